@@ -1,4 +1,5 @@
-// Packets between an outside federate and fedsim's simulated network.
+// Packets between an outside federate and fedsim's simulated network. A client needs this file only
+// if it stands behind a gateway.
 //
 // A scenario can hand a node to an outside federate. The network then answers to the name
 // "gateway:NODE". Each Message to or from that name has one Packet as its payload.

@@ -100,7 +100,7 @@ class SessionRequest(google.protobuf.message.Message):
     def synchronize(self) -> global___Synchronize: ...
     @property
     def resign(self) -> global___Resign:
-        """Last."""
+        """Last. It may be sent while an advance waits."""
         pass
     @property
     def abort(self) -> global___Abort: ...
@@ -297,7 +297,9 @@ class Join(google.protobuf.message.Message):
         pass
     lost_policy: global___LostPolicy.ValueType
     lookahead_ns: builtins.int
-    """The least delay between this federate's clock and a message from it, if it declares no channels."""
+    """The least delay between this federate's clock and a message from it, if it declares no channels.
+    With channels it must be 0, or the Join is refused: each channel has its own.
+    """
 
     not_regulating: builtins.bool
     """A federate is regulating and constrained unless it says otherwise. See Retime."""
@@ -516,6 +518,9 @@ class Resign(google.protobuf.message.Message):
     """Resign leaves the federation. What the federate has sent will still be delivered. It may close
     its sending side at once, but must read up to Resigned before it exits: gRPC discards the unread
     requests of a stream that is cancelled.
+
+    It may be sent while an advance waits, whose Grant then comes ahead of Resigned or not at all. It
+    is refused before Joined, and while a Synchronize waits: only an Abort leaves then.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     def __init__(self,

@@ -267,7 +267,8 @@ global___Channel = Channel
 class Message(google.protobuf.message.Message):
     """A Message is data from one federate to another, or to the subscribers of a topic.
 
-    Timestamped messages are delivered by time, then by sender name, then in the order sent.
+    Timestamped messages are delivered by time, then by sender name, then in the order sent. That
+    holds within a grant: the AVAILABLE advances can spread one time's messages over several grants.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     class AttributesEntry(google.protobuf.message.Message):
