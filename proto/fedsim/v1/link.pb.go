@@ -1319,7 +1319,9 @@ type Member struct {
 	// Its Join.local_link_address.
 	LocalAddress string `protobuf:"bytes,8,opt,name=local_address,json=localAddress,proto3" json:"local_address,omitempty"`
 	// Its Join.cores.
-	Cores         []byte `protobuf:"bytes,9,opt,name=cores,proto3" json:"cores,omitempty"`
+	Cores []byte `protobuf:"bytes,9,opt,name=cores,proto3" json:"cores,omitempty"`
+	// Its Join.capabilities, with those that it has from the daemon if it is hosted.
+	Capabilities  []string `protobuf:"bytes,10,rep,name=capabilities,proto3" json:"capabilities,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1413,6 +1415,13 @@ func (x *Member) GetLocalAddress() string {
 func (x *Member) GetCores() []byte {
 	if x != nil {
 		return x.Cores
+	}
+	return nil
+}
+
+func (x *Member) GetCapabilities() []string {
+	if x != nil {
+		return x.Capabilities
 	}
 	return nil
 }
@@ -2067,7 +2076,7 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\x05clock\x18\x02 \x01(\v2\x10.fedsim.v1.BoundR\x05clock\x12\x16\n" +
 	"\x06topics\x18\x03 \x03(\tR\x06topics\x12,\n" +
 	"\aobjects\x18\x04 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\x12\x1c\n" +
-	"\tadvancing\x18\x05 \x01(\bR\tadvancing\"\x8c\x02\n" +
+	"\tadvancing\x18\x05 \x01(\bR\tadvancing\"\xb0\x02\n" +
 	"\x06Member\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\rR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
@@ -2077,7 +2086,9 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\x05tally\x18\x06 \x01(\v2\x10.fedsim.v1.TallyR\x05tally\x12\x19\n" +
 	"\blink_key\x18\a \x01(\fR\alinkKey\x12#\n" +
 	"\rlocal_address\x18\b \x01(\tR\flocalAddress\x12\x14\n" +
-	"\x05cores\x18\t \x01(\fR\x05cores\"\xda\x02\n" +
+	"\x05cores\x18\t \x01(\fR\x05cores\x12\"\n" +
+	"\fcapabilities\x18\n" +
+	" \x03(\tR\fcapabilities\"\xda\x02\n" +
 	"\vMemberState\x12\x1e\n" +
 	"\n" +
 	"regulating\x18\x01 \x01(\bR\n" +

@@ -19,6 +19,15 @@ const (
 	MaxObjects   = 32 << 20 // bytes of one federate's objects and their updates for later times
 )
 
+// Capabilities, for [Join] and [Joined]. Those of an endpoint come from the daemon if it is hosted.
+const (
+	// CapabilitySubscriptionStart is of a client. It understands a [Grant] which says that a new
+	// subscription starts later than its clock, because old messages have been dropped.
+	CapabilitySubscriptionStart = "subscription-start"
+	// CapabilityPublishedHandover is of an endpoint. Messages published before a late join reach the joiner.
+	CapabilityPublishedHandover = "published-handover"
+)
+
 // Errorf returns an error that refuses one request.
 func Errorf(code ErrorCode, format string, args ...any) *Error {
 	return &Error{Code: code, Message: fmt.Sprintf(format, args...)}

@@ -723,7 +723,13 @@ type Join struct {
 	LocalLinkAddress string `protobuf:"bytes,25,opt,name=local_link_address,json=localLinkAddress,proto3" json:"local_link_address,omitempty"`
 	// Optional, with link_address: the cores that it may run on, in at most 1,024 bytes. Core n is bit
 	// n % 8 of byte n / 8. It tells the federates on its host whether they take turns with it.
-	Cores         []byte `protobuf:"bytes,27,opt,name=cores,proto3" json:"cores,omitempty"`
+	Cores []byte `protobuf:"bytes,27,opt,name=cores,proto3" json:"cores,omitempty"`
+	// What it understands beyond the first release of this version. Each list has at most 32 names, of
+	// 1 to 64 lower-case letters, digits and the signs - . / _. Unknown capabilities are no error.
+	Capabilities []string `protobuf:"bytes,28,rep,name=capabilities,proto3" json:"capabilities,omitempty"`
+	// The capabilities that the daemon and every federate must have, from now until the federation
+	// ends. An older daemon drops this field, so look for each of them in Joined.capabilities.
+	Needs         []string `protobuf:"bytes,29,rep,name=needs,proto3" json:"needs,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -919,6 +925,20 @@ func (x *Join) GetCores() []byte {
 	return nil
 }
 
+func (x *Join) GetCapabilities() []string {
+	if x != nil {
+		return x.Capabilities
+	}
+	return nil
+}
+
+func (x *Join) GetNeeds() []string {
+	if x != nil {
+		return x.Needs
+	}
+	return nil
+}
+
 // Save asks for a Snapshot of every federate. It may be sent at any time, and has no answer. With
 // no keeper it does nothing. Synchronization points release nobody until the snapshots have gone out.
 type Save struct {
@@ -1097,7 +1117,12 @@ type Joined struct {
 	// As in a Grant.
 	Open bool `protobuf:"varint,5,opt,name=open,proto3" json:"open,omitempty"`
 	// The keeper, if the federation starts from a checkpoint. See Snapshot.
-	Restorer      string `protobuf:"bytes,6,opt,name=restorer,proto3" json:"restorer,omitempty"`
+	Restorer string `protobuf:"bytes,6,opt,name=restorer,proto3" json:"restorer,omitempty"`
+	// The daemon's capabilities. See Join.needs.
+	Capabilities []string `protobuf:"bytes,7,rep,name=capabilities,proto3" json:"capabilities,omitempty"`
+	// The daemon hosts the endpoint although the Join gave a link_address. Only for a federate with
+	// the capability "hostable".
+	HostedInstead bool `protobuf:"varint,8,opt,name=hosted_instead,json=hostedInstead,proto3" json:"hosted_instead,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1172,6 +1197,20 @@ func (x *Joined) GetRestorer() string {
 		return x.Restorer
 	}
 	return ""
+}
+
+func (x *Joined) GetCapabilities() []string {
+	if x != nil {
+		return x.Capabilities
+	}
+	return nil
+}
+
+func (x *Joined) GetHostedInstead() bool {
+	if x != nil {
+		return x.HostedInstead
+	}
+	return false
 }
 
 // Synchronize waits, in wall-clock time, until other federates have reached the point with this
@@ -1836,7 +1875,7 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\breceived\x18\f \x01(\x04R\breceived\x12&\n" +
 	"\x05pulse\x18\r \x01(\v2\x10.fedsim.v1.PulseR\x05pulseB\n" +
 	"\n" +
-	"\bresponse\"\xba\x06\n" +
+	"\bresponse\"\xf4\x06\n" +
 	"\x04Join\x12)\n" +
 	"\x10protocol_version\x18\x01 \x01(\rR\x0fprotocolVersion\x12\x1e\n" +
 	"\n" +
@@ -1866,7 +1905,9 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\akeeping\x18\x13 \x01(\x0e2\x12.fedsim.v1.KeepingR\akeeping\x12\x19\n" +
 	"\blink_key\x18\x14 \x01(\fR\alinkKey\x12,\n" +
 	"\x12local_link_address\x18\x19 \x01(\tR\x10localLinkAddress\x12\x14\n" +
-	"\x05cores\x18\x1b \x01(\fR\x05cores\"\x1a\n" +
+	"\x05cores\x18\x1b \x01(\fR\x05cores\x12\"\n" +
+	"\fcapabilities\x18\x1c \x03(\tR\fcapabilities\x12\x14\n" +
+	"\x05needs\x18\x1d \x03(\tR\x05needs\"\x1a\n" +
 	"\x04Save\x12\x12\n" +
 	"\x04stop\x18\x01 \x01(\bR\x04stop\"\xde\x01\n" +
 	"\bSnapshot\x12\x16\n" +
@@ -1877,14 +1918,16 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\bendpoint\x18\x05 \x03(\fR\bendpoint\x12\x14\n" +
 	"\x05state\x18\x06 \x01(\fR\x05state\x12&\n" +
 	"\x04held\x18\a \x03(\v2\x12.fedsim.v1.MessageR\x04held\x12\x16\n" +
-	"\x06absent\x18\b \x01(\bR\x06absent\"\xcb\x01\n" +
+	"\x06absent\x18\b \x01(\bR\x06absent\"\x96\x02\n" +
 	"\x06Joined\x12\x1c\n" +
 	"\tfederates\x18\x01 \x03(\tR\tfederates\x12B\n" +
 	"\x0ftime_management\x18\x02 \x01(\v2\x19.fedsim.v1.TimeManagementR\x0etimeManagement\x12\x16\n" +
 	"\x06reason\x18\x03 \x01(\tR\x06reason\x12\x17\n" +
 	"\atime_ns\x18\x04 \x01(\x03R\x06timeNs\x12\x12\n" +
 	"\x04open\x18\x05 \x01(\bR\x04open\x12\x1a\n" +
-	"\brestorer\x18\x06 \x01(\tR\brestorer\"A\n" +
+	"\brestorer\x18\x06 \x01(\tR\brestorer\x12\"\n" +
+	"\fcapabilities\x18\a \x03(\tR\fcapabilities\x12%\n" +
+	"\x0ehosted_instead\x18\b \x01(\bR\rhostedInstead\"A\n" +
 	"\vSynchronize\x12\x14\n" +
 	"\x05label\x18\x01 \x01(\tR\x05label\x12\x1c\n" +
 	"\tfederates\x18\x02 \x03(\tR\tfederates\"$\n" +

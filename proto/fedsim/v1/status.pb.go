@@ -175,7 +175,9 @@ type StatusResponse struct {
 	// By name, and then any that have ended, the latest first.
 	Federations []*FederationStatus `protobuf:"bytes,1,rep,name=federations,proto3" json:"federations,omitempty"`
 	// The most memory that the daemon has held.
-	PeakRssBytes  uint64 `protobuf:"varint,2,opt,name=peak_rss_bytes,json=peakRssBytes,proto3" json:"peak_rss_bytes,omitempty"`
+	PeakRssBytes uint64 `protobuf:"varint,2,opt,name=peak_rss_bytes,json=peakRssBytes,proto3" json:"peak_rss_bytes,omitempty"`
+	// The daemon's capabilities.
+	Capabilities  []string `protobuf:"bytes,3,rep,name=capabilities,proto3" json:"capabilities,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -224,6 +226,13 @@ func (x *StatusResponse) GetPeakRssBytes() uint64 {
 	return 0
 }
 
+func (x *StatusResponse) GetCapabilities() []string {
+	if x != nil {
+		return x.Capabilities
+	}
+	return nil
+}
+
 // FederationStatus describes one federation.
 type FederationStatus struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -251,8 +260,10 @@ type FederationStatus struct {
 	// Only with detail. Of more than 4,096, those with the least lookaheads.
 	Channels        []*ChannelStatus `protobuf:"bytes,14,rep,name=channels,proto3" json:"channels,omitempty"`
 	ChannelsOmitted uint32           `protobuf:"varint,15,opt,name=channels_omitted,json=channelsOmitted,proto3" json:"channels_omitted,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// The capabilities that it asks of every federate.
+	Needs         []string `protobuf:"bytes,20,rep,name=needs,proto3" json:"needs,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *FederationStatus) Reset() {
@@ -390,6 +401,13 @@ func (x *FederationStatus) GetChannelsOmitted() uint32 {
 	return 0
 }
 
+func (x *FederationStatus) GetNeeds() []string {
+	if x != nil {
+		return x.Needs
+	}
+	return nil
+}
+
 // FederateStatus describes one federate. Fields 6 and up are as of the daemon's last look, which it
 // takes five times a second, and less often in a federation of over 50.
 type FederateStatus struct {
@@ -416,8 +434,10 @@ type FederateStatus struct {
 	DiskNs    int64    `protobuf:"varint,13,opt,name=disk_ns,json=diskNs,proto3" json:"disk_ns,omitempty"`
 	Traffic   *Traffic `protobuf:"bytes,14,opt,name=traffic,proto3" json:"traffic,omitempty"`
 	// As in its Progress.
-	Unit          string `protobuf:"bytes,15,opt,name=unit,proto3" json:"unit,omitempty"`
-	EndNs         int64  `protobuf:"varint,16,opt,name=end_ns,json=endNs,proto3" json:"end_ns,omitempty"`
+	Unit  string `protobuf:"bytes,15,opt,name=unit,proto3" json:"unit,omitempty"`
+	EndNs int64  `protobuf:"varint,16,opt,name=end_ns,json=endNs,proto3" json:"end_ns,omitempty"`
+	// As in its Member.
+	Capabilities  []string `protobuf:"bytes,20,rep,name=capabilities,proto3" json:"capabilities,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -562,6 +582,13 @@ func (x *FederateStatus) GetEndNs() int64 {
 		return x.EndNs
 	}
 	return 0
+}
+
+func (x *FederateStatus) GetCapabilities() []string {
+	if x != nil {
+		return x.Capabilities
+	}
+	return nil
 }
 
 // Traffic counts what endpoints have sent to each other.
@@ -1013,10 +1040,11 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\n" +
 	"federation\x18\x01 \x01(\tR\n" +
 	"federation\x12\x16\n" +
-	"\x06detail\x18\x02 \x01(\bR\x06detail\"u\n" +
+	"\x06detail\x18\x02 \x01(\bR\x06detail\"\x99\x01\n" +
 	"\x0eStatusResponse\x12=\n" +
 	"\vfederations\x18\x01 \x03(\v2\x1b.fedsim.v1.FederationStatusR\vfederations\x12$\n" +
-	"\x0epeak_rss_bytes\x18\x02 \x01(\x04R\fpeakRssBytes\"\xba\x04\n" +
+	"\x0epeak_rss_bytes\x18\x02 \x01(\x04R\fpeakRssBytes\x12\"\n" +
+	"\fcapabilities\x18\x03 \x03(\tR\fcapabilities\"\xd0\x04\n" +
 	"\x10FederationStatus\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1a\n" +
 	"\bexpected\x18\x02 \x01(\rR\bexpected\x12\x18\n" +
@@ -1033,7 +1061,8 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\x05stall\x18\f \x01(\v2\x10.fedsim.v1.StallR\x05stall\x12)\n" +
 	"\x06ending\x18\r \x01(\v2\x11.fedsim.v1.EndingR\x06ending\x124\n" +
 	"\bchannels\x18\x0e \x03(\v2\x18.fedsim.v1.ChannelStatusR\bchannels\x12)\n" +
-	"\x10channels_omitted\x18\x0f \x01(\rR\x0fchannelsOmitted\"\xcf\x03\n" +
+	"\x10channels_omitted\x18\x0f \x01(\rR\x0fchannelsOmitted\x12\x14\n" +
+	"\x05needs\x18\x14 \x03(\tR\x05needs\"\xf3\x03\n" +
 	"\x0eFederateStatus\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
 	"\x06hosted\x18\x02 \x01(\bR\x06hosted\x12\x17\n" +
@@ -1052,7 +1081,8 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\adisk_ns\x18\r \x01(\x03R\x06diskNs\x12,\n" +
 	"\atraffic\x18\x0e \x01(\v2\x12.fedsim.v1.TrafficR\atraffic\x12\x12\n" +
 	"\x04unit\x18\x0f \x01(\tR\x04unit\x12\x15\n" +
-	"\x06end_ns\x18\x10 \x01(\x03R\x05endNs\"_\n" +
+	"\x06end_ns\x18\x10 \x01(\x03R\x05endNs\x12\"\n" +
+	"\fcapabilities\x18\x14 \x03(\tR\fcapabilities\"_\n" +
 	"\aTraffic\x12\x16\n" +
 	"\x06events\x18\x01 \x01(\x04R\x06events\x12\x14\n" +
 	"\x05nulls\x18\x02 \x01(\x04R\x05nulls\x12&\n" +

@@ -561,6 +561,7 @@ class Member(google.protobuf.message.Message):
     LINK_KEY_FIELD_NUMBER: builtins.int
     LOCAL_ADDRESS_FIELD_NUMBER: builtins.int
     CORES_FIELD_NUMBER: builtins.int
+    CAPABILITIES_FIELD_NUMBER: builtins.int
     id: builtins.int
     """Never reused within a federation."""
 
@@ -583,6 +584,10 @@ class Member(google.protobuf.message.Message):
     cores: builtins.bytes
     """Its Join.cores."""
 
+    @property
+    def capabilities(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """Its Join.capabilities, with those that it has from the daemon if it is hosted."""
+        pass
     def __init__(self,
         *,
         id: builtins.int = ...,
@@ -594,9 +599,10 @@ class Member(google.protobuf.message.Message):
         link_key: builtins.bytes = ...,
         local_address: typing.Text = ...,
         cores: builtins.bytes = ...,
+        capabilities: typing.Optional[typing.Iterable[typing.Text]] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["state",b"state","tally",b"tally"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["address",b"address","aliases",b"aliases","cores",b"cores","id",b"id","link_key",b"link_key","local_address",b"local_address","name",b"name","state",b"state","tally",b"tally"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["address",b"address","aliases",b"aliases","capabilities",b"capabilities","cores",b"cores","id",b"id","link_key",b"link_key","local_address",b"local_address","name",b"name","state",b"state","tally",b"tally"]) -> None: ...
 global___Member = Member
 
 class MemberState(google.protobuf.message.Message):

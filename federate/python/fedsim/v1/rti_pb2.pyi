@@ -250,6 +250,8 @@ class Join(google.protobuf.message.Message):
     LINK_KEY_FIELD_NUMBER: builtins.int
     LOCAL_LINK_ADDRESS_FIELD_NUMBER: builtins.int
     CORES_FIELD_NUMBER: builtins.int
+    CAPABILITIES_FIELD_NUMBER: builtins.int
+    NEEDS_FIELD_NUMBER: builtins.int
     protocol_version: builtins.int
     """1. A daemon refuses a version that it does not speak."""
 
@@ -331,6 +333,18 @@ class Join(google.protobuf.message.Message):
     n % 8 of byte n / 8. It tells the federates on its host whether they take turns with it.
     """
 
+    @property
+    def capabilities(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """What it understands beyond the first release of this version. Each list has at most 32 names, of
+        1 to 64 lower-case letters, digits and the signs - . / _. Unknown capabilities are no error.
+        """
+        pass
+    @property
+    def needs(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """The capabilities that the daemon and every federate must have, from now until the federation
+        ends. An older daemon drops this field, so look for each of them in Joined.capabilities.
+        """
+        pass
     def __init__(self,
         *,
         protocol_version: builtins.int = ...,
@@ -356,9 +370,11 @@ class Join(google.protobuf.message.Message):
         link_key: builtins.bytes = ...,
         local_link_address: typing.Text = ...,
         cores: builtins.bytes = ...,
+        capabilities: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        needs: typing.Optional[typing.Iterable[typing.Text]] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["time_management",b"time_management"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["aliases",b"aliases","can_save",b"can_save","channels",b"channels","cores",b"cores","event_cost_ns",b"event_cost_ns","event_rate",b"event_rate","federates",b"federates","federation",b"federation","fingerprint",b"fingerprint","keeping",b"keeping","link_address",b"link_address","link_key",b"link_key","local_link_address",b"local_link_address","lookahead_ns",b"lookahead_ns","lost_policy",b"lost_policy","name",b"name","not_constrained",b"not_constrained","not_regulating",b"not_regulating","pace",b"pace","protocol_version",b"protocol_version","time_management",b"time_management","timeout_ms",b"timeout_ms","wait_for",b"wait_for"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["aliases",b"aliases","can_save",b"can_save","capabilities",b"capabilities","channels",b"channels","cores",b"cores","event_cost_ns",b"event_cost_ns","event_rate",b"event_rate","federates",b"federates","federation",b"federation","fingerprint",b"fingerprint","keeping",b"keeping","link_address",b"link_address","link_key",b"link_key","local_link_address",b"local_link_address","lookahead_ns",b"lookahead_ns","lost_policy",b"lost_policy","name",b"name","needs",b"needs","not_constrained",b"not_constrained","not_regulating",b"not_regulating","pace",b"pace","protocol_version",b"protocol_version","time_management",b"time_management","timeout_ms",b"timeout_ms","wait_for",b"wait_for"]) -> None: ...
 global___Join = Join
 
 class Save(google.protobuf.message.Message):
@@ -447,6 +463,8 @@ class Joined(google.protobuf.message.Message):
     TIME_NS_FIELD_NUMBER: builtins.int
     OPEN_FIELD_NUMBER: builtins.int
     RESTORER_FIELD_NUMBER: builtins.int
+    CAPABILITIES_FIELD_NUMBER: builtins.int
+    HOSTED_INSTEAD_FIELD_NUMBER: builtins.int
     @property
     def federates(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
         """The names of those in the federation now, this one included."""
@@ -467,6 +485,15 @@ class Joined(google.protobuf.message.Message):
     restorer: typing.Text
     """The keeper, if the federation starts from a checkpoint. See Snapshot."""
 
+    @property
+    def capabilities(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """The daemon's capabilities. See Join.needs."""
+        pass
+    hosted_instead: builtins.bool
+    """The daemon hosts the endpoint although the Join gave a link_address. Only for a federate with
+    the capability "hostable".
+    """
+
     def __init__(self,
         *,
         federates: typing.Optional[typing.Iterable[typing.Text]] = ...,
@@ -475,9 +502,11 @@ class Joined(google.protobuf.message.Message):
         time_ns: builtins.int = ...,
         open: builtins.bool = ...,
         restorer: typing.Text = ...,
+        capabilities: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        hosted_instead: builtins.bool = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["time_management",b"time_management"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["federates",b"federates","open",b"open","reason",b"reason","restorer",b"restorer","time_management",b"time_management","time_ns",b"time_ns"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["capabilities",b"capabilities","federates",b"federates","hosted_instead",b"hosted_instead","open",b"open","reason",b"reason","restorer",b"restorer","time_management",b"time_management","time_ns",b"time_ns"]) -> None: ...
 global___Joined = Joined
 
 class Synchronize(google.protobuf.message.Message):

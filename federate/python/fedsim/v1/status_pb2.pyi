@@ -113,6 +113,7 @@ class StatusResponse(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     FEDERATIONS_FIELD_NUMBER: builtins.int
     PEAK_RSS_BYTES_FIELD_NUMBER: builtins.int
+    CAPABILITIES_FIELD_NUMBER: builtins.int
     @property
     def federations(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___FederationStatus]:
         """By name, and then any that have ended, the latest first."""
@@ -120,12 +121,17 @@ class StatusResponse(google.protobuf.message.Message):
     peak_rss_bytes: builtins.int
     """The most memory that the daemon has held."""
 
+    @property
+    def capabilities(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """The daemon's capabilities."""
+        pass
     def __init__(self,
         *,
         federations: typing.Optional[typing.Iterable[global___FederationStatus]] = ...,
         peak_rss_bytes: builtins.int = ...,
+        capabilities: typing.Optional[typing.Iterable[typing.Text]] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["federations",b"federations","peak_rss_bytes",b"peak_rss_bytes"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["capabilities",b"capabilities","federations",b"federations","peak_rss_bytes",b"peak_rss_bytes"]) -> None: ...
 global___StatusResponse = StatusResponse
 
 class FederationStatus(google.protobuf.message.Message):
@@ -146,6 +152,7 @@ class FederationStatus(google.protobuf.message.Message):
     ENDING_FIELD_NUMBER: builtins.int
     CHANNELS_FIELD_NUMBER: builtins.int
     CHANNELS_OMITTED_FIELD_NUMBER: builtins.int
+    NEEDS_FIELD_NUMBER: builtins.int
     name: typing.Text
     expected: builtins.int
     """How many federates it waits for before time starts."""
@@ -187,6 +194,10 @@ class FederationStatus(google.protobuf.message.Message):
         """Only with detail. Of more than 4,096, those with the least lookaheads."""
         pass
     channels_omitted: builtins.int
+    @property
+    def needs(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """The capabilities that it asks of every federate."""
+        pass
     def __init__(self,
         *,
         name: typing.Text = ...,
@@ -204,9 +215,10 @@ class FederationStatus(google.protobuf.message.Message):
         ending: typing.Optional[global___Ending] = ...,
         channels: typing.Optional[typing.Iterable[global___ChannelStatus]] = ...,
         channels_omitted: builtins.int = ...,
+        needs: typing.Optional[typing.Iterable[typing.Text]] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["ending",b"ending","stall",b"stall","tally",b"tally","time_management",b"time_management","traffic",b"traffic"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["age_ns",b"age_ns","channels",b"channels","channels_omitted",b"channels_omitted","ending",b"ending","expected",b"expected","federates",b"federates","missing",b"missing","name",b"name","run",b"run","stall",b"stall","started",b"started","tally",b"tally","time_management",b"time_management","traffic",b"traffic","work",b"work"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["age_ns",b"age_ns","channels",b"channels","channels_omitted",b"channels_omitted","ending",b"ending","expected",b"expected","federates",b"federates","missing",b"missing","name",b"name","needs",b"needs","run",b"run","stall",b"stall","started",b"started","tally",b"tally","time_management",b"time_management","traffic",b"traffic","work",b"work"]) -> None: ...
 global___FederationStatus = FederationStatus
 
 class FederateStatus(google.protobuf.message.Message):
@@ -230,6 +242,7 @@ class FederateStatus(google.protobuf.message.Message):
     TRAFFIC_FIELD_NUMBER: builtins.int
     UNIT_FIELD_NUMBER: builtins.int
     END_NS_FIELD_NUMBER: builtins.int
+    CAPABILITIES_FIELD_NUMBER: builtins.int
     name: typing.Text
     hosted: builtins.bool
     time_ns: builtins.int
@@ -263,6 +276,10 @@ class FederateStatus(google.protobuf.message.Message):
     """As in its Progress."""
 
     end_ns: builtins.int
+    @property
+    def capabilities(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """As in its Member."""
+        pass
     def __init__(self,
         *,
         name: typing.Text = ...,
@@ -281,9 +298,10 @@ class FederateStatus(google.protobuf.message.Message):
         traffic: typing.Optional[global___Traffic] = ...,
         unit: typing.Text = ...,
         end_ns: builtins.int = ...,
+        capabilities: typing.Optional[typing.Iterable[typing.Text]] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["traffic",b"traffic"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["activity",b"activity","busy_ns",b"busy_ns","disk_ns",b"disk_ns","end_ns",b"end_ns","hosted",b"hosted","name",b"name","next_ns",b"next_ns","still_ns",b"still_ns","synchronizing",b"synchronizing","task",b"task","time_ns",b"time_ns","traffic",b"traffic","unit",b"unit","waiting_ns",b"waiting_ns","waits_for",b"waits_for","work",b"work"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["activity",b"activity","busy_ns",b"busy_ns","capabilities",b"capabilities","disk_ns",b"disk_ns","end_ns",b"end_ns","hosted",b"hosted","name",b"name","next_ns",b"next_ns","still_ns",b"still_ns","synchronizing",b"synchronizing","task",b"task","time_ns",b"time_ns","traffic",b"traffic","unit",b"unit","waiting_ns",b"waiting_ns","waits_for",b"waits_for","work",b"work"]) -> None: ...
 global___FederateStatus = FederateStatus
 
 class Traffic(google.protobuf.message.Message):
