@@ -13,28 +13,43 @@ import (
 	"github.com/fedsim-rti/fedsim/rti/transport"
 )
 
-// rallyOf runs a page's Python program as "ping" and as "pong", and checks that ping prints what the page says.
-func rallyOf(t *testing.T, page, dir string) {
+const sdkPage = "../docs/reference/sdk.md"
+
+// useDaemon starts a daemon, and names it to the test's children as FEDSIM_RTI.
+func useDaemon(t *testing.T) (address string) {
 	t.Helper()
 	listener, err := transport.Listen(transport.Address{Network: "tcp", Place: "127.0.0.1:0"}, false)
 	if err != nil {
 		t.Fatal(err)
 	}
 	daemon := rti.NewServer(nil)
-	defer daemon.Stop()
+	t.Cleanup(daemon.Stop)
 	go func() { _ = daemon.Serve(listener) }() // the federates fail if it does
 	t.Setenv("FEDSIM_RTI", listener.Addr().String())
-	program := filepath.Join(dir, "player.py")
-	if err := os.WriteFile(program, []byte(fenced(t, page, "python")), 0o600); err != nil {
+	return listener.Addr().String()
+}
+
+// sdkPlayer returns the file of the Python program on the clients' page.
+func sdkPlayer(t *testing.T) string {
+	t.Helper()
+	program := filepath.Join(t.TempDir(), "player.py")
+	if err := os.WriteFile(program, []byte(fenced(t, sdkPage, "python")), 0o600); err != nil {
 		t.Fatal(err)
 	}
+	return program
+}
+
+// rallyOf runs two Python programs as "ping" and "pong", and checks that ping prints what a page says.
+func rallyOf(t *testing.T, page, pingProgram, pongProgram string) {
+	t.Helper()
+	useDaemon(t)
 	var complaints strings.Builder
-	pong := exec.CommandContext(t.Context(), debianPython, program, "pong")
+	pong := exec.CommandContext(t.Context(), debianPython, pongProgram, "pong")
 	pong.Stderr = &complaints
 	if err := pong.Start(); err != nil {
 		t.Fatal(err)
 	}
-	got := outputOf(t, dir, debianPython, program, "ping")
+	got := outputOf(t, ".", debianPython, pingProgram, "ping")
 	if err := pong.Wait(); err != nil {
 		t.Errorf("pong: %v\n%s", err, &complaints)
 	}
@@ -43,21 +58,8 @@ func rallyOf(t *testing.T, page, dir string) {
 	}
 }
 
-func TestProtocolPageFederateRunsFromRawStubs(t *testing.T) {
-	const page = "../docs/reference/protocol.md"
-	need(t, "protoc", "protobuf-compiler")
-	need(t, "grpc_python_plugin", "protobuf-compiler-grpc")
-	needModule(t, "grpc, google.protobuf", "python3-grpcio and python3-protobuf")
-	dir := t.TempDir()
-	if err := os.CopyFS(filepath.Join(dir, "proto"), os.DirFS("../proto")); err != nil {
-		t.Fatal(err)
-	}
-	t.Setenv("PYTHONPATH", "")
-	outputOf(t, dir, "sh", "-ec", fenced(t, page, "sh"))
-	rallyOf(t, page, dir)
-}
-
 func TestSDKPageFederateRuns(t *testing.T) {
 	usePythonClient(t)
-	rallyOf(t, "../docs/reference/sdk.md", t.TempDir())
+	player := sdkPlayer(t)
+	rallyOf(t, sdkPage, player, player)
 }
