@@ -47,10 +47,18 @@ type Config struct {
 	// Channels, in place of Lookahead, lists the only federates that it sends timestamped messages
 	// to. The others then never wait for it.
 	Channels []Channel
+	// Inlets are the links over which others send to it, if they must add a known delay to their times.
+	// The RTI refuses a sender whose channel has another lookahead.
+	Inlets []*pb.Inlet
 	// NotRegulating holds nobody back, but can send only in receive order.
 	NotRegulating bool
 	// NotConstrained is held back by nobody, but gets messages in no set order.
 	NotConstrained bool
+	// NotSynchronizing is waited for only at the synchronization points that name it.
+	NotSynchronizing bool
+	// Fresh never joins late: if time has started, it waits for that run of the federation to end, and
+	// joins the next. It is for programs that run one episode after another.
+	Fresh bool
 	// Pace, if positive, is the most simulated seconds that may pass in a second. 1 is real time.
 	Pace float64
 	// EventRate, if known, helps the RTI choose: about how many events run here in a simulated second.
@@ -131,6 +139,7 @@ func (c Config) join(linkAddress string) *pb.Join {
 		Aliases: c.Aliases, WaitFor: c.WaitFor, LostPolicy: c.LostPolicy, Pace: c.Pace, Channels: encodeChannels(c.Channels),
 		LookaheadNs: int64(c.Lookahead), NotRegulating: c.NotRegulating, NotConstrained: c.NotConstrained,
 		CanSave: c.TakeSnapshot != nil || c.Save != nil && c.Restore != nil, Keeping: c.Keeping,
+		NotSynchronizing: c.NotSynchronizing, Fresh: c.Fresh, Inlets: c.Inlets,
 		TimeoutMs: uint32(min(max(c.JoinTimeout.Milliseconds(), 1), math.MaxUint32)),
 	}
 }

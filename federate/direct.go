@@ -123,6 +123,9 @@ func (d *direct) step(ctx context.Context, step *pb.Step) error {
 		d.mu.Lock()
 	}
 	output, err := d.endpoint.Step(step)
+	if err == nil {
+		d.reportTopics(step)
+	}
 	filled := d.emit(output)
 	d.mu.Unlock()
 	if len(filled) > 0 && output.Grant != nil && len(step.GetSends()) > 0 {

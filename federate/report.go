@@ -83,7 +83,8 @@ func (f *Federate) watchLongWindows(kernel *sim.Kernel, edges *atomic.Uint64) (s
 type reporter struct {
 	busy      stall.Stopwatch
 	federates int
-	waited    time.Duration // since the last report
+	waited    time.Duration     // since the last report
+	topics    map[topicUse]bool // that it has reported
 }
 
 // report is called at each tick, with the lock held. A report goes out even if nothing has changed,

@@ -23,6 +23,7 @@ type epochView struct {
 
 // begin is told of each new epoch.
 func (w *watchdog) begin(roster *pb.Roster, graph *tm.Graph) {
+	w.epochs++
 	w.epoch = &epochView{federates: roster.GetMembers(), graph: graph}
 	if w.fullest == nil || len(w.epoch.federates) >= len(w.fullest.federates) {
 		w.fullest = w.epoch

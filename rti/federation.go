@@ -43,6 +43,9 @@ type federation struct {
 	saved    int       // checkpoints whose snapshots are still in the delivery queue
 	stopping bool      // its keeper has been asked to end it
 
+	inlets   map[string]*pb.Inlet // by the name that they lead to
+	reach    reach
+	reruns   reruns
 	watchdog watchdog
 	ending   *pb.Ending           // unless it has finished, or goes on
 	final    *pb.FederationStatus // once it is over
@@ -66,9 +69,10 @@ type federate struct {
 	syncPoint *syncPoint // where it waits
 	awaits    awaited    // and for whom
 
-	time     int64
-	work     uint64
-	progress progress
+	time      int64
+	work      uint64
+	progress  progress
+	topicUser *topicUser // nil until it uses a topic
 }
 
 func (m *federate) hosted() bool { return m.join.GetLinkAddress() == "" }
@@ -139,6 +143,9 @@ func (f *federation) fail(code pb.ErrorCode, format string, args ...any) {
 	f.ending = &pb.Ending{Failed: !f.stopping, Reason: reason, Lost: f.watchdog.lost}
 	f.close() // first, so that whoever is told finds the name free
 	for _, m := range f.federates {
+		f.checkDeadEnds(m)
+	}
+	for _, m := range f.federates {
 		dismiss(m.out, pb.Errorf(code, "federation %q failed: %s", f.name, reason))
 		m.end()
 	}
@@ -154,6 +161,7 @@ func (f *federation) close() {
 		f.ticker.Stop()
 	}
 	f.forget(f)
+	f.reruns.end()
 }
 
 // lose applies the federation's policy to a federate that has crashed, been cut off or given up.
@@ -187,6 +195,8 @@ func (f *federation) drop(m *federate, code pb.ErrorCode, reason string) {
 }
 
 func (f *federation) remove(m *federate) {
+	f.checkDeadEnds(m)
+	f.reruns.seeOff(m)
 	f.watchdog.seeOff(m)
 	f.federates = slices.DeleteFunc(f.federates, func(other *federate) bool { return other == m })
 	if f.byID[m.id] == m {
@@ -194,6 +204,7 @@ func (f *federation) remove(m *federate) {
 	}
 	for _, name := range namesOf(m.join) {
 		delete(f.names, name)
+		delete(f.inlets, name)
 	}
 	if len(f.federates) == 0 && !f.started {
 		f.close()

@@ -10,6 +10,7 @@ import (
 
 	"go.uber.org/goleak"
 	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
 	"go.uber.org/zap/zaptest/observer"
 
 	"github.com/fedsim-rti/fedsim/federate"
@@ -32,20 +33,22 @@ var modules = map[string]*pb.TimeManagement{
 // daemon is an RTI under test, and the way that federates reach it.
 type daemon struct {
 	*testing.T
-	ctx     context.Context
-	server  *rti.Server
-	logs    *observer.ObservedLogs // of errors
-	address string
-	home    string // of endpoints: "pipe", "hosted", "direct", "mixed", or "grpc" for direct with no shared memory
-	module  *pb.TimeManagement
-	joined  int
+	ctx      context.Context
+	server   *rti.Server
+	logs     *observer.ObservedLogs // of errors
+	warnings *observer.ObservedLogs
+	address  string
+	home     string // of endpoints: "pipe", "hosted", "direct", "mixed", or "grpc" for direct with no shared memory
+	module   *pb.TimeManagement
+	joined   int
 }
 
 func startDaemon(t *testing.T, home string, module *pb.TimeManagement, options ...rti.Option) *daemon {
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	t.Cleanup(cancel)
 	core, logs := observer.New(zap.ErrorLevel)
-	d := &daemon{T: t, ctx: ctx, server: rti.NewServer(zap.New(core), options...), logs: logs, home: home, module: module}
+	warn, warnings := observer.New(zap.LevelEnablerFunc(func(level zapcore.Level) bool { return level == zap.WarnLevel }))
+	d := &daemon{T: t, ctx: ctx, server: rti.NewServer(zap.New(zapcore.NewTee(core, warn)), options...), logs: logs, warnings: warnings, home: home, module: module}
 	t.Cleanup(func() { // the daemon outlives a panic, which a test must not
 		for _, bug := range logs.FilterFieldKey("panic").All() {
 			t.Errorf("the daemon panicked: %v\n%v", bug.ContextMap()["panic"], bug.ContextMap()["stack"])

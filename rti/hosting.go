@@ -1,6 +1,7 @@
 package rti
 
 import (
+	"cmp"
 	"fmt"
 
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
@@ -52,13 +53,14 @@ func (f *federation) step(m *federate, step *pb.Step) error {
 		return outOfTurn(m, "runs its own endpoint, so its steps don't go to the daemon")
 	}
 	m.usage.request = 0
-	if err := f.checkFanOut(m, step); err != nil {
+	if err := cmp.Or(f.checkFanOut(m, step), f.checkInletSends(m, step)); err != nil {
 		return err
 	}
 	output, err := m.endpoint.Step(step)
 	if err != nil {
 		return err
 	}
+	f.noteTopics(m, step)
 	f.emit(m, output)
 	return nil
 }

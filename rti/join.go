@@ -32,7 +32,7 @@ func checkJoin(join *pb.Join) *pb.Error {
 			"federate %.255q speaks protocol version %d, and this daemon speaks version %d: use matching releases",
 			join.GetName(), join.GetProtocolVersion(), pb.ProtocolVersion)
 	}
-	for _, err := range []error{checkTerms(join), checkSelf(join), rules.CheckChannels(join.GetChannels(), namesOf(join)...)} {
+	for _, err := range []error{checkTerms(join), checkSelf(join), checkInlets(join), rules.CheckChannels(join.GetChannels(), namesOf(join)...)} {
 		if err != nil {
 			return pb.Errorf(pb.ErrorCode_ERROR_CODE_MALFORMED, "federate %.255q can't join: %v", join.GetName(), err)
 		}
@@ -77,6 +77,8 @@ func (f *federation) admit(m *federate) *pb.Error {
 	f.federates = append(f.federates, m)
 	f.reweigh(&m.usage.join, weighJoin(join))
 	f.terms.add(join)
+	f.reach.admit(join)
+	f.addInlets(join)
 	if join.GetKeeping() != pb.Keeping_KEEPING_UNSPECIFIED {
 		f.keeper = m
 	}
@@ -86,12 +88,11 @@ func (f *federation) admit(m *federate) *pb.Error {
 		clear(f.terms.waitFor) // they no longer matter, and would pile up
 		f.enrol(m)
 	case f.complete():
-		f.start()
-	default:
-		timeout := time.Duration(join.GetTimeoutMs()) * time.Millisecond
-		if timeout == 0 {
-			timeout = defaultJoinTimeout
+		if f.delaysAgree() {
+			f.start()
 		}
+	default:
+		timeout := joinTimeout(join)
 		m.joinTimer = time.AfterFunc(timeout, func() { f.locked(func() { f.giveUpWaiting(m, timeout) }) })
 	}
 	return nil
@@ -112,6 +113,9 @@ func (f *federation) checkFit(join *pb.Join) *pb.Error {
 		return refuse(pb.ErrorCode_ERROR_CODE_MISMATCH, "%v", err)
 	}
 	if err := f.checkKeeping(join); err != nil {
+		return refuse(pb.ErrorCode_ERROR_CODE_MISMATCH, "%v", err)
+	}
+	if err := f.checkDelays(join); err != nil && f.started { // before that, the others would wait for it in vain
 		return refuse(pb.ErrorCode_ERROR_CODE_MISMATCH, "%v", err)
 	}
 	if most := f.limits.Federates; len(f.federates) >= most || int(max(join.GetFederates(), f.terms.federates)) > most {

@@ -22,6 +22,7 @@ type progress struct {
 	report       *pb.EndpointReport // the latest
 	heard        time.Time          // of a direct endpoint
 
+	rounds       stall.Rounds
 	progressMark progressMark
 	moved        time.Time // when its mark last changed
 	// When it was let in, and its clock then.
@@ -32,12 +33,13 @@ type progress struct {
 	seen *pb.FederateStatus // at the last look; never changed afterwards
 }
 
-// progressMark changes whenever a federate gets anywhere. Sending and polling don't count.
+// progressMark changes whenever a federate gets anywhere. Sending and polling don't count. Asking to
+// advance does, and rounds sees whether that leads anywhere.
 type progressMark struct {
 	joined, leaving bool
 	time            int64
 	next, safe      tm.Bound
-	work            uint64
+	work, advances  uint64
 	task            string
 	syncPoint       *syncPoint
 }
@@ -81,7 +83,7 @@ func (m *federate) observe(now time.Time, period time.Duration) {
 			s.report.BusyNs = int64(s.busy.Read())
 		}
 	}
-	latest := progressMark{m.joined, m.leaving, m.time, wire.Bound(s.report.GetNext()), tm.Bound{}, m.work, s.task, m.syncPoint}
+	latest := progressMark{m.joined, m.leaving, m.time, wire.Bound(s.report.GetNext()), tm.Bound{}, m.work, s.report.GetAdvances(), s.task, m.syncPoint}
 	if s.report.GetActivity() == pb.Activity_ACTIVITY_ADVANCING {
 		latest.safe = wire.Bound(s.report.GetSafe()) // promises may be creeping towards its event
 	}

@@ -96,19 +96,29 @@ func (s *Server) admit(ctx context.Context, m *federate) (*federation, *pb.Error
 	if err := cmp.Or(checkJoin(m.join), s.checkAccess(ctx, m.join)); err != nil {
 		return nil, err
 	}
-	for {
+	for wait := (&rerunWait{join: m.join}); ; {
 		f, err := s.find(m.join)
 		if err != nil {
 			return nil, err
 		}
 		var over bool
+		var ended <-chan struct{}
 		err = pb.Errorf(pb.ErrorCode_ERROR_CODE_FEDERATION_FAILED, "the daemon met a bug, and its log has the details") // unless admit returns
 		f.locked(func() {
-			if over = f.over; !over {
-				err = f.admit(m)
+			if over = f.over; over {
+				return
 			}
+			var refusal *pb.Error
+			if ended, refusal = f.holdForRerun(wait); ended == nil && refusal == nil {
+				refusal = f.admit(m)
+			}
+			err = refusal
 		})
-		if !over { // otherwise its name is free again
+		if ended != nil {
+			if err := wait.pause(ctx, ended); err != nil {
+				return nil, err
+			}
+		} else if !over { // otherwise its name is free again
 			return f, err
 		}
 	}

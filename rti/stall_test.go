@@ -99,7 +99,9 @@ func TestAStallGivesTheChainAndEndsWithIt(t *testing.T) {
 
 func TestWaitingForEachOtherAtAPointIsADeadlock(t *testing.T) {
 	stalling(t, func(d *daemon) {
-		f := d.join(reaching("a", "b"), reaching("b", "a"))
+		a := reaching("a", "b")
+		a.LostPolicy = pb.LostPolicy_LOST_POLICY_RESIGN // or the deadlock would end the federation
+		f := d.join(a, reaching("b", "a"))
 		d.meanwhile(func(ctx context.Context) { _ = f[0].Synchronize(ctx, "lunch") })
 		d.stalls(`"a", at 0s, waits for "b" at synchronization point "lunch"; "b", at 0s, ` + notAsked)
 		d.meanwhile(func(ctx context.Context) { _, _ = f[1].Window(ctx, time.Second) })

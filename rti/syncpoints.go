@@ -24,6 +24,10 @@ func (g *awaited) add(more awaited) {
 	maps.Copy(g.named, more.named)
 }
 
+func (g *awaited) includes(m *federate) bool {
+	return g.everyone && !m.join.GetNotSynchronizing() || g.named[m.name]
+}
+
 func (f *federation) synchronize(m *federate, request *pb.Synchronize) error {
 	label := request.GetLabel()
 	switch {
@@ -67,7 +71,7 @@ func (f *federation) withdraw(m *federate) {
 
 // absent returns a federate that a point still waits for, or nil.
 func (f *federation) absent(p *syncPoint) *federate {
-	i := slices.IndexFunc(f.federates, func(m *federate) bool { return m.syncPoint != p && !m.leaving && (p.everyone || p.named[m.name]) })
+	i := slices.IndexFunc(f.federates, func(m *federate) bool { return m.syncPoint != p && !m.leaving && p.includes(m) })
 	if i < 0 {
 		return nil
 	}

@@ -20,7 +20,8 @@ type watchdog struct {
 	timer        *time.Timer
 	born, looked time.Time
 
-	epoch *epochView // the current one
+	epoch  *epochView // the current one
+	epochs uint64     // so far
 	// What is shown of a federation that has finished, when none of its federates is left.
 	fullest *epochView
 	gone    []*pb.FederateStatus
@@ -28,9 +29,10 @@ type watchdog struct {
 	traffic pb.Traffic
 	work    uint64
 
-	stall  *pb.Stall
-	logged *pb.Stall
-	lost   string // the federate whose loss ends the federation
+	stall     *pb.Stall
+	logged    *pb.Stall
+	suspicion *suspicion
+	lost      string // the federate whose loss ends the federation
 }
 
 // watch starts the watchdog of a new federation, whose lock nobody else can have yet.
@@ -48,7 +50,9 @@ func (f *federation) patrol() {
 	}
 	f.look()
 	f.logStall()
+	f.reruns.look(f.federates)
 	f.watchdog.timer.Reset(stall.Period(len(f.federates)))
+	f.checkDeadlock()
 }
 
 // look works out what each federate is doing, and whether time has stopped.
@@ -61,10 +65,13 @@ func (f *federation) look() {
 		}
 	}
 	w.looked = now
+	after := max(w.stallAfter, 3*period) // or a late report would look like a stall
 	federates := make([]stall.Federate, len(f.federates))
 	for i, m := range f.federates {
 		m.observe(now, period)
 		federates[i] = stall.Federate{Status: m.progress.seen, Report: m.progress.report, Regulating: w.epoch.regulates(i)}
+		m.progress.rounds.Observe(now, federates[i], after)
+		federates[i].Rounds = m.progress.rounds
 	}
 	if w.epoch == nil || w.epoch.graph.Federates() > len(federates) {
 		w.stall = f.stallOfJoining()
@@ -73,7 +80,7 @@ func (f *federation) look() {
 	f.traceOutsideTime()
 	// Members are in the order of their ids, as a roster's are, so newcomers come last.
 	stall.Trace(federates, w.epoch.graph, f.chosen.GetModule() != pb.Module_MODULE_NULL)
-	w.stall = stall.Find(federates, max(w.stallAfter, 3*period)) // or a late report would look like one
+	w.stall = stall.Find(federates, after)
 }
 
 // traceOutsideTime fills in whom federates wait for at synchronization points, and to make room.
@@ -99,7 +106,7 @@ func (f *federation) slowestTo(p *syncPoint) (name string) {
 	longest := int64(-1)
 	for _, m := range f.federates {
 		// No point is passed while a checkpoint waits for someone.
-		holds := m.syncPoint != p && (p.everyone || p.named[m.name]) || m.syncPoint == nil && f.saving() && m.progress.seen.GetActivity() == pb.Activity_ACTIVITY_RUNNING
+		holds := m.syncPoint != p && p.includes(m) || m.syncPoint == nil && f.saving() && m.progress.seen.GetActivity() == pb.Activity_ACTIVITY_RUNNING
 		still := m.progress.seen.GetStillNs()
 		if m.progress.task != "" {
 			still = 0

@@ -50,7 +50,8 @@ func (r *rank) openBorder() {
 	owns := func(node uint32) bool { return r.job.ownerOf(node) == r.id }
 	r.border = gateway.NewBorder(r.job.Scenario, owns, r.config.Logger)
 	r.border.Declare(&r.config)
-	r.config.Federates = 0 // a count of ranks would clash with an outside federate's own
+	r.config.Federates = 0           // a count of ranks would clash with an outside federate's own
+	r.config.NotSynchronizing = true // a program's points are for the other programs
 }
 
 // attachBorder connects a simulation to the rank's gateways.

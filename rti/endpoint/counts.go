@@ -12,6 +12,7 @@ import (
 // counts is what an endpoint has sent and delivered.
 type counts struct {
 	events, batches uint64
+	advances        uint64                // to a time
 	syncs           [tm.Gather + 1]uint64 // what its modules have sent, by kind
 	earlier         *pb.Statistics        // of the modules of past epochs
 

@@ -106,6 +106,9 @@ func (e *Endpoint) Step(step *pb.Step) (Output, error) {
 
 func (e *Endpoint) request(kind pb.AdvanceKind) {
 	e.paced = kind == pb.AdvanceKind_ADVANCE_KIND_WINDOW
+	if rules.Timed(kind) {
+		e.counts.advances++
+	}
 	switch kind {
 	case pb.AdvanceKind_ADVANCE_KIND_FINISH:
 		e.inbox.resort() // which drops everything

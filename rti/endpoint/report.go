@@ -18,7 +18,7 @@ func (e *Endpoint) Report() *pb.EndpointReport {
 	}
 	local, syncs := e.local(), &e.counts.syncs
 	report := &pb.EndpointReport{
-		Activity: e.activity(), TimeNs: int64(e.rules.Clock.Time), Frozen: e.cut != nil,
+		Activity: e.activity(), TimeNs: int64(e.rules.Clock.Time), Frozen: e.cut != nil, Advances: e.counts.advances,
 		Next: wire.FromBound(local.Next), Wakes: local.Wakes, Need: wire.FromBound(local.Need), Safe: wire.FromBound(e.safe),
 		Traffic: &pb.Traffic{Events: e.counts.events, Nulls: syncs[tm.Null], RoundsAndAsks: syncs[tm.Ask] + syncs[tm.Reduce] + syncs[tm.Gather]},
 	}

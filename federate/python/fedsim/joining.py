@@ -24,7 +24,7 @@ def join(
     federates: int = 0, wait_for: Iterable[str] = (), fingerprint: str = "",
     time_management: TimeManagement | None = None, lost_policy: pb.LostPolicy.ValueType = pb.LOST_POLICY_UNSPECIFIED,
     lookahead: int = 0, channels: Mapping[str, int] | None = None, regulating: bool = True, constrained: bool = True,
-    pace: float = 0, event_rate: float = 0, timeout: float = 300,
+    pace: float = 0, event_rate: float = 0, timeout: float = 300, fresh: bool = False,
     save: Callable[[], bytes] | None = None, restore: Callable[[bytes], object] | None = None,
     credentials: Credentials | None = None, silence: float = DEFAULT_SILENCE,
 ) -> Federate:
@@ -47,6 +47,7 @@ def join(
         pace: If positive, the most simulated seconds that may pass in a second. 1 is real time.
         event_rate: About how many events it runs in a simulated second, to help the RTI choose.
         timeout: Limits the wait for the daemon, and then the wait for the other federates, in seconds.
+        fresh: Never join late: if time has started, wait for that run to end, and join the next. For loops.
         save: With `restore`, lets it take part in checkpoints. It returns the federate's state. It is called from
             within an advance to a time, `receive` or `synchronize`, and must not call the federate.
         restore: Gets those bytes before `join` returns, if the run resumes a checkpoint. The federate then goes on by
@@ -63,7 +64,7 @@ def join(
         federates=federates, wait_for=encode_names(wait_for), fingerprint=fingerprint, time_management=time_management,
         lost_policy=lost_policy, lookahead_ns=lookahead, channels=encode_channels(channels or {}),
         not_regulating=not regulating, not_constrained=not constrained, pace=pace, event_rate=event_rate,
-        timeout_ms=int(min(max(timeout * 1000, 1), _MAX_TIMEOUT_MS)), can_save=bool(save and restore),
+        timeout_ms=int(min(max(timeout * 1000, 1), _MAX_TIMEOUT_MS)), can_save=bool(save and restore), fresh=fresh,
     )
     shorten_uncaught_failures()
     with ExitStack() as on_failure:

@@ -38,7 +38,7 @@ func Find(federates []Federate, after time.Duration) *pb.Stall {
 		}
 	}
 	if longest == nil {
-		return nil
+		return findLoop(federates, idle, after)
 	}
 	stall := &pb.Stall{ForNs: longest[0].GetStillNs(), Idle: idle, Deadlock: longest[len(longest)-1].GetWaitsFor() != ""}
 	for _, s := range longest {

@@ -15,6 +15,7 @@ type Federate struct {
 	Status     *pb.FederateStatus
 	Report     *pb.EndpointReport
 	Regulating bool
+	Rounds     Rounds
 }
 
 func (m Federate) next() tm.Bound { return wire.Bound(m.Report.GetNext()) }

@@ -67,6 +67,7 @@ func (b *Border) Declare(config *federate.Config) {
 	for _, i := range b.owned {
 		name, delay := b.scenario.Gateways[i].Federate, b.scenario.Network.Gateways[i].Delay
 		config.Aliases = append(config.Aliases, b.peers[i])
+		config.Inlets = append(config.Inlets, &pb.Inlet{From: name, To: b.peers[i], DelayNs: int64(delay)})
 		if at := slices.IndexFunc(config.Channels, func(c federate.Channel) bool { return c.To == name }); at >= 0 {
 			config.Channels[at].Lookahead = min(config.Channels[at].Lookahead, delay)
 			continue

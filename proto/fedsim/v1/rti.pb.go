@@ -729,9 +729,15 @@ type Join struct {
 	Capabilities []string `protobuf:"bytes,28,rep,name=capabilities,proto3" json:"capabilities,omitempty"`
 	// The capabilities that the daemon and every federate must have, from now until the federation
 	// ends. An older daemon drops this field, so look for each of them in Joined.capabilities.
-	Needs         []string `protobuf:"bytes,29,rep,name=needs,proto3" json:"needs,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Needs []string `protobuf:"bytes,29,rep,name=needs,proto3" json:"needs,omitempty"`
+	// Never join late: if time has started, wait for that run of the federation to end, for up to
+	// timeout_ms, and then join the next. For programs that run one episode after another.
+	Fresh bool `protobuf:"varint,32,opt,name=fresh,proto3" json:"fresh,omitempty"`
+	// A synchronization point that waits for everyone does not wait for this federate.
+	NotSynchronizing bool     `protobuf:"varint,33,opt,name=not_synchronizing,json=notSynchronizing,proto3" json:"not_synchronizing,omitempty"`
+	Inlets           []*Inlet `protobuf:"bytes,34,rep,name=inlets,proto3" json:"inlets,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *Join) Reset() {
@@ -939,6 +945,92 @@ func (x *Join) GetNeeds() []string {
 	return nil
 }
 
+func (x *Join) GetFresh() bool {
+	if x != nil {
+		return x.Fresh
+	}
+	return false
+}
+
+func (x *Join) GetNotSynchronizing() bool {
+	if x != nil {
+		return x.NotSynchronizing
+	}
+	return false
+}
+
+func (x *Join) GetInlets() []*Inlet {
+	if x != nil {
+		return x.Inlets
+	}
+	return nil
+}
+
+// An Inlet says that messages from one federate cross a link with a known delay, which that federate
+// adds to their times. The simulated network declares one for each gateway. A sender that joins with
+// a channel of another lookahead is a mismatch. A hosted one is also refused a message for less
+// than its clock plus the delay.
+type Inlet struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	From  string                 `protobuf:"bytes,1,opt,name=from,proto3" json:"from,omitempty"`
+	// The name or an alias of the federate that joins. Each has at most one inlet.
+	To            string `protobuf:"bytes,2,opt,name=to,proto3" json:"to,omitempty"`
+	DelayNs       int64  `protobuf:"varint,3,opt,name=delay_ns,json=delayNs,proto3" json:"delay_ns,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Inlet) Reset() {
+	*x = Inlet{}
+	mi := &file_fedsim_v1_rti_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Inlet) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Inlet) ProtoMessage() {}
+
+func (x *Inlet) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_rti_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Inlet.ProtoReflect.Descriptor instead.
+func (*Inlet) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Inlet) GetFrom() string {
+	if x != nil {
+		return x.From
+	}
+	return ""
+}
+
+func (x *Inlet) GetTo() string {
+	if x != nil {
+		return x.To
+	}
+	return ""
+}
+
+func (x *Inlet) GetDelayNs() int64 {
+	if x != nil {
+		return x.DelayNs
+	}
+	return 0
+}
+
 // Save asks for a Snapshot of every federate. It may be sent at any time, and has no answer. With
 // no keeper it does nothing. Synchronization points release nobody until the snapshots have gone out.
 type Save struct {
@@ -951,7 +1043,7 @@ type Save struct {
 
 func (x *Save) Reset() {
 	*x = Save{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[3]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -963,7 +1055,7 @@ func (x *Save) String() string {
 func (*Save) ProtoMessage() {}
 
 func (x *Save) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[3]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -976,7 +1068,7 @@ func (x *Save) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Save.ProtoReflect.Descriptor instead.
 func (*Save) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{3}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Save) GetStop() bool {
@@ -1019,7 +1111,7 @@ type Snapshot struct {
 
 func (x *Snapshot) Reset() {
 	*x = Snapshot{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[4]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1031,7 +1123,7 @@ func (x *Snapshot) String() string {
 func (*Snapshot) ProtoMessage() {}
 
 func (x *Snapshot) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[4]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1044,7 +1136,7 @@ func (x *Snapshot) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Snapshot.ProtoReflect.Descriptor instead.
 func (*Snapshot) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{4}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Snapshot) GetNumber() uint64 {
@@ -1129,7 +1221,7 @@ type Joined struct {
 
 func (x *Joined) Reset() {
 	*x = Joined{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[5]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1141,7 +1233,7 @@ func (x *Joined) String() string {
 func (*Joined) ProtoMessage() {}
 
 func (x *Joined) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[5]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1154,7 +1246,7 @@ func (x *Joined) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Joined.ProtoReflect.Descriptor instead.
 func (*Joined) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{5}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Joined) GetFederates() []string {
@@ -1219,7 +1311,8 @@ type Synchronize struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Label string                 `protobuf:"bytes,1,opt,name=label,proto3" json:"label,omitempty"`
 	// Whom to wait for. The lists of all who come are added together; one that is empty means
-	// everyone. Federates that are not, or no longer, in the federation are not waited for.
+	// everyone but those that joined as not_synchronizing. Federates that are not, or no longer, in
+	// the federation are not waited for.
 	Federates     []string `protobuf:"bytes,2,rep,name=federates,proto3" json:"federates,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1227,7 +1320,7 @@ type Synchronize struct {
 
 func (x *Synchronize) Reset() {
 	*x = Synchronize{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[6]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1239,7 +1332,7 @@ func (x *Synchronize) String() string {
 func (*Synchronize) ProtoMessage() {}
 
 func (x *Synchronize) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[6]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1252,7 +1345,7 @@ func (x *Synchronize) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Synchronize.ProtoReflect.Descriptor instead.
 func (*Synchronize) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{6}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Synchronize) GetLabel() string {
@@ -1279,7 +1372,7 @@ type Synchronized struct {
 
 func (x *Synchronized) Reset() {
 	*x = Synchronized{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[7]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1291,7 +1384,7 @@ func (x *Synchronized) String() string {
 func (*Synchronized) ProtoMessage() {}
 
 func (x *Synchronized) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[7]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1304,7 +1397,7 @@ func (x *Synchronized) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Synchronized.ProtoReflect.Descriptor instead.
 func (*Synchronized) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{7}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Synchronized) GetLabel() string {
@@ -1328,7 +1421,7 @@ type Resign struct {
 
 func (x *Resign) Reset() {
 	*x = Resign{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[8]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1340,7 +1433,7 @@ func (x *Resign) String() string {
 func (*Resign) ProtoMessage() {}
 
 func (x *Resign) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[8]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1353,7 +1446,7 @@ func (x *Resign) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Resign.ProtoReflect.Descriptor instead.
 func (*Resign) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{8}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{9}
 }
 
 // Resigned says that the federate may exit. The stream ends after it.
@@ -1367,7 +1460,7 @@ type Resigned struct {
 
 func (x *Resigned) Reset() {
 	*x = Resigned{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[9]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1379,7 +1472,7 @@ func (x *Resigned) String() string {
 func (*Resigned) ProtoMessage() {}
 
 func (x *Resigned) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[9]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1392,7 +1485,7 @@ func (x *Resigned) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Resigned.ProtoReflect.Descriptor instead.
 func (*Resigned) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{9}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Resigned) GetTally() *Tally {
@@ -1412,7 +1505,7 @@ type Abort struct {
 
 func (x *Abort) Reset() {
 	*x = Abort{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[10]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1424,7 +1517,7 @@ func (x *Abort) String() string {
 func (*Abort) ProtoMessage() {}
 
 func (x *Abort) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[10]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1437,7 +1530,7 @@ func (x *Abort) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Abort.ProtoReflect.Descriptor instead.
 func (*Abort) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{10}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Abort) GetReason() string {
@@ -1468,7 +1561,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[11]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1480,7 +1573,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[11]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1493,7 +1586,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{11}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Progress) GetTimeNs() int64 {
@@ -1554,7 +1647,7 @@ type Parcel struct {
 
 func (x *Parcel) Reset() {
 	*x = Parcel{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[12]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1566,7 +1659,7 @@ func (x *Parcel) String() string {
 func (*Parcel) ProtoMessage() {}
 
 func (x *Parcel) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[12]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1579,7 +1672,7 @@ func (x *Parcel) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Parcel.ProtoReflect.Descriptor instead.
 func (*Parcel) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{12}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Parcel) GetPeer() string {
@@ -1618,7 +1711,7 @@ type CreateFederationRequest struct {
 
 func (x *CreateFederationRequest) Reset() {
 	*x = CreateFederationRequest{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[13]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1630,7 +1723,7 @@ func (x *CreateFederationRequest) String() string {
 func (*CreateFederationRequest) ProtoMessage() {}
 
 func (x *CreateFederationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[13]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1643,7 +1736,7 @@ func (x *CreateFederationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CreateFederationRequest.ProtoReflect.Descriptor instead.
 func (*CreateFederationRequest) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{13}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *CreateFederationRequest) GetFederation() string {
@@ -1699,7 +1792,7 @@ type CreateFederationResponse struct {
 
 func (x *CreateFederationResponse) Reset() {
 	*x = CreateFederationResponse{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[14]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1711,7 +1804,7 @@ func (x *CreateFederationResponse) String() string {
 func (*CreateFederationResponse) ProtoMessage() {}
 
 func (x *CreateFederationResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[14]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1724,7 +1817,7 @@ func (x *CreateFederationResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CreateFederationResponse.ProtoReflect.Descriptor instead.
 func (*CreateFederationResponse) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{14}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *CreateFederationResponse) GetError() *Error {
@@ -1746,7 +1839,7 @@ type DestroyFederationRequest struct {
 
 func (x *DestroyFederationRequest) Reset() {
 	*x = DestroyFederationRequest{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[15]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1758,7 +1851,7 @@ func (x *DestroyFederationRequest) String() string {
 func (*DestroyFederationRequest) ProtoMessage() {}
 
 func (x *DestroyFederationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[15]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1771,7 +1864,7 @@ func (x *DestroyFederationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DestroyFederationRequest.ProtoReflect.Descriptor instead.
 func (*DestroyFederationRequest) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{15}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *DestroyFederationRequest) GetFederation() string {
@@ -1799,7 +1892,7 @@ type DestroyFederationResponse struct {
 
 func (x *DestroyFederationResponse) Reset() {
 	*x = DestroyFederationResponse{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[16]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1811,7 +1904,7 @@ func (x *DestroyFederationResponse) String() string {
 func (*DestroyFederationResponse) ProtoMessage() {}
 
 func (x *DestroyFederationResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[16]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1824,7 +1917,7 @@ func (x *DestroyFederationResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DestroyFederationResponse.ProtoReflect.Descriptor instead.
 func (*DestroyFederationResponse) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{16}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *DestroyFederationResponse) GetError() *Error {
@@ -1875,7 +1968,7 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\breceived\x18\f \x01(\x04R\breceived\x12&\n" +
 	"\x05pulse\x18\r \x01(\v2\x10.fedsim.v1.PulseR\x05pulseB\n" +
 	"\n" +
-	"\bresponse\"\xf4\x06\n" +
+	"\bresponse\"\xe1\a\n" +
 	"\x04Join\x12)\n" +
 	"\x10protocol_version\x18\x01 \x01(\rR\x0fprotocolVersion\x12\x1e\n" +
 	"\n" +
@@ -1907,7 +2000,14 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\x12local_link_address\x18\x19 \x01(\tR\x10localLinkAddress\x12\x14\n" +
 	"\x05cores\x18\x1b \x01(\fR\x05cores\x12\"\n" +
 	"\fcapabilities\x18\x1c \x03(\tR\fcapabilities\x12\x14\n" +
-	"\x05needs\x18\x1d \x03(\tR\x05needs\"\x1a\n" +
+	"\x05needs\x18\x1d \x03(\tR\x05needs\x12\x14\n" +
+	"\x05fresh\x18  \x01(\bR\x05fresh\x12+\n" +
+	"\x11not_synchronizing\x18! \x01(\bR\x10notSynchronizing\x12(\n" +
+	"\x06inlets\x18\" \x03(\v2\x10.fedsim.v1.InletR\x06inlets\"F\n" +
+	"\x05Inlet\x12\x12\n" +
+	"\x04from\x18\x01 \x01(\tR\x04from\x12\x0e\n" +
+	"\x02to\x18\x02 \x01(\tR\x02to\x12\x19\n" +
+	"\bdelay_ns\x18\x03 \x01(\x03R\adelayNs\"\x1a\n" +
 	"\x04Save\x12\x12\n" +
 	"\x04stop\x18\x01 \x01(\bR\x04stop\"\xde\x01\n" +
 	"\bSnapshot\x12\x16\n" +
@@ -1997,92 +2097,94 @@ func file_fedsim_v1_rti_proto_rawDescGZIP() []byte {
 }
 
 var file_fedsim_v1_rti_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_fedsim_v1_rti_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
+var file_fedsim_v1_rti_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
 var file_fedsim_v1_rti_proto_goTypes = []any{
 	(Keeping)(0),                      // 0: fedsim.v1.Keeping
 	(LostPolicy)(0),                   // 1: fedsim.v1.LostPolicy
 	(*SessionRequest)(nil),            // 2: fedsim.v1.SessionRequest
 	(*SessionResponse)(nil),           // 3: fedsim.v1.SessionResponse
 	(*Join)(nil),                      // 4: fedsim.v1.Join
-	(*Save)(nil),                      // 5: fedsim.v1.Save
-	(*Snapshot)(nil),                  // 6: fedsim.v1.Snapshot
-	(*Joined)(nil),                    // 7: fedsim.v1.Joined
-	(*Synchronize)(nil),               // 8: fedsim.v1.Synchronize
-	(*Synchronized)(nil),              // 9: fedsim.v1.Synchronized
-	(*Resign)(nil),                    // 10: fedsim.v1.Resign
-	(*Resigned)(nil),                  // 11: fedsim.v1.Resigned
-	(*Abort)(nil),                     // 12: fedsim.v1.Abort
-	(*Progress)(nil),                  // 13: fedsim.v1.Progress
-	(*Parcel)(nil),                    // 14: fedsim.v1.Parcel
-	(*CreateFederationRequest)(nil),   // 15: fedsim.v1.CreateFederationRequest
-	(*CreateFederationResponse)(nil),  // 16: fedsim.v1.CreateFederationResponse
-	(*DestroyFederationRequest)(nil),  // 17: fedsim.v1.DestroyFederationRequest
-	(*DestroyFederationResponse)(nil), // 18: fedsim.v1.DestroyFederationResponse
-	(*Step)(nil),                      // 19: fedsim.v1.Step
-	(*Envelope)(nil),                  // 20: fedsim.v1.Envelope
-	(*Control)(nil),                   // 21: fedsim.v1.Control
-	(*Task)(nil),                      // 22: fedsim.v1.Task
-	(*EndpointReport)(nil),            // 23: fedsim.v1.EndpointReport
-	(*Pulse)(nil),                     // 24: fedsim.v1.Pulse
-	(*Grant)(nil),                     // 25: fedsim.v1.Grant
-	(*Error)(nil),                     // 26: fedsim.v1.Error
-	(*Deliveries)(nil),                // 27: fedsim.v1.Deliveries
-	(*TimeManagement)(nil),            // 28: fedsim.v1.TimeManagement
-	(*Channel)(nil),                   // 29: fedsim.v1.Channel
-	(*Message)(nil),                   // 30: fedsim.v1.Message
-	(*Tally)(nil),                     // 31: fedsim.v1.Tally
-	(*StatusRequest)(nil),             // 32: fedsim.v1.StatusRequest
-	(*StatusResponse)(nil),            // 33: fedsim.v1.StatusResponse
+	(*Inlet)(nil),                     // 5: fedsim.v1.Inlet
+	(*Save)(nil),                      // 6: fedsim.v1.Save
+	(*Snapshot)(nil),                  // 7: fedsim.v1.Snapshot
+	(*Joined)(nil),                    // 8: fedsim.v1.Joined
+	(*Synchronize)(nil),               // 9: fedsim.v1.Synchronize
+	(*Synchronized)(nil),              // 10: fedsim.v1.Synchronized
+	(*Resign)(nil),                    // 11: fedsim.v1.Resign
+	(*Resigned)(nil),                  // 12: fedsim.v1.Resigned
+	(*Abort)(nil),                     // 13: fedsim.v1.Abort
+	(*Progress)(nil),                  // 14: fedsim.v1.Progress
+	(*Parcel)(nil),                    // 15: fedsim.v1.Parcel
+	(*CreateFederationRequest)(nil),   // 16: fedsim.v1.CreateFederationRequest
+	(*CreateFederationResponse)(nil),  // 17: fedsim.v1.CreateFederationResponse
+	(*DestroyFederationRequest)(nil),  // 18: fedsim.v1.DestroyFederationRequest
+	(*DestroyFederationResponse)(nil), // 19: fedsim.v1.DestroyFederationResponse
+	(*Step)(nil),                      // 20: fedsim.v1.Step
+	(*Envelope)(nil),                  // 21: fedsim.v1.Envelope
+	(*Control)(nil),                   // 22: fedsim.v1.Control
+	(*Task)(nil),                      // 23: fedsim.v1.Task
+	(*EndpointReport)(nil),            // 24: fedsim.v1.EndpointReport
+	(*Pulse)(nil),                     // 25: fedsim.v1.Pulse
+	(*Grant)(nil),                     // 26: fedsim.v1.Grant
+	(*Error)(nil),                     // 27: fedsim.v1.Error
+	(*Deliveries)(nil),                // 28: fedsim.v1.Deliveries
+	(*TimeManagement)(nil),            // 29: fedsim.v1.TimeManagement
+	(*Channel)(nil),                   // 30: fedsim.v1.Channel
+	(*Message)(nil),                   // 31: fedsim.v1.Message
+	(*Tally)(nil),                     // 32: fedsim.v1.Tally
+	(*StatusRequest)(nil),             // 33: fedsim.v1.StatusRequest
+	(*StatusResponse)(nil),            // 34: fedsim.v1.StatusResponse
 }
 var file_fedsim_v1_rti_proto_depIdxs = []int32{
 	4,  // 0: fedsim.v1.SessionRequest.join:type_name -> fedsim.v1.Join
-	19, // 1: fedsim.v1.SessionRequest.step:type_name -> fedsim.v1.Step
-	8,  // 2: fedsim.v1.SessionRequest.synchronize:type_name -> fedsim.v1.Synchronize
-	10, // 3: fedsim.v1.SessionRequest.resign:type_name -> fedsim.v1.Resign
-	12, // 4: fedsim.v1.SessionRequest.abort:type_name -> fedsim.v1.Abort
-	13, // 5: fedsim.v1.SessionRequest.progress:type_name -> fedsim.v1.Progress
-	14, // 6: fedsim.v1.SessionRequest.parcel:type_name -> fedsim.v1.Parcel
-	20, // 7: fedsim.v1.SessionRequest.envelope:type_name -> fedsim.v1.Envelope
-	21, // 8: fedsim.v1.SessionRequest.control:type_name -> fedsim.v1.Control
-	5,  // 9: fedsim.v1.SessionRequest.save:type_name -> fedsim.v1.Save
-	22, // 10: fedsim.v1.SessionRequest.task:type_name -> fedsim.v1.Task
-	23, // 11: fedsim.v1.SessionRequest.report:type_name -> fedsim.v1.EndpointReport
-	24, // 12: fedsim.v1.SessionRequest.pulse:type_name -> fedsim.v1.Pulse
-	7,  // 13: fedsim.v1.SessionResponse.joined:type_name -> fedsim.v1.Joined
-	25, // 14: fedsim.v1.SessionResponse.grant:type_name -> fedsim.v1.Grant
-	9,  // 15: fedsim.v1.SessionResponse.synchronized:type_name -> fedsim.v1.Synchronized
-	11, // 16: fedsim.v1.SessionResponse.resigned:type_name -> fedsim.v1.Resigned
-	26, // 17: fedsim.v1.SessionResponse.error:type_name -> fedsim.v1.Error
-	27, // 18: fedsim.v1.SessionResponse.deliveries:type_name -> fedsim.v1.Deliveries
-	14, // 19: fedsim.v1.SessionResponse.parcel:type_name -> fedsim.v1.Parcel
-	20, // 20: fedsim.v1.SessionResponse.envelope:type_name -> fedsim.v1.Envelope
-	21, // 21: fedsim.v1.SessionResponse.control:type_name -> fedsim.v1.Control
-	14, // 22: fedsim.v1.SessionResponse.snapshot:type_name -> fedsim.v1.Parcel
-	24, // 23: fedsim.v1.SessionResponse.pulse:type_name -> fedsim.v1.Pulse
-	28, // 24: fedsim.v1.Join.time_management:type_name -> fedsim.v1.TimeManagement
-	29, // 25: fedsim.v1.Join.channels:type_name -> fedsim.v1.Channel
+	20, // 1: fedsim.v1.SessionRequest.step:type_name -> fedsim.v1.Step
+	9,  // 2: fedsim.v1.SessionRequest.synchronize:type_name -> fedsim.v1.Synchronize
+	11, // 3: fedsim.v1.SessionRequest.resign:type_name -> fedsim.v1.Resign
+	13, // 4: fedsim.v1.SessionRequest.abort:type_name -> fedsim.v1.Abort
+	14, // 5: fedsim.v1.SessionRequest.progress:type_name -> fedsim.v1.Progress
+	15, // 6: fedsim.v1.SessionRequest.parcel:type_name -> fedsim.v1.Parcel
+	21, // 7: fedsim.v1.SessionRequest.envelope:type_name -> fedsim.v1.Envelope
+	22, // 8: fedsim.v1.SessionRequest.control:type_name -> fedsim.v1.Control
+	6,  // 9: fedsim.v1.SessionRequest.save:type_name -> fedsim.v1.Save
+	23, // 10: fedsim.v1.SessionRequest.task:type_name -> fedsim.v1.Task
+	24, // 11: fedsim.v1.SessionRequest.report:type_name -> fedsim.v1.EndpointReport
+	25, // 12: fedsim.v1.SessionRequest.pulse:type_name -> fedsim.v1.Pulse
+	8,  // 13: fedsim.v1.SessionResponse.joined:type_name -> fedsim.v1.Joined
+	26, // 14: fedsim.v1.SessionResponse.grant:type_name -> fedsim.v1.Grant
+	10, // 15: fedsim.v1.SessionResponse.synchronized:type_name -> fedsim.v1.Synchronized
+	12, // 16: fedsim.v1.SessionResponse.resigned:type_name -> fedsim.v1.Resigned
+	27, // 17: fedsim.v1.SessionResponse.error:type_name -> fedsim.v1.Error
+	28, // 18: fedsim.v1.SessionResponse.deliveries:type_name -> fedsim.v1.Deliveries
+	15, // 19: fedsim.v1.SessionResponse.parcel:type_name -> fedsim.v1.Parcel
+	21, // 20: fedsim.v1.SessionResponse.envelope:type_name -> fedsim.v1.Envelope
+	22, // 21: fedsim.v1.SessionResponse.control:type_name -> fedsim.v1.Control
+	15, // 22: fedsim.v1.SessionResponse.snapshot:type_name -> fedsim.v1.Parcel
+	25, // 23: fedsim.v1.SessionResponse.pulse:type_name -> fedsim.v1.Pulse
+	29, // 24: fedsim.v1.Join.time_management:type_name -> fedsim.v1.TimeManagement
+	30, // 25: fedsim.v1.Join.channels:type_name -> fedsim.v1.Channel
 	1,  // 26: fedsim.v1.Join.lost_policy:type_name -> fedsim.v1.LostPolicy
 	0,  // 27: fedsim.v1.Join.keeping:type_name -> fedsim.v1.Keeping
-	30, // 28: fedsim.v1.Snapshot.held:type_name -> fedsim.v1.Message
-	28, // 29: fedsim.v1.Joined.time_management:type_name -> fedsim.v1.TimeManagement
-	31, // 30: fedsim.v1.Resigned.tally:type_name -> fedsim.v1.Tally
-	28, // 31: fedsim.v1.CreateFederationRequest.time_management:type_name -> fedsim.v1.TimeManagement
-	1,  // 32: fedsim.v1.CreateFederationRequest.lost_policy:type_name -> fedsim.v1.LostPolicy
-	26, // 33: fedsim.v1.CreateFederationResponse.error:type_name -> fedsim.v1.Error
-	26, // 34: fedsim.v1.DestroyFederationResponse.error:type_name -> fedsim.v1.Error
-	2,  // 35: fedsim.v1.RTIService.Session:input_type -> fedsim.v1.SessionRequest
-	32, // 36: fedsim.v1.RTIService.Status:input_type -> fedsim.v1.StatusRequest
-	15, // 37: fedsim.v1.RTIService.CreateFederation:input_type -> fedsim.v1.CreateFederationRequest
-	17, // 38: fedsim.v1.RTIService.DestroyFederation:input_type -> fedsim.v1.DestroyFederationRequest
-	3,  // 39: fedsim.v1.RTIService.Session:output_type -> fedsim.v1.SessionResponse
-	33, // 40: fedsim.v1.RTIService.Status:output_type -> fedsim.v1.StatusResponse
-	16, // 41: fedsim.v1.RTIService.CreateFederation:output_type -> fedsim.v1.CreateFederationResponse
-	18, // 42: fedsim.v1.RTIService.DestroyFederation:output_type -> fedsim.v1.DestroyFederationResponse
-	39, // [39:43] is the sub-list for method output_type
-	35, // [35:39] is the sub-list for method input_type
-	35, // [35:35] is the sub-list for extension type_name
-	35, // [35:35] is the sub-list for extension extendee
-	0,  // [0:35] is the sub-list for field type_name
+	5,  // 28: fedsim.v1.Join.inlets:type_name -> fedsim.v1.Inlet
+	31, // 29: fedsim.v1.Snapshot.held:type_name -> fedsim.v1.Message
+	29, // 30: fedsim.v1.Joined.time_management:type_name -> fedsim.v1.TimeManagement
+	32, // 31: fedsim.v1.Resigned.tally:type_name -> fedsim.v1.Tally
+	29, // 32: fedsim.v1.CreateFederationRequest.time_management:type_name -> fedsim.v1.TimeManagement
+	1,  // 33: fedsim.v1.CreateFederationRequest.lost_policy:type_name -> fedsim.v1.LostPolicy
+	27, // 34: fedsim.v1.CreateFederationResponse.error:type_name -> fedsim.v1.Error
+	27, // 35: fedsim.v1.DestroyFederationResponse.error:type_name -> fedsim.v1.Error
+	2,  // 36: fedsim.v1.RTIService.Session:input_type -> fedsim.v1.SessionRequest
+	33, // 37: fedsim.v1.RTIService.Status:input_type -> fedsim.v1.StatusRequest
+	16, // 38: fedsim.v1.RTIService.CreateFederation:input_type -> fedsim.v1.CreateFederationRequest
+	18, // 39: fedsim.v1.RTIService.DestroyFederation:input_type -> fedsim.v1.DestroyFederationRequest
+	3,  // 40: fedsim.v1.RTIService.Session:output_type -> fedsim.v1.SessionResponse
+	34, // 41: fedsim.v1.RTIService.Status:output_type -> fedsim.v1.StatusResponse
+	17, // 42: fedsim.v1.RTIService.CreateFederation:output_type -> fedsim.v1.CreateFederationResponse
+	19, // 43: fedsim.v1.RTIService.DestroyFederation:output_type -> fedsim.v1.DestroyFederationResponse
+	40, // [40:44] is the sub-list for method output_type
+	36, // [36:40] is the sub-list for method input_type
+	36, // [36:36] is the sub-list for extension type_name
+	36, // [36:36] is the sub-list for extension extendee
+	0,  // [0:36] is the sub-list for field type_name
 }
 
 func init() { file_fedsim_v1_rti_proto_init() }
@@ -2126,7 +2228,7 @@ func file_fedsim_v1_rti_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fedsim_v1_rti_proto_rawDesc), len(file_fedsim_v1_rti_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   17,
+			NumMessages:   18,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -660,7 +660,8 @@ type Stall struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Wall time since anyone in the chain got anywhere.
 	ForNs int64 `protobuf:"varint,1,opt,name=for_ns,json=forNs,proto3" json:"for_ns,omitempty"`
-	// Each waits for the next, and the last is the cause. It is empty before time starts.
+	// Each waits for the next, and the last is the cause. It is empty before time starts. In a loop
+	// at one instant, it has all who take part.
 	Chain []string `protobuf:"bytes,2,rep,name=chain,proto3" json:"chain,omitempty"`
 	// The last waits for one of the others, so that none can ever go on.
 	Deadlock bool `protobuf:"varint,3,opt,name=deadlock,proto3" json:"deadlock,omitempty"`
@@ -926,7 +927,13 @@ type EndpointReport struct {
 	SlowedBy uint32   `protobuf:"varint,8,opt,name=slowed_by,json=slowedBy,proto3" json:"slowed_by,omitempty"`
 	Traffic  *Traffic `protobuf:"bytes,9,opt,name=traffic,proto3" json:"traffic,omitempty"`
 	// Wall time for which its federate has not been waiting.
-	BusyNs        int64 `protobuf:"varint,10,opt,name=busy_ns,json=busyNs,proto3" json:"busy_ns,omitempty"`
+	BusyNs int64 `protobuf:"varint,10,opt,name=busy_ns,json=busyNs,proto3" json:"busy_ns,omitempty"`
+	// How many advances to a time it has asked for.
+	Advances uint64 `protobuf:"varint,20,opt,name=advances,proto3" json:"advances,omitempty"`
+	// Topics that it has used for the first time. Those that it publishes matter only if it has
+	// declared channels.
+	Published     []string `protobuf:"bytes,21,rep,name=published,proto3" json:"published,omitempty"`
+	Subscribed    []string `protobuf:"bytes,22,rep,name=subscribed,proto3" json:"subscribed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1031,6 +1038,27 @@ func (x *EndpointReport) GetBusyNs() int64 {
 	return 0
 }
 
+func (x *EndpointReport) GetAdvances() uint64 {
+	if x != nil {
+		return x.Advances
+	}
+	return 0
+}
+
+func (x *EndpointReport) GetPublished() []string {
+	if x != nil {
+		return x.Published
+	}
+	return nil
+}
+
+func (x *EndpointReport) GetSubscribed() []string {
+	if x != nil {
+		return x.Subscribed
+	}
+	return nil
+}
+
 var File_fedsim_v1_status_proto protoreflect.FileDescriptor
 
 const file_fedsim_v1_status_proto_rawDesc = "" +
@@ -1102,7 +1130,7 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\x02to\x18\x02 \x01(\tR\x02to\x12!\n" +
 	"\flookahead_ns\x18\x03 \x01(\x03R\vlookaheadNs\"\x1a\n" +
 	"\x04Task\x12\x12\n" +
-	"\x04what\x18\x01 \x01(\tR\x04what\"\xde\x02\n" +
+	"\x04what\x18\x01 \x01(\tR\x04what\"\xb8\x03\n" +
 	"\x0eEndpointReport\x12/\n" +
 	"\bactivity\x18\x01 \x01(\x0e2\x13.fedsim.v1.ActivityR\bactivity\x12\x17\n" +
 	"\atime_ns\x18\x02 \x01(\x03R\x06timeNs\x12$\n" +
@@ -1114,7 +1142,12 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\tslowed_by\x18\b \x01(\rR\bslowedBy\x12,\n" +
 	"\atraffic\x18\t \x01(\v2\x12.fedsim.v1.TrafficR\atraffic\x12\x17\n" +
 	"\abusy_ns\x18\n" +
-	" \x01(\x03R\x06busyNs*\x9f\x02\n" +
+	" \x01(\x03R\x06busyNs\x12\x1a\n" +
+	"\badvances\x18\x14 \x01(\x04R\badvances\x12\x1c\n" +
+	"\tpublished\x18\x15 \x03(\tR\tpublished\x12\x1e\n" +
+	"\n" +
+	"subscribed\x18\x16 \x03(\tR\n" +
+	"subscribed*\x9f\x02\n" +
 	"\bActivity\x12\x18\n" +
 	"\x14ACTIVITY_UNSPECIFIED\x10\x00\x12\x14\n" +
 	"\x10ACTIVITY_JOINING\x10\x01\x12\x14\n" +

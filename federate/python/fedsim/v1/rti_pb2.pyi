@@ -252,6 +252,9 @@ class Join(google.protobuf.message.Message):
     CORES_FIELD_NUMBER: builtins.int
     CAPABILITIES_FIELD_NUMBER: builtins.int
     NEEDS_FIELD_NUMBER: builtins.int
+    FRESH_FIELD_NUMBER: builtins.int
+    NOT_SYNCHRONIZING_FIELD_NUMBER: builtins.int
+    INLETS_FIELD_NUMBER: builtins.int
     protocol_version: builtins.int
     """1. A daemon refuses a version that it does not speak."""
 
@@ -345,6 +348,16 @@ class Join(google.protobuf.message.Message):
         ends. An older daemon drops this field, so look for each of them in Joined.capabilities.
         """
         pass
+    fresh: builtins.bool
+    """Never join late: if time has started, wait for that run of the federation to end, for up to
+    timeout_ms, and then join the next. For programs that run one episode after another.
+    """
+
+    not_synchronizing: builtins.bool
+    """A synchronization point that waits for everyone does not wait for this federate."""
+
+    @property
+    def inlets(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Inlet]: ...
     def __init__(self,
         *,
         protocol_version: builtins.int = ...,
@@ -372,10 +385,35 @@ class Join(google.protobuf.message.Message):
         cores: builtins.bytes = ...,
         capabilities: typing.Optional[typing.Iterable[typing.Text]] = ...,
         needs: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        fresh: builtins.bool = ...,
+        not_synchronizing: builtins.bool = ...,
+        inlets: typing.Optional[typing.Iterable[global___Inlet]] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["time_management",b"time_management"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["aliases",b"aliases","can_save",b"can_save","capabilities",b"capabilities","channels",b"channels","cores",b"cores","event_cost_ns",b"event_cost_ns","event_rate",b"event_rate","federates",b"federates","federation",b"federation","fingerprint",b"fingerprint","keeping",b"keeping","link_address",b"link_address","link_key",b"link_key","local_link_address",b"local_link_address","lookahead_ns",b"lookahead_ns","lost_policy",b"lost_policy","name",b"name","needs",b"needs","not_constrained",b"not_constrained","not_regulating",b"not_regulating","pace",b"pace","protocol_version",b"protocol_version","time_management",b"time_management","timeout_ms",b"timeout_ms","wait_for",b"wait_for"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["aliases",b"aliases","can_save",b"can_save","capabilities",b"capabilities","channels",b"channels","cores",b"cores","event_cost_ns",b"event_cost_ns","event_rate",b"event_rate","federates",b"federates","federation",b"federation","fingerprint",b"fingerprint","fresh",b"fresh","inlets",b"inlets","keeping",b"keeping","link_address",b"link_address","link_key",b"link_key","local_link_address",b"local_link_address","lookahead_ns",b"lookahead_ns","lost_policy",b"lost_policy","name",b"name","needs",b"needs","not_constrained",b"not_constrained","not_regulating",b"not_regulating","not_synchronizing",b"not_synchronizing","pace",b"pace","protocol_version",b"protocol_version","time_management",b"time_management","timeout_ms",b"timeout_ms","wait_for",b"wait_for"]) -> None: ...
 global___Join = Join
+
+class Inlet(google.protobuf.message.Message):
+    """An Inlet says that messages from one federate cross a link with a known delay, which that federate
+    adds to their times. The simulated network declares one for each gateway. A sender that joins with
+    a channel of another lookahead is a mismatch. A hosted one is also refused a message for less
+    than its clock plus the delay.
+    """
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    FROM_FIELD_NUMBER: builtins.int
+    TO_FIELD_NUMBER: builtins.int
+    DELAY_NS_FIELD_NUMBER: builtins.int
+    to: typing.Text
+    """The name or an alias of the federate that joins. Each has at most one inlet."""
+
+    delay_ns: builtins.int
+    def __init__(self,
+        *,
+        to: typing.Text = ...,
+        delay_ns: builtins.int = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["delay_ns",b"delay_ns","from",b"from","to",b"to"]) -> None: ...
+global___Inlet = Inlet
 
 class Save(google.protobuf.message.Message):
     """Save asks for a Snapshot of every federate. It may be sent at any time, and has no answer. With
@@ -520,7 +558,8 @@ class Synchronize(google.protobuf.message.Message):
     @property
     def federates(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
         """Whom to wait for. The lists of all who come are added together; one that is empty means
-        everyone. Federates that are not, or no longer, in the federation are not waited for.
+        everyone but those that joined as not_synchronizing. Federates that are not, or no longer, in
+        the federation are not waited for.
         """
         pass
     def __init__(self,

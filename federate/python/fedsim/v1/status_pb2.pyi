@@ -341,7 +341,9 @@ class Stall(google.protobuf.message.Message):
 
     @property
     def chain(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
-        """Each waits for the next, and the last is the cause. It is empty before time starts."""
+        """Each waits for the next, and the last is the cause. It is empty before time starts. In a loop
+        at one instant, it has all who take part.
+        """
         pass
     deadlock: builtins.bool
     """The last waits for one of the others, so that none can ever go on."""
@@ -434,6 +436,9 @@ class EndpointReport(google.protobuf.message.Message):
     SLOWED_BY_FIELD_NUMBER: builtins.int
     TRAFFIC_FIELD_NUMBER: builtins.int
     BUSY_NS_FIELD_NUMBER: builtins.int
+    ADVANCES_FIELD_NUMBER: builtins.int
+    PUBLISHED_FIELD_NUMBER: builtins.int
+    SUBSCRIBED_FIELD_NUMBER: builtins.int
     activity: global___Activity.ValueType
     time_ns: builtins.int
     @property
@@ -458,6 +463,17 @@ class EndpointReport(google.protobuf.message.Message):
     busy_ns: builtins.int
     """Wall time for which its federate has not been waiting."""
 
+    advances: builtins.int
+    """How many advances to a time it has asked for."""
+
+    @property
+    def published(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """Topics that it has used for the first time. Those that it publishes matter only if it has
+        declared channels.
+        """
+        pass
+    @property
+    def subscribed(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]: ...
     def __init__(self,
         *,
         activity: global___Activity.ValueType = ...,
@@ -470,7 +486,10 @@ class EndpointReport(google.protobuf.message.Message):
         slowed_by: builtins.int = ...,
         traffic: typing.Optional[global___Traffic] = ...,
         busy_ns: builtins.int = ...,
+        advances: builtins.int = ...,
+        published: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        subscribed: typing.Optional[typing.Iterable[typing.Text]] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["need",b"need","next",b"next","safe",b"safe","traffic",b"traffic"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["activity",b"activity","busy_ns",b"busy_ns","frozen",b"frozen","need",b"need","next",b"next","safe",b"safe","slowed_by",b"slowed_by","time_ns",b"time_ns","traffic",b"traffic","wakes",b"wakes"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["activity",b"activity","advances",b"advances","busy_ns",b"busy_ns","frozen",b"frozen","need",b"need","next",b"next","published",b"published","safe",b"safe","slowed_by",b"slowed_by","subscribed",b"subscribed","time_ns",b"time_ns","traffic",b"traffic","wakes",b"wakes"]) -> None: ...
 global___EndpointReport = EndpointReport

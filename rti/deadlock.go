@@ -1,0 +1,50 @@
+package rti
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/fedsim-rti/fedsim/internal/federation/stall"
+	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
+)
+
+// suspicion is a deadlock that has yet to be proved. A message in transit could still end it, and so
+// could an exact GALT. A cut settles both.
+type suspicion struct {
+	epochs uint64    // when the cut was asked for
+	cut    time.Time // when it was seen to be over
+}
+
+// checkDeadlock fails a federation in which everyone waits, and still does well after a cut.
+func (f *federation) checkDeadlock() {
+	w := &f.watchdog
+	// Where a federation survives a loss, ending one federate lets the others go on.
+	if !w.stall.GetDeadlock() || len(f.points) == 0 || f.saving() || f.terms.lost == pb.LostPolicy_LOST_POLICY_RESIGN ||
+		slices.ContainsFunc(f.federates, func(m *federate) bool { return m.mayAct(w.stallAfter) }) {
+		w.suspicion = nil
+		return
+	}
+	switch s := w.suspicion; {
+	case s == nil:
+		w.suspicion = &suspicion{epochs: w.epochs}
+		f.cuts.Want()
+	case s.epochs == w.epochs:
+	case s.cut.IsZero():
+		s.cut = time.Now()
+	case !slices.ContainsFunc(f.federates, func(m *federate) bool { return m.progress.heard.Sub(s.cut) < 3*stall.Period(len(f.federates)) }):
+		f.fail(pb.ErrorCode_ERROR_CODE_FEDERATION_FAILED, "a deadlock: %s: advance before you synchronize, or name whom the point waits for",
+			strings.Join(w.stall.GetExplanation(), "; "))
+	}
+}
+
+// mayAct reports whether a federate has the turn, or has lately got somewhere.
+func (m *federate) mayAct(stallAfter time.Duration) bool {
+	switch seen := m.progress.seen; seen.GetActivity() {
+	case pb.Activity_ACTIVITY_ADVANCING, pb.Activity_ACTIVITY_SYNCHRONIZING, pb.Activity_ACTIVITY_FINISHING:
+		return seen.GetWaitsFor() == "" || time.Duration(seen.GetStillNs()) < stallAfter
+	case pb.Activity_ACTIVITY_RECEIVING:
+		return false
+	}
+	return true
+}
