@@ -47,6 +47,7 @@ func parseOwners(name, text string, network *topology.Network) (owners []int, no
 	if err != nil {
 		return nil, nil, err
 	}
+	rows.IsNode = network.HasNode
 	const unowned = -1
 	owners = slices.Repeat([]int{unowned}, network.Nodes)
 	for rows.Next() {

@@ -46,7 +46,7 @@ func (c Column) Means(heading string) bool {
 
 // remarks are the headings of columns that cannot be meant for the simulation.
 var remarks = []string{
-	"", "id", "no", "nr", "index", "unnamed0", "flowid", "linkid", "name", "label", "tag", "date",
+	"", "id", "no", "nr", "index", "unnamed0", "flowid", "linkid", "name", "label", "tag", "date", "timeset",
 	"note", "notes", "comment", "comments", "remark", "remarks", "description",
 }
 

@@ -54,9 +54,14 @@ func (r rowReader) Read() ([]string, error) {
 
 // eachRow passes over the whole table, for what one row can't tell, until visit returns false.
 func (t *Table) eachRow(visit func(cells []string) bool) {
+	t.eachRowUpTo(func(cells []string, _ int64) bool { return visit(cells) })
+}
+
+// eachRowUpTo also gives the offset at which each row ends.
+func (t *Table) eachRowUpTo(visit func(cells []string, end int64) bool) {
 	for reader := newReader(t.body, t.header.separator); ; {
 		cells, err := reader.Read()
-		if errors.Is(err, io.EOF) || errors.Is(err, errLongRow) || !visit(tidy(cells)) {
+		if errors.Is(err, io.EOF) || errors.Is(err, errLongRow) || !visit(tidy(cells), reader.InputOffset()) {
 			return
 		}
 	}

@@ -27,6 +27,9 @@ const (
 // Table steps through the rows below a header. Its methods take a column by its index in the
 // list given to [New]. The first mistake ends the rows and is kept for [Table.Err].
 type Table struct {
+	// IsNode may be set where the nodes are known already. It settles whether Total is a name.
+	IsNode func(name string) bool
+
 	name    string
 	body    string // the text below the header
 	header  header
@@ -36,12 +39,11 @@ type Table struct {
 	cells   []string
 	line    int
 	rows    int
-	totals  int
 	units   string // the row that gave them
 	notes   []string
 	err     error
 
-	sums []float64 // of the columns, once a row may have them
+	totals
 
 	mark func() byte // the file's decimal mark, or 0 if it does not show one
 }
@@ -118,10 +120,7 @@ func (t *Table) Next() bool {
 			t.units = raw
 			t.takeUnits()
 		case raw == t.units: // below a repeated header
-		case t.isTotals() && t.reading.Corrects():
-			if t.totals++; t.totals == 1 {
-				t.notes = append(t.notes, fmt.Sprintf("%s:%d: rows of totals, such as this one, are ignored", t.name, t.line))
-			}
+		case t.skipsTotals():
 		default:
 			t.rows++
 			t.checkRow(raw)
@@ -220,6 +219,15 @@ func (t *Table) Quantity(column int, fallback int64, r units.Range) int64 {
 	return value
 }
 
+// Number returns the bare number in a cell, with a decimal point and no marks between thousands.
+func (t *Table) Number(column int) string {
+	text, err := plainNumber(t.cell(column), t.mark)
+	if err != nil {
+		t.Failf("%s: %w", t.columns[column].Name, err)
+	}
+	return text
+}
+
 // Line returns the number of the line on which the row starts.
 func (t *Table) Line() int { return t.line }
 
@@ -236,6 +244,9 @@ func (t *Table) Err() error { return t.err }
 // Notes says what was ignored, and how many rows got each default or were rounded.
 func (t *Table) Notes() []string {
 	notes := slices.Clone(t.notes)
+	if t.skipped > 1 {
+		notes = append(notes, fmt.Sprintf("%s:%d: this is the last of %d rows of totals", t.name, t.lastLine, t.skipped))
+	}
 	for _, c := range t.columns {
 		if c.defaulted > 0 && c.Need == Usual {
 			notes = append(notes, fmt.Sprintf("%s: %s is the default, %s, in %d of %d rows",

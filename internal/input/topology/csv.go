@@ -53,6 +53,7 @@ func parseTable(d *Draft, text string) (*Network, error) {
 	if err := table.CheckRows(d.name, text, "links", MaxLinks, bytesPerLink); err != nil {
 		return nil, err
 	}
+	columns, gephi := d.addGephiColumns(text, columns)
 	rows, err := d.options.Tables.Open(d.name, text, columns)
 	if err != nil {
 		return nil, err
@@ -68,7 +69,7 @@ func parseTable(d *Draft, text string) (*Network, error) {
 		if err := edge.Check(); err != nil {
 			rows.Failf("%w", err)
 		}
-		d.Add(edge)
+		gephi.add(d, rows, edge)
 	}
 	if err := rows.Err(); err != nil {
 		return nil, err
@@ -77,5 +78,6 @@ func parseTable(d *Draft, text string) (*Network, error) {
 		return nil, fmt.Errorf("%s:%d: no links follow the header: add a row for each link", d.name, rows.Line())
 	}
 	d.network.Notes = rows.Notes()
+	gephi.note(d)
 	return d.Finish()
 }

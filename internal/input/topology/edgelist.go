@@ -112,18 +112,30 @@ func readEdgeList(d *Draft, text string) error {
 	}
 	l.readHeader()
 	for l.nextEdge() && l.has("FROM TO") {
-		e := element{line: l.line}
-		l.readValues(&e)
-		if l.err == nil {
-			// Lists often have each link from both ends, and do not say so.
-			e.add(keyDirected, "true", l.line)
-			l.err = d.addEdgeBetween(d.Node(l.words[0]), d.Node(l.words[1]), &e)
-		}
+		l.refuseTotals()
+		l.addRow(d.Node(l.words[0]), d.Node(l.words[1]), true) // lists often have each link from both ends, and do not say so
 	}
+	d.notePairs()
+	return l.err
+}
+
+// addRow adds a link, or one direction of it, with the values that follow the row's two names.
+func (l *edgeList) addRow(from, to uint32, directed bool) {
+	e := element{line: l.line}
+	l.readValues(&e)
+	l.addElement(from, to, &e, directed)
+}
+
+func (r *rows) addElement(from, to uint32, e *element, directed bool) {
+	if e.add(keyDirected, strconv.FormatBool(directed), r.line); r.err == nil {
+		r.err = r.addEdgeBetween(from, to, e)
+	}
+}
+
+func (d *Draft) notePairs() {
 	if d.paired > 0 {
 		d.notef("pairs of opposite rows, each taken as one link: %d", d.paired)
 	}
-	return l.err
 }
 
 // readHeader passes over a first row that is no edge, and refuses one that may or may not be.
@@ -172,7 +184,7 @@ func (l *edgeList) readValues(e *element) {
 		values = joinUnits(values)
 	}
 	if len(values) > max(maxEdgeValues, len(l.headings)) {
-		l.failf("%.60q is too long for FROM TO and %d values: if it lists a node's neighbours, write a row for each link", l.row, maxEdgeValues)
+		l.failf("%.60q is too long for FROM TO and %d values: if it lists a node's neighbours, set topology.format=adjacency-list", l.row, maxEdgeValues)
 		return
 	}
 	for i, value := range values {

@@ -3,6 +3,7 @@ package topology
 // The files of two projects that mapped the real internet.
 
 import (
+	"path/filepath"
 	"slices"
 	"strings"
 )
@@ -47,14 +48,29 @@ func readRocketfuelLatencies(d *Draft, text string) error {
 	if d.options.Weight != "" {
 		return readEdgeList(d, text)
 	}
-	d.notef("the third column is taken as milliseconds: if it is something else, set topology.weight")
+	unit := "ms"
+	if given := d.bareUnits[settingDelay]; given != "" && given != unit && !d.options.AsFirstRelease {
+		unit, d.network.Corrected = given, true
+	}
 	for r.next() && r.has("FROM TO MS") {
 		if len(r.words) > 3 {
 			r.failf("%.60q has more than two names and a latency: write + for a space in a name", r.row)
 		}
+		r.refuseTotals()
 		edge := d.Edge(d.Node(r.words[0]), d.Node(r.words[1]))
-		r.set(&edge, settingDelay, r.words[2], "ms")
+		r.set(&edge, settingDelay, r.words[2], unit)
 		d.addArc(edge)
+	}
+	// Any weighted list of named edges has such rows. Rocketfuel's own have each link twice, and so do its weights.
+	const remedy = "set topology.weight to delay, bandwidth, length or none"
+	switch {
+	case d.options.Override.Settings.Has(settingDelay):
+	case d.bareUnits[settingDelay] != "":
+		d.notef("the third column is taken as delays in %s: if it is something else, %s", unit, remedy)
+	case d.options.Format == "" && (d.paired < len(d.network.Links) || strings.Contains(strings.ToLower(filepath.Base(d.name)), "weight")):
+		d.doubtf("the third column is taken as delays in milliseconds, but the file looks like a list of edges with weights: %s", remedy)
+	default:
+		d.notef("the third column is taken as milliseconds: if it is something else, %s", remedy)
 	}
 	return r.err
 }

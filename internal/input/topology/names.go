@@ -5,6 +5,12 @@ import (
 	"strings"
 )
 
+// HasNode reports whether a node has a name or an id.
+func (n *Network) HasNode(name string) bool {
+	_, ok := n.Names.Node(name)
+	return ok
+}
+
 // nameList numbers names in the order of their first appearance.
 type nameList struct {
 	names []string

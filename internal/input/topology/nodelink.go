@@ -13,13 +13,13 @@ import (
 func startsNodeLink(head string) bool {
 	decoder := json.NewDecoder(strings.NewReader(head))
 	if !strings.HasPrefix(head, "{") {
-		return false
+		return startsElements(head)
 	}
 	_, err := decoder.Token()
 	for err == nil && decoder.More() {
 		key, _ := decoder.Token()
 		switch key {
-		case "directed", "multigraph", "graph", "nodes", "links", "edges", "elements":
+		case "directed", "multigraph", "graph", "nodes", "links", "edges", "elements", "adjacency":
 			return true
 		case "topology", "edition", "model", "traffic":
 			return false
@@ -30,6 +30,7 @@ func startsNodeLink(head string) bool {
 }
 
 // nodeLinkReader reads the JSON of NetworkX and D3: a list of nodes, and one of links or edges.
+// It also reads NetworkX's adjacency form, and Cytoscape's.
 type nodeLinkReader struct {
 	*Draft
 	graph
@@ -37,6 +38,7 @@ type nodeLinkReader struct {
 	text          string
 	line, counted int // counted is the offset that line is for
 	directed      bool
+	neighbours    [][]element // of each node, in the adjacency form
 }
 
 // notFinite finds what Python writes beyond JSON. It also matches strings, so as to pass over them.
@@ -53,12 +55,16 @@ func readNodeLink(d *Draft, text string) error {
 	}
 	r := &nodeLinkReader{Draft: d, decoder: json.NewDecoder(strings.NewReader(text)), text: text, line: 1}
 	d.lenient, d.marksHosts = true, true
-	if err := r.object(r.topItem); err != nil {
+	if err := r.elements(r.topItem); err != nil {
 		return err
 	}
 	if strings.TrimSpace(text[r.decoder.InputOffset():]) != "" {
 		return r.errorf(r.here(), "more follows the graph: keep one graph in a file")
 	}
+	if err := r.joinNeighbours(); err != nil {
+		return err
+	}
+	r.matchTuples()
 	r.nameEnds()
 	for i := range r.edges {
 		r.edges[i].add(keyDirected, strconv.FormatBool(r.directed), r.line)
@@ -126,6 +132,21 @@ func (r *nodeLinkReader) value() (text string, err error) {
 
 func (r *nodeLinkReader) topItem(key string) error {
 	switch key {
+	case "adjacency":
+		return r.each('[', r.neighbourList)
+	case "elements":
+		return r.elements(r.list)
+	case "directed":
+		value, err := r.value()
+		r.directed = isTrue(value)
+		return err
+	}
+	return r.list(key)
+}
+
+// list reads the nodes or the links, and passes over anything else.
+func (r *nodeLinkReader) list(key string) error {
+	switch key {
 	case "nodes":
 		return r.each('[', func() error { return r.element(&r.nodes, keyID) })
 	case "links", "edges":
@@ -133,47 +154,56 @@ func (r *nodeLinkReader) topItem(key string) error {
 			return r.errorf(r.here(), "a second list of links starts here: keep one")
 		}
 		return r.each('[', func() error { return r.element(&r.edges, keySource, keyTarget) })
-	case "adjacency", "elements":
-		return r.errorf(r.here(), "the key %q belongs to another layout of JSON: save the graph with NetworkX's node_link_data", key)
 	}
-	value, err := r.value()
-	if key == "directed" {
-		r.directed = isTrue(value)
-	}
+	_, err := r.value()
 	return err
 }
 
-// element reads a node or a link. In short, a node is just its id, and a link a list of its ends and its weight.
+// ahead returns the text from the next value on.
+func (r *nodeLinkReader) ahead() string {
+	return strings.TrimLeft(r.text[r.decoder.InputOffset():], ",: \t\r\n")
+}
+
+// element reads a node or a link, which has some keys of structure. In short, a node is just its id, and a link a list of its ends and its weight.
 func (r *nodeLinkReader) element(into *[]element, structure ...string) error {
-	var e element
-	next := strings.TrimLeft(r.text[r.decoder.InputOffset():], ", \t\r\n")
+	var e, data element
+	next := r.ahead()
 	e.line = r.here() + strings.Count(r.text[r.counted:len(r.text)-len(next)], "\n")
-	read := func(m meaning) error {
-		value, err := r.value()
-		e.put(m, value, r.here())
-		return err
-	}
 	var err error
-	switch isLink := len(structure) > 1; {
+	switch {
 	case strings.HasPrefix(next, "{"):
 		err = r.object(func(key string) error {
-			switch {
-			case !isLink && key == "id":
-				return read(meaning{name: keyID})
-			case isLink && FromColumn.Means(key):
-				return read(meaning{name: keySource})
-			case isLink && ToColumn.Means(key):
-				return read(meaning{name: keyTarget})
+			if key == "data" && strings.HasPrefix(r.ahead(), "{") { // where Cytoscape has everything
+				return r.object(func(key string) error { return r.attribute(&data, r.meaningIn(structure, key)) })
 			}
-			return read(r.meaning(key))
+			return r.attribute(&e, r.meaningIn(structure, key))
 		})
-	case isLink:
+		e.attributes = append(e.attributes, data.attributes...)
+	case structure[0] == keySource:
 		names, i := slices.Concat(structure, []string{keyWeight, ""}), -1
-		err = r.each('[', func() error { i++; return read(meaning{name: names[min(i, len(names)-1)]}) })
+		err = r.each('[', func() error { i++; return r.attribute(&e, meaning{name: names[min(i, len(names)-1)]}) })
 	default:
-		err = read(meaning{name: keyID})
+		err = r.attribute(&e, meaning{name: keyID})
 	}
 	*into = append(*into, e)
+	return err
+}
+
+func (r *nodeLinkReader) meaningIn(structure []string, key string) meaning {
+	switch isLink := len(structure) > 1; {
+	case structure[0] == keyID && key == "id":
+		return meaning{name: keyID}
+	case isLink && FromColumn.Means(key):
+		return meaning{name: keySource}
+	case isLink && ToColumn.Means(key):
+		return meaning{name: keyTarget}
+	}
+	return r.meaning(key)
+}
+
+func (r *nodeLinkReader) attribute(e *element, m meaning) error {
+	value, err := r.value()
+	e.put(m, value, r.here())
 	return err
 }
 

@@ -21,6 +21,7 @@ var (
 	jsonShape = shape{[]string{"{", "[", ","}, "{}[],", elementBytes, 60}
 	xmlShape  = shape{[]string{"node", "edge", "link"}, "<", 450, 30}
 	rowShape  = shape{[]string{"\n"}, "\n", elementBytes, 30}
+	dotShape  = shape{[]string{"--", "->", "\n", ";"}, "\n;{} ", elementBytes, 400}
 	// A row of neighbours has a link in each word.
 	neighbourShape = shape{[]string{"\n"}, "\n", elementBytes, 300}
 )

@@ -3,10 +3,16 @@ package topology
 import (
 	"strconv"
 	"strings"
+
+	"github.com/fedsim-rti/fedsim/internal/input/table"
+	"github.com/fedsim-rti/fedsim/internal/input/textfile"
 )
 
 // maxRowBytes leaves room for a row that lists a million switches.
 const maxRowBytes = 16 << 20
+
+// nodeBytes is about what a node with a name takes.
+const nodeBytes = 200
 
 // rows steps through the formats that have words in rows. It skips blank rows and # comments.
 // The first mistake ends the rows and is kept in err.
@@ -82,13 +88,40 @@ func (r *rows) declare(word string) uint32 {
 	return node
 }
 
+// declareNumbered adds the nodes that a header counts, which have numbers from first.
+func (r *rows) declareNumbered(count, first int) {
+	// No row backs a node without links, so a short file could ask for any amount of memory.
+	const isolated = 1 << 16
+	if count > len(r.rest)/2+isolated {
+		r.failf("the header counts %d nodes, far more than the rows below can join: correct it", count)
+	}
+	if err := textfile.Fits(int64(count) * nodeBytes); err != nil {
+		r.failf("%d nodes %w", count, err)
+	}
+	for i := 0; i < count && r.err == nil; i++ {
+		r.Node(strconv.Itoa(first + i))
+	}
+}
+
+// refuseTotals is for a row such as "Total 2 110" below rows of links, which would pass for one more.
+func (r *rows) refuseTotals() {
+	if r.options.Format != "" || len(r.network.Links) < 2 || !table.IsTotalsLabel(r.words[0]) || !startsWithNumber(r.words[1]) {
+		return
+	}
+	if _, known := r.ids.Node(table.Tidy(r.words[0])); !known && !r.options.AsFirstRelease {
+		r.failf("%.60q may be a row of totals: put # before it, or set topology.format if it is a link", r.row)
+	}
+}
+
 // edge returns an edge between two declared nodes.
 func (r *rows) edge(from, to string) Edge {
-	a, err := r.Declared(r.id(from))
+	return r.Edge(r.declared(from), r.declared(to))
+}
+
+func (r *rows) declared(word string) uint32 {
+	node, err := r.Declared(r.id(word))
 	r.check(err)
-	b, err := r.Declared(r.id(to))
-	r.check(err)
-	return r.Edge(a, b)
+	return node
 }
 
 func (r *rows) set(e *Edge, setting int, word, bareUnit string) {

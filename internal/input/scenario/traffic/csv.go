@@ -62,6 +62,7 @@ func ParseFlows(name, text string, site *Site, datagramSize uint32) (flows []net
 	if err != nil {
 		return nil, nil, err
 	}
+	rows.IsNode = site.Network.HasNode
 	for rows.Next() {
 		flow := readFlow(rows, site, datagramSize)
 		if err := site.Check(flow); err != nil {

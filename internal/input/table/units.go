@@ -3,20 +3,17 @@ package table
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 )
 
-// This file knows the rows round a spreadsheet's data: units below the header, and totals.
+// This file knows the row of units that a spreadsheet may have below its header.
 
 var (
 	// placeholders stand in a cell that has nothing to say.
 	placeholders = []string{"", "-", "--", "---", "\u2013", "\u2014", "n/a", "none"}
 	// bareWords name what a number with no unit counts.
-	bareWords   = []string{"packets", "packet", "pkts", "pkt", "count", "number", "#", "fraction", "ratio", "probability", "text", "name", "unit", "units"}
-	totalLabels = []string{"total", "totals", "grandtotal", "subtotal", "sum", "average", "avg", "mean", "summe", "gesamt", "totale", "totaal", "somme"}
+	bareWords = []string{"packets", "packet", "pkts", "pkt", "count", "number", "#", "fraction", "ratio", "probability", "text", "name", "unit", "units"}
 )
 
 func isPlaceholder(cell string) bool { return slices.Contains(placeholders, strings.ToLower(cell)) }
@@ -89,64 +86,4 @@ func (t *Table) takeUnits() {
 		column.Unit = unit
 	}
 	t.notes = append(t.notes, fmt.Sprintf("%s:%d: the row is read as the columns' units", t.name, t.line))
-}
-
-// isTotals reports whether the row could not be data, and either starts with a word such as Total or has a column's sum.
-// A node may have such a name.
-func (t *Table) isTotals() bool {
-	first := slices.IndexFunc(t.cells, func(cell string) bool { return cell != "" })
-	lacks := false
-	for i, column := range t.columns {
-		cell := t.cell(i)
-		lacks = lacks || column.Need == Required && (cell == "" || cell == "-" || column.Kind != nil && column.place == first && notDigit(rune(cell[0])))
-	}
-	if !lacks {
-		return false
-	}
-	word, _, _ := strings.Cut(t.cells[first], " ")
-	return slices.Contains(totalLabels, squeeze(word)) || slices.Contains(totalLabels, squeeze(t.cells[first])) || t.hasSum()
-}
-
-// hasSum tells a row of totals that has no label from a row whose names were forgotten.
-func (t *Table) hasSum() bool {
-	if t.rows < 2 || t.isNamed(t.cells) {
-		return false
-	}
-	if t.sums == nil {
-		t.sums = make([]float64, len(t.header.headings))
-		t.eachRow(func(cells []string) bool {
-			if t.isNamed(cells) {
-				for i := range min(len(cells), len(t.sums)) {
-					t.sums[i] += t.bareNumber(cells[i])
-				}
-			}
-			return true
-		})
-	}
-	for i := range min(len(t.cells), len(t.sums)) {
-		if t.sums[i] > 0 && math.Abs(t.bareNumber(t.cells[i])/t.sums[i]-1) < 0.001 { // a spreadsheet saves what it shows
-			return true
-		}
-	}
-	return false
-}
-
-// isNamed is false for a row that has none of the names that the table needs.
-func (t *Table) isNamed(cells []string) bool {
-	named := true
-	for _, c := range t.columns {
-		if c.Need == Required && c.Kind == nil {
-			if named = c.place < len(cells) && cells[c.place] != ""; named {
-				break
-			}
-		}
-	}
-	return named
-}
-
-// bareNumber is 0 for a cell that has anything else.
-func (t *Table) bareNumber(cell string) float64 {
-	cell, _ = plainNumber(cell, t.mark)
-	number, _ := strconv.ParseFloat(cell, 64)
-	return number
 }

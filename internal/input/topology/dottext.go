@@ -1,0 +1,135 @@
+package topology
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/graph/formats/dot"
+	"gonum.org/v1/gonum/graph/formats/dot/ast"
+)
+
+// maxDOTEdges also bounds the parser's recursion along a chain such as a -- b -- c.
+const maxDOTEdges = 1 << 21
+
+var (
+	startsDOT   = matches(`^(?i)((//.*|#.*|/\*(?s:.*?)\*/)\s*)*(strict\s+)?(di)?graph(\s*"[^"]*"|\s+[^\s{\[(]+)?\s*((//.*|/\*(?s:.*?)\*/)\s*)*\{`)
+	dotSyntax   = regexp.MustCompile(`^(\d+):\d+: error: (?s:.*?got: )?((?s:.*))`)
+	dotUnescape = strings.NewReplacer(`\"`, `"`)
+)
+
+// parseDOT returns a file's graph, and the text that the parser was given.
+func (d *Draft) parseDOT(text string) (*ast.Graph, string, error) {
+	text, err := d.plainDOT(text)
+	if err != nil {
+		return nil, "", err
+	}
+	file, err := dot.ParseString(text)
+	if err != nil {
+		line, near := 1, err.Error()
+		if match := dotSyntax.FindStringSubmatch(near); match != nil {
+			line, _ = strconv.Atoi(match[1])
+			near = strings.ReplaceAll(strings.TrimPrefix(match[2], "unknown/invalid token "), `"`, "")
+		} else if arrow := strings.Index(text, "->"); arrow >= 0 { // the one mistake that the parser finds later
+			return nil, "", d.errorf(1+strings.Count(text[:arrow], "\n"), "a graph has ->: write --, or start the file with digraph")
+		}
+		return nil, "", d.errorf(max(line, 1), "not valid DOT, at %.60q: check that the file is whole, and quote each name or value that is not one word or number", near)
+	}
+	if len(file.Graphs) != 1 {
+		return nil, "", d.errorf(1, "the file has %d graphs: keep one graph in a file", len(file.Graphs))
+	}
+	return file.Graphs[0], text, nil
+}
+
+// plainDOT checks the limits, and drops comments and HTML labels, which only draw. It keeps each line's number.
+func (d *Draft) plainDOT(text string) (string, error) {
+	var plain strings.Builder
+	line, depth, edges := 1, 0, 0
+	last := byte(0) // that is no space
+	for text != "" {
+		piece := text[:dotPieceLength(text)]
+		text = text[len(piece):]
+		newlines := strings.Count(piece, "\n")
+		switch {
+		case piece[0] == '#', strings.HasPrefix(piece, "//"), strings.HasPrefix(piece, "/*"):
+			piece = " "
+		case piece[0] == '<' && last == '=':
+			piece = `""`
+		case piece[0] == '"':
+			piece = strings.ReplaceAll(piece, "\\\n", "")
+		case piece == "{":
+			depth++
+		case piece == "}":
+			depth--
+		case piece == "--", piece == "->":
+			edges++
+		case last == '=' && hasDOTUnit(piece):
+			piece = `"` + piece + `"` // the language would split 10ms in two
+		}
+		if depth > maxDepth {
+			return "", d.errorf(line, "subgraphs are nested more than %d deep: check that it is the right file", maxDepth)
+		} else if edges > maxDOTEdges {
+			return "", d.tooManyDOTEdges(line)
+		}
+		plain.WriteString(piece)
+		plain.WriteString(strings.Repeat("\n", newlines-strings.Count(piece, "\n")))
+		if line += newlines; piece[0] > ' ' {
+			last = piece[0]
+		}
+	}
+	return plain.String(), nil
+}
+
+func hasDOTUnit(word string) bool {
+	return startsWithNumber(word) && strings.Trim(word, "0123456789.") != ""
+}
+
+func (d *Draft) tooManyDOTEdges(line int) error {
+	return d.errorf(line, "there are more than %d edges, the limit for DOT: write the links as a table", maxDOTEdges)
+}
+
+// dotPieceLength measures the comment, string, word or mark that a text starts with.
+func dotPieceLength(text string) int {
+	switch {
+	case text[0] == '#', strings.HasPrefix(text, "//"):
+		line, _, _ := strings.Cut(text, "\n")
+		return len(line)
+	case strings.HasPrefix(text, "/*"):
+		comment, _, _ := strings.Cut(text[2:], "*/")
+		return min(len(comment)+4, len(text))
+	case strings.HasPrefix(text, "--"), strings.HasPrefix(text, "->"):
+		return 2
+	case text[0] == '"':
+		for i := 1; i < len(text); i++ {
+			if text[i] == '\\' {
+				i++
+			} else if text[i] == '"' {
+				return i + 1
+			}
+		}
+		return len(text)
+	case text[0] == '<':
+		for i, open := 0, 0; i < len(text); i++ {
+			if text[i] == '<' {
+				open++
+			} else if text[i] == '>' {
+				if open--; open == 0 {
+					return i + 1
+				}
+			}
+		}
+		return len(text)
+	}
+	if end := strings.IndexAny(text, " \t\n,;:=[]{}\"<#/-"); end >= 0 {
+		return max(end, 1)
+	}
+	return len(text)
+}
+
+// dotText returns a name or a value without its quotation marks.
+func dotText(id string) string {
+	if len(id) >= 2 && id[0] == '"' {
+		return dotUnescape.Replace(id[1 : len(id)-1])
+	}
+	return id
+}

@@ -1,0 +1,92 @@
+package topology
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fedsim-rti/fedsim/internal/input/table"
+	"github.com/fedsim-rti/fedsim/internal/input/units"
+)
+
+// gephiColumns has the indexes of the columns Type and Weight, which Gephi's table of edges has. Each is 0 if it is absent.
+type gephiColumns struct {
+	kind, weight int
+	otherKinds   bool // some are no direction
+	unusedWeight bool
+}
+
+// addGephiColumns adds only those that the header has, so that no other heading passes for a misspelling of them.
+func (d *Draft) addGephiColumns(text string, columns []table.Column) ([]table.Column, *gephiColumns) {
+	g := &gephiColumns{}
+	add := func(name string, kind *units.Kind) int {
+		if !table.HasHeader(text, []table.Column{FromColumn, ToColumn, {Name: name, Need: table.Required}}) {
+			return 0
+		}
+		columns = append(columns, table.Column{Name: name, Need: table.Rare, Kind: kind, Later: true})
+		return len(columns) - 1
+	}
+	g.kind = add("type", nil)
+	switch i := slices.IndexFunc(columns, func(c table.Column) bool { return c.Name == d.options.Weight }); {
+	case i >= 0:
+		columns[i].Synonyms = slices.Concat(columns[i].Synonyms, []string{keyWeight})
+	case d.options.Weight == keyLength:
+		if g.weight = add(keyWeight, &units.Count); g.weight > 0 {
+			columns[firstSettingColumn+settingDelay].Need = table.Rare // the draft says how delays were filled in
+		}
+	default:
+		g.weight = add(keyWeight, nil)
+	}
+	return columns, g
+}
+
+// add adds a row's link, or one direction of it.
+func (g *gephiColumns) add(d *Draft, rows *table.Table, edge Edge) {
+	if g.weight > 0 {
+		g.readWeight(d, rows, &edge)
+	}
+	kind := ""
+	if g.kind > 0 {
+		kind = strings.ToLower(rows.Text(g.kind))
+	}
+	if kind == "directed" {
+		d.addArc(edge)
+		return
+	}
+	g.otherKinds = g.otherKinds || kind != "" && kind != "undirected"
+	d.Add(edge)
+}
+
+func (g *gephiColumns) readWeight(d *Draft, rows *table.Table, edge *Edge) {
+	lacks := func(setting int) bool { return !(edge.own | edge.fixed).Has(setting) }
+	weight := rows.Text(g.weight)
+	switch {
+	case d.options.Weight != keyLength:
+		g.unusedWeight = g.unusedWeight || weight != ""
+		// Gephi writes 1 for an edge that has no weight.
+		if d.options.Weight == "" && !slices.Contains([]string{"", "1", "1.0", "1,0"}, weight) && (lacks(settingBandwidth) || lacks(settingDelay)) {
+			d.weights++
+		}
+	case !lacks(settingDelay):
+	case weight == "":
+		edge.delay = byDefault
+	default:
+		length, err := strconv.ParseFloat(rows.Number(g.weight), 64)
+		if err != nil {
+			length = -1
+		}
+		if err := d.setLength(edge, weight, float64(length*float64(d.options.UnitDelay))); err != nil {
+			rows.Failf("%w", err)
+		}
+	}
+}
+
+func (g *gephiColumns) note(d *Draft) {
+	if g.otherKinds {
+		d.notef(`the column "type" is ignored, except where it says Directed`)
+	}
+	if g.unusedWeight && d.weights == 0 {
+		d.notef(`the column "weight" is ignored`)
+	}
+	d.notePairs()
+}
