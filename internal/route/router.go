@@ -43,6 +43,7 @@ type Router struct {
 	salt uint64 // of hashes; 0 if the seed is
 
 	inward  search   // from the destination, in whichever block is being crossed
+	best    meeting  // of the two searches, if they are by weight
 	descent []uint32 // the nodes that the current query climbed through from its destination
 	work    int
 }
@@ -171,15 +172,17 @@ func (r *Router) cross(arcs []uint32, b *block, from, to uint32, c choice) (_ []
 		if !r.meetByWeight(b) {
 			return arcs, false
 		}
+		extendByWeight(out, in, r.best.slots)
 	} else if middle := r.meetByHops(b); middle == none {
 		return arcs, false
-	} else if !c.byHash {
+	} else if c.byHash {
+		extendByHops(out, in)
+	} else {
 		arcs = trace(arcs, out, nil, middle, c)
 		for slot := middle; slot != to; slot = in.labels[slot].back.slot {
 			arcs = append(arcs, in.labels[slot].back.arc^1)
 		}
 		return arcs, true
 	}
-	extend(out, in)
 	return trace(arcs, out, in, to, c), true
 }

@@ -31,8 +31,9 @@ type label struct {
 	hops   uint32
 	paths  uint32 // how many there are, up to manyPaths
 	back   step   // the last arc of one, and the slot that it leaves
-	at     uint32 // the slot's position in the queue
+	at     uint32 // by hops, the slot's position in the queue; by weight, its next step in lightest
 	state  state
+	onPath bool // in an inward search by weight: known to be on a shortest path from the source
 }
 
 const manyPaths = math.MaxUint32
@@ -62,8 +63,11 @@ type search struct {
 	steps   []step
 	weights []uint64
 
-	lightest  []weightedStep
-	unscanned []uint32 // by final slot: its next step in lightest
+	// These are for a search by weight.
+	lightest []weightedStep
+	frontier frontier
+	seen     slotSet  // the slots that have a label
+	touched  []uint32 // the same, as a list
 
 	nonForwarding []bool // by slot, or nil
 
@@ -73,30 +77,27 @@ type search struct {
 	// reached, are a whole level of a search by hops.
 	queue             []uint32
 	expanded, reached uint32
-	heap              []waiting // the rest, in a search by weight
-	pending           int       // the arcs that the next expansion will look at
+	pending           int // the arcs that the next expansion will look at
 }
 
 // start costs as much as the search that it discards, however large the block is.
 func (r *Router) start(s *search, b *block, root uint32) {
-	for _, slot := range s.queue[:s.reached] {
-		s.labels[slot].state = unseen
-	}
-	for _, w := range s.heap {
-		s.labels[w.slot].state = unseen
+	if r.weights != nil {
+		s.startByWeight(b.size, root)
+	} else {
+		for _, slot := range s.queue[:s.reached] {
+			s.labels[slot].state = unseen
+		}
 	}
 	if len(s.labels) < int(b.size) {
 		s.labels, s.queue = make([]label, b.size), make([]uint32, b.size)
-	}
-	if r.weights != nil && len(s.unscanned) < int(b.size) {
-		s.unscanned = make([]uint32, b.size)
 	}
 	s.first, s.steps, s.weights, s.lightest = r.first[b.start:], r.steps, r.weights, r.lightest
 	if r.nonForwardingSlots != nil {
 		s.nonForwarding = r.nonForwardingSlots[b.start:]
 	}
 	s.root, s.queue[0], s.labels[root] = root, root, label{paths: 1, state: final}
-	s.expanded, s.reached, s.heap, s.pending = 0, 1, s.heap[:0], s.degree(root)
+	s.expanded, s.reached, s.pending = 0, 1, s.degree(root)
 }
 
 func (s *search) degree(slot uint32) int { return int(s.first[slot+1] - s.first[slot]) }
@@ -109,7 +110,7 @@ func (s *search) link(i uint32) cost {
 	return cost{s.weights[i], 1}
 }
 
-// turn picks the search to expand. The outward one may spend what inward ones have spent since it
+// turn picks the search by hops to expand. The outward one may spend what inward ones have spent since it
 // started, so that a source with many destinations soon needs no inward search at all.
 func (r *Router) turn(b *block) (next, other *search) {
 	next, other = &r.inward, b.outward

@@ -39,16 +39,12 @@ func fromSource(out, in *search, slot uint32) *label {
 	return nil
 }
 
-// extend carries the outward labels on through the slots that the inward search expanded, farthest
+// extendByHops carries the outward labels on through the slots that the inward search expanded, farthest
 // from the destination first. Those on a shortest path get what the outward search would have given
 // them, so that the choice of a path does not depend on where the searches met.
-func extend(out, in *search) {
+func extendByHops(out, in *search) {
 	for _, slot := range slices.Backward(in.queue[:in.expanded]) {
 		if out.labels[slot].state == final {
-			continue
-		}
-		if in.weights != nil {
-			in.labels[slot] = extendByWeight(out, in, slot)
 			continue
 		}
 		var l label
