@@ -41,6 +41,9 @@ type Config struct {
 	Fingerprint    string             // identifies the model; a federate with another is refused
 	TimeManagement *pb.TimeManagement // if nobody gives it, the RTI chooses
 	LostPolicy     pb.LostPolicy      // by default, one lost federate fails the federation
+	// Needs lists capabilities, such as [pb.CapabilityPublishedHandover], that the daemon and every
+	// federate must have. Join fails if one of them lacks any, and whoever does is refused later.
+	Needs []string
 
 	// Lookahead is the least delay between this federate's clock and a message from it. It may be 0.
 	Lookahead time.Duration
@@ -140,6 +143,7 @@ func (c Config) join(linkAddress string) *pb.Join {
 		LookaheadNs: int64(c.Lookahead), NotRegulating: c.NotRegulating, NotConstrained: c.NotConstrained,
 		CanSave: c.TakeSnapshot != nil || c.Save != nil && c.Restore != nil, Keeping: c.Keeping,
 		NotSynchronizing: c.NotSynchronizing, Fresh: c.Fresh, Inlets: c.Inlets,
+		Capabilities: c.capabilities(), Needs: c.Needs,
 		TimeoutMs: uint32(min(max(c.JoinTimeout.Milliseconds(), 1), math.MaxUint32)),
 	}
 }

@@ -20,6 +20,9 @@ import (
 // Join returns once time can start, or at once if it has. [Federate.Now] then has the clock.
 // The context limits only the joining. Close the federate when done with it.
 func Join(ctx context.Context, config Config) (*Federate, error) {
+	if err := config.checkOwn(); err != nil {
+		return nil, err
+	}
 	f := newFederate(config.withDefaults())
 	if err := f.join(ctx); err != nil {
 		f.Close()
@@ -64,6 +67,10 @@ func (f *Federate) join(ctx context.Context) error {
 		return err
 	}
 	f.joined = reply.GetJoined()
+	if err := f.config.checkDaemon(f.joined); err != nil {
+		f.Abort(err)
+		return err
+	}
 	f.rules.Granted(wire.BoundAt(f.joined.GetTimeNs(), f.joined.GetOpen()))
 	for _, name := range f.joined.GetFederates() {
 		f.known[name] = true

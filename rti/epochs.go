@@ -98,6 +98,7 @@ func (f *federation) tellControl(m *federate, control *pb.Control, weight int) {
 func (f *federation) thaw(orders *cut.Orders) {
 	f.seeOff(orders)
 	wire := orders.Roster
+	f.listCapabilities(wire)
 	roster, err := f.newRoster(wire)
 	if err != nil {
 		f.fail(err.GetCode(), "%v", err)
@@ -130,7 +131,7 @@ func (f *federation) thaw(orders *cut.Orders) {
 			m.progress.begin(m.time)
 			f.tell(m, &pb.SessionResponse{Response: &pb.SessionResponse_Joined{Joined: &pb.Joined{
 				Federates: names, TimeManagement: f.chosen, Reason: f.reason, TimeNs: clock.GetTimeNs(), Open: clock.GetOpen(),
-				Restorer: f.restorer(wire),
+				Restorer: f.restorer(wire), Capabilities: daemonCapabilities(),
 			}}}, 0)
 		}
 	}

@@ -32,6 +32,7 @@ type federation struct {
 	started, over bool
 	chosen        *pb.TimeManagement
 	reason        string
+	needs         map[string]string // capabilities, each with the first federate that needed it
 
 	cuts          *cut.Coordinator
 	points        map[string]*syncPoint
@@ -60,6 +61,8 @@ type federate struct {
 	endpoint  *endpoint.Endpoint // nil unless hosted and started
 	joinTimer *time.Timer        // limits its wait for the others
 	ready     chan struct{}      // its session waits on this for its endpoint to take a step
+
+	capabilities []string
 
 	joined    bool // it has been told so
 	leaving   bool // it has resigned or been lost, and goes at the next cut

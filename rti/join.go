@@ -1,6 +1,7 @@
 package rti
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -32,7 +33,7 @@ func checkJoin(join *pb.Join) *pb.Error {
 			"federate %.255q speaks protocol version %d, and this daemon speaks version %d: use matching releases",
 			join.GetName(), join.GetProtocolVersion(), pb.ProtocolVersion)
 	}
-	for _, err := range []error{checkTerms(join), checkSelf(join), checkInlets(join), rules.CheckChannels(join.GetChannels(), namesOf(join)...)} {
+	for _, err := range []error{checkTerms(join), checkSelf(join), checkCapabilities(join), checkInlets(join), rules.CheckChannels(join.GetChannels(), namesOf(join)...)} {
 		if err != nil {
 			return pb.Errorf(pb.ErrorCode_ERROR_CODE_MALFORMED, "federate %.255q can't join: %v", join.GetName(), err)
 		}
@@ -79,6 +80,7 @@ func (f *federation) admit(m *federate) *pb.Error {
 	f.terms.add(join)
 	f.reach.admit(join)
 	f.addInlets(join)
+	f.addCapabilities(m)
 	if join.GetKeeping() != pb.Keeping_KEEPING_UNSPECIFIED {
 		f.keeper = m
 	}
@@ -112,7 +114,7 @@ func (f *federation) checkFit(join *pb.Join) *pb.Error {
 	if err := f.terms.check(join, f.chosen); err != nil {
 		return refuse(pb.ErrorCode_ERROR_CODE_MISMATCH, "%v", err)
 	}
-	if err := f.checkKeeping(join); err != nil {
+	if err := cmp.Or(f.checkKeeping(join), f.checkNeeds(join)); err != nil {
 		return refuse(pb.ErrorCode_ERROR_CODE_MISMATCH, "%v", err)
 	}
 	if err := f.checkDelays(join); err != nil && f.started { // before that, the others would wait for it in vain

@@ -79,7 +79,7 @@ func (s *Server) Inspect(request *pb.StatusRequest) *pb.StatusResponse {
 			all[f.name] = &pb.FederationStatus{Name: f.name, Started: true, Run: f.watchdog.run} // too busy to say more
 		}
 	}
-	response := &pb.StatusResponse{PeakRssBytes: rss.Peak()}
+	response := &pb.StatusResponse{PeakRssBytes: rss.Peak(), Capabilities: daemonCapabilities()}
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		response.Federations = append(response.Federations, all[name])
 	}
@@ -99,6 +99,7 @@ func (f *federation) status(detail bool) *pb.FederationStatus {
 	status := &pb.FederationStatus{
 		Name: f.name, Expected: f.terms.federates, Started: f.started, TimeManagement: f.chosen, Tally: f.cuts.Tally(),
 		Run: w.run, AgeNs: int64(w.looked.Sub(w.born)), Traffic: proto.CloneOf(&w.traffic), Work: w.work, Stall: w.stall,
+		Needs: slices.Sorted(maps.Keys(f.needs)),
 	}
 	if !f.started {
 		status.Missing = f.missing()
@@ -111,6 +112,7 @@ func (f *federation) status(detail bool) *pb.FederationStatus {
 		if m.progress.seen != nil {
 			described = proto.CloneOf(m.progress.seen)
 		}
+		described.Capabilities = m.capabilities
 		addTraffic(status.GetTraffic(), described.GetTraffic())
 		status.Work += described.GetWork()
 		if !detail {

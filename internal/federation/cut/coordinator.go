@@ -169,7 +169,6 @@ func (c *Coordinator) regroup() *Orders {
 		orders.Roster.Members = append(orders.Roster.Members, &pb.Member{
 			Id: m.id, Name: m.join.GetName(), Aliases: m.join.GetAliases(), Address: m.join.GetLinkAddress(), LinkKey: m.join.GetLinkKey(),
 			LocalAddress: m.join.GetLocalLinkAddress(), Cores: m.join.GetCores(), State: m.frozen.GetState(), Tally: m.ledger.tally(),
-			Capabilities: m.join.GetCapabilities(),
 		})
 	}
 	orders.Roster.Save = c.takeSave()

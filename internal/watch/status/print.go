@@ -29,6 +29,9 @@ func (d *Daemon) Print(w io.Writer) error {
 			}
 			fmt.Fprintf(&b, "  %s\t%s\t%s\t%s\n", text.Printable(m.Name), m.Endpoint, clock, text.Printable(m.Doing))
 		}
+		if len(f.Needs) > 0 {
+			fmt.Fprintf(&b, "  every federate needs: %s\n", text.Printable(strings.Join(f.Needs, ", ")))
+		}
 		heading, lines := f.Holdup()
 		if heading != "" {
 			fmt.Fprintf(&b, "  %s:\n", heading)

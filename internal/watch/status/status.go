@@ -12,7 +12,8 @@ import (
 
 // Daemon is what `fedsim status --json` prints.
 type Daemon struct {
-	Federations []Federation `json:"federations"`
+	Federations  []Federation `json:"federations"`
+	Capabilities []string     `json:"capabilities,omitempty"`
 	// Asked is the one federation that the question was about, if it was not about all.
 	Asked string `json:"-"`
 }
@@ -24,6 +25,7 @@ type Federation struct {
 	Started   bool       `json:"started"`
 	TM        string     `json:"tm,omitempty"`
 	Missing   []string   `json:"missing,omitempty"`
+	Needs     []string   `json:"needs,omitempty"`
 	Stall     *Stall     `json:"stall,omitempty"`
 	Federates []Federate `json:"federates"`
 }
@@ -55,11 +57,13 @@ type Federate struct {
 	Busy     float64  `json:"busy_seconds"`
 	Waiting  float64  `json:"waiting_seconds"`
 	Disk     float64  `json:"disk_seconds"`
+
+	Capabilities []string `json:"capabilities,omitempty"`
 }
 
 // New takes a daemon's answer.
 func New(response *pb.StatusResponse) *Daemon {
-	d := &Daemon{Federations: []Federation{}}
+	d := &Daemon{Federations: []Federation{}, Capabilities: response.GetCapabilities()}
 	for _, wire := range response.GetFederations() {
 		d.Federations = append(d.Federations, NewFederation(wire))
 	}
@@ -68,7 +72,10 @@ func New(response *pb.StatusResponse) *Daemon {
 
 // NewFederation takes one federation of a daemon's answer.
 func NewFederation(wire *pb.FederationStatus) Federation {
-	f := Federation{Name: wire.GetName(), Expected: wire.GetExpected(), Started: wire.GetStarted(), Missing: wire.GetMissing(), Federates: []Federate{}}
+	f := Federation{
+		Name: wire.GetName(), Expected: wire.GetExpected(), Started: wire.GetStarted(), Missing: wire.GetMissing(),
+		Needs: wire.GetNeeds(), Federates: []Federate{},
+	}
 	if f.Started && auto.Check(wire.GetTimeManagement()) == nil {
 		f.TM = auto.Module(wire.GetTimeManagement())
 	}
@@ -86,6 +93,7 @@ func newFederate(m *pb.FederateStatus) Federate {
 		Name: m.GetName(), Endpoint: "direct", Time: simulated(m.GetTimeNs()), Work: m.GetWork(), Synchronizing: m.GetSynchronizing(),
 		Activity: stall.Name(m.GetActivity()), Doing: stall.Doing(m), Task: m.GetTask(), WaitsFor: m.GetWaitsFor(),
 		Still: seconds(m.GetStillNs()), Busy: seconds(m.GetBusyNs()), Waiting: seconds(m.GetWaitingNs()), Disk: seconds(m.GetDiskNs()),
+		Capabilities: m.GetCapabilities(),
 	}
 	if m.GetHosted() {
 		federate.Endpoint = "hosted"

@@ -17,6 +17,9 @@ const (
 	MaxStep      = 40 << 20 // bytes in one [Step], by [Message.Weight]
 	MaxTopics    = 1 << 16  // that one federate subscribes to
 	MaxObjects   = 32 << 20 // bytes of one federate's objects and their updates for later times
+
+	MaxCapabilities   = 32 // in each list of a [Join]
+	MaxCapabilityName = 64 // bytes
 )
 
 // Capabilities, for [Join] and [Joined]. Those of an endpoint come from the daemon if it is hosted.

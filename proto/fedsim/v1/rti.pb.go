@@ -728,7 +728,8 @@ type Join struct {
 	// 1 to 64 lower-case letters, digits and the signs - . / _. Unknown capabilities are no error.
 	Capabilities []string `protobuf:"bytes,28,rep,name=capabilities,proto3" json:"capabilities,omitempty"`
 	// The capabilities that the daemon and every federate must have, from now until the federation
-	// ends. An older daemon drops this field, so look for each of them in Joined.capabilities.
+	// ends. They count as this federate's own too. An older daemon drops this field, so look for each
+	// of them in Joined.capabilities.
 	Needs []string `protobuf:"bytes,29,rep,name=needs,proto3" json:"needs,omitempty"`
 	// Never join late: if time has started, wait for that run of the federation to end, for up to
 	// timeout_ms, and then join the next. For programs that run one episode after another.

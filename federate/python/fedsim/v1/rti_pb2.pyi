@@ -345,7 +345,8 @@ class Join(google.protobuf.message.Message):
     @property
     def needs(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
         """The capabilities that the daemon and every federate must have, from now until the federation
-        ends. An older daemon drops this field, so look for each of them in Joined.capabilities.
+        ends. They count as this federate's own too. An older daemon drops this field, so look for each
+        of them in Joined.capabilities.
         """
         pass
     fresh: builtins.bool
