@@ -31,7 +31,7 @@ var formats = []format{
 	{"Graphviz DOT", "dot", startsDOT, []string{".dot", ".gv"}, readDOT, dotShape},
 	{"Netbench", "netbench", matches(`^(\|[VE]\| *=|(ToRs|Servers|Switches) *= *(set|incl_range)\(|START PARAMS\s)`), nil, readNetbench, rowShape},
 	{"ndnSIM", "ndnsim", matches(`^router[ \t]*(#.*)?\n`), nil, readNdnSIM, rowShape},
-	{"Pajek", "pajek", matches(`^(?i)(%.*\s+)*\*(network|vertices)\s`), nil, readPajek, neighbourShape},
+	{"Pajek", "pajek", startsPajek, nil, readPajek, neighbourShape},
 	{"Matrix Market", "matrix-market", matches(`^(?i)%%?MatrixMarket\s`), []string{".mtx"}, readMatrixMarket, rowShape},
 	{"GT-ITM", "gt-itm", matches(`^(?i)GRAPH\s*\(`), []string{".alt"}, readGTITM, rowShape},
 	{"GML", "gml", matches(`^(?i)(\w+\s+("[^"]*"|[\d.]+)\s+(#.*\s+)*)*graph\s*\[`), []string{".gml"}, readGML, gmlShape},

@@ -14,13 +14,17 @@ type gephiColumns struct {
 	kind, weight int
 	otherKinds   bool // some are no direction
 	unusedWeight bool
+	isGraph      bool // it has both, or weights that are lengths, so other numbers get a note, as in any graph
 }
 
 // addGephiColumns adds only those that the header has, so that no other heading passes for a misspelling of them.
 func (d *Draft) addGephiColumns(text string, columns []table.Column) ([]table.Column, *gephiColumns) {
 	g := &gephiColumns{}
+	has := func(name string) bool {
+		return table.HasHeader(text, []table.Column{FromColumn, ToColumn, {Name: name, Need: table.Required}})
+	}
 	add := func(name string, kind *units.Kind) int {
-		if !table.HasHeader(text, []table.Column{FromColumn, ToColumn, {Name: name, Need: table.Required}}) {
+		if !has(name) {
 			return 0
 		}
 		columns = append(columns, table.Column{Name: name, Need: table.Rare, Kind: kind, Later: true})
@@ -31,17 +35,26 @@ func (d *Draft) addGephiColumns(text string, columns []table.Column) ([]table.Co
 	case i >= 0:
 		columns[i].Synonyms = slices.Concat(columns[i].Synonyms, []string{keyWeight})
 	case d.options.Weight == keyLength:
-		if g.weight = add(keyWeight, &units.Count); g.weight > 0 {
-			columns[firstSettingColumn+settingDelay].Need = table.Rare // the draft says how delays were filled in
-		}
+		g.weight = add(keyWeight, &units.Count)
 	default:
 		g.weight = add(keyWeight, nil)
+	}
+	if g.isGraph = g.kind > 0 && has(keyWeight) || g.weight > 0 && d.options.Weight == keyLength; g.isGraph {
+		for i := firstSettingColumn; i < len(columns); i++ {
+			columns[i].Need = table.Rare // the draft says what was filled in
+		}
 	}
 	return columns, g
 }
 
 // add adds a row's link, or one direction of it.
 func (g *gephiColumns) add(d *Draft, rows *table.Table, edge Edge) {
+	if g.isGraph && edge.lacks(settingBandwidth) {
+		edge.speed = byDefault
+	}
+	if g.isGraph && edge.lacks(settingDelay) {
+		edge.delay = byDefault
+	}
 	if g.weight > 0 {
 		g.readWeight(d, rows, &edge)
 	}
@@ -57,20 +70,18 @@ func (g *gephiColumns) add(d *Draft, rows *table.Table, edge Edge) {
 	d.Add(edge)
 }
 
+func (e *Edge) lacks(setting int) bool { return !(e.own | e.fixed).Has(setting) }
+
 func (g *gephiColumns) readWeight(d *Draft, rows *table.Table, edge *Edge) {
-	lacks := func(setting int) bool { return !(edge.own | edge.fixed).Has(setting) }
 	weight := rows.Text(g.weight)
 	switch {
 	case d.options.Weight != keyLength:
 		g.unusedWeight = g.unusedWeight || weight != ""
 		// Gephi writes 1 for an edge that has no weight.
-		if d.options.Weight == "" && !slices.Contains([]string{"", "1", "1.0", "1,0"}, weight) && (lacks(settingBandwidth) || lacks(settingDelay)) {
+		if d.options.Weight == "" && !slices.Contains([]string{"", "1", "1.0", "1,0"}, weight) && (edge.lacks(settingBandwidth) || edge.lacks(settingDelay)) {
 			d.weights++
 		}
-	case !lacks(settingDelay):
-	case weight == "":
-		edge.delay = byDefault
-	default:
+	case weight != "" && edge.lacks(settingDelay):
 		length, err := strconv.ParseFloat(rows.Number(g.weight), 64)
 		if err != nil {
 			length = -1

@@ -21,6 +21,7 @@ var otherSamples = map[string][]sample{
 	"Gephi": {
 		{"weights", "Source,Target,Type,Weight\na,b,Undirected,2.5\nb,c,Undirected,1\n", chainABC, "1 edges have a weight, which is not used"},
 		{"arcs", "Source;Target;Type;Id;Label;timeset;Weight\na;b;Directed;0;;;1.0\nb;a;Directed;1;;;1.0\nb;c;Directed;2;x;;1.0\n", chainABC, "taken as one link: 1"},
+		{"other numbers", "Source,Target,Type,weight,year\na,b,Undirected,1,2020\nb,c,Undirected,1,2021\n", chainABC, "2 of 2 delays filled in"},
 		{"other types", "from,to,type\na,b,fibre\nb,c,\n", chainABC, `the column "type" is ignored`},
 		{"a heading like weight", "from,to,height\na,b,low\nb,c,\n", chainABC, `the column "height" is ignored`},
 	},
@@ -58,6 +59,7 @@ var otherSamples = map[string][]sample{
 		{"labels and values", "% x\n*Network n\n*Vertices 3\n1 \"New York\" 0.1 0.2\n2 b\n*Arcs\n1 2 1.0 delay 4ms\n2 1 1.0 delay 4ms\n*Edges\n2 3 7\n*Partition p\n*Vertices 3\n1\n1\n2\n",
 			"New York-b 1Gbps 4ms, b-3 1Gbps 1ms", "1 edges have a weight"},
 		{"lists", "*vertices 3\n*edgeslist\n2 1 3\n", "2-1 1Gbps 1ms, 2-3 1Gbps 1ms", ""},
+		{"a title, and ids from 0", "Three in a row\n\n*Vertices 3\n0 a\n1 b\n2 c\n*Edges\n0 1\n1 2\n", chainABC, ""},
 		{"a matrix", "*Vertices 3\n*Matrix\n0 1 0\n1 0 1\n0 1 0\n", "1-2 1Gbps 1ms, 2-3 1Gbps 1ms", ""},
 	},
 	"Matrix Market": {

@@ -6,7 +6,11 @@ import (
 	"strings"
 )
 
-var pajekWord = regexp.MustCompile(`"[^"]*"|\S+`)
+var (
+	// startsPajek allows for a title, as Pajek does.
+	startsPajek = matches(`^(?i)(%.*\s+)*(\*network\s|(.*\n){0,10}[ \t]*\*vertices[ \t]+\d)`)
+	pajekWord   = regexp.MustCompile(`"[^"]*"|\S+`)
+)
 
 // pajekReader reads a .net file, whose nodes count from 1. Their coordinates are for drawing.
 type pajekReader struct {
@@ -47,7 +51,11 @@ func (r *pajekReader) startSection() {
 		if len(r.ids.names) > 0 {
 			r.failf("a second list of nodes starts here: keep one network in a file")
 		} else if r.has("*Vertices COUNT") {
-			r.declareNumbered(r.count(r.words[1]), 1)
+			first := 1
+			if below := r.rows; below.next() && below.words[0] == "0" { // NetworkX keeps a graph's own ids
+				first = 0
+			}
+			r.declareNumbered(r.count(r.words[1]), first)
 		}
 	case "partition", "vector", "permutation", "cluster", "hierarchy":
 		if !strings.Contains(strings.ToLower(r.rest), "*network") { // these follow a project's network
@@ -83,8 +91,6 @@ func (r *pajekReader) readRow() {
 		}
 	case "matrix":
 		r.readEntries()
-	default:
-		r.failf("%.60q is in no section: start the file with *Vertices and their number", r.row)
 	}
 }
 
