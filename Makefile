@@ -42,6 +42,7 @@ for_each_release = releases=$$(.ci/unpack-releases "$(CACHE)/fedsim/releases") &
 # Debian's packages that the tests under interop/ run.
 INTEROP_PACKAGES := ns2 python3 tshark libns3-dev g++ pkg-config libgrpc++-dev libprotobuf-dev protobuf-compiler-grpc
 INTEROP_PACKAGES += python3-grpcio python3-protobuf python3-simpy3 python3-pip python3-setuptools python3-wheel
+INTEROP_PACKAGES += python3-packaging openssl
 INTEROP_PACKAGES += chromium fonts-dejavu-core
 INTEROP_PACKAGES += iproute2 nftables qemu-user-static slurm-wlm munge openmpi-bin systemd docker-compose
 

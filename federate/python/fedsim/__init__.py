@@ -24,6 +24,8 @@ from .v1.gateway_pb2 import Packet
 from .v1.rti_pb2 import LostPolicy
 from .v1.time_pb2 import Module, NullPolicy, TimeManagement
 
+__version__ = "0.2.0"
+
 __all__ = [
     "FOREVER", "MICROSECOND", "MILLISECOND", "SECOND", "MAX_PAYLOAD",
     "join", "Credentials", "Federate", "Action", "Grant", "Message", "Outlook", "Parcel",

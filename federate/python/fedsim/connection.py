@@ -2,6 +2,8 @@
 
 import ipaddress
 import os
+import re
+import warnings
 from urllib.parse import quote
 
 import grpc
@@ -17,9 +19,28 @@ _LEAST_SILENCE, _MOST_SILENCE = 2.0, 1e6
 # runs every 5 s unless this says otherwise when the process makes its first channel.
 os.environ.setdefault("GRPC_CLIENT_CHANNEL_BACKUP_POLL_INTERVAL_MS", "200")
 
+# These have that poller turned off (grpc issues 38290 and 39113). pyproject.toml excludes them.
+_WITHOUT_POLLER = (((1, 68, 0), (1, 71, 2)), ((1, 72, 0), (1, 72, 2)), ((1, 73, 0), (1, 73, 1)))
+
+
+def lacks_poller(version: str) -> bool:
+    """Reports whether a release of grpcio can't answer pings without the interpreter's lock."""
+    number = tuple(map(int, re.findall(r"\d+", version)[:3]))
+    return any(first <= number < mended for first, mended in _WITHOUT_POLLER)
+
+
+if lacks_poller(grpc.__version__):
+    warnings.warn(
+        f"with grpcio {grpc.__version__}, a federate is lost if an extension holds the interpreter's lock for as long "
+        "as the daemon's timeout: install grpcio 1.73.1 or later", RuntimeWarning)
+
+BROKEN = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
+"""How a call ends when its connection does."""
+
 _OPTIONS = (
     ("grpc.max_receive_message_length", 64 << 20),
     ("grpc.enable_http_proxy", 0),
+    ("grpc.enable_retries", 0),  # the client makes its own, and gRPC's would cost every message
     # Each federate has its own connection, so that one's backlog or backoff is not another's.
     ("grpc.use_local_subchannel_pool", 1),
     ("grpc.http2.max_pings_without_data", 0),

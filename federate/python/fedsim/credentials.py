@@ -54,6 +54,8 @@ class _Tls:
         self.for_grpc = grpc.ssl_channel_credentials(_read(authority), *pair)
         self._context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
         self._context.set_alpn_protocols(["h2"])
+        # It must accept whatever gRPC does, such as an authority that is not a root. Python 3.13 is strict by default.
+        self._context.verify_flags = ssl.VERIFY_X509_TRUSTED_FIRST | ssl.VERIFY_X509_PARTIAL_CHAIN
         try:
             self._context.load_verify_locations(authority)
             if pair[0] is not None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import grpc
 
-from .connection import Connection
+from .connection import BROKEN, Connection
 from .credentials import Credentials
 from .errors import TimedOutError, decode_error
 from .message import encode_names
@@ -18,6 +18,7 @@ from .v1.time_pb2 import TimeManagement
 
 _IF_FULL = "if one runs there, see whether it is at its --max-connections"
 _ASK_TIMEOUT = 30.0
+_RETRY_PAUSE = 0.05
 _RECHECK_TLS = 8.0  # a daemon that starts late may have the wrong certificate
 
 
@@ -63,10 +64,15 @@ def await_daemon(connection: Connection, federation: str, timeout: float) -> Non
             return
         except grpc.RpcError as error:
             connection.check_refusal(error)
-            if error.code() != grpc.StatusCode.DEADLINE_EXCEEDED or time.monotonic() >= deadline:
+            if error.code() not in (grpc.StatusCode.DEADLINE_EXCEEDED, *BROKEN):
+                raise TimedOutError(
+                    f"what answers at {connection.address} can't be used as an RTI daemon: "
+                    f"{error.code().name}: {error.details()}", fatal=True) from None
+            if time.monotonic() >= deadline:
                 raise TimedOutError(
                     f"no RTI daemon answered at {connection.address} within {timeout:g}s: "
                     f"start one with `fedsim rti`, or {_IF_FULL} ({error.details()})", fatal=True) from None
+        time.sleep(_RETRY_PAUSE)
         patience = min(2 * patience, _RECHECK_TLS)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from .v1 import error_pb2 as pb
@@ -27,6 +28,8 @@ class Error(Exception):
     """Whether the federate can do no more. Otherwise only one send or request was refused."""
     refused: Message | None = None
     """The send that was refused, if it was one."""
+    others: Sequence[Error] = ()
+    """From `resign`, which can't be called again: an error for each further send that was refused."""
 
     def __init__(self, message: str, fatal: bool = False) -> None:
         super().__init__(_printable(str(message)))

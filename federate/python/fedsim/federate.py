@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+import warnings
+import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import chain
 from types import TracebackType
 
-from .clock import FOREVER
-from .errors import ClosedError, Error, decode_error
+from .clock import FOREVER, nanoseconds
+from .errors import ClosedError, Error, LimitError, decode_error
 from .message import (
-    Action, Grant, Message, Outlook, Parcel, decode_message, encode_channels, encode_message, encode_names,
+    MAX_PAYLOAD, Action, Grant, Message, Outlook, Parcel, decode_message, encode_channels, encode_message, encode_names,
 )
-from .outbox import POLL, Outbox
+from .outbox import Outbox
 from .session import Session
+from .steps import POLL, Steps
 from .v1 import rti_pb2, time_pb2 as pb
 
 _PARCEL_PIECE = 1 << 20
+_MAX_STEP = 40 << 20
+_QUERY = pb.Advance(kind=pb.ADVANCE_KIND_QUERY)
 _STOP_AT_MESSAGES = (pb.ADVANCE_KIND_NEXT_EVENT, pb.ADVANCE_KIND_NEXT_EVENT_AVAILABLE, pb.ADVANCE_KIND_WINDOW)
 
 
 class Federate:
-    """What `join` returns. Its calls block and belong to one thread, apart from `abort`, `close` and `error`.
+    """What `join` returns. Its calls block. Any thread may send, flush or leave; let one thread make the others.
 
     Sends wait for the next call that talks to the RTI. If one is refused, that call raises an error whose
     `refused` is the message, and does nothing else. The other sends are kept, so the call can be made again.
@@ -38,8 +44,9 @@ class Federate:
         self.tally = pb.Tally()
         """What has become of its messages to named federates, as of its last `query` or its `resign`."""
         self._session = session
-        self._outbox = Outbox(session, name)
-        self._held: list[Message] = []  # delivered early, by a step that only needed confirming
+        self._outbox = Outbox(session)
+        self._steps = Steps(session, self._outbox)
+        weakref.finalize(self, self._outbox.report)  # which also runs when the program exits
 
     def __enter__(self) -> Federate:
         return self
@@ -60,11 +67,11 @@ class Federate:
 
     def send(self, to: str, time: int | None, payload: bytes = b"") -> None:
         """Sends to one federate. Here and below, a time of None means receive order."""
-        self.send_message(Message(to=to, time=time or 0, receive_order=time is None, payload=payload))
+        self._send(_stamp(pb.Message(to=to, payload=payload), time), len(payload or b""))
 
     def publish(self, topic: str, time: int | None, payload: bytes = b"") -> None:
         """Sends to the subscribers of a topic."""
-        self.send_message(Message(topic=topic, time=time or 0, receive_order=time is None, payload=payload))
+        self._send(_stamp(pb.Message(topic=topic, payload=payload), time), len(payload or b""))
 
     def register(self, topic: str, name: str, time: int | None, attributes: Mapping[str, bytes]) -> None:
         """Creates an object. The topic's subscribers discover it, late ones with its current values."""
@@ -80,19 +87,19 @@ class Federate:
 
     def send_message(self, message: Message) -> None:
         """Sends any message, such as one from an alias. It blocks only while a receiver has fallen far behind."""
-        self._outbox.add(message)
+        self._send(encode_message(message), len(message.payload), len(message.attributes))
 
     def flush(self) -> None:
-        """Sends what is queued without waiting for the next advance."""
-        self._outbox.flush()
+        """Sends what is queued without waiting for the next advance, or for the end of another thread's."""
+        self._steps.flush()
 
     def subscribe(self, *topics: str) -> None:
         """Asks for the messages and objects of topics, for every time that has not been granted yet."""
-        self._outbox.step(pb.Step(subscribe=topics, advance=POLL))
+        self._step(pb.Step(subscribe=topics, advance=POLL))
 
     def unsubscribe(self, *topics: str) -> None:
         """The reverse of `subscribe`."""
-        self._outbox.step(pb.Step(unsubscribe=topics, advance=POLL))
+        self._step(pb.Step(unsubscribe=topics, advance=POLL))
 
     def advance(self, time: int) -> Grant:
         """The HLA's time advance request: waits until nothing more can arrive for the time or before."""
@@ -119,26 +126,26 @@ class Federate:
 
     def poll(self) -> list[Message]:
         """Returns the receive-order messages that have arrived, without waiting for any."""
-        return self._grant(POLL).messages
+        return self._grant(_request(pb.ADVANCE_KIND_POLL)).messages
 
     def receive(self) -> list[Message]:
         """Like `poll`, but waits for at least one."""
         self.flush()
-        return self.poll() if self._hold() else self._grant(pb.Advance(kind=pb.ADVANCE_KIND_RECEIVE)).messages
+        return self.poll() if self._session.delivered else self._grant(_request(pb.ADVANCE_KIND_RECEIVE)).messages
 
     def finish(self) -> pb.Statistics:
         """Says that it will send and receive nothing more. It can still synchronize and exchange parcels."""
-        return self._step(pb.Advance(kind=pb.ADVANCE_KIND_FINISH)).statistics
+        return self._step(pb.Step(advance=pb.Advance(kind=pb.ADVANCE_KIND_FINISH))).statistics
 
     def query(self) -> Outlook:
         """Asks how far it could go. Like the `set_` methods, this stops every endpoint for a moment."""
-        grant = self._step(pb.Advance(kind=pb.ADVANCE_KIND_QUERY))
+        grant = self._step(pb.Step(advance=_QUERY))
         self.tally = grant.tally
         return Outlook(grant.galt, grant.lits, grant.statistics)
 
     def set_lookahead(self, lookahead: int) -> None:
         """Changes the lookahead of all its channels. A larger one acts at once; a smaller one withdraws no promise."""
-        self._step(_retime(pb.Retime(lookahead_ns=lookahead)))
+        self._step(_retime(pb.Retime(lookahead_ns=nanoseconds(lookahead))).step)
 
     def set_channels(self, channels: Mapping[str, int]) -> Grant:
         """Changes or adds channels, if it declared some when it joined. A new one may move the clock."""
@@ -156,20 +163,24 @@ class Federate:
         """Waits, in wall time, for federates to reach this label: those that any names, or all if one names none."""
         self.flush()
         request = rti_pb2.Synchronize(label=label, federates=encode_names(federates))
-        self._call(rti_pb2.SessionRequest(synchronize=request))
+        with self._steps.turn():
+            _check(self._session.call(rti_pb2.SessionRequest(synchronize=request)))
 
     def progress(self, time: int, work: int) -> None:
         """Tells the daemon how far this federate is, for its status. Work is in any unit."""
-        self._session.tell(rti_pb2.SessionRequest(progress=rti_pb2.Progress(time_ns=time, work=work)))
+        self._session.tell(rti_pb2.SessionRequest(progress=rti_pb2.Progress(time_ns=nanoseconds(time), work=work)))
 
     def post(self, to: str, data: bytes) -> None:
         """Sends bulk data of any size, such as results, outside simulated time."""
-        for piece in _pieces(to, data):
-            # Only a refusal answers a piece, so the poll's grant says that there was none.
-            reply = self._session.call(piece, rti_pb2.SessionRequest(step=pb.Step(advance=POLL)))
-            if reply.HasField("error"):
-                self._session.call()
-                raise decode_error(reply.error)
+        pieces = _pieces(to, data)
+        first = next(pieces)  # outside the turn, where a TypeError does no harm
+        with self._steps.turn():
+            for piece in chain([first], pieces):
+                # Only a refusal answers a piece, so the poll's grant says that there was none.
+                reply = self._session.call(piece, _request(pb.ADVANCE_KIND_POLL))
+                if reply.HasField("error"):
+                    self._session.call()
+                    _check(reply)
 
     def collect(self) -> Parcel:
         """Waits for the next whole parcel."""
@@ -181,24 +192,33 @@ class Federate:
 
     def resign(self) -> None:
         """Leaves the federation. What it has sent will be delivered; a refused send is raised once it has left."""
-        refusal = self._outbox.flush_all()
-        self.tally = self._call(rti_pb2.SessionRequest(resign=rti_pb2.Resign())).resigned.tally
+        resigned, refusals = self._steps.resign()
+        self.tally = resigned.tally
         self.close()
-        if refusal is not None:
-            raise refusal
+        if refusals:
+            first, *first.others = refusals
+            if first.others:
+                first.args = (f"{first} (and {len(first.others)} more of its sends were refused)",)
+            raise first
 
     def abort(self, reason: str) -> None:
         """Gives up. If that fails the federation, all are told the reason."""
         self._session.abort(reason)
+        self._outbox.report()
 
     def close(self) -> None:
-        """Frees everything. Unless the federate has resigned, it counts as lost."""
+        """Frees everything. Unless the federate has resigned, it counts as lost, and warns of any sends left over."""
         self._session.close()
+        self._outbox.report()
 
     def _save_with(self, save: Callable[[], bytes]) -> None:
         def take(snapshot: rti_pb2.Snapshot, delivered: list[Message]) -> None:
             snapshot.state = save()
-            snapshot.held.extend(map(encode_message, self._held + delivered))
+            snapshot.held.extend(map(encode_message, delivered))
+            if unsent := len(self._outbox.queued):
+                warnings.warn(
+                    f"federate {self.name!r} made {unsent} sends while its advance waited, and the checkpoint does not "
+                    "hold them: a run that resumes from it will lack them", RuntimeWarning)
             for piece in _pieces(snapshot.keeper, snapshot.SerializeToString()):
                 self._session.tell(piece)
 
@@ -209,39 +229,63 @@ class Federate:
         if snapshot.absent:
             raise SystemExit(0)
         restore(snapshot.state)
-        self._held = list(map(decode_message, snapshot.held))
+        self._session.delivered += map(decode_message, snapshot.held)
         for piece in snapshot.endpoint:
-            self.now = self._outbox.step(pb.Step(restore=piece, advance=pb.Advance(kind=pb.ADVANCE_KIND_QUERY))).time_ns
+            self._step(pb.Step(restore=piece, advance=_QUERY))
         self.synchronize("fedsim:restored", self.federates)
 
     def _change(self, action: Action, topic: str, name: str, time: int | None, values: Mapping[str, bytes]) -> None:
         self.send_message(Message(
             action=action, topic=topic, object=name, time=time or 0, receive_order=time is None, attributes=values))
 
-    def _call(self, request: rti_pb2.SessionRequest) -> rti_pb2.SessionResponse:
-        reply = self._session.call(request)
-        if reply.HasField("error"):
-            raise decode_error(reply.error)
-        return reply
+    def _send(self, message: pb.Message, payload_bytes: int, attributes: int = 0) -> None:
+        weight = message.ByteSize() + 32 * attributes + 384  # at least what the daemon counts it for
+        if payload_bytes > MAX_PAYLOAD or weight > _MAX_STEP:
+            # The daemon can't refuse what is too large for gRPC: that would break the stream.
+            self._session.check()
+            error = LimitError(f'federate "{self.name}" sent a message of {message.ByteSize()} bytes, '
+                               f"and the limit is {MAX_PAYLOAD >> 20} MiB: split it")
+            error.refused = decode_message(message)
+            raise error
+        while not self._outbox.add(message, weight):
+            self._steps.flush()  # first, so that a send that raises has not been queued
 
-    def _hold(self) -> list[Message]:
-        self._held += self._session.take_delivered()
-        return self._held
-
-    def _step(self, advance: pb.Advance) -> pb.Grant:
-        grant = self._outbox.step(pb.Step(advance=advance))
+    def _step(self, step: pb.Step) -> pb.Grant:
+        """Any messages that come with the grant are kept for the next `_grant`."""
+        grant, _ = self._steps.step(rti_pb2.SessionRequest(step=step), False)
         self.now = grant.time_ns
         return grant
 
-    def _grant(self, advance: pb.Advance) -> Grant:
-        grant = self._step(advance)
-        messages, self._held = self._hold(), []
-        return Grant(grant.time_ns, messages, grant.until_ns)
+    def _grant(self, request: rti_pb2.SessionRequest) -> Grant:
+        grant, messages = self._steps.step(request, True)
+        self.now = grant.time_ns
+        return Grant(self.now, messages, grant.until_ns)
 
     def _advance_to(self, kind: pb.AdvanceKind.ValueType, time: int) -> Grant:
-        if kind in _STOP_AT_MESSAGES and not all(m.receive_order for m in self._hold()):
+        held = self._session.delivered
+        if held and kind in _STOP_AT_MESSAGES and not all(m.receive_order for m in held):
             time = min(time, self.now)  # the objects that a subscription found are the next event
-        return self._grant(pb.Advance(kind=kind, time_ns=time))
+        return self._grant(_request(kind, nanoseconds(time)))
+
+
+def _stamp(message: pb.Message, time: int | None) -> pb.Message:
+    if time is None:
+        message.receive_order = True
+    else:
+        message.time_ns = nanoseconds(time)
+    return message
+
+
+def _request(kind: pb.AdvanceKind.ValueType, time: int = 0) -> rti_pb2.SessionRequest:
+    request = rti_pb2.SessionRequest()
+    advance = request.step.advance  # nested constructors would copy it twice
+    advance.kind, advance.time_ns = kind, time
+    return request
+
+
+def _check(reply: rti_pb2.SessionResponse) -> None:
+    if reply.HasField("error"):
+        raise decode_error(reply.error)
 
 
 def _pieces(to: str, data: bytes) -> Iterator[rti_pb2.SessionRequest]:
@@ -250,5 +294,5 @@ def _pieces(to: str, data: bytes) -> Iterator[rti_pb2.SessionRequest]:
         yield rti_pb2.SessionRequest(parcel=rti_pb2.Parcel(peer=to, data=data[start:end], more=end < len(data)))
 
 
-def _retime(change: pb.Retime) -> pb.Advance:
-    return pb.Advance(kind=pb.ADVANCE_KIND_RETIME, retime=change)
+def _retime(change: pb.Retime) -> rti_pb2.SessionRequest:
+    return rti_pb2.SessionRequest(step=pb.Step(advance=pb.Advance(kind=pb.ADVANCE_KIND_RETIME, retime=change)))

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 
+from .clock import nanoseconds
 from .connection import DEFAULT_SILENCE, Connection
 from .credentials import Credentials
 from .daemon import await_daemon
@@ -62,7 +63,7 @@ def join(
         protocol_version=_PROTOCOL_VERSION, name=name, aliases=encode_names(aliases),
         federation=federation or os.environ.get("FEDSIM_FEDERATION") or "default",
         federates=federates, wait_for=encode_names(wait_for), fingerprint=fingerprint, time_management=time_management,
-        lost_policy=lost_policy, lookahead_ns=lookahead, channels=encode_channels(channels or {}),
+        lost_policy=lost_policy, lookahead_ns=nanoseconds(lookahead), channels=encode_channels(channels or {}),
         not_regulating=not regulating, not_constrained=not constrained, pace=pace, event_rate=event_rate,
         timeout_ms=int(min(max(timeout * 1000, 1), _MAX_TIMEOUT_MS)), can_save=bool(save and restore), fresh=fresh,
     )
@@ -71,7 +72,8 @@ def join(
         connection = Connection(rti, credentials, silence)
         on_failure.callback(connection.close)
         await_daemon(connection, request.federation, request.timeout_ms / 1000)
-        session = Session(connection)
+        on_failure.pop_all()  # the session takes the connection over
+        session = Session(connection, name)
         on_failure.callback(session.close)
         reply = session.call(pb.SessionRequest(join=request))
         if reply.HasField("error"):

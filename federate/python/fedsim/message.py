@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Final
 
+from .clock import nanoseconds
 from .v1 import time_pb2 as pb
 
 MAX_PAYLOAD: Final = 32 << 20
@@ -74,23 +75,27 @@ class Parcel:
 
 def encode_message(m: Message) -> pb.Message:
     wire = pb.Message(
-        to=m.to, topic=m.topic, time_ns=m.time, receive_order=m.receive_order, payload=m.payload, events=m.events,
-        action=pb.ObjectAction.ValueType(int(m.action)), object=m.object, attributes=m.attributes,
+        to=m.to, topic=m.topic, time_ns=nanoseconds(m.time), receive_order=m.receive_order, payload=m.payload,
+        events=m.events, action=pb.ObjectAction.ValueType(int(m.action)), object=m.object, attributes=m.attributes,
     )
     setattr(wire, "from", m.sender)  # a keyword in Python
     return wire
 
 
 def decode_message(wire: pb.Message) -> Message:
-    return Message(
+    message = Message.__new__(Message)  # a frozen dataclass's __init__ would take longer than all the rest
+    fields = vars(message)
+    fields.update(
         sender=getattr(wire, "from"), to=wire.to, topic=wire.topic, time=wire.time_ns, receive_order=wire.receive_order,
-        payload=wire.payload, events=wire.events, action=Action(wire.action), object=wire.object,
-        attributes=dict(sorted(wire.attributes.items())),  # protobuf's own order differs from run to run
-    )
+        payload=wire.payload, events=wire.events, action=Action.NONE, object=wire.object, attributes={})
+    if wire.action or wire.attributes:
+        # Protobuf's own order differs from run to run.
+        fields.update(action=Action(wire.action), attributes=dict(sorted(wire.attributes.items())))
+    return message
 
 
 def encode_channels(channels: Mapping[str, int]) -> list[pb.Channel]:
-    return [pb.Channel(to=to, lookahead_ns=lookahead) for to, lookahead in channels.items()]
+    return [pb.Channel(to=to, lookahead_ns=nanoseconds(lookahead)) for to, lookahead in channels.items()]
 
 
 def encode_names(names: Iterable[str]) -> list[str]:

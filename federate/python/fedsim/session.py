@@ -1,48 +1,52 @@
 """One Session stream, as blocking calls."""
 
 import copy
-import threading
+import secrets
 from collections import deque
 from collections.abc import Callable
-from typing import TypeVar
-
-import grpc
+from contextlib import suppress
 
 from .connection import Connection
 from .errors import ClosedError, Error, FederationFailedError, LimitError, decode_error
 from .message import Message, Parcel, decode_message
-from .stream import Lost, Stream
-from .v1 import rti_pb2 as pb
+from .reader import Reader
+from .stream import Stream
+from .v1 import error_pb2, rti_pb2 as pb
 
 _ABORT_TIMEOUT = 2.0  # how long to wait to hear that the daemon has the reason
 _FAREWELL = 0.5  # how long to wait to hear that it knows that the federate has gone
+_CLOSE_TIMEOUT = 5.0
 _MAX_PARCEL_BYTES = 4 << 30  # that wait to be collected
-
-_T = TypeVar("_T")
 
 
 class Session:
-    """A thread reads all that the daemon sends, so a failure is known even while the federate computes."""
+    """Sorts what the daemon sends. Replies come in the order of their requests, so its callers must take turns."""
 
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
-        self._changed = threading.Condition()
-        self._replies: deque[pb.SessionResponse] = deque()
-        self._parcels: deque[Parcel] = deque()
-        self._pieces: dict[str, list[bytes]] = {}
-        self._parcel_bytes = 0
-        self._delivered: list[Message] = []
-        self._snapshots: deque[tuple[pb.Snapshot, list[Message]]] = deque()
-        self._snapshot_pieces: list[bytes] = []
+    def __init__(self, connection: Connection, name: str) -> None:
+        self.name = name
+        self.replies: deque[pb.SessionResponse] = deque()
+        self.delivered: list[Message] = []
+        """The messages of grants, until the federate takes them."""
         self.save: Callable[[pb.Snapshot, list[Message]], None] | None = None
         """Is given each snapshot, with the messages that were delivered before it and have not been taken."""
         self.ending: Error | None = None
+        self.failure_raised = False
+        self._resigned: pb.Resigned | None = None
+        self._parcels: deque[Parcel] = deque()
+        self._pieces: dict[str, list[bytes]] = {}
+        self._parcel_bytes = self._collected_bytes = 0
+        self._snapshots: deque[tuple[pb.Snapshot, list[Message]]] = deque()
+        self._snapshot_pieces: list[bytes] = []
+        self._echo_key = secrets.token_bytes(16)
+        self._echoes = 0
+        self._refusals_aside: list[error_pb2.Error] | None = None
         self._stream = Stream(connection)
-        self._reader = threading.Thread(target=self._read, name="fedsim session", daemon=True)
+        self._reader = Reader(self._stream, self._sort, self._lose)
         self._reader.start()
 
     def check(self) -> None:
         if self.ending is not None:
+            self.failure_raised = not isinstance(self.ending, ClosedError)
             raise copy.copy(self.ending)  # so that tracebacks don't pile up on one exception
 
     def tell(self, request: pb.SessionRequest) -> None:
@@ -51,112 +55,147 @@ class Session:
 
     def call(self, *requests: pb.SessionRequest) -> pb.SessionResponse:
         """Sends requests and returns the next reply, which may be a refusal. With none, it only waits."""
-        try:
-            for request in requests:
-                self.tell(request)
-            return self._await_reply()
-        except Error:
-            raise
-        except BaseException as interruption:
-            # The request can't be taken back, so the federate can't go on.
-            self.abort(f"it was interrupted by {interruption!r}")
-            raise
+        for request in requests:
+            self.tell(request)
+        self.await_reply()
+        return self.replies.popleft()
 
-    def take_delivered(self) -> list[Message]:
-        """Returns the messages of the grants since the last time."""
-        with self._changed:
-            delivered, self._delivered = self._delivered, []
-        return delivered
+    def await_reply(self) -> None:
+        """Waits until there is one in `replies`."""
+        while True:
+            self._wait(self._has_news)
+            if self._snapshots:  # they are of the state before the reply
+                self._take_snapshot()
+            elif self.replies:
+                return
+            else:
+                self.check()
+
+    def catch_up(self) -> None:
+        """Waits until every request so far has been handled, and any refusal has come, though an advance waits."""
+        echoes = self._echoes  # a parcel is the one thing that the daemon passes on in any state
+        self.tell(pb.SessionRequest(parcel=pb.Parcel(peer=self.name, data=self._echo_key)))
+        self._wait(lambda: self._echoes > echoes or self.ending)
+        if self._echoes == echoes:
+            self.check()
+
+    def call_aside(self, request: pb.SessionRequest) -> error_pb2.Error | None:
+        """Makes a request that has no answer while an advance waits, and returns any refusal. `catch_up` first."""
+        refusals = self._refusals_aside = []
+        self.tell(request)
+        self.catch_up()
+        self._refusals_aside = None
+        return refusals[0] if refusals else None
+
+    def resign(self) -> pb.Resigned:
+        refusals = self._refusals_aside = []
+        self.tell(pb.SessionRequest(resign=pb.Resign()))
+        self._wait(lambda: refusals or self.ending)
+        self._refusals_aside = None
+        if self._resigned is None:
+            self.check()
+            raise decode_error(refusals[0])
+        return self._resigned
 
     def collect(self) -> Parcel:
-        with self._changed:
-            parcel = self._take(self._parcels)
-            self._parcel_bytes -= len(parcel.data)
-        return parcel
+        while True:
+            # It has made no request, so it can go on after an interruption, as long as that spoils no read.
+            self._reader.wait(lambda: self._parcels or self.ending, may_read=False)
+            with suppress(IndexError):
+                parcel = self._parcels.popleft()
+                self._collected_bytes += len(parcel.data)
+                return parcel
+            self.check()
+
+    def interrupt(self, interruption: BaseException) -> None:
+        """Gives up, since a request can't be taken back."""
+        if self.ending is None:
+            reason = f"it was interrupted by {interruption!r}"
+            self._give_up(ClosedError(f"the federate gave up: {reason}", fatal=True), reason)
+            self._stream.leave()  # nobody may be able to read the answer
+            self._reader.await_end(_FAREWELL)
+            self.close()
 
     def abort(self, reason: str) -> None:
         if self.ending is None:
             self._give_up(ClosedError(f"the federate gave up: {reason}", fatal=True), reason)
-            self._reader.join(_ABORT_TIMEOUT)
+            self._reader.await_end(_ABORT_TIMEOUT)
         self.close()
 
     def close(self) -> None:
         self._end(ClosedError("the federate has left its federation", fatal=True))
         self._stream.leave()
-        self._reader.join(_FAREWELL)
-        self._stream.cancel()
-        self._reader.join()
-        self._connection.close()
+        self._reader.await_end(_FAREWELL)
+        self._reader.stop()
+        self._reader.await_end(_CLOSE_TIMEOUT)
 
-    def _await_reply(self) -> pb.SessionResponse:
-        while True:
-            with self._changed:
-                while not self._snapshots and not self._replies:
-                    self.check()
-                    self._changed.wait()
-                if not self._snapshots:  # they are of the state before the reply
-                    return self._replies.popleft()
-                snapshot, delivered = self._snapshots.popleft()
+    def _has_news(self) -> object:
+        return self.replies or self._snapshots or self.ending
+
+    def _wait(self, done: Callable[[], object]) -> None:
+        try:
+            self._reader.wait(done)
+        except BaseException as interruption:
+            self.interrupt(interruption)
+            raise
+
+    def _take_snapshot(self) -> None:
+        snapshot, delivered = self._snapshots.popleft()
+        try:
             if self.save is not None:
                 self.save(snapshot, delivered)
-
-    def _take(self, waiting: deque[_T]) -> _T:
-        while not waiting:
-            self.check()
-            self._changed.wait()
-        return waiting.popleft()
+        except BaseException as failure:
+            self.abort(f"it was interrupted by {failure!r}")
+            raise
 
     def _give_up(self, error: Error, reason: str) -> None:
-        self._end(error)
         self._stream.put(pb.SessionRequest(abort=pb.Abort(reason=reason[:4096].encode(errors="replace").decode())))
+        self._end(error)
+
+    def _lose(self, why: str) -> None:
+        self._end(FederationFailedError(why, fatal=True))
 
     def _end(self, error: Error) -> None:
-        with self._changed:
-            self.ending = self.ending or error
-            self._changed.notify_all()
+        self.ending = self.ending or error
+        self._reader.wake()
 
-    def _read(self) -> None:
-        why = "it ended the stream"
-        try:
-            for response in self._stream.responses():
-                with self._changed:
-                    self._file(response)
-                    self._changed.notify_all()
-                if response.error.fatal or response.HasField("resigned"):
-                    self._stream.leave()
-        except grpc.RpcError as error:
-            why = error.details()
-        except Lost as loss:
-            why = str(loss)
-        finally:
-            lost = f"the RTI daemon at {self._connection.address} was lost: {why}"
-            self._end(FederationFailedError(lost, fatal=True))
-
-    def _file(self, response: pb.SessionResponse) -> None:
+    def _sort(self, response: pb.SessionResponse) -> None:
         kind = response.WhichOneof("response")
-        if kind == "error" and response.error.fatal:
-            self._end(decode_error(response.error))
+        if kind == "grant":
+            if messages := response.grant.messages:
+                self.delivered += map(decode_message, messages)
+            self.replies.append(response)
+        elif kind == "deliveries":
+            self.delivered += map(decode_message, response.deliveries.messages)
         elif kind == "parcel":
             self._add_piece(response.parcel)
         elif kind == "snapshot":
             self._snapshot_pieces.append(response.snapshot.data)
             if not response.snapshot.more:
-                self._snapshots.append((pb.Snapshot.FromString(b"".join(self._snapshot_pieces)), list(self._delivered)))
+                self._snapshots.append((pb.Snapshot.FromString(b"".join(self._snapshot_pieces)), list(self.delivered)))
                 self._snapshot_pieces = []
-        elif kind == "deliveries":
-            self._delivered.extend(map(decode_message, response.deliveries.messages))
-        elif kind in ("joined", "grant", "synchronized", "resigned", "error"):
-            self._delivered.extend(map(decode_message, response.grant.messages))
-            self._replies.append(response)
-        if kind == "resigned":
+        elif kind == "resigned":
+            self._resigned = response.resigned
             self._end(ClosedError("the federate has resigned", fatal=True))
+            self._stream.leave()
+        elif kind == "error" and response.error.fatal:
+            self._end(decode_error(response.error))
+            self._stream.leave()
+        elif kind == "error" and self._refusals_aside is not None:
+            self._refusals_aside.append(response.error)
+        elif kind in ("joined", "synchronized", "error"):
+            self.replies.append(response)
 
     def _add_piece(self, piece: pb.Parcel) -> None:
-        self._parcel_bytes += len(piece.data)
-        if self._parcel_bytes > _MAX_PARCEL_BYTES:
+        data = piece.data
+        if data == self._echo_key:
+            self._echoes += 1
+            return
+        self._parcel_bytes += len(data)
+        if self._parcel_bytes - self._collected_bytes > _MAX_PARCEL_BYTES:
             reason = f"more than {_MAX_PARCEL_BYTES >> 30} GiB of parcels wait to be collected"
             self._give_up(LimitError(reason, fatal=True), reason)
             return
-        self._pieces.setdefault(piece.peer, []).append(piece.data)
+        self._pieces.setdefault(piece.peer, []).append(data)
         if not piece.more:
             self._parcels.append(Parcel(piece.peer, b"".join(self._pieces.pop(piece.peer))))

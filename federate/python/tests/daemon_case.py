@@ -4,9 +4,13 @@ import os
 import subprocess
 import tempfile
 import unittest
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import fedsim
+from fedsim.v1.status_pb2 import ACTIVITY_ADVANCING, ACTIVITY_RECEIVING
+
+WAITING = (ACTIVITY_ADVANCING, ACTIVITY_RECEIVING)
 
 
 class DaemonCase(unittest.TestCase):
@@ -28,7 +32,7 @@ class DaemonCase(unittest.TestCase):
 
     def join(self, name, **options):
         federate = fedsim.join(name, **{"rti": self.rti, **options})
-        self.addCleanup(federate.close)
+        self.addCleanup(close_quietly, federate)
         return federate
 
     def pair(self, a=None, b=None):
@@ -36,6 +40,20 @@ class DaemonCase(unittest.TestCase):
         first = self.pool.submit(self.join, "a", federates=2, **(a or {"lookahead": 10}))
         second = self.join("b", **(b or {"lookahead": 10}))
         return first.result(), second
+
+    def await_advance(self, name):
+        """Returns once the daemon has that federate's advance."""
+        while not any(f.name == name and f.activity in WAITING for f in self.federation().federates):
+            pass
+
+    def federation(self):
+        return fedsim.status("default", rti=self.rti).federations[0]
+
+
+def close_quietly(federate):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* ended without resigning")
+        federate.close()
 
 
 def seen(grant):

@@ -43,6 +43,22 @@ class CredentialsTest(DaemonCase):
                 a.resign()
                 self.assertEqual(seen(b.next_event()), (10, [(10, b"secret")]))
 
+    def test_an_authority_need_not_be_a_root(self):
+        def issue(name, issuer, *extensions):
+            signer = ["-CA", f"{issuer}.pem", "-CAkey", f"{issuer}.key"] if issuer else []
+            subprocess.run([
+                "openssl", "req", "-config", os.devnull, "-x509", "-newkey", "ec", "-pkeyopt", "group:P-256", "-noenc",
+                "-subj", f"/CN={name}", "-out", f"{name}.pem", "-keyout", f"{name}.key", *signer,
+                *(f"-addext={extension}" for extension in extensions)], cwd=self.tls, check=True, capture_output=True)
+
+        issue("root", None, "basicConstraints=critical,CA:true")
+        issue("ca", "root", "basicConstraints=critical,CA:true")
+        issue("rti", "ca", "subjectAltName=IP:127.0.0.1", "extendedKeyUsage=serverAuth")
+        issue("client", "ca", "subjectAltName=URI:fedsim://client", "extendedKeyUsage=clientAuth")
+        self.guard()
+        credentials = fedsim.Credentials(tls=self.tls, token_file=self.token)
+        self.assertEqual(self.join("a", federates=1, credentials=credentials).advance(5).time, 5)
+
     def test_refusals_come_at_once(self):
         self.assert_refused("does not speak TLS", tls=self.tls)
         self.guard()

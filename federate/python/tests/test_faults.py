@@ -1,6 +1,8 @@
 import ctypes
 import signal
 import socket
+import subprocess
+import sys
 import threading
 from contextlib import suppress
 
@@ -15,6 +17,7 @@ class Proxy:
         self.listener = socket.create_server(("127.0.0.1", 0))
         self.address = f"127.0.0.1:{self.listener.getsockname()[1]}"
         self.budgets, self.silently, self.sockets = budgets, silently, [self.listener]
+        self.accepted = threading.Event()
         threading.Thread(target=self.accept, args=(int(target.rpartition(":")[2]),), daemon=True).start()
 
     def accept(self, port):
@@ -22,6 +25,7 @@ class Proxy:
             while True:
                 ends = self.listener.accept()[0], socket.create_connection(("127.0.0.1", port))
                 self.sockets += ends
+                self.accepted.set()
                 left = [self.budgets.pop() if self.budgets else 1 << 60]
                 for source, sink in ends, ends[::-1]:
                     sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -66,6 +70,46 @@ class FaultsTest(DaemonCase):
 
     def test_broken_connections_lose_and_repeat_nothing(self):
         self.rally_through([1500 + 137 * i for i in range(6)], silently=False)
+
+    def test_joining_outlasts_a_reset_at_any_point(self):
+        _, address = self.start_daemon("127.0.0.1:0")
+        for budget in range(100, 900, 100):
+            proxy = Proxy(address, [budget], silently=False)
+            self.addCleanup(proxy.close)
+            with self.subTest(budget):
+                self.join("a", rti=proxy.address, federation=str(budget), federates=1).resign()
+
+    def test_a_connection_is_replaced_while_the_federate_computes(self):
+        _, address = self.start_daemon("127.0.0.1:0")
+        proxy = Proxy(address, [], silently=False)
+        self.addCleanup(proxy.close)
+        a = self.join("a", rti=proxy.address, federates=1)
+        for now in range(3):  # by the last, the caller reads for itself
+            a.advance(now)
+        proxy.accepted.clear()
+        proxy.sockets[-2].shutdown(socket.SHUT_RDWR)
+        self.assertTrue(proxy.accepted.wait(60))
+        self.assertEqual(a.advance(5).time, 5)
+
+    def test_a_stopped_federate_does_not_blame_the_daemon(self):
+        program = """import fedsim, os, signal, sys
+with fedsim.join("stopped", rti=sys.argv[1]) as federate:
+    os.kill(os.getpid(), signal.SIGSTOP)
+    federate.receive()"""
+
+        def stop_a_federate(address):
+            _, rti = self.start_daemon(address, "--timeout", "2s")
+            with subprocess.Popen([sys.executable, "-c", program, rti], stderr=subprocess.PIPE, text=True) as stopped:
+                try:
+                    peer = self.join("peer", rti=rti, federates=2)
+                    self.assertRaisesRegex(fedsim.FederationFailedError, '"stopped" was lost', peer.receive)
+                finally:
+                    stopped.send_signal(signal.SIGCONT)
+                return stopped.stderr.read()
+
+        for said in self.pool.map(stop_a_federate, ["127.0.0.1:0", f"unix:{self.folder}/brief"]):
+            self.assertRegex(said, "this federate did not run for .* timeout is 2s")
+            self.assertNotIn("was lost", said)
 
     def test_a_silent_connection_is_replaced(self):
         self.rally_through([1 << 60, 5000], silently=True)

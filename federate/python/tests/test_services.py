@@ -50,6 +50,14 @@ class TimeTest(DaemonCase):
         a.send("b", 2000)
         self.assertRaises(fedsim.NotRegulatingError, a.flush)
 
+    def test_a_time_may_be_a_float_if_it_is_whole(self):
+        a, b = self.pair(a={"lookahead": 1e3}, b=LISTENER)
+        a.send("b", 0.5 * fedsim.SECOND, b"x")
+        for call in a.advance, a.set_lookahead, lambda time: a.send("b", time):
+            self.assertRaisesRegex(TypeError, "whole number of nanoseconds, and 1000.5 is not", call, 1000.5)
+        self.assertEqual(a.advance(2.5 * fedsim.SECOND).time, 2_500_000_000)
+        self.assertEqual(seen(b.next_event()), (500_000_000, [(500_000_000, b"x")]))
+
     def test_a_late_joiner_starts_in_nobodys_past(self):
         self.join("a", wait_for="a", lookahead=10).advance(100)
         late = self.join("late", lookahead=1)
