@@ -168,14 +168,19 @@ func TestAStepCountsEachReceiversCopy(t *testing.T) {
 	d := startDaemon(t, "pipe", nil, rti.WithLimits(rti.Limits{FederationMemory: 4 << 20}))
 	r := d.raw()
 	r.ask(joinOf(&pb.Join{Federates: 1}))
-	for _, name := range numbered(4) {
+	for _, name := range numbered(8) {
+		if got := r.ask(published(&pb.Message{Payload: bulk[:1<<20], ReceiveOrder: true})); got.GetGrant() == nil {
+			t.Fatalf("with no subscriber: %v", got)
+		}
 		d.must(d.tryJoin(federate.Config{Federation: "f", Name: name}))
 	}
-	const most = 1<<20 - 128 - 2
-	d.wantLimit(r.ask(published(&pb.Message{Payload: bulk[:most+1]})).GetError(), "each receiver's copy")
-	if got := r.ask(published(&pb.Message{Payload: bulk[:most]})); got.GetGrant() == nil {
-		t.Fatal(got)
+	for i := range 3 { // and the store has a copy
+		subscriber := d.raw()
+		subscriber.ask(joinOf(&pb.Join{Name: fmt.Sprint("subscriber", i)}))
+		subscriber.say(`step {subscribe: "t" advance {kind: ADVANCE_KIND_POLL}}`)
+		subscriber.hear()
 	}
+	d.wantLimit(r.ask(published(&pb.Message{Payload: bulk[:1<<20]})).GetError(), "each receiver's copy")
 }
 
 func TestChannelsFromEveryoneToEveryoneCount(t *testing.T) {
@@ -184,7 +189,7 @@ func TestChannelsFromEveryoneToEveryoneCount(t *testing.T) {
 	var last raw
 	for _, name := range numbered(size) {
 		last = d.raw()
-		d.must(last.stream.Send(joinOf(&pb.Join{Name: name, Federates: size})))
+		d.must(last.stream.Send(joinOf(&pb.Join{Name: name, Federates: size, TimeManagement: modules["null"]})))
 	}
 	d.wantLimit(last.hear().GetError(), "100 federates", "declare")
 }

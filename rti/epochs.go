@@ -4,12 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
-	"go.uber.org/zap"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/fedsim-rti/fedsim/internal/federation/auto"
 	"github.com/fedsim-rti/fedsim/internal/federation/cut"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/endpoint"
@@ -32,10 +31,10 @@ func (f *federation) start() {
 
 // enrol has a federate join at the next cut.
 func (f *federation) enrol(m *federate) {
-	m.id = f.cuts.Join(m.join)
+	m.id = f.cuts.Join(m.join, m.hosted())
 	f.byID[m.id] = m
 	if m.hosted() {
-		m.endpoint = endpoint.New(m.join, endpoint.NewModule)
+		m.endpoint = f.host.Add(m.id, m.join, endpoint.NewModule)
 	}
 }
 
@@ -43,11 +42,7 @@ func (f *federation) tick() {
 	if f.over {
 		return
 	}
-	for _, m := range f.federates {
-		if m.endpoint != nil {
-			f.emit(m, m.endpoint.Tick())
-		}
-	}
+	f.host.Tick(f.emitFor)
 	f.ticker.Reset(endpoint.TickEvery)
 }
 
@@ -82,10 +77,9 @@ func (f *federation) order(orders *cut.Orders) {
 		f.thaw(orders)
 		return
 	}
+	f.deliveryQueue.add(delivery{then: func() { f.host.Freeze(orders.Freeze, orders.To, orders.Elsewhere, f.emitFor) }})
 	for _, id := range orders.To {
-		if m := f.byID[id]; m.hosted() {
-			f.deliveryQueue.add(delivery{to: m, do: func() (endpoint.Output, error) { return m.endpoint.Freeze(orders.Freeze), nil }})
-		} else {
+		if m := f.byID[id]; !m.hosted() {
 			f.tellControl(m, &pb.Control{Control: &pb.Control_Freeze{Freeze: orders.Freeze}}, 0)
 		}
 	}
@@ -99,17 +93,24 @@ func (f *federation) thaw(orders *cut.Orders) {
 	f.seeOff(orders)
 	wire := orders.Roster
 	f.listCapabilities(wire)
-	roster, err := f.newRoster(wire)
+	central := f.isCentral(wire)
+	f.central = central
+	roster, err := f.newRoster(wire, central)
 	if err != nil {
 		f.fail(err.GetCode(), "%v", err)
 		return
 	}
 	if f.chosen == nil {
-		f.choose(roster, wire)
+		f.choose(roster, wire, central)
 	}
-	f.watchdog.begin(wire, roster.Graph())
+	f.watchdog.begin(wire)
 	wire.TimeManagement, wire.Token = f.chosen, f.token
-	size := proto.Size(wire)
+	size := sync.OnceValue(func() int { return proto.Size(wire) })
+	// Behind the envelopes of the last epoch that are still in the delivery queue.
+	f.deliveryQueue.add(delivery{then: func() {
+		f.host.Thaw(roster, orders.Objects, central, f.emitFor)
+		f.rest.begin(len(wire.GetMembers()))
+	}})
 	var names []string
 	for _, entry := range wire.GetMembers() {
 		names = append(names, entry.GetName())
@@ -120,11 +121,9 @@ func (f *federation) thaw(orders *cut.Orders) {
 		if arriving {
 			m.joined, thaw.Objects = true, orders.Objects
 		}
-		if m.hosted() {
-			// Behind the envelopes of the last epoch that are still in the delivery queue.
-			f.deliveryQueue.add(delivery{to: m, do: func() (endpoint.Output, error) { return m.endpoint.Thaw(roster, thaw.GetObjects()) }})
-		} else {
-			f.tellControl(m, &pb.Control{Control: &pb.Control_Thaw{Thaw: thaw}}, size+proto.Size(&pb.Thaw{Objects: thaw.GetObjects()}))
+		if m.tally = entry.GetTally(); !m.hosted() {
+			f.reweigh(&m.usage.frozen, weighFrozen(&pb.Frozen{State: entry.GetState()}))
+			f.tellControl(m, &pb.Control{Control: &pb.Control_Thaw{Thaw: thaw}}, size()+proto.Size(&pb.Thaw{Objects: thaw.GetObjects()}))
 		}
 		if clock := entry.GetState().GetNext(); arriving {
 			m.time = clock.GetTimeNs()
@@ -141,9 +140,10 @@ func (f *federation) thaw(orders *cut.Orders) {
 func (f *federation) seeOff(orders *cut.Orders) {
 	var leavers []*federate
 	for id := range orders.Left {
+		f.byID[id].tally = orders.Left[id]
 		leavers = append(leavers, f.byID[id])
-		f.remove(f.byID[id])
 	}
+	f.remove(leavers...)
 	if len(f.federates) == 0 {
 		f.final = f.lastStatus()
 		f.forget(f) // first, so that whoever is told finds the name free, and the ending in the status
@@ -161,16 +161,4 @@ func (f *federation) seeOff(orders *cut.Orders) {
 		f.remove(m)
 		f.releasePoints()
 	}
-}
-
-func (f *federation) choose(roster *endpoint.Roster, wire *pb.Roster) {
-	var rates []float64
-	costs := auto.Typical()
-	for _, entry := range wire.GetMembers() {
-		join := f.byID[entry.GetId()].join
-		rates = append(rates, join.GetEventRate())
-		costs = costs.Allowing(time.Duration(join.GetEventCostNs()))
-	}
-	f.chosen, f.reason = costs.Resolve(f.terms.timeManagement, roster.Graph(), rates)
-	f.log.Info("federation started", zap.String("tm", auto.Describe(f.chosen)))
 }

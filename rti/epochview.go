@@ -3,7 +3,9 @@ package rti
 import (
 	"cmp"
 	"slices"
+	"sync"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/reach"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/tm"
 )
@@ -14,7 +16,7 @@ const mostChannels = 4096
 // epochView is what the status needs of a roster.
 type epochView struct {
 	federates []*pb.Member
-	graph     *tm.Graph
+	graph     func() *reach.Graph // most epochs of a large federation end before anyone looks
 
 	listed   bool
 	channels []*pb.ChannelStatus
@@ -22,9 +24,9 @@ type epochView struct {
 }
 
 // begin is told of each new epoch.
-func (w *watchdog) begin(roster *pb.Roster, graph *tm.Graph) {
+func (w *watchdog) begin(roster *pb.Roster) {
 	w.epochs++
-	w.epoch = &epochView{federates: roster.GetMembers(), graph: graph}
+	w.epoch = &epochView{federates: roster.GetMembers(), graph: sync.OnceValue(func() *reach.Graph { return reach.Of(roster.GetMembers()) })}
 	if w.fullest == nil || len(w.epoch.federates) >= len(w.fullest.federates) {
 		w.fullest = w.epoch
 	}
@@ -50,8 +52,11 @@ func (v *epochView) list() ([]*pb.ChannelStatus, uint32) {
 }
 
 func (v *epochView) listFrom(from int) {
-	name, out := v.federates[from].GetName(), v.graph.Out(from)
-	if len(out) > 1 && len(out) == len(v.federates)-1 && !slices.ContainsFunc(out, func(c tm.Channel) bool { return c.Lookahead != out[0].Lookahead }) {
+	name, out := v.federates[from].GetName(), v.graph().Out[from]
+	if reach.ToEveryone(out) && len(v.federates) == 2 {
+		out = []tm.Channel{{To: 1 - from, Lookahead: out[0].Lookahead}}
+	}
+	if reach.ToEveryone(out) || len(out) > 1 && len(out) == len(v.federates)-1 && !slices.ContainsFunc(out, func(c tm.Channel) bool { return c.Lookahead != out[0].Lookahead }) {
 		v.channels = append(v.channels, &pb.ChannelStatus{From: name, LookaheadNs: int64(out[0].Lookahead)})
 		return
 	}

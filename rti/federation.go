@@ -32,10 +32,14 @@ type federation struct {
 	started, over bool
 	chosen        *pb.TimeManagement
 	reason        string
+	central       bool              // in this epoch, no module runs
 	needs         map[string]string // capabilities, each with the first federate that needed it
 
 	cuts          *cut.Coordinator
+	rest          rest
+	host          *endpoint.Host
 	points        map[string]*syncPoint
+	free          int // where one who is at no point was last found
 	deliveryQueue deliveryQueue
 	memory        memory
 	ticker        *time.Timer
@@ -45,7 +49,7 @@ type federation struct {
 	stopping bool      // its keeper has been asked to end it
 
 	inlets   map[string]*pb.Inlet // by the name that they lead to
-	reach    reach
+	reach    reachability
 	reruns   reruns
 	watchdog watchdog
 	ending   *pb.Ending           // unless it has finished, or goes on
@@ -67,6 +71,7 @@ type federate struct {
 	joined    bool // it has been told so
 	leaving   bool // it has resigned or been lost, and goes at the next cut
 	left      bool
+	removed   bool
 	evicted   bool // its endpoint is gone too
 	usage     usage
 	syncPoint *syncPoint // where it waits
@@ -74,6 +79,7 @@ type federate struct {
 
 	time      int64
 	work      uint64
+	tally     *pb.Tally // as of the last cut
 	progress  progress
 	topicUser *topicUser // nil until it uses a topic
 }
@@ -94,10 +100,11 @@ func (m *federate) end() {
 }
 
 func newFederation(name string, terms *terms, limits Limits, log *zap.Logger, forget func(*federation)) *federation {
+	cuts := cut.New()
 	return &federation{
 		name: name, terms: terms, log: log.With(zap.String("federation", name)), token: []byte(rand.Text()), forget: forget,
-		names: map[string]*federate{}, byID: map[uint32]*federate{}, cuts: cut.New(), points: map[string]*syncPoint{},
-		limits: limits, visitor: make(chan struct{}, 1),
+		names: map[string]*federate{}, byID: map[uint32]*federate{}, cuts: cuts, points: map[string]*syncPoint{},
+		limits: limits, host: endpoint.NewHost(limits.FederationMemory, cuts.Departed), visitor: make(chan struct{}, 1),
 	}
 }
 
@@ -197,20 +204,27 @@ func (f *federation) drop(m *federate, code pb.ErrorCode, reason string) {
 	f.releasePoints()
 }
 
-func (f *federation) remove(m *federate) {
+func (f *federation) remove(leavers ...*federate) {
+	for _, m := range leavers {
+		f.strikeOff(m)
+	}
+	f.federates = slices.DeleteFunc(f.federates, func(m *federate) bool { return m.removed })
+	if len(f.federates) == 0 && !f.started {
+		f.close()
+	}
+}
+
+func (f *federation) strikeOff(m *federate) {
 	f.checkDeadEnds(m)
 	f.reruns.seeOff(m)
 	f.watchdog.seeOff(m)
-	f.federates = slices.DeleteFunc(f.federates, func(other *federate) bool { return other == m })
-	if f.byID[m.id] == m {
+	if m.removed = true; f.byID[m.id] == m {
 		delete(f.byID, m.id)
+		f.host.Drop(m.id)
 	}
 	for _, name := range namesOf(m.join) {
 		delete(f.names, name)
 		delete(f.inlets, name)
-	}
-	if len(f.federates) == 0 && !f.started {
-		f.close()
 	}
 }
 

@@ -67,8 +67,9 @@ func startDaemon(t *testing.T, home string, module *pb.TimeManagement, options .
 	return d
 }
 
-// everywhere runs a test under each module, with hosted and with direct endpoints.
+// everywhere runs a test under each module, with hosted and with direct endpoints, and with no module.
 func everywhere(t *testing.T, test func(d *daemon)) {
+	t.Run("central/hosted", func(t *testing.T) { test(startDaemon(t, "hosted", nil)) })
 	for name, module := range modules {
 		for _, home := range []string{"hosted", "direct"} {
 			t.Run(name+"/"+home, func(t *testing.T) { test(startDaemon(t, home, module)) })

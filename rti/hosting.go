@@ -28,8 +28,7 @@ type deliveryQueue struct {
 type delivery struct {
 	to       *federate
 	envelope endpoint.Envelope
-	do       func() (endpoint.Output, error) // an order of a cut, in place of an envelope
-	then     func()                          // for the daemon itself, in place of all three
+	then     func() // for the daemon itself, in place of both
 }
 
 func (p *deliveryQueue) add(item delivery) { p.queue = append(p.queue, item) }
@@ -53,13 +52,15 @@ func (f *federation) step(m *federate, step *pb.Step) error {
 		return outOfTurn(m, "runs its own endpoint, so its steps don't go to the daemon")
 	}
 	m.usage.request = 0
-	if err := cmp.Or(f.checkFanOut(m, step), f.checkInletSends(m, step)); err != nil {
+	sends := m.endpoint.WeighSends(step)
+	if err := cmp.Or(f.checkFanOut(m, sends), f.checkInletSends(m, step)); err != nil {
 		return err
 	}
 	output, err := m.endpoint.Step(step)
 	if err != nil {
 		return err
 	}
+	f.memory.atMost += 2 * sends // their receivers' usage is not brought up to date until it matters
 	f.noteTopics(m, step)
 	f.emit(m, output)
 	return nil
@@ -110,6 +111,7 @@ func (f *federation) emit(m *federate, output endpoint.Output) {
 		f.cuts.Frozen(m.id, output.Frozen)
 	}
 	f.reweigh(&m.usage.endpoint, m.endpoint.Weight())
+	f.reweigh(&f.memory.shared, f.host.Weight()+f.cuts.Weight())
 	if m.ready != nil && m.endpoint.Ready() {
 		close(m.ready)
 		m.ready = nil
@@ -138,9 +140,11 @@ func (f *federation) deliver() {
 		if f.checkMemory(); f.over {
 			break
 		}
-		if orders := f.cuts.Next(); orders != nil {
-			f.order(orders)
-			continue
+		if !f.resting() {
+			if orders := f.cuts.Next(); orders != nil {
+				f.order(orders)
+				continue
+			}
 		}
 		if n >= deliveriesPerTurn || p.head == len(p.queue) {
 			break
@@ -169,15 +173,17 @@ func (f *federation) hand(item delivery) {
 	if f.byID[item.to.id] != item.to || item.to.evicted {
 		return // it has left
 	}
-	var output endpoint.Output
-	var err error
-	if item.do != nil {
-		output, err = item.do()
-	} else {
-		output, err = item.to.endpoint.Receive(item.envelope)
+	output, err := item.to.endpoint.Receive(item.envelope)
+	f.emitFor(item.to.id, output, err)
+}
+
+// emitFor is an endpoint.Emit.
+func (f *federation) emitFor(id uint32, output endpoint.Output, err error) {
+	m := f.byID[id]
+	if m == nil || m.evicted || f.over {
+		return
 	}
-	f.emit(item.to, output)
-	if err != nil {
-		f.blame(item.to, err)
+	if f.emit(m, output); err != nil {
+		f.blame(m, err)
 	}
 }

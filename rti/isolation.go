@@ -64,6 +64,7 @@ func (f *federation) evict(m *federate, code pb.ErrorCode, reason string) {
 		return
 	}
 	m.evicted, m.endpoint = true, nil
+	f.host.Drop(m.id)
 	f.cuts.Leave(m.id, true)
 }
 
@@ -98,8 +99,9 @@ func checkFrozen(m *federate, frozen *pb.Frozen) error {
 	}
 	badObject := func(object *pb.Message) bool {
 		action := object.GetAction()
-		return object.GetFrom() != m.name || object.GetTopic() == "" || object.GetTimeNs() < 0 && !object.GetReceiveOrder() ||
-			action <= pb.ObjectAction_OBJECT_ACTION_UNSPECIFIED || action > pb.ObjectAction_OBJECT_ACTION_REMOVE
+		own := object.GetFrom() == m.name || action == pb.ObjectAction_OBJECT_ACTION_UNSPECIFIED && slices.Contains(m.join.GetAliases(), object.GetFrom())
+		return !own || object.GetTopic() == "" || object.GetTo() != "" || object.GetTimeNs() < 0 && !object.GetReceiveOrder() ||
+			action < pb.ObjectAction_OBJECT_ACTION_UNSPECIFIED || action > pb.ObjectAction_OBJECT_ACTION_REMOVE
 	}
 	switch {
 	case len(outlets) > pb.MaxFederates || slices.ContainsFunc(outlets, badOutlet):

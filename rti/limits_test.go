@@ -163,7 +163,7 @@ func TestNamesInAFederationAreLimited(t *testing.T) {
 }
 
 func TestALateJoinerIsHandedOnlySoManyObjects(t *testing.T) {
-	d := startDaemon(t, "pipe", nil)
+	d := startDaemon(t, "direct", nil)
 	owners := d.join(federate.Config{Name: "a"}, federate.Config{Name: "b"})
 	own := func(f *federate.Federate, size int) {
 		d.must(f.Send(d.ctx, federate.Message{Topic: "t", Object: "o", ReceiveOrder: true, Action: federate.Register, Attributes: map[string][]byte{"x": bulk[:size]}}))

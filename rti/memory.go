@@ -15,6 +15,7 @@ type memory struct {
 	// atMost only grows between counts, so that most requests cost one addition.
 	atMost int64
 	roster int64
+	shared int // by its hosted endpoints, and the names of those who have left
 }
 
 // usage is a federate's part of that, apart from its outbox.
@@ -77,10 +78,13 @@ func (f *federation) checkMemory() {
 		return
 	}
 	var heaviest *federate
-	f.memory.atMost = f.memory.roster
+	f.memory.atMost = f.memory.roster + int64(f.memory.shared)
 	for _, m := range f.federates {
 		if m.evicted {
 			continue // it goes at the next cut
+		}
+		if m.endpoint != nil {
+			m.usage.endpoint = m.endpoint.Weight()
 		}
 		if f.memory.atMost += m.weight(); heaviest == nil || m.weight() > heaviest.weight() {
 			heaviest = m
@@ -94,8 +98,8 @@ func (f *federation) checkMemory() {
 }
 
 // checkFanOut refuses a step that would exceed the limit by itself, before any copy is made.
-func (f *federation) checkFanOut(m *federate, step *pb.Step) error {
-	if weight := m.endpoint.WeighSends(step); weight > f.limits.FederationMemory {
+func (f *federation) checkFanOut(m *federate, weight int64) error {
+	if weight > f.limits.FederationMemory {
 		return pb.Errorf(pb.ErrorCode_ERROR_CODE_LIMIT, "federate %q sent %s in one step, counting each receiver's copy, which exceeds %s: use several steps",
 			m.name, showBytes(weight), f.memoryLimit())
 	}
@@ -103,8 +107,15 @@ func (f *federation) checkFanOut(m *federate, step *pb.Step) error {
 }
 
 // newRoster is endpoint.NewRoster for a roster that fits.
-func (f *federation) newRoster(wire *pb.Roster) (*endpoint.Roster, *pb.Error) {
-	weight := endpoint.WeighRoster(wire)
+func (f *federation) newRoster(wire *pb.Roster, central bool) (*endpoint.Roster, *pb.Error) {
+	var weight int64
+	if central {
+		for _, member := range wire.GetMembers() {
+			weight += 256 * int64(len(member.GetState().GetOutlets()))
+		}
+	} else {
+		weight = endpoint.WeighRoster(wire)
+	}
 	if weight > f.limits.FederationMemory {
 		return nil, pb.Errorf(pb.ErrorCode_ERROR_CODE_LIMIT, "the channels between its %d federates take %s, which exceeds %s: have each declare the channels that it uses",
 			len(wire.GetMembers()), showBytes(weight), f.memoryLimit())

@@ -17,10 +17,10 @@ const (
 	mostReachEntries = 1 << 15
 )
 
-// reach finds messages that would be lost without a word, since a publication goes only down its
+// reachability finds messages that would be lost without a word, since a publication goes only down its
 // sender's channels. It remembers those who have left: a subscriber that nobody can reach is held
 // back by nobody, and so is often gone before the first publication.
-type reach struct {
+type reachability struct {
 	joined      map[uint64]bool // every name and alias so far
 	topics      map[uint64]*topicUsers
 	entries     int
@@ -30,7 +30,7 @@ type reach struct {
 
 type topicUsers struct{ publishers, subscribers []*topicUser }
 
-// topicUser is what reach keeps of one federate.
+// topicUser is what reachability keeps of one federate.
 type topicUser struct {
 	id                    uint32
 	names                 []string
@@ -44,7 +44,7 @@ var reachSeed = maphash.MakeSeed()
 func reachKey(name string) uint64 { return maphash.String(reachSeed, name) }
 
 // admit is told of each federate that joins.
-func (r *reach) admit(join *pb.Join) {
+func (r *reachability) admit(join *pb.Join) {
 	if r.joined == nil {
 		r.joined, r.topics, r.unreachable = map[uint64]bool{}, map[uint64]*topicUsers{}, map[[2]string]bool{}
 	}
@@ -112,7 +112,7 @@ func (f *federation) notePublisher(m *federate, topic string) {
 }
 
 // userOf is nil once there is no more to be said, or no more room.
-func (r *reach) userOf(m *federate) *topicUser {
+func (r *reachability) userOf(m *federate) *topicUser {
 	if r.entries >= mostReachEntries || len(r.unreachable) >= mostReachWarnings {
 		return nil
 	}
@@ -124,7 +124,7 @@ func (r *reach) userOf(m *federate) *topicUser {
 }
 
 // firstUse adds a topic to one of a federate's sets. It returns nil if it was there already.
-func (r *reach) firstUse(used map[uint64]bool, topic string) *topicUsers {
+func (r *reachability) firstUse(used map[uint64]bool, topic string) *topicUsers {
 	key := reachKey(topic)
 	if used[key] {
 		return nil

@@ -70,8 +70,8 @@ func outOfTurn(m *federate, why string) error {
 func (f *federation) forward(from *federate, parcel *pb.Parcel) error {
 	to := f.names[parcel.GetPeer()]
 	joined := to != nil && to.joined
-	switch {
-	case !joined && f.cuts.Departed(parcel.GetPeer()):
+	switch departed, _ := f.cuts.Departed(parcel.GetPeer()); {
+	case !joined && departed:
 		return nil // its sender could not have known, and expects no answer
 	case !joined:
 		return pb.Errorf(pb.ErrorCode_ERROR_CODE_NO_CHANNEL, "federate %q sent a parcel to %.255q, who is not in the federation",

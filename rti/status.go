@@ -97,7 +97,7 @@ func (s *Server) Inspect(request *pb.StatusRequest) *pb.StatusResponse {
 func (f *federation) status(detail bool) *pb.FederationStatus {
 	w := &f.watchdog
 	status := &pb.FederationStatus{
-		Name: f.name, Expected: f.terms.federates, Started: f.started, TimeManagement: f.chosen, Tally: f.cuts.Tally(),
+		Name: f.name, Expected: f.terms.federates, Started: f.started, TimeManagement: f.chosen, Tally: advanced(w.tally, f.cuts.Tally(), nil),
 		Run: w.run, AgeNs: int64(w.looked.Sub(w.born)), Traffic: proto.CloneOf(&w.traffic), Work: w.work, Stall: w.stall,
 		Needs: slices.Sorted(maps.Keys(f.needs)),
 	}

@@ -11,6 +11,8 @@ import (
 type syncPoint struct {
 	label   string
 	awaited // of all who wait at it
+	waiting []*federate
+	cursor  int // where in the federation one who was absent was last found
 }
 
 // awaited are the federates that are waited for.
@@ -38,7 +40,7 @@ func (f *federation) synchronize(m *federate, request *pb.Synchronize) error {
 	}
 	p := f.points[label]
 	if p == nil {
-		p = &syncPoint{label, awaited{named: map[string]bool{}}}
+		p = &syncPoint{label: label, awaited: awaited{named: map[string]bool{}}}
 		f.points[label] = p
 	}
 	m.syncPoint, m.awaits = p, awaited{len(request.GetFederates()) == 0, map[string]bool{}}
@@ -48,10 +50,14 @@ func (f *federation) synchronize(m *federate, request *pb.Synchronize) error {
 		}
 	}
 	p.add(m.awaits)
+	p.waiting = append(p.waiting, m)
 	if m.endpoint != nil {
 		f.emit(m, m.endpoint.Park())
 	}
-	f.releasePoints()
+	if !f.saving() {
+		f.release(p)
+		f.checkPoints()
+	}
 	return nil
 }
 
@@ -62,20 +68,27 @@ func (f *federation) withdraw(m *federate) {
 		return
 	}
 	m.syncPoint, p.awaited = nil, awaited{named: map[string]bool{}}
-	for _, other := range f.federates {
-		if other.syncPoint == p {
-			p.add(other.awaits)
-		}
+	p.waiting = slices.DeleteFunc(p.waiting, func(other *federate) bool { return other == m })
+	for _, other := range p.waiting {
+		p.add(other.awaits)
 	}
 }
 
 // absent returns a federate that a point still waits for, or nil.
 func (f *federation) absent(p *syncPoint) *federate {
-	i := slices.IndexFunc(f.federates, func(m *federate) bool { return m.syncPoint != p && !m.leaving && p.includes(m) })
-	if i < 0 {
-		return nil
+	return f.next(&p.cursor, func(m *federate) bool { return m.syncPoint != p && !m.leaving && p.includes(m) })
+}
+
+// next returns a federate that matches, or nil. It goes on from the last, so that a federation which
+// comes to a point one by one is gone through once.
+func (f *federation) next(cursor *int, match func(*federate) bool) *federate {
+	for range f.federates {
+		if *cursor %= len(f.federates); match(f.federates[*cursor]) {
+			return f.federates[*cursor]
+		}
+		*cursor++
 	}
-	return f.federates[i]
+	return nil
 }
 
 // releasePoints lets federates go on from each point that waits for nobody more.
@@ -83,24 +96,48 @@ func (f *federation) releasePoints() {
 	if f.saving() {
 		return
 	}
-	for label, p := range f.points {
-		if f.absent(p) != nil {
-			continue
-		}
-		delete(f.points, label)
-		for _, m := range slices.Clone(f.federates) {
-			if m.syncPoint == p {
-				m.syncPoint = nil
-				if m.endpoint != nil {
-					m.endpoint.Unpark()
-				}
-				f.tell(m, &pb.SessionResponse{Response: &pb.SessionResponse_Synchronized{Synchronized: &pb.Synchronized{Label: label}}}, 0)
+	for _, p := range f.points {
+		f.release(p)
+	}
+	f.checkPoints()
+}
+
+func (f *federation) release(p *syncPoint) {
+	if f.awaits(p) {
+		return
+	}
+	delete(f.points, p.label)
+	for _, m := range slices.Clone(p.waiting) {
+		if m.syncPoint == p {
+			m.syncPoint = nil
+			if m.endpoint != nil {
+				m.endpoint.Unpark()
 			}
+			f.tell(m, &pb.SessionResponse{Response: &pb.SessionResponse_Synchronized{Synchronized: &pb.Synchronized{Label: p.label}}}, 0)
 		}
 	}
-	if len(f.points) > 1 && !slices.ContainsFunc(f.federates, func(m *federate) bool { return m.syncPoint == nil && !m.leaving }) {
-		for _, p := range f.points {
-			other := f.absent(p)
+}
+
+// awaits is absent for a caller who needs no name. A point of a few costs by those few.
+func (f *federation) awaits(p *syncPoint) bool {
+	if p.everyone {
+		return f.absent(p) != nil
+	}
+	for name := range p.named {
+		if m := f.names[name]; m != nil && m.name == name && m.syncPoint != p && !m.leaving {
+			return true
+		}
+	}
+	return false
+}
+
+// checkPoints fails a federation in which everyone waits at a point for someone who is at another.
+func (f *federation) checkPoints() {
+	if len(f.points) < 2 || f.next(&f.free, func(m *federate) bool { return m.syncPoint == nil && !m.leaving }) != nil {
+		return
+	}
+	for _, p := range f.points {
+		if other := f.absent(p); other != nil {
 			f.fail(pb.ErrorCode_ERROR_CODE_FEDERATION_FAILED,
 				"synchronization point %q waits for federate %q, which waits at %q, so nobody can go on", p.label, other.name, other.syncPoint.label)
 		}

@@ -29,6 +29,8 @@ type watchdog struct {
 	traffic pb.Traffic
 	work    uint64
 
+	tally *pb.Tally // of the whole federation, at the last look
+
 	stall     *pb.Stall
 	logged    *pb.Stall
 	suspicion *suspicion
@@ -73,13 +75,14 @@ func (f *federation) look() {
 		m.progress.rounds.Observe(now, federates[i], after)
 		federates[i].Rounds = m.progress.rounds
 	}
-	if w.epoch == nil || w.epoch.graph.Federates() > len(federates) {
+	f.tallyUp()
+	if w.epoch == nil || len(w.epoch.federates) > len(federates) {
 		w.stall = f.stallOfJoining()
 		return
 	}
 	f.traceOutsideTime()
 	// Members are in the order of their ids, as a roster's are, so newcomers come last.
-	stall.Trace(federates, w.epoch.graph, f.chosen.GetModule() != pb.Module_MODULE_NULL)
+	stall.Trace(federates, w.epoch.graph(), !f.central && f.chosen.GetModule() != pb.Module_MODULE_NULL)
 	w.stall = stall.Find(federates, after)
 }
 

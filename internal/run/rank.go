@@ -12,6 +12,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/run/gateway"
+	"github.com/fedsim-rti/fedsim/rti/tm"
 )
 
 // rank is one of a job's federates, at work.
@@ -56,7 +57,9 @@ func (r *rank) run(ctx context.Context) (summary *result.Summary, err error) {
 	ctx, done := r.prepareSaving(ctx)
 	defer done()
 	defer func() { err = r.saver.explain(err) }()
-	r.config.NotRegulating = len(r.config.Channels) == 0
+	if r.config.NotRegulating = len(r.config.Channels) == 0; r.config.NotRegulating {
+		r.config.Lookahead = tm.Forever // so that its one window is the whole run, if nobody sends to it either
+	}
 	if r.fed, err = r.meter.join(ctx, r.config); err != nil {
 		return nil, err
 	}

@@ -11,14 +11,16 @@ import (
 
 // counts is what an endpoint has sent and delivered.
 type counts struct {
-	events, batches uint64
-	advances        uint64                // to a time
-	syncs           [tm.Gather + 1]uint64 // what its modules have sent, by kind
-	earlier         *pb.Statistics        // of the modules of past epochs
+	events, batches, published uint64
+	advances                   uint64                // to a time
+	syncs                      [tm.Gather + 1]uint64 // what its modules have sent, by kind
+	earlier                    *pb.Statistics        // of the modules of past epochs
 
 	// Messages to named federates since the last cut.
-	sent, delivered map[uint32]uint64
-	undeliverable   uint64
+	sent, delivered, dropped map[uint32]uint64
+	undeliverable            uint64
+	// live is about its own, as far as it and the other endpoints of its host have seen.
+	live struct{ sent, delivered, undeliverable uint64 }
 }
 
 func increment(counts *map[uint32]uint64, id uint32) {
@@ -27,8 +29,6 @@ func increment(counts *map[uint32]uint64, id uint32) {
 	}
 	(*counts)[id]++
 }
-
-func (c *counts) sentTo(id uint32) { increment(&c.sent, id) }
 
 func (c *counts) batch(messages []*pb.Message) {
 	c.batches++
@@ -40,9 +40,28 @@ func (c *counts) batch(messages []*pb.Message) {
 // taken is told of each message that leaves the inbox.
 func (e *Endpoint) taken(l queuedMessage, delivered bool) {
 	e.flowControl.consumed(l.sender, l.message.Weight())
-	if delivered && l.message.GetTo() != "" {
-		increment(&e.counts.delivered, l.sender)
+	if l.message.GetTo() == "" || e.dropped { // the cut that sees it off accounts for its inbox
+		return
 	}
+	sender := e.besideByID(l.sender)
+	if delivered {
+		increment(&e.counts.delivered, l.sender)
+	} else {
+		increment(&e.counts.dropped, l.sender)
+	}
+	switch {
+	case sender == nil:
+	case delivered:
+		sender.counts.live.delivered++
+	default:
+		sender.counts.live.undeliverable++
+	}
+}
+
+// handIn gives the counts since the last cut to the daemon, and starts again.
+func (c *counts) handIn(frozen *pb.Frozen) {
+	frozen.Sent, frozen.Delivered, frozen.Dropped, frozen.Undeliverable = c.sent, c.delivered, c.dropped, c.undeliverable
+	*c = counts{events: c.events, batches: c.batches, published: c.published, advances: c.advances, syncs: c.syncs, earlier: c.earlier}
 }
 
 // statistics adds the current module's counts to those of earlier epochs.
@@ -51,8 +70,10 @@ func (c *counts) statistics(roster *Roster, module tm.Module) *pb.Statistics {
 	if c.earlier != nil {
 		proto.Merge(total, c.earlier)
 	}
+	if total.Events, total.Batches = c.events, c.batches; module == nil {
+		return total
+	}
 	stats := module.Stats()
-	total.Events, total.Batches = c.events, c.batches
 	total.Asks += stats.Asks
 	total.ReductionRounds += stats.Rounds
 	total.ReductionMessages += stats.ReductionMessages

@@ -2,8 +2,11 @@ package endpoint
 
 import (
 	"fmt"
+	"maps"
 	"slices"
+	"time"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/reach"
 	"github.com/fedsim-rti/fedsim/internal/federation/wire"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/tm"
@@ -11,18 +14,23 @@ import (
 
 // cut is the state of a frozen endpoint, which grants and sends nothing.
 type cut struct {
-	awaited     map[uint32]bool // peers whose marker has yet to come
-	lost        map[uint32]bool
-	wantObjects bool
-	reported    bool
+	awaited  map[uint32]bool // peers whose marker has yet to come
+	lost     map[uint32]bool
+	order    *pb.Freeze // the first
+	reported bool
 }
 
 // Peers lists the ids of the federates that this endpoint needs a link to in this epoch.
 // Envelopes for any other go through the daemon.
 func (e *Endpoint) Peers() []uint32 {
+	if e.module == nil || e.host != nil && len(e.host.elsewhere) == 0 {
+		return nil
+	}
 	var ids []uint32
 	for _, peer := range e.module.Peers() {
-		ids = append(ids, e.roster.members[peer].GetId())
+		if e.beside(peer) == nil {
+			ids = append(ids, e.roster.members[peer].GetId())
+		}
 	}
 	return ids
 }
@@ -42,24 +50,35 @@ func (e *Endpoint) freeze(freeze *pb.Freeze) {
 	e.postponed = nil
 	starting := e.cut == nil
 	if starting {
-		e.cut = &cut{awaited: map[uint32]bool{}, wantObjects: freeze.GetWantObjects()}
+		e.cut = &cut{order: freeze}
 	}
-	e.cut.lost = map[uint32]bool{}
+	e.cut.lost = nil
 	for _, id := range freeze.GetLost() {
-		e.cut.lost[id] = true
+		mark(&e.cut.lost, id)
 		delete(e.cut.awaited, id)
 	}
-	if starting {
-		for _, peer := range e.Peers() {
-			if e.cut.lost[peer] {
-				continue
-			}
-			e.send(peer, Envelope{Kind: Marker})
-			if !e.markers[peer] {
-				e.cut.awaited[peer] = true
-			}
+	if !starting {
+		return
+	}
+	for _, peer := range e.Peers() {
+		if e.cut.lost[peer] {
+			continue
+		}
+		e.send(peer, Envelope{Kind: Marker})
+		if !e.markers[peer] {
+			mark(&e.cut.awaited, peer)
 		}
 	}
+	if e.host != nil {
+		e.host.frozen(e)
+	}
+}
+
+func mark[K comparable](set *map[K]bool, key K) {
+	if *set == nil {
+		*set = map[K]bool{}
+	}
+	(*set)[key] = true
 }
 
 func (e *Endpoint) marked(peer uint32) {
@@ -70,19 +89,22 @@ func (e *Endpoint) marked(peer uint32) {
 }
 
 func (e *Endpoint) reportIfFlushed() {
-	if e.cut.reported || len(e.cut.awaited) > 0 {
+	if e.cut.reported || len(e.cut.awaited) > 0 || e.host != nil && e.host.running > 0 {
 		return
 	}
 	e.cut.reported = true
-	state, local, c := e.rules.State(), e.local(), &e.counts
-	state.Next, state.Wakes, state.Horizon = wire.FromBound(local.Next), local.Wakes, wire.FromBound(e.horizon)
+	state, local := e.rules.State(), e.local()
+	state.Next, state.Wakes, state.Horizon = wire.FromBound(local.Next), local.Wakes, wire.FromBound(e.inbox.horizon)
 	state.Placing = state.GetPlacing() && e.target == nil
-	e.out.Frozen = &pb.Frozen{State: state, Sent: c.sent, Delivered: c.delivered, Undeliverable: c.undeliverable}
-	c.sent, c.delivered, c.undeliverable = nil, nil, 0
-	e.out.Frozen.Savable = e.savable()
-	if e.cut.wantObjects {
-		e.out.Frozen.Objects = e.rules.Objects()
+	if e.inbox.horizon == tm.Never() && !e.rules.Finished {
+		state.Reached = wire.FromBound(e.reached)
 	}
+	frozen := &pb.Frozen{State: state, Savable: e.savable()}
+	if e.counts.handIn(frozen); e.cut.order.GetWantObjects() && !e.keepsStore {
+		objects, lost := e.rules.Handover(e.cut.order.GetWantPublished())
+		frozen.Objects, frozen.LostNs = objects, int64(lost)
+	}
+	e.out.Frozen = frozen
 }
 
 // Thaw starts an epoch. Objects are everyone's, for an endpoint that is new. Errors are as for Receive.
@@ -91,25 +113,41 @@ func (e *Endpoint) Thaw(roster *Roster, objects []*pb.Message) (Output, error) {
 	if !ok || e.cut == nil || !e.cut.reported || !e.isDescribedBy(roster.members[self]) {
 		return Output{}, fmt.Errorf("federate %q was given a roster that it is not in as it reported itself, or not ready for", e.name)
 	}
-	e.begin()
-	next := wire.Bound(roster.members[self].GetState().GetNext())
-	if e.roster == nil {
-		e.arrive(roster, self, objects)
+	e.enter(roster, self, objects)
+	return e.resume()
+}
+
+// enter is the half of a thaw that changes what the federate may be given.
+func (e *Endpoint) enter(roster *Roster, self int, objects []*pb.Message) {
+	last, next := e.roster, wire.Bound(roster.members[self].GetState().GetNext())
+	if e.module != nil {
+		e.counts.earlier = e.counts.statistics(last, e.module)
+	}
+	e.roster, e.self, e.id, e.cut, e.module, e.stall.ticks = roster, self, roster.members[self].GetId(), nil, nil, 0
+	e.safe, e.pause = tm.Bound{}, tm.Forever
+	clear(e.markers)
+	if last == nil {
+		e.arrive(next, objects)
 	} else {
-		e.counts.earlier = e.counts.statistics(e.roster, e.module)
-		e.seeOff(roster)
+		e.seeOff(last)
 	}
 	if kind := e.rules.Pending.GetKind(); kind == pb.AdvanceKind_ADVANCE_KIND_QUERY || kind == pb.AdvanceKind_ADVANCE_KIND_RETIME {
 		e.target = &next
+		e.queried = kind == pb.AdvanceKind_ADVANCE_KIND_QUERY && e.central() != nil
 	}
-	e.roster, e.self, e.cut, e.audience, e.stall.ticks = roster, self, nil, nil, 0
-	clear(e.markers)
-	for _, c := range roster.channels(self) {
-		e.audience = append(e.audience, c.To)
+	if e.findAudience(); e.publishes {
+		e.markListeners()
 	}
-	e.out.Snapshot = e.snapshot()
-	e.module = e.newModule(roster.graph, self, roster.wire.GetTimeManagement())
-	e.apply(e.module.Report(e.local(), nil))
+}
+
+// resume is the other half.
+func (e *Endpoint) resume() (Output, error) {
+	e.begin()
+	e.out.Snapshot, e.poked = e.snapshot(), false
+	if e.central() == nil {
+		e.module = e.newModule(e.roster.Graph(), e.self, e.roster.wire.GetTimeManagement())
+		e.apply(e.module.Report(e.local(), nil))
+	}
 	early := e.early
 	e.early, e.earlyWeight = nil, 0
 	for _, envelope := range early {
@@ -131,31 +169,46 @@ func (e *Endpoint) isDescribedBy(member *pb.Member) bool {
 // Clock is where the federate is.
 func (e *Endpoint) Clock() tm.Bound { return e.rules.Clock }
 
-// arrive places a new federate at the federation's current time.
-func (e *Endpoint) arrive(roster *Roster, self int, objects []*pb.Message) {
-	clock := wire.Bound(roster.members[self].GetState().GetNext())
+// arrive places a new federate at the federation's current time, and takes in what it is handed.
+func (e *Endpoint) arrive(clock tm.Bound, handed []*pb.Message) {
 	e.rules.Granted(clock)
-	e.horizon = clock
-	reaches := map[string]bool{}
-	for _, object := range objects {
-		owner := object.GetFrom()
-		if _, known := reaches[owner]; !known {
-			reaches[owner] = slices.ContainsFunc(roster.channels(roster.byName[owner]), func(c tm.Channel) bool { return c.To == self })
+	e.inbox.horizon, e.listens = clock, e.epoch() > 1 // one that has left may have published for it
+	e.moved()
+	reaches := map[int]bool{}
+	for _, m := range handed {
+		from, present := e.roster.byName[m.GetFrom()]
+		if !present || e.beside(from) != nil && e.beside(from).shares(m) {
+			continue
 		}
-		if reaches[owner] { // or it would never hear of a change
-			e.inbox.put(object, nobody)
+		if _, known := reaches[from]; !known {
+			reaches[from] = slices.ContainsFunc(reach.Channels(from, e.roster.members[from], e.roster.byName),
+				func(c tm.Channel) bool { return c.To == e.self || c.To == reach.Everyone })
+		}
+		if reaches[from] { // or it would never hear of a change
+			e.takeIn(m, nobody, e.number(), nil)
 		}
 	}
-	e.inbox.passOver(clock.First())
+	e.subscriptions.joined, e.subscriptions.store.Lost = *e.numbers, time.Duration(e.roster.wire.GetLostNs())
 }
 
-// seeOff forgets the federates that are not in the next roster.
-func (e *Endpoint) seeOff(next *Roster) {
-	for _, member := range e.roster.members {
-		if _, stays := next.byID[member.GetId()]; !stays {
-			e.flowControl.forget(member.GetId())
-			delete(e.ignored, member.GetId())
-			e.inbox.orphan(member.GetName(), max(next.departed[member.GetName()], e.horizon.First()))
+// seeOff forgets the federates of the last roster that are not in this one.
+func (e *Endpoint) seeOff(last *Roster) {
+	gone := func(id uint32) bool {
+		_, stays := e.roster.byID[id]
+		return !stays
+	}
+	for id := range e.flowControl.accounts {
+		if gone(id) {
+			e.flowControl.forget(id)
+		}
+	}
+	maps.DeleteFunc(e.ignored, func(id uint32, _ bool) bool { return gone(id) })
+	store := &e.subscriptions.store
+	for _, owner := range store.Owners() {
+		if was, present := last.byName[owner]; present && gone(last.members[was].GetId()) {
+			for _, removal := range store.Removals(owner, max(e.roster.departed[owner], e.inbox.horizon.First())) {
+				e.takeIn(removal.Message, nobody, e.number(), nil)
+			}
 		}
 	}
 }

@@ -12,12 +12,25 @@ func (e *Endpoint) checkReceivers(messages []*pb.Message) error {
 		if _, present := e.roster.byName[m.GetTo()]; present || m.GetTo() == "" {
 			continue
 		}
-		if _, departed := e.roster.departed[m.GetTo()]; !departed {
+		switch departed, sure := e.hasLeft(m.GetTo()); {
+		case departed:
+		case sure:
 			return pb.Errorf(pb.ErrorCode_ERROR_CODE_NO_CHANNEL,
 				"federate %q sent to %q, who has not joined: check the name, or wait for it when joining", e.name, m.GetTo())
+		default:
+			return pb.Errorf(pb.ErrorCode_ERROR_CODE_NO_CHANNEL,
+				"federate %q sent to %q, who is not in the federation, nor among the latest to leave it: check the name, or stop sending to it", e.name, m.GetTo())
 		}
 	}
 	return nil
+}
+
+func (e *Endpoint) hasLeft(name string) (departed, sure bool) {
+	if e.host != nil {
+		return e.host.departed(name)
+	}
+	_, departed = e.roster.departed[name]
+	return departed, len(e.roster.departed) < pb.MaxFederates
 }
 
 // bundles groups messages by the index of their receiver.
@@ -64,10 +77,6 @@ func (b *bundles) find(to int) int {
 }
 
 // dispatch sends a step's messages, and tells the module of them and of the federate's new state.
-//
-// A published message goes to every endpoint that the sender can reach, and each decides when its
-// time comes whether its federate subscribes. A sender could not know: it may be far ahead of a
-// subscriber, and its choice would then depend on who was quicker.
 func (e *Endpoint) dispatch(messages []*pb.Message) {
 	timed, loose := &e.timed, &e.loose
 	defer timed.reset()
@@ -78,26 +87,69 @@ func (e *Endpoint) dispatch(messages []*pb.Message) {
 			group = loose
 		}
 		if m.GetTo() == "" {
-			for _, to := range e.audience {
-				group.add(to, m)
-			}
-		} else if to, present := e.roster.byName[m.GetTo()]; present {
-			group.add(to, m)
-			e.counts.sentTo(e.roster.members[to].GetId())
+			e.publish(m, group)
+			continue
+		}
+		e.counts.live.sent++
+		if to, present := e.roster.byName[m.GetTo()]; present {
+			increment(&e.counts.sent, e.roster.members[to].GetId())
+			e.address(to, m, e.number(), group)
 		} else {
 			e.counts.undeliverable++
+			e.counts.live.undeliverable++
 		}
 	}
 	for i, batch := range loose.batches {
-		e.send(e.roster.members[batch.To].GetId(), Envelope{Kind: Loose, Messages: loose.contents[i]})
+		if messages := e.leave(batch.To, loose.contents[i]); messages != nil {
+			e.send(e.roster.members[batch.To].GetId(), Envelope{Kind: Loose, Messages: messages})
+		}
 	}
 	first := len(e.out.Send)
-	e.apply(e.module.Report(e.local(), timed.batches))
-	for i, contents := range timed.contents {
-		e.out.Send[first+i].Messages = contents
+	if e.module != nil {
+		e.apply(e.module.Report(e.local(), timed.batches))
 	}
-	for _, envelope := range e.out.Send[:first+len(timed.contents)] {
-		e.flowControl.sent(envelope.Peer, weigh(envelope.Messages))
-		e.counts.batch(envelope.Messages)
+	for i, batch := range timed.batches {
+		if messages := e.leave(batch.To, timed.contents[i]); messages != nil {
+			e.out.Send[first+i].Messages = messages
+		}
 	}
+	e.host.changed(e)
+	e.host.settle(e, false)
+}
+
+// address adds a message to its receiver's bundle. An endpoint of the same host gets it at once.
+func (e *Endpoint) address(to int, m *pb.Message, number uint64, group *bundles) {
+	group.add(to, m)
+	if receiver := e.beside(to); receiver != nil && !receiver.dropped {
+		receiver.takeIn(m, e.id, number, &e.charge(receiver, m).kept)
+	}
+}
+
+// charge enters a message in the accounts of an endpoint of the same host.
+func (e *Endpoint) charge(receiver *Endpoint, m *pb.Message) *account {
+	clock := e.rules.Clock.Time
+	if m.GetReceiveOrder() {
+		clock = tm.Forever - 1
+	}
+	return receiver.flowControl.arrived(e.id, m.Weight(), clock)
+}
+
+// leave accounts for a bundle, and returns the messages that an envelope must carry.
+func (e *Endpoint) leave(to int, messages []*pb.Message) []*pb.Message {
+	e.flowControl.sent(e.roster.members[to].GetId(), weigh(messages))
+	e.counts.batch(messages)
+	receiver := e.beside(to)
+	if receiver == nil {
+		return messages
+	}
+	e.host.changed(receiver)
+	if receiver.mustLook() {
+		e.poke(receiver)
+	}
+	return nil
+}
+
+// mustLook reports whether messages that have just been put in may have given the endpoint something to do.
+func (e *Endpoint) mustLook() bool {
+	return len(e.flowControl.owed) > 0 || e.inbox.bytes > maxInbox || e.Waiting() && e.grantable(e.local())
 }

@@ -3,6 +3,7 @@ package endpoint
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/pace"
@@ -25,18 +26,24 @@ type Endpoint struct {
 	newModule ModuleMaker
 	longest   time.Duration // window
 
+	id      uint32
+	host    *Host   // nil if it is alone in its process
+	numbers *uint64 // of the last message that it, or its host, took in
+
 	// These last one epoch.
 	roster   *Roster
 	self     int
-	module   tm.Module
-	audience []int // whom its published messages go to
+	module   tm.Module // nil if its host's clock does the work
+	audience audience
 	safe     tm.Bound
 	pause    time.Duration
 	cut      *cut // nil unless frozen
 
-	horizon tm.Bound // every message before it has been delivered
-	paced   bool     // its last advance was for a window
-	parked  bool     // it waits at a synchronization point
+	reached tm.Bound // its last horizon, or clock, that was not forever
+	stepped bool
+	queried bool // its pending QUERY needs no cut
+	paced   bool // its last advance was for a window
+	parked  bool // it waits at a synchronization point
 	// target is where a pending QUERY or RETIME will be granted, once a cut has settled that.
 	target *tm.Bound
 	stall  stall
@@ -44,25 +51,42 @@ type Endpoint struct {
 	postponed *pb.Freeze
 	restored  bool // by the step that the next grant answers
 
-	inbox       inbox
-	markers     map[uint32]bool
-	ignored     map[uint32]bool
-	breach      *Breach // by the current input
-	flowControl flowControl
-	counts      counts
-	out         Output
+	inbox         inbox
+	subscriptions subscriptions
+	hold          hold
+	markers       map[uint32]bool
+	ignored       map[uint32]bool
+	breach        *Breach // by the current input
+	flowControl   flowControl
+	counts        counts
+	out           Output
 
 	timed, loose bundles // empty between steps
 
 	early       []Envelope // of the next epoch
 	earlyWeight int
+
+	// Its part in its host.
+	poked, dropped bool
+	publishes      bool      // it has put a timestamped message in the shared store
+	listens        bool      // it may be in the audience of one there
+	kept           int       // the weight of its own that are needed there
+	slowedBy       *Endpoint // for whom
+	// spreads is set if it was restored with objects. Each receiver has those in its own store, so
+	// that is where their changes must go.
+	spreads    bool
+	keepsStore bool // newcomers can read its objects in the shared store, and need no handover
 }
 
 // New returns the endpoint of a federate that joins with this request.
 func New(join *pb.Join, newModule ModuleMaker) *Endpoint {
 	e := &Endpoint{
 		name: join.GetName(), aliases: join.GetAliases(), rules: rules.New(join), newModule: newModule, longest: pace.LongestWindow(join.GetPace()),
-		cut: &cut{reported: true}, markers: map[uint32]bool{}, ignored: map[uint32]bool{},
+		cut: &cut{reported: true}, markers: map[uint32]bool{}, ignored: map[uint32]bool{}, numbers: new(uint64),
+	}
+	e.rules.KeepPublished()
+	e.subscriptions = subscriptions{
+		byTopic: map[string]*subscription{}, understandsStart: slices.Contains(join.GetCapabilities(), pb.CapabilitySubscriptionStart),
 	}
 	e.inbox = inbox{rules: e.rules, taken: e.taken}
 	return e
@@ -71,7 +95,7 @@ func New(join *pb.Join, newModule ModuleMaker) *Endpoint {
 // Ready reports whether the endpoint can take a Step. It can't during a cut, or while the
 // federate is further ahead of a receiver than that one has room for.
 func (e *Endpoint) Ready() bool {
-	return e.cut == nil && (e.flowControl.congested == 0 || e.postponed != nil)
+	return e.cut == nil && (e.flowControl.congested == 0 && e.slowedBy == nil || e.postponed != nil)
 }
 
 // Waiting reports whether the federate has an advance that has not been granted.
@@ -89,14 +113,22 @@ func (e *Endpoint) Step(step *pb.Step) (Output, error) {
 	if err := e.checkReceivers(step.GetSends()); err != nil {
 		return Output{}, err
 	}
-	e.begin()
-	fresh := e.inbox.unsubscribed(step.GetSubscribe())
-	e.rules.Apply(step)
-	e.restore(step.GetRestore())
-	if len(step.GetSubscribe())+len(step.GetUnsubscribe()) > 0 {
-		e.inbox.resubscribe(fresh)
+	if err := e.checkSubscriptions(step.GetSubscribe()); err != nil {
+		return Output{}, err
 	}
-	e.parked, e.stall = false, stall{}
+	e.begin()
+	restores := len(step.GetRestore()) > 0
+	if !restores { // before its advance can change its roles
+		e.resubscribe(step.GetUnsubscribe(), step.GetSubscribe())
+	}
+	if !e.rules.Constrained {
+		e.subscriptions.unconstrained = *e.numbers
+	}
+	if e.rules.Apply(step); restores {
+		e.restore(step.GetRestore())
+		e.resubscribe(step.GetUnsubscribe(), step.GetSubscribe())
+	}
+	e.parked, e.stepped, e.stall = false, true, stall{}
 	if advance := step.GetAdvance(); advance != nil {
 		e.request(advance.GetKind())
 	}
@@ -111,8 +143,11 @@ func (e *Endpoint) request(kind pb.AdvanceKind) {
 	}
 	switch kind {
 	case pb.AdvanceKind_ADVANCE_KIND_FINISH:
-		e.inbox.resort() // which drops everything
-	case pb.AdvanceKind_ADVANCE_KIND_QUERY, pb.AdvanceKind_ADVANCE_KIND_RETIME:
+		e.close()
+	case pb.AdvanceKind_ADVANCE_KIND_QUERY:
+		e.queried = e.host != nil && e.host.clock != nil && !e.restored
+		e.out.WantCut = !e.queried
+	case pb.AdvanceKind_ADVANCE_KIND_RETIME:
 		e.out.WantCut = true
 	}
 }
@@ -122,8 +157,8 @@ func (e *Endpoint) request(kind pb.AdvanceKind) {
 func (e *Endpoint) Park() Output {
 	e.begin()
 	paced := e.paced
-	e.parked, e.paced = true, false
-	if paced && e.cut == nil {
+	e.parked, e.paced, e.stepped = true, false, true
+	if paced && e.cut == nil && e.module != nil {
 		e.apply(e.module.Report(e.local(), nil))
 	}
 	return e.end()
@@ -136,6 +171,7 @@ func (e *Endpoint) Unpark() { e.parked = false }
 // inbox, this endpoint can't go on.
 func (e *Endpoint) Receive(envelope Envelope) (Output, error) {
 	e.begin()
+	e.poked = false
 	if err := e.receive(envelope); err != nil {
 		return Output{}, err
 	}
@@ -143,6 +179,9 @@ func (e *Endpoint) Receive(envelope Envelope) (Output, error) {
 }
 
 func (e *Endpoint) receive(envelope Envelope) error {
+	if e.besideByID(envelope.Peer) != nil {
+		return e.receiveFromBeside(envelope)
+	}
 	if e.ignored[envelope.Peer] || e.cut != nil && e.cut.lost[envelope.Peer] {
 		return nil // the last words of a lost federate
 	}
@@ -153,12 +192,27 @@ func (e *Endpoint) receive(envelope Envelope) error {
 		e.early, e.earlyWeight = append(e.early, envelope), e.earlyWeight+envelope.Weight() // its sender was thawed first
 		return nil
 	}
-	if from, present := e.roster.byID[envelope.Peer]; present {
+	if from, present := e.roster.byID[envelope.Peer]; present && e.beside(from) == nil {
 		if err := e.open(from, envelope); err != nil {
 			e.ignore(from, err)
 		}
 	}
 	return nil
+}
+
+// receiveFromBeside takes a poke, or what is for the module. Any messages are in the inbox already.
+func (e *Endpoint) receiveFromBeside(envelope Envelope) error {
+	if e.inbox.bytes > maxInbox {
+		return e.inboxFull(envelope.Peer)
+	}
+	if envelope.Kind != Timed || envelope.Epoch != e.epoch() || e.cut != nil {
+		return nil
+	}
+	effects, err := e.module.Receive(e.roster.byID[envelope.Peer], envelope.Sync, e.local())
+	if err == nil {
+		e.apply(effects)
+	}
+	return err
 }
 
 func (e *Endpoint) open(from int, envelope Envelope) error {
@@ -183,7 +237,7 @@ func (e *Endpoint) open(from int, envelope Envelope) error {
 		}
 	}
 	for _, m := range envelope.Messages {
-		e.accept(from, envelope, m)
+		e.accept(from, envelope.Peer, m)
 	}
 	if envelope.Kind != Timed || e.cut != nil {
 		return nil
@@ -195,13 +249,17 @@ func (e *Endpoint) open(from int, envelope Envelope) error {
 	return err
 }
 
-func (e *Endpoint) accept(from int, envelope Envelope, m *pb.Message) {
-	clock := tm.Forever - 1
-	if i, ok := e.roster.graph.InIndex(from, e.self); ok && !m.GetReceiveOrder() {
-		clock = time.Duration(m.GetTimeNs()) - e.roster.graph.In(e.self)[i].Lookahead
+func (e *Endpoint) accept(from int, sender uint32, m *pb.Message) {
+	clock, graph := tm.Forever-1, e.roster.Graph()
+	if i, ok := graph.InIndex(from, e.self); ok && !m.GetReceiveOrder() {
+		clock = time.Duration(m.GetTimeNs()) - graph.In(e.self)[i].Lookahead
 	}
-	e.flowControl.arrived(envelope.Peer, m.Weight(), clock)
-	e.inbox.put(m, envelope.Peer)
+	e.takeIn(m, sender, e.number(), &e.flowControl.arrived(sender, m.Weight(), clock).kept)
+}
+
+func (e *Endpoint) number() uint64 {
+	*e.numbers++
+	return *e.numbers
 }
 
 func (e *Endpoint) epoch() uint64 {
@@ -239,10 +297,22 @@ func (e *Endpoint) end() Output {
 		return e.out
 	}
 	e.grant()
+	if e.trim(); e.host != nil {
+		e.host.maintain(e)
+	}
 	if len(e.flowControl.owed) > 0 {
-		e.flowControl.grantCredit(e.awaitedClock(), e.stall.stuck, func(to uint32, bytes int) { e.send(to, Envelope{Kind: Credit, Credit: bytes}) })
+		e.flowControl.grantCredit(e.awaitedClock(), e.stall.stuck, e.hold.over(), e.credit)
 	}
 	return e.out
+}
+
+func (e *Endpoint) credit(to uint32, bytes int) {
+	if sender := e.besideByID(to); sender != nil {
+		sender.flowControl.credited(e.id, bytes)
+		e.poke(sender)
+	} else {
+		e.send(to, Envelope{Kind: Credit, Credit: bytes})
+	}
 }
 
 // awaitedClock is the time that senders must reach before this federate can make room. Those
@@ -253,7 +323,7 @@ func (e *Endpoint) awaitedClock() time.Duration {
 	case e.parked:
 		return tm.Forever
 	case e.Waiting() || !e.Ready():
-		return tm.After(e.local().Need.Max(e.horizon).Time).First()
+		return tm.After(e.local().Need.Max(e.inbox.horizon).Time).First()
 	}
 	return 0
 }

@@ -23,6 +23,7 @@ type flowControl struct {
 type account struct {
 	ahead                       int // sent to the peer, and not credited
 	arrived, consumed, credited int // from the peer, in all
+	kept                        int // of those consumed, what is unwanted and still in the store
 	// clock is the peer's at the most, going by its latest message.
 	clock  time.Duration
 	silent int // ticks since that message
@@ -52,18 +53,24 @@ func (f *flowControl) sent(to uint32, bytes int) {
 
 func (f *flowControl) credited(by uint32, bytes int) { f.sent(by, -bytes) }
 
-func (f *flowControl) arrived(from uint32, bytes int, clock time.Duration) {
+func (f *flowControl) arrived(from uint32, bytes int, clock time.Duration) *account {
 	a := f.account(from)
 	a.clock, a.silent = clock, 0
 	if a.arrived += bytes; a.arrived-a.credited >= creditStep && !slices.Contains(f.owed, from) {
 		f.owed = append(f.owed, from)
 	}
+	return a
 }
 
 func (f *flowControl) consumed(from uint32, bytes int) {
 	if a := f.accounts[from]; a != nil {
 		a.consumed += bytes
 	}
+}
+
+// keepsMuch reports whether a sender may be waiting for the store to let go of its messages.
+func (f *flowControl) keepsMuch() bool {
+	return slices.ContainsFunc(f.owed, func(from uint32) bool { return f.accounts[from].kept >= creditStep })
 }
 
 func (f *flowControl) tick() {
@@ -74,10 +81,14 @@ func (f *flowControl) tick() {
 
 // grantCredit credits what has been consumed. It credits all that has arrived to a sender whose
 // clock is before behind and, if the federate is stuck, to one that has been silent for a whole tick.
-func (f *flowControl) grantCredit(behind time.Duration, stuck bool, send func(to uint32, bytes int)) {
+// What is only kept in the store counts as consumed once the hold on its senders is over.
+func (f *flowControl) grantCredit(behind time.Duration, stuck, holdOver bool, send func(to uint32, bytes int)) {
 	f.owed = slices.DeleteFunc(f.owed, func(from uint32) bool {
 		a := f.accounts[from]
 		through := a.consumed
+		if !holdOver {
+			through -= a.kept
+		}
 		if a.clock < behind || stuck && a.silent > 1 {
 			through = a.arrived
 		}

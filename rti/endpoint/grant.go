@@ -42,11 +42,11 @@ func (e *Endpoint) local() tm.Local {
 func (e *Endpoint) grantable(local tm.Local) bool {
 	switch e.rules.Pending.GetKind() {
 	case pb.AdvanceKind_ADVANCE_KIND_FINISH:
-		return e.module.Settled()
+		return e.module == nil || e.module.Settled()
 	case pb.AdvanceKind_ADVANCE_KIND_RECEIVE:
 		return e.inbox.anyAtOnce()
 	case pb.AdvanceKind_ADVANCE_KIND_QUERY, pb.AdvanceKind_ADVANCE_KIND_RETIME:
-		return e.target != nil && !local.Blocked(e.safe)
+		return e.queried || e.target != nil && !local.Blocked(e.safe)
 	}
 	return !local.Blocked(e.safe)
 }
@@ -58,37 +58,65 @@ func (e *Endpoint) grant() {
 		return
 	}
 	kind, local := r.Pending.GetKind(), e.local()
+	clock := e.central()
+	if clock != nil {
+		e.safe = e.safe.Max(clock.Safe(e.self))
+	}
 	if !e.grantable(local) {
-		// Whatever happens, the clock will get this far, so unwanted messages need not pile up.
-		e.inbox.passOver(local.Floor(e.safe).Time)
 		return
+	}
+	if clock != nil && e.paced {
+		e.safe = e.safe.Max(clock.Far(e.self))
 	}
 	horizon, due := e.reach(kind, local)
 	grant := &pb.Grant{
-		TimeNs: int64(local.Next.Time), Open: local.Next.Open, UntilNs: int64(horizon.First()),
-		Messages: e.inbox.take(due, e.horizon),
+		TimeNs: int64(local.Next.Time), Open: local.Next.Open, UntilNs: int64(horizon.First()), Messages: e.inbox.take(due, horizon),
+		Restored: e.restored, SubscribedFromNs: int64(e.subscriptions.start),
 	}
-	e.inbox.passOver(horizon.First())
-	e.horizon, e.target, e.stall = horizon, nil, stall{}
 	r.Granted(local.Next)
 	if kind == pb.AdvanceKind_ADVANCE_KIND_FINISH || kind == pb.AdvanceKind_ADVANCE_KIND_QUERY {
 		grant.Statistics = e.counts.statistics(e.roster, e.module)
 	}
 	if kind == pb.AdvanceKind_ADVANCE_KIND_QUERY {
-		grant.Galt, grant.Lits = wire.FromBound(e.safe), wire.FromBound(e.safe.Min(tm.At(e.inbox.earliest())))
-		grant.Tally = e.roster.members[e.self].GetTally()
+		e.answerQuery(grant)
 	}
-	grant.Restored, e.restored = e.restored, false
+	e.target, e.stall, e.queried, e.restored, e.subscriptions.start = nil, stall{}, false, false, 0
+	e.moved()
+	e.host.changed(e)
 	e.out.Grant = grant
+}
+
+// moved follows a change of the clock or the horizon.
+func (e *Endpoint) moved() {
+	for _, bound := range [...]tm.Bound{e.rules.Clock, e.inbox.horizon} {
+		if bound != tm.Never() {
+			e.reached = e.reached.Max(bound)
+		}
+	}
+}
+
+func (e *Endpoint) answerQuery(grant *pb.Grant) {
+	galt, tally := e.safe, e.roster.members[e.self].GetTally() // exact, just after a cut
+	if live := &e.counts.live; e.queried {
+		galt, tally = e.host.clock.GALT(e.self), &pb.Tally{
+			Sent: tally.GetSent() + live.sent, Delivered: tally.GetDelivered() + live.delivered, Undeliverable: tally.GetUndeliverable() + live.undeliverable,
+		}
+	}
+	grant.Galt, grant.Lits, grant.Tally = wire.FromBound(galt), wire.FromBound(galt.Min(tm.At(e.inbox.earliest()))), tally
 }
 
 // reach returns the horizon after a grant, and the time before which messages go with it.
 func (e *Endpoint) reach(kind pb.AdvanceKind, local tm.Local) (horizon tm.Bound, due time.Duration) {
-	horizon = e.horizon.Max(local.Next)
+	horizon = e.inbox.horizon.Max(local.Next)
 	if kind == pb.AdvanceKind_ADVANCE_KIND_WINDOW {
 		until := min(e.pause, local.Next.Add(e.longest).Time)
 		if e.rules.Constrained {
 			until = min(until, e.safe.First())
+		}
+		if until == tm.Forever {
+			// Nobody can send to it now, but a federate may join, and needs a time to start at.
+			// Doubling takes the clock any distance in a few windows.
+			until = local.Next.Add(max(local.Next.Time, e.rules.Lookahead())).Time
 		}
 		horizon = horizon.Max(tm.At(max(until, tm.After(local.Next.Time).First())))
 	}

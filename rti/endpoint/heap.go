@@ -19,7 +19,7 @@ func deliveryOrder(a, b queuedMessage) int {
 	case a.message.GetFrom() != b.message.GetFrom():
 		return cmp.Compare(a.message.GetFrom(), b.message.GetFrom())
 	}
-	return cmp.Compare(a.arrival, b.arrival)
+	return cmp.Compare(a.number, b.number)
 }
 
 func (l *messageHeap) earliest() time.Duration {

@@ -1,183 +1,175 @@
 package endpoint
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/rules"
+	"github.com/fedsim-rti/fedsim/internal/federation/topics"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/tm"
 )
 
-// nobody is the sender of a message that the endpoint wrote itself.
+// nobody is the sender of a message that the endpoint wrote itself, or took from a store.
 const nobody = ^uint32(0)
 
-// inbox holds the messages that wait for a federate.
+// inbox holds the messages that a federate wants, until their time.
 type inbox struct {
 	rules *rules.Rules
 	taken func(l queuedMessage, delivered bool) // told of each message that leaves
 
-	loose  []queuedMessage // in receive order
-	wanted messageHeap
-	// unwanted are for topics that it does not subscribe to, but still may before their time.
-	unwanted messageHeap
-	// objects has the values of everyone's objects as of the horizon, for a later subscription.
-	objects rules.Store
-	// discovered are those that a new subscription has found. They go first, with the next grant.
-	discovered       []*pb.Message
-	discoveredWeight int
+	horizon tm.Bound // every message before it has been delivered
+	// ahead has the numbers of the published messages that were delivered for the horizon's own time.
+	ahead map[uint64]bool
 
-	arrivals uint64
-	bytes    int
+	loose []queuedMessage // in receive order
+	timed messageHeap
+	stale int // in both, of subscriptions that have ended; never on top of the heap
+	// discovered are the objects that a new subscription has found. They go first, with the next grant.
+	discovered      []*pb.Message
+	discoveredTimed bool
+
+	bytes    int // by weight, without those discovered
+	overhead int // what else they all take
 }
 
 type queuedMessage struct {
-	message *pb.Message
-	sender  uint32
-	arrival uint64 // links are FIFO, so among one sender's messages this is the send order
+	message      *pb.Message
+	subscription *subscription // nil unless it is published
+	number       uint64        // links are FIFO, so among one sender's messages this is the send order
+	sender       uint32
 }
 
 func (l queuedMessage) time() time.Duration { return time.Duration(l.message.GetTimeNs()) }
 
-func (in *inbox) wants(m *pb.Message) bool {
-	return m.GetTopic() == "" || in.rules.Subscribed(m.GetTopic())
-}
+func (l queuedMessage) isStale() bool { return l.subscription != nil && l.subscription.ended }
 
-func (in *inbox) put(m *pb.Message, sender uint32) {
-	in.arrivals++
-	in.bytes += m.Weight()
-	in.sort(queuedMessage{m, sender, in.arrivals})
-}
-
-func (in *inbox) sort(l queuedMessage) {
-	switch wanted, loose := in.wants(l.message), l.message.GetReceiveOrder(); {
-	case in.rules.Finished || !wanted && (loose || !in.rules.Constrained && len(in.unwanted) == 0):
-		in.remove(l, false)
-	case loose:
+func (in *inbox) put(l queuedMessage) {
+	loose := l.message.GetReceiveOrder()
+	if in.rules.Finished || !loose && in.rules.Constrained && in.horizon == tm.Never() {
+		in.taken(l, false) // it has been told that nothing more will come
+		return
+	}
+	in.bytes, in.overhead = in.bytes+l.message.Weight(), in.overhead+topics.Overhead(l.message)
+	if l.subscription != nil {
+		l.subscription.queued++
+	}
+	if loose {
 		in.loose = append(in.loose, l)
-	case wanted:
-		in.wanted.push(l)
-	default:
-		in.unwanted.push(l)
+	} else {
+		in.timed.push(l)
 	}
 }
 
 // remove accounts for a message that has left its queue.
 func (in *inbox) remove(l queuedMessage, delivered bool) {
-	in.bytes -= l.message.Weight()
-	if l.message.GetAction() != pb.ObjectAction_OBJECT_ACTION_UNSPECIFIED {
-		in.objects.Apply(l.message)
+	in.bytes, in.overhead = in.bytes-l.message.Weight(), in.overhead-topics.Overhead(l.message)
+	if l.isStale() {
+		in.stale--
+	} else if l.subscription != nil {
+		l.subscription.queued--
 	}
 	in.taken(l, delivered)
 }
 
-// earliest is the time of the first timestamped message that the federate wants.
-func (in *inbox) earliest() time.Duration {
-	if slices.ContainsFunc(in.discovered, func(m *pb.Message) bool { return !m.GetReceiveOrder() }) {
-		return min(in.rules.Clock.Time, in.wanted.earliest())
+// discover sets the objects that go with the next grant.
+func (in *inbox) discover(objects []*pb.Message) {
+	for _, m := range objects {
+		in.overhead, in.discoveredTimed = in.overhead+topics.Footprint(m), in.discoveredTimed || !m.GetReceiveOrder()
 	}
-	return in.wanted.earliest()
+	in.discovered = append(in.discovered, objects...)
+}
+
+func (in *inbox) takeDiscovered() []*pb.Message {
+	objects := in.discovered
+	for _, m := range objects {
+		in.overhead -= topics.Footprint(m)
+	}
+	in.discovered, in.discoveredTimed = nil, false
+	return objects
+}
+
+// earliest is the time of the first timestamped message.
+func (in *inbox) earliest() time.Duration {
+	if in.discoveredTimed {
+		return min(in.rules.Clock.Time, in.timed.earliest())
+	}
+	return in.timed.earliest()
 }
 
 // anyAtOnce reports whether there is a message that needs no time to pass.
 func (in *inbox) anyAtOnce() bool {
-	return len(in.discovered)+len(in.loose) > 0 || !in.rules.Constrained && len(in.wanted) > 0
+	return len(in.discovered)+len(in.loose) > 0 || !in.rules.Constrained && len(in.timed) > 0
 }
 
-// take delivers the receive-order messages, and the others for times before due. One that is before
-// the old horizon is too late to be in time order, and is marked so.
+// take delivers the receive-order messages, and the others for times before due, and moves the
+// horizon. A message that is before the old one is too late to be in time order, and is marked so.
 func (in *inbox) take(due time.Duration, horizon tm.Bound) []*pb.Message {
-	messages := in.discovered
+	messages := in.takeDiscovered()
 	for _, l := range in.loose {
 		in.remove(l, true)
 		messages = append(messages, l.message)
 	}
-	in.discovered, in.discoveredWeight, in.loose = nil, 0, nil
+	if in.loose = nil; in.horizon != horizon {
+		in.ahead = nil
+	}
 	deliver := func(l queuedMessage) {
 		in.remove(l, true)
 		m := l.message
-		if !in.rules.Constrained || l.time() < horizon.First() {
-			m = rules.Copy(m)
+		if !in.rules.Constrained || l.time() < in.horizon.First() {
+			m = topics.Copy(m)
 			m.ReceiveOrder = true
+		} else if l.subscription != nil && l.time() >= horizon.First() {
+			mark(&in.ahead, l.number)
 		}
 		messages = append(messages, m)
 	}
-	if in.wanted.allBefore(due) {
-		messages = slices.Grow(messages, len(in.wanted))
-		for _, l := range in.wanted {
+	if in.stale == 0 && in.timed.allBefore(due) {
+		messages = slices.Grow(messages, len(in.timed))
+		for _, l := range in.timed {
 			deliver(l)
 		}
-		clear(in.wanted)
-		in.wanted = in.wanted[:0]
+		clear(in.timed)
+		in.timed = in.timed[:0]
 	}
-	for in.wanted.earliest() < due {
-		deliver(in.wanted.pop())
+	for ; in.timed.earliest() < due; in.dropStale() {
+		deliver(in.timed.pop())
 	}
+	in.horizon = horizon
 	return messages
 }
 
-// passOver drops the unwanted messages for times before t.
-func (in *inbox) passOver(t time.Duration) {
-	for in.unwanted.earliest() < t || len(in.unwanted) > 0 && !in.rules.Constrained {
-		in.remove(in.unwanted.pop(), false)
+// dropStale keeps stale messages off the top of the heap. The others stay until they are half of it,
+// so that ending a subscription costs by its own messages.
+func (in *inbox) dropStale() {
+	if 2*in.stale > len(in.timed) {
+		in.timed = in.drop(in.timed, queuedMessage.isStale)
+		slices.SortFunc(in.timed, deliveryOrder)
+	}
+	for in.stale > 0 && len(in.timed) > 0 && in.timed[0].isStale() {
+		in.remove(in.timed.pop(), false)
 	}
 }
 
-func (in *inbox) all() []queuedMessage { return slices.Concat(in.loose, in.wanted, in.unwanted) }
-
-// resort puts each message where it belongs now.
-func (in *inbox) resort() {
-	in.discovered = slices.DeleteFunc(in.discovered, func(m *pb.Message) bool { return in.rules.Finished || !in.wants(m) })
-	all := in.all()
-	slices.SortFunc(all[len(in.loose):], deliveryOrder)
-	in.loose, in.wanted, in.unwanted = nil, nil, nil
-	for _, l := range all {
-		in.sort(l)
-	}
-}
-
-// unsubscribed returns those of the topics that the federate does not subscribe to.
-func (in *inbox) unsubscribed(topics []string) map[string]bool {
-	if len(topics) == 0 {
-		return nil
-	}
-	fresh := map[string]bool{}
-	for _, topic := range topics {
-		fresh[topic] = !in.rules.Subscribed(topic)
-	}
-	return fresh
-}
-
-// resubscribe follows a change of subscriptions. The objects of fresh topics are discovered with
-// their current values, at the federate's clock and ahead of any later change to them.
-func (in *inbox) resubscribe(fresh map[string]bool) {
-	in.resort()
-	for _, object := range in.objects.List(func(m *pb.Message) bool { return fresh[m.GetTopic()] }) {
-		object.TimeNs = int64(in.rules.Clock.Time)
-		in.discovered = append(in.discovered, object)
-	}
-	in.discoveredWeight = weigh(in.discovered)
-}
-
-// orphan removes the objects of a federate that has left, at t or after its last change to them.
-func (in *inbox) orphan(owner string, t time.Duration) {
-	var last rules.Store
-	owned := func(m *pb.Message) bool {
-		return m.GetFrom() == owner && m.GetAction() != pb.ObjectAction_OBJECT_ACTION_UNSPECIFIED
-	}
-	for _, object := range in.objects.List(owned) {
-		last.Apply(object)
-	}
-	changes := slices.DeleteFunc(in.all(), func(l queuedMessage) bool { return !owned(l.message) })
-	slices.SortFunc(changes, func(a, b queuedMessage) int { return cmp.Compare(a.arrival, b.arrival) })
-	for _, l := range changes {
-		last.Apply(l.message)
-	}
-	for _, object := range last.List(owned) {
-		object.Action, object.Attributes, object.TimeNs = pb.ObjectAction_OBJECT_ACTION_REMOVE, nil, max(object.GetTimeNs(), int64(t))
-		if object.GetReceiveOrder() || object.GetTimeNs() != int64(tm.Forever) {
-			in.put(object, nobody)
+func (in *inbox) drop(list []queuedMessage, unwanted func(queuedMessage) bool) []queuedMessage {
+	return slices.DeleteFunc(list, func(l queuedMessage) bool {
+		if !unwanted(l) {
+			return false
 		}
-	}
+		in.remove(l, false)
+		return true
+	})
+}
+
+// all lists the messages that are still wanted.
+func (in *inbox) all() []queuedMessage {
+	return slices.DeleteFunc(slices.Concat(in.loose, in.timed), queuedMessage.isStale)
+}
+
+func (in *inbox) empty() {
+	always := func(queuedMessage) bool { return true }
+	in.takeDiscovered()
+	in.drop(in.loose, always)
+	in.drop(in.timed, always)
+	in.loose, in.timed = nil, nil
 }

@@ -1,6 +1,8 @@
 package endpoint
 
 import (
+	"maps"
+
 	"github.com/fedsim-rti/fedsim/internal/federation/wire"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/tm"
@@ -21,9 +23,13 @@ func (e *Endpoint) Report() *pb.EndpointReport {
 		Activity: e.activity(), TimeNs: int64(e.rules.Clock.Time), Frozen: e.cut != nil, Advances: e.counts.advances,
 		Next: wire.FromBound(local.Next), Wakes: local.Wakes, Need: wire.FromBound(local.Need), Safe: wire.FromBound(e.safe),
 		Traffic: &pb.Traffic{Events: e.counts.events, Nulls: syncs[tm.Null], RoundsAndAsks: syncs[tm.Ask] + syncs[tm.Reduce] + syncs[tm.Gather]},
+		Epoch:   e.epoch(), Sent: e.counts.live.sent, Undeliverable: e.counts.undeliverable, Publications: e.counts.published,
+		Delivered: maps.Clone(e.counts.delivered), Dropped: maps.Clone(e.counts.dropped),
 	}
 	if report.GetActivity() == pb.Activity_ACTIVITY_SLOWED {
-		report.SlowedBy = e.flowControl.fullest()
+		if report.SlowedBy = e.flowControl.fullest(); e.flowControl.congested == 0 {
+			report.SlowedBy = e.slowedBy.id
+		}
 	}
 	return report
 }
@@ -38,7 +44,7 @@ func (e *Endpoint) activity() pb.Activity {
 		return pb.Activity_ACTIVITY_ADVANCING
 	case e.rules.Finished:
 		return pb.Activity_ACTIVITY_FINISHED
-	case e.flowControl.congested > 0:
+	case e.flowControl.congested > 0 || e.slowedBy != nil:
 		return pb.Activity_ACTIVITY_SLOWED
 	}
 	return pb.Activity_ACTIVITY_RUNNING

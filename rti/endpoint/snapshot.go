@@ -2,11 +2,14 @@ package endpoint
 
 import (
 	"cmp"
+	"maps"
 	"slices"
+	"time"
 
 	"google.golang.org/protobuf/proto"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/rules"
+	"github.com/fedsim-rti/fedsim/internal/federation/topics"
 	"github.com/fedsim-rti/fedsim/internal/federation/wire"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
@@ -22,7 +25,7 @@ func (e *Endpoint) savable() bool {
 
 // settled reports whether a postponed Freeze has nothing to gain by waiting.
 func (e *Endpoint) settled() bool {
-	return e.savable() || e.Waiting() && e.rules.Pending.GetKind() != pb.AdvanceKind_ADVANCE_KIND_POLL
+	return e.savable() || e.Waiting() && !e.queried && e.rules.Pending.GetKind() != pb.AdvanceKind_ADVANCE_KIND_POLL
 }
 
 // snapshot returns nil unless the cut that is ending is a checkpoint with this federate in it.
@@ -49,7 +52,8 @@ func (e *Endpoint) snapshot() *pb.Snapshot {
 
 func (e *Endpoint) pieces() []*pb.EndpointState {
 	standing := e.rules.Standing()
-	standing.State.Horizon = wire.FromBound(e.horizon)
+	lost, _ := e.gap()
+	standing.State.Horizon, standing.LostNs = wire.FromBound(e.inbox.horizon), int64(lost)
 	pieces, weight := []*pb.EndpointState{{Standing: standing}}, weigh(standing.GetObjects())
 	room := func(m *pb.Message) *pb.EndpointState {
 		if weight += m.Weight(); weight > pieceWeight {
@@ -57,7 +61,8 @@ func (e *Endpoint) pieces() []*pb.EndpointState {
 		}
 		return pieces[len(pieces)-1]
 	}
-	for _, m := range e.inbox.objects.List(func(*pb.Message) bool { return true }) {
+	objects, waiting := e.holdings()
+	for _, m := range objects {
 		piece := room(m)
 		piece.Objects = append(piece.Objects, m)
 	}
@@ -65,8 +70,6 @@ func (e *Endpoint) pieces() []*pb.EndpointState {
 		piece := room(m)
 		piece.Discovered = append(piece.Discovered, m)
 	}
-	waiting := e.inbox.all()
-	slices.SortFunc(waiting, func(a, b queuedMessage) int { return cmp.Compare(a.arrival, b.arrival) })
 	for _, l := range waiting {
 		piece := room(l.message)
 		piece.Waiting = append(piece.Waiting, l.message)
@@ -74,19 +77,47 @@ func (e *Endpoint) pieces() []*pb.EndpointState {
 	return pieces
 }
 
+// holdings returns everyone's objects, and the messages that the federate wants or may come to want.
+func (e *Endpoint) holdings() (objects []*pb.Message, waiting []queuedMessage) {
+	var names []string
+	for _, store := range e.stores() {
+		names = append(names, store.Topics()...)
+	}
+	slices.Sort(names)
+	found := e.read(slices.Compact(names))
+	objects, waiting = found.Objects, e.inbox.all()
+	for _, entry := range found.Ahead {
+		if e.subscriptions.byTopic[entry.Message.GetTopic()] == nil {
+			waiting = append(waiting, queuedMessage{message: entry.Message, number: entry.Number})
+		} else if entry.Folded {
+			objects = append(objects, entry.Message)
+		}
+	}
+	slices.SortFunc(waiting, func(a, b queuedMessage) int { return cmp.Compare(a.number, b.number) })
+	return objects, waiting
+}
+
 // restore takes what the endpoint needs of a piece that the rules have applied.
 func (e *Endpoint) restore(piece []byte) {
-	if len(piece) == 0 {
-		return
+	state, store := rules.Restored(piece), &e.subscriptions.store
+	standing := state.GetStanding()
+	e.restored, e.inbox.horizon = true, e.inbox.horizon.Max(wire.Bound(standing.GetState().GetHorizon()))
+	e.moved()
+	if standing != nil {
+		e.unsubscribe(slices.Sorted(maps.Keys(e.subscriptions.byTopic)))
+		for _, name := range standing.GetTopics() {
+			e.subscribe(name)
+		}
+		e.spreads = len(standing.GetObjects()) > 0
+		if lost := time.Duration(standing.GetLostNs()); lost > store.Lost {
+			store.Lost, store.LostNumber = lost, e.number()
+		}
 	}
-	state := rules.Restored(piece)
-	e.restored, e.horizon = true, e.horizon.Max(wire.Bound(state.GetStanding().GetState().GetHorizon()))
 	for _, m := range state.GetObjects() {
-		e.inbox.objects.Apply(m)
+		store.Settle(topics.Entry{Message: m})
 	}
-	e.inbox.discovered = append(e.inbox.discovered, state.GetDiscovered()...)
-	e.inbox.discoveredWeight += weigh(state.GetDiscovered())
+	e.inbox.discover(state.GetDiscovered())
 	for _, m := range state.GetWaiting() {
-		e.inbox.put(m, nobody)
+		e.takeIn(m, nobody, e.number(), nil)
 	}
 }

@@ -29,9 +29,19 @@ type stall struct {
 // one that could never reach it in time, and a cut works out each GALT exactly.
 func (e *Endpoint) Tick() Output {
 	e.begin()
+	return e.tick()
+}
+
+func (e *Endpoint) tick() Output {
 	s := &e.stall
-	if e.cut != nil || !e.Waiting() && e.Ready() {
+	if e.cut != nil {
 		return e.out
+	}
+	if e.flowControl.keepsMuch() {
+		e.hold.ticks++
+	}
+	if !e.Waiting() && e.Ready() {
+		return e.end()
 	}
 	s.ticked, s.stuck = true, s.ticked
 	e.flowControl.tick()
@@ -50,5 +60,5 @@ func (e *Endpoint) Tick() Output {
 func (e *Endpoint) mayGainByACut() bool {
 	module := e.roster.wire.GetTimeManagement().GetModule()
 	oneBound := module == pb.Module_MODULE_REDUCTION || module == pb.Module_MODULE_WINDOW
-	return !e.roster.uniform && (oneBound || !e.paced) && (rules.Timed(e.rules.Pending.GetKind()) || e.target != nil)
+	return e.module != nil && !e.roster.uniform && (oneBound || !e.paced) && (rules.Timed(e.rules.Pending.GetKind()) || e.target != nil)
 }

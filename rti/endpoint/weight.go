@@ -11,20 +11,26 @@ const (
 	maxInbox = 512 << 20
 	// channelWeight covers a channel's entries in a roster's graph and in the modules at its ends.
 	channelWeight = 256
+	// accountWeight covers what is counted for each federate that it has exchanged messages with.
+	accountWeight = 160
 )
 
 // Weight estimates the bytes that the endpoint holds for its federate.
 func (e *Endpoint) Weight() int {
 	in := &e.inbox
-	return in.bytes + e.earlyWeight + in.objects.Weight() + in.discoveredWeight + e.rules.Weight()
+	return in.bytes + in.overhead + e.earlyWeight + e.subscriptions.store.Weight() + e.rules.Weight() + accountWeight*len(e.flowControl.accounts)
 }
 
 // WeighSends is what a step's messages count for in all of their receivers' inboxes.
 func (e *Endpoint) WeighSends(step *pb.Step) (weight int64) {
 	for _, m := range step.GetSends() {
 		copies := 1
-		if m.GetTo() == "" {
-			copies = len(e.audience)
+		switch {
+		case m.GetTo() != "":
+		case e.shares(m):
+			copies += len(e.audience.elsewhere) + len(e.host.subscribers[m.GetTopic()])
+		default:
+			copies = len(e.audience.members)
 		}
 		weight += int64(copies) * int64(m.Weight())
 	}
@@ -51,9 +57,13 @@ func (e *Endpoint) checkRoom(envelope Envelope) error {
 	if len(envelope.Messages) == 0 && e.earlyWeight <= maxInbox || e.inbox.bytes+e.earlyWeight+weigh(envelope.Messages) <= maxInbox {
 		return nil
 	}
+	return e.inboxFull(envelope.Peer)
+}
+
+func (e *Endpoint) inboxFull(peer uint32) error {
 	sender := "a newcomer"
 	if e.roster != nil {
-		if from, present := e.roster.byID[envelope.Peer]; present {
+		if from, present := e.roster.byID[peer]; present {
 			sender = strconv.Quote(e.roster.members[from].GetName())
 		}
 	}

@@ -25,7 +25,7 @@ type Coordinator struct {
 	joining   []*federate // those that the current cut will add
 	queued    []*federate // those that must wait for the next
 	nextID    uint32
-	departed  []*pb.Departure
+	departed  departures
 	total     ledger
 
 	wanted, cutting, refreeze bool
@@ -40,6 +40,7 @@ type federate struct {
 	id            uint32
 	join          *pb.Join
 	frozen        *pb.Frozen
+	hosted        bool
 	leaving, lost bool
 	ledger        ledger
 	waiting       map[uint32]uint64 // messages for it, by sender
@@ -49,6 +50,8 @@ type federate struct {
 type Orders struct {
 	Freeze *pb.Freeze
 	To     []uint32 // who gets it
+	// Elsewhere says that a newcomer is not hosted, so it can't read the hosted endpoints' store.
+	Elsewhere bool
 
 	// Roster goes to each of its federates, and those that are new also get Objects.
 	// Its time management and token are for the caller to fill in.
@@ -65,8 +68,8 @@ type Orders struct {
 func New() *Coordinator { return &Coordinator{byID: map[uint32]*federate{}} }
 
 // Join adds a federate at the next cut, and returns its id.
-func (c *Coordinator) Join(join *pb.Join) uint32 {
-	m := &federate{id: c.nextID, join: join}
+func (c *Coordinator) Join(join *pb.Join, hosted bool) uint32 {
+	m := &federate{id: c.nextID, join: join, hosted: hosted}
 	c.nextID++
 	c.queued, c.wanted = append(c.queued, m), true
 	return m.id
@@ -108,17 +111,15 @@ func (c *Coordinator) Frozen(id uint32, frozen *pb.Frozen) bool {
 // Tally accounts for all messages to named federates, as of the last cut.
 func (c *Coordinator) Tally() *pb.Tally { return c.total.tally() }
 
-// Departed reports whether a federate of this name or alias has left.
-func (c *Coordinator) Departed(name string) bool {
-	return slices.ContainsFunc(c.departed, func(d *pb.Departure) bool { return d.GetName() == name })
-}
+// Due reports whether Next would start a cut.
+func (c *Coordinator) Due() bool { return !c.cutting && (c.wanted || c.save != nil) }
 
 // Next returns the next orders, or nil.
 func (c *Coordinator) Next() *Orders {
 	if c.wanted {
 		c.hurry()
 	}
-	if !c.cutting && (c.wanted || c.save != nil) {
+	if c.Due() {
 		c.forSave, c.patient = c.save != nil, !c.wanted
 		c.cutting, c.wanted, c.refreeze = true, false, true
 		c.joining, c.queued, c.unfrozen = c.queued, nil, 0
@@ -140,7 +141,8 @@ func (c *Coordinator) Next() *Orders {
 }
 
 func (c *Coordinator) freeze() *Orders {
-	orders := &Orders{Freeze: &pb.Freeze{WantObjects: len(c.joining) > 0, Patient: c.patient}}
+	joins := len(c.joining) > 0
+	orders := &Orders{Freeze: &pb.Freeze{WantObjects: joins, WantPublished: joins, Patient: c.patient}, Elsewhere: anyElsewhere(c.joining)}
 	for _, m := range c.federates {
 		if m.lost {
 			orders.Freeze.Lost = append(orders.Freeze.Lost, m.id)
@@ -151,6 +153,10 @@ func (c *Coordinator) freeze() *Orders {
 	return orders
 }
 
+func anyElsewhere(federates []*federate) bool {
+	return slices.ContainsFunc(federates, func(m *federate) bool { return !m.hosted })
+}
+
 func (c *Coordinator) regroup() *Orders {
 	c.settleAccounts()
 	c.epoch++
@@ -159,7 +165,7 @@ func (c *Coordinator) regroup() *Orders {
 	c.federates = slices.DeleteFunc(c.federates, func(m *federate) bool {
 		if m.leaving {
 			orders.Left[m.id] = m.ledger.tally()
-			removal = removal.Min(c.depart(m, currentTime))
+			removal = removal.Min(c.depart(m, currentTime, orders.Roster))
 		}
 		return m.leaving
 	})
@@ -172,7 +178,9 @@ func (c *Coordinator) regroup() *Orders {
 		})
 	}
 	orders.Roster.Save = c.takeSave()
-	orders.Roster.Departed = slices.Clone(c.departed)
+	if anyElsewhere(c.federates) {
+		orders.Roster.Departed = c.departed.latest(orders.Roster.GetDeparted())
+	}
 	return orders
 }
 
@@ -180,39 +188,15 @@ func (m *federate) names() []string {
 	return append([]string{m.join.GetName()}, m.join.GetAliases()...)
 }
 
-// depart returns when the federate's objects are removed, or Never if it has none.
-func (c *Coordinator) depart(m *federate, currentTime tm.Bound) tm.Bound {
-	delete(c.byID, m.id)
-	state := m.frozen.GetState()
-	removal := wire.BoundAt(state.GetLeavingNs(), false)
-	if !state.GetRegulating() { // it has held nobody back
-		removal = removal.Max(tm.At(currentTime.First()))
-	}
-	for _, name := range m.names() {
-		c.departed = slices.DeleteFunc(c.departed, func(d *pb.Departure) bool { return d.GetName() == name })
-		c.departed = append(c.departed, &pb.Departure{Name: name, TimeNs: int64(removal.Time)})
-	}
-	c.departed = c.departed[max(len(c.departed)-pb.MaxFederates, 0):]
-	if state != nil && !state.GetHasObjects() {
-		return tm.Never()
-	}
-	return removal
-}
-
 func (c *Coordinator) admit(orders *Orders) {
-	weight := 0
-	for _, m := range c.federates {
-		for _, object := range m.frozen.GetObjects() {
-			orders.Objects, weight = append(orders.Objects, object), weight+object.Weight()
-		}
-	}
+	fits := c.gather(orders)
 	for _, m := range c.joining {
-		if weight > MaxHandover {
+		if !fits {
 			orders.Refused = append(orders.Refused, m.id)
 			continue
 		}
 		state := rules.New(m.join).State()
-		state.Placing = true
+		state.Placing, state.Next = true, wire.FromBound(c.departed.earliestReturn(m.join.GetName()))
 		m.frozen = &pb.Frozen{State: state}
 		c.federates, c.byID[m.id] = append(c.federates, m), m
 		orders.Joined = append(orders.Joined, m.id)
@@ -220,13 +204,38 @@ func (c *Coordinator) admit(orders *Orders) {
 	c.joining = nil
 }
 
-// currentTime is the latest time that any constrained federate has reached. One that has reached
-// infinity is done, and does not count.
+// gather collects what newcomers are handed, and reports whether at least the objects fit.
+func (c *Coordinator) gather(orders *Orders) bool {
+	var all, objects int
+	var latest int64
+	plain := func(m *pb.Message) bool { return m.GetAction() == pb.ObjectAction_OBJECT_ACTION_UNSPECIFIED }
+	for _, m := range c.federates {
+		orders.Roster.LostNs = max(orders.Roster.GetLostNs(), m.frozen.GetLostNs())
+		for _, message := range m.frozen.GetObjects() {
+			if orders.Objects, all = append(orders.Objects, message), all+message.Weight(); plain(message) {
+				latest = max(latest, message.GetTimeNs())
+			} else {
+				objects += message.Weight()
+			}
+		}
+	}
+	if all > MaxHandover {
+		orders.Objects, orders.Roster.LostNs = slices.DeleteFunc(orders.Objects, plain), max(orders.Roster.GetLostNs(), latest+1)
+	}
+	return objects <= MaxHandover
+}
+
+// currentTime is the latest time that any constrained federate has reached. For one that has been
+// granted infinity, it is the last time before that.
 func (c *Coordinator) currentTime() tm.Bound {
 	var currentTime tm.Bound
 	for _, m := range c.federates {
 		state := m.frozen.GetState()
-		if horizon := wire.Bound(state.GetHorizon()); state.GetConstrained() && horizon != tm.Never() {
+		horizon := wire.Bound(state.GetHorizon())
+		if horizon == tm.Never() {
+			horizon = wire.Bound(state.GetReached())
+		}
+		if state.GetConstrained() && horizon != tm.Never() {
 			currentTime = currentTime.Max(horizon)
 		}
 	}

@@ -31,6 +31,11 @@ func (c *Coordinator) settleAccounts() {
 			c.book(from, ledger{delivered: n})
 			m.expect(from, -n)
 		}
+		for from, n := range m.frozen.GetDropped() {
+			n = min(n, m.waiting[from])
+			c.book(from, ledger{undeliverable: n})
+			m.expect(from, -n)
+		}
 		if m.leaving || m.frozen.GetState().GetFinished() {
 			for from, n := range m.waiting {
 				c.book(from, ledger{undeliverable: n})

@@ -23,6 +23,18 @@ func (r *Rules) addOutlet(c *pb.Channel) {
 	r.outlets = append(r.outlets, outlet{to: c.GetTo(), lookahead: time.Duration(c.GetLookaheadNs())})
 }
 
+// sumUpOutlets follows any change to them, so that no step need go through them all.
+func (r *Rules) sumUpOutlets() {
+	r.strictest, r.zeroLookahead = outlet{}, false
+	for _, o := range r.outlets {
+		r.strictest.lookahead, r.strictest.hold = max(r.strictest.lookahead, o.lookahead), r.strictest.hold.Max(o.hold)
+		r.zeroLookahead = r.zeroLookahead || o.lookahead == 0
+	}
+}
+
+// Lookahead is the largest of the federate's.
+func (r *Rules) Lookahead() time.Duration { return r.strictest.lookahead }
+
 // CheckChannels refuses channels that no federate with these names could have.
 func CheckChannels(channels []*pb.Channel, own ...string) error {
 	if len(channels) > pb.MaxFederates {
@@ -102,6 +114,7 @@ func (r *Rules) retime(change *pb.Retime) {
 			r.outlets[i].hold = tm.Bound{}
 		}
 	}
+	r.sumUpOutlets()
 }
 
 // State describes the federate for a roster, apart from what only its endpoint knows.

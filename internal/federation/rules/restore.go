@@ -12,9 +12,10 @@ import (
 
 // Standing is what a checkpoint needs to rebuild the rules.
 func (r *Rules) Standing() *pb.Standing {
+	objects, _ := r.Handover(false)
 	return &pb.Standing{
 		State: r.State(), Clock: wire.FromBound(r.Clock), Topics: slices.Sorted(maps.Keys(r.topics)),
-		Objects: r.Objects(), Advancing: r.Pending != nil,
+		Objects: objects, Advancing: r.Pending != nil,
 	}
 }
 
@@ -88,11 +89,13 @@ func (r *Rules) applyRestore(step *pb.Step) {
 			r.byName[o.GetTo()] = i
 		}
 	}
+	r.sumUpOutlets()
 	r.topics, r.objects = map[string]bool{}, objects{}
 	for _, topic := range objectState.GetTopics() {
 		r.topics[topic] = true
 	}
 	for _, m := range objectState.GetObjects() {
-		r.objects.apply(m)
+		r.sent++
+		r.objects.apply(m, r.sent)
 	}
 }

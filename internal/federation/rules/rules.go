@@ -17,10 +17,13 @@ import (
 type Rules struct {
 	name    string
 	aliases []string
+	own     map[string]bool // the aliases
 
 	Regulating, Constrained bool
 	outlets                 []outlet
 	byName                  map[string]int // nil if the only outlet leads to everyone
+	strictest               outlet         // has the largest lookahead and hold of any
+	zeroLookahead           bool           // some outlet has
 
 	// Clock is open after a grant that leaves nothing more to do at its time.
 	Clock    tm.Bound
@@ -30,8 +33,10 @@ type Rules struct {
 	// past, and GALT reaching the clock.
 	Placing, Catching bool
 
-	objects objects
-	topics  map[string]bool
+	objects   objects
+	published published
+	sent      uint64 // messages of those two kinds
+	topics    map[string]bool
 
 	begun     bool // it has sent or advanced, so it is too late to restore it
 	restoring bool // its channels may have changed, and the cut that makes them known has yet to come
@@ -41,17 +46,21 @@ type Rules struct {
 // New returns the standing of a federate that has just joined, with its clock at 0.
 func New(join *pb.Join) *Rules {
 	r := &Rules{
-		name: join.GetName(), aliases: join.GetAliases(), topics: map[string]bool{},
+		name: join.GetName(), aliases: join.GetAliases(), own: map[string]bool{}, topics: map[string]bool{},
 		Regulating: !join.GetNotRegulating(), Constrained: !join.GetNotConstrained(),
+	}
+	for _, alias := range r.aliases {
+		r.own[alias] = true
 	}
 	if len(join.GetChannels()) == 0 {
 		r.outlets = []outlet{{lookahead: time.Duration(join.GetLookaheadNs())}}
-		return r
+	} else {
+		r.byName = map[string]int{}
 	}
-	r.byName = map[string]int{}
 	for _, c := range join.GetChannels() {
 		r.addOutlet(c)
 	}
+	r.sumUpOutlets()
 	return r
 }
 
@@ -59,14 +68,14 @@ func (r *Rules) refuse(code pb.ErrorCode, format string, args ...any) *pb.Error 
 	return pb.Errorf(code, "federate %q "+format, append([]any{r.name}, args...)...)
 }
 
-func (r *Rules) isOwn(name string) bool { return name == r.name || slices.Contains(r.aliases, name) }
+func (r *Rules) isOwn(name string) bool { return name == r.name || r.own[name] }
 
 // Subscribed reports whether the federate wants a topic.
 func (r *Rules) Subscribed(topic string) bool { return r.topics[topic] }
 
-// Weight estimates the bytes of the federate's objects, subscriptions and channels.
+// Weight estimates the bytes of the federate's objects, published messages, subscriptions and channels.
 func (r *Rules) Weight() int {
-	return r.objects.current.weight + r.objects.weight + (pb.MaxName+64)*(len(r.topics)+len(r.outlets))
+	return r.objects.footprint() + r.published.bytes + (pb.MaxName+64)*(len(r.topics)+len(r.outlets))
 }
 
 // Check returns a *pb.Error if a step is not legal now. It sets the sender of the step's messages.
@@ -121,7 +130,7 @@ func (r *Rules) checkAdvance(advance *pb.Advance, d *draft) error {
 		return r.checkRetime(advance.GetRetime(), d)
 	case Timed(kind) && to < r.Clock.Time:
 		return r.refuse(pb.ErrorCode_ERROR_CODE_IN_THE_PAST, "asked to advance to %v, but its clock is already at %s: ask for that or later", to, show(r.Clock.Time))
-	case kind == pb.AdvanceKind_ADVANCE_KIND_WINDOW && r.Regulating && slices.ContainsFunc(r.outlets, func(o outlet) bool { return o.lookahead == 0 }):
+	case kind == pb.AdvanceKind_ADVANCE_KIND_WINDOW && r.Regulating && r.zeroLookahead:
 		return r.refuse(pb.ErrorCode_ERROR_CODE_LOOKAHEAD, "asked for a window with zero lookahead: declare a positive one, or use next event requests")
 	}
 	return nil
@@ -152,9 +161,7 @@ func show(t time.Duration) string {
 func (r *Rules) Apply(step *pb.Step) {
 	r.applyRestore(step)
 	for _, m := range step.GetSends() {
-		if m.GetAction() != pb.ObjectAction_OBJECT_ACTION_UNSPECIFIED {
-			r.objects.apply(m)
-		}
+		r.applySend(m)
 	}
 	for _, topic := range step.GetUnsubscribe() {
 		delete(r.topics, topic)
@@ -179,4 +186,5 @@ func (r *Rules) Granted(clock tm.Bound) {
 	r.Clock, r.Pending, r.Placing, r.Catching = r.Clock.Max(clock), nil, false, false
 	r.restoring = false
 	r.objects.fold(r.Clock.Time)
+	r.published.pass(r.Clock.Time)
 }

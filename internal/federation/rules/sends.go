@@ -90,6 +90,8 @@ func (r *Rules) checkTime(m *pb.Message) error {
 		return r.refuse(pb.ErrorCode_ERROR_CODE_MALFORMED, "sent for infinity, which never comes: give a time")
 	case at < clock.Time:
 		return r.refuse(pb.ErrorCode_ERROR_CODE_IN_THE_PAST, "sent for %v, but %s: send later", at, r.whereItIs(clock))
+	case at >= r.strictest.bound(clock).First() && at >= clock.First():
+		return nil
 	}
 	for _, o := range outlets {
 		if at < o.bound(clock).First() {

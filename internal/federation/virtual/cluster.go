@@ -5,6 +5,7 @@ package virtual
 
 import (
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/cut"
@@ -26,12 +27,13 @@ type Move struct {
 	Resign, Crash bool
 }
 
-// Member is a federate with a direct endpoint. Members are numbered as they are listed, which must
+// Member is a federate. Members are numbered as they are listed, which must
 // be the order in which they join.
 type Member struct {
 	Join     *pb.Join
 	JoinAt   time.Duration // wall time; 0 for those that time waits for
 	Federate Federate
+	Hosted   bool // its endpoint shares the daemon's host, and is otherwise direct
 }
 
 // Daemon is the number by which a Network knows the RTI daemon.
@@ -50,6 +52,8 @@ type Cluster struct {
 	TimeManagement *pb.TimeManagement
 	NewModule      endpoint.ModuleMaker
 	Network        Network
+	// Central lets the host do without modules while every member is hosted.
+	Central bool
 	// MessageCost is the processor time that a message takes at each end. Messages are handled as
 	// they arrive, and the federate's computing is put off by that much.
 	MessageCost time.Duration
@@ -80,18 +84,24 @@ type run struct {
 	processors []processor
 	eventQueue eventQueue
 	cuts       *cut.Coordinator
+	host       *endpoint.Host
 	result     Result
 }
 
 // Run goes on until nothing more happens. It fails if that leaves a federate waiting.
 func (c *Cluster) Run() (Result, error) {
 	r := &run{Cluster: c, processors: make([]processor, len(c.Members)), cuts: cut.New()}
+	r.host = endpoint.NewHost(math.MaxInt64, r.cuts.Departed)
 	for i, m := range c.Members {
-		r.processors[i].endpoint = endpoint.New(m.Join, c.NewModule)
-		if m.JoinAt == 0 {
-			r.cuts.Join(m.Join)
+		if m.Hosted {
+			r.processors[i].endpoint = r.host.Add(uint32(i), m.Join, c.NewModule)
 		} else {
-			r.eventQueue.push(m.JoinAt, event{do: r.atDaemon(func() { r.cuts.Join(m.Join) })})
+			r.processors[i].endpoint = endpoint.New(m.Join, c.NewModule)
+		}
+		if m.JoinAt == 0 {
+			r.cuts.Join(m.Join, m.Hosted)
+		} else {
+			r.eventQueue.push(m.JoinAt, event{do: r.atDaemon(func() { r.cuts.Join(m.Join, m.Hosted) })})
 		}
 	}
 	r.eventQueue.push(0, event{do: r.atDaemon(func() {})})
@@ -99,7 +109,12 @@ func (c *Cluster) Run() (Result, error) {
 		if r.result.Turns >= c.Limit {
 			return r.result, fmt.Errorf("the run was still going after %d turns", c.Limit)
 		}
-		if err := r.turn(r.eventQueue.pop()); err != nil {
+		now, next := r.eventQueue.pop()
+		err := r.turn(now, next)
+		if err == nil && r.Central && r.eventQueue.len() == 0 {
+			err = r.atHost(now, r.host.Tick) // it may have put off a pass over all the channels
+		}
+		if err != nil {
 			return r.result, err
 		}
 	}
@@ -153,12 +168,13 @@ func (r *run) arrive(i int, envelope endpoint.Envelope, now, cost time.Duration)
 func (r *run) move(i int) error {
 	p := &r.processors[i]
 	if p.move.Step == nil {
-		p.done, p.gone = true, p.move.Crash
+		crash := p.move.Crash && !r.Members[i].Hosted // a hosted endpoint lives on until the cut
+		p.done, p.gone = true, crash
 		r.result.Wall = max(r.result.Wall, p.free)
 		if !p.move.Resign && !p.move.Crash {
 			return nil
 		}
-		return r.toDaemon(i, func() { r.cuts.Leave(uint32(i), p.move.Crash) })
+		return r.toDaemon(i, func() { r.cuts.Leave(uint32(i), crash) })
 	}
 	if p.held = !p.endpoint.Ready(); p.held {
 		return nil
@@ -195,7 +211,8 @@ func (r *run) emit(i int, output endpoint.Output) error {
 }
 
 func (r *run) send(from int, envelope *endpoint.Envelope, cost time.Duration) error {
-	if envelope.Kind != endpoint.Timed && envelope.Kind != endpoint.Marker && !r.linked(from, envelope.Peer) {
+	beside := r.Members[from].Hosted && r.Members[envelope.Peer].Hosted
+	if !beside && envelope.Kind != endpoint.Timed && envelope.Kind != endpoint.Marker && !r.linked(from, envelope.Peer) {
 		return r.relay(from, *envelope)
 	}
 	h := event{processor: int(envelope.Peer), arrival: true, envelope: *envelope, cost: cost}

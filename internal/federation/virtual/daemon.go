@@ -49,6 +49,9 @@ func (r *run) relay(from int, envelope endpoint.Envelope) error {
 	to := envelope.Peer
 	envelope.Peer = uint32(from)
 	return r.carry(from, Daemon, r.processors[from].free, func(now time.Duration) error {
+		if r.Members[to].Hosted {
+			return r.arrive(int(to), envelope, now, 0)
+		}
 		return r.toEndpoint(to, now, func(p *processor) (endpoint.Output, error) { return p.endpoint.Receive(envelope) })
 	})
 }
@@ -70,7 +73,13 @@ func (r *run) atDaemon(input func()) action {
 	return func(now time.Duration) (err error) {
 		input()
 		for orders := r.cuts.Next(); orders != nil && err == nil; orders = r.cuts.Next() {
+			if orders.Freeze != nil {
+				err = r.atHost(now, func(emit endpoint.Emit) { r.host.Freeze(orders.Freeze, orders.To, orders.Elsewhere, emit) })
+			}
 			for _, id := range orders.To {
+				if r.Members[id].Hosted {
+					continue
+				}
 				err = errors.Join(err, r.toEndpoint(id, now, func(p *processor) (endpoint.Output, error) {
 					return p.endpoint.Freeze(orders.Freeze), nil
 				}))
@@ -89,14 +98,46 @@ func (r *run) thaw(orders *cut.Orders, now time.Duration) error {
 	}
 	orders.Roster.TimeManagement = r.TimeManagement
 	roster, err := endpoint.NewRoster(orders.Roster)
-	for _, member := range orders.Roster.GetMembers() {
-		err = errors.Join(err, r.toEndpoint(member.GetId(), now, func(p *processor) (endpoint.Output, error) {
-			output, err := p.endpoint.Thaw(roster, orders.Objects)
-			if clock := member.GetState().GetNext(); !p.joined {
-				p.joined, output.Grant = true, &pb.Grant{TimeNs: clock.GetTimeNs(), Open: clock.GetOpen()}
-			}
-			return output, err
-		}))
+	if err != nil {
+		return err
 	}
-	return err
+	clocks := map[uint32]*pb.Bound{}
+	welcome := func(id uint32, output *endpoint.Output) {
+		if p := &r.processors[id]; !p.joined {
+			p.joined, output.Grant = true, &pb.Grant{TimeNs: clocks[id].GetTimeNs(), Open: clocks[id].GetOpen()}
+		}
+	}
+	for _, member := range orders.Roster.GetMembers() {
+		id := member.GetId()
+		if clocks[id] = member.GetState().GetNext(); !r.Members[id].Hosted {
+			err = errors.Join(err, r.toEndpoint(id, now, func(p *processor) (endpoint.Output, error) {
+				output, err := p.endpoint.Thaw(roster, orders.Objects)
+				welcome(id, &output)
+				return output, err
+			}))
+		}
+	}
+	return errors.Join(err, r.atHost(now, func(emit endpoint.Emit) {
+		r.host.Thaw(roster, orders.Objects, r.Central, func(id uint32, output endpoint.Output, err error) {
+			welcome(id, &output)
+			emit(id, output, err)
+		})
+	}))
+}
+
+// atHost has the host do something, and carries out what its endpoints answer. A step that was held
+// back must wait until the host is done.
+func (r *run) atHost(now time.Duration, do func(endpoint.Emit)) (failed error) {
+	var held []int
+	do(func(id uint32, output endpoint.Output, err error) {
+		p := &r.processors[id]
+		if p.spend(now, 0); p.held {
+			p.held, held = false, append(held, int(id))
+		}
+		failed = errors.Join(failed, err, r.emit(int(id), output))
+	})
+	for _, i := range held {
+		failed = errors.Join(failed, r.move(i))
+	}
+	return failed
 }

@@ -809,7 +809,9 @@ type Freeze struct {
 	// Someone is joining, and needs everyone's objects.
 	WantObjects bool `protobuf:"varint,2,opt,name=want_objects,json=wantObjects,proto3" json:"want_objects,omitempty"`
 	// The cut is for a save: put it off until the federate can be saved, or a Freeze without this comes.
-	Patient       bool `protobuf:"varint,3,opt,name=patient,proto3" json:"patient,omitempty"`
+	Patient bool `protobuf:"varint,3,opt,name=patient,proto3" json:"patient,omitempty"`
+	// With want_objects: add the other messages that it has published for times that it has not passed.
+	WantPublished bool `protobuf:"varint,4,opt,name=want_published,json=wantPublished,proto3" json:"want_published,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -865,6 +867,13 @@ func (x *Freeze) GetPatient() bool {
 	return false
 }
 
+func (x *Freeze) GetWantPublished() bool {
+	if x != nil {
+		return x.WantPublished
+	}
+	return false
+}
+
 // Frozen is an endpoint's state at a cut.
 type Frozen struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -877,7 +886,11 @@ type Frozen struct {
 	// Messages that rebuild its objects, if they were wanted.
 	Objects []*Message `protobuf:"bytes,5,rep,name=objects,proto3" json:"objects,omitempty"`
 	// The federate waits where it can be saved, or has finished.
-	Savable       bool `protobuf:"varint,6,opt,name=savable,proto3" json:"savable,omitempty"`
+	Savable bool `protobuf:"varint,6,opt,name=savable,proto3" json:"savable,omitempty"`
+	// Messages that it has dropped since the last cut, because its federate takes no more, by sender.
+	Dropped map[uint32]uint64 `protobuf:"bytes,7,rep,name=dropped,proto3" json:"dropped,omitempty" protobuf_key:"varint,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
+	// Under want_published: it has not kept all its messages for times before this.
+	LostNs        int64 `protobuf:"varint,8,opt,name=lost_ns,json=lostNs,proto3" json:"lost_ns,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -954,6 +967,20 @@ func (x *Frozen) GetSavable() bool {
 	return false
 }
 
+func (x *Frozen) GetDropped() map[uint32]uint64 {
+	if x != nil {
+		return x.Dropped
+	}
+	return nil
+}
+
+func (x *Frozen) GetLostNs() int64 {
+	if x != nil {
+		return x.LostNs
+	}
+	return 0
+}
+
 // Thaw starts an epoch.
 type Thaw struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
@@ -1020,7 +1047,9 @@ type Roster struct {
 	// The latest 4,096 names of federates that have left.
 	Departed []*Departure `protobuf:"bytes,5,rep,name=departed,proto3" json:"departed,omitempty"`
 	// If set, the cut is a checkpoint, and each endpoint gives its federate a Snapshot.
-	Save          *SaveOrder `protobuf:"bytes,6,opt,name=save,proto3" json:"save,omitempty"`
+	Save *SaveOrder `protobuf:"bytes,6,opt,name=save,proto3" json:"save,omitempty"`
+	// For a member that is new: some messages published for times before this can't be handed over.
+	LostNs        int64 `protobuf:"varint,7,opt,name=lost_ns,json=lostNs,proto3" json:"lost_ns,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1095,6 +1124,13 @@ func (x *Roster) GetSave() *SaveOrder {
 		return x.Save
 	}
 	return nil
+}
+
+func (x *Roster) GetLostNs() int64 {
+	if x != nil {
+		return x.LostNs
+	}
+	return 0
 }
 
 // A SaveOrder has what all Snapshots of one checkpoint share.
@@ -1233,7 +1269,9 @@ type Standing struct {
 	// Messages that rebuild its own objects.
 	Objects []*Message `protobuf:"bytes,4,rep,name=objects,proto3" json:"objects,omitempty"`
 	// It waited for a grant, and not at a synchronization point.
-	Advancing     bool `protobuf:"varint,5,opt,name=advancing,proto3" json:"advancing,omitempty"`
+	Advancing bool `protobuf:"varint,5,opt,name=advancing,proto3" json:"advancing,omitempty"`
+	// Messages for times before this had been dropped while it did not subscribe to them.
+	LostNs        int64 `protobuf:"varint,6,opt,name=lost_ns,json=lostNs,proto3" json:"lost_ns,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1301,6 +1339,13 @@ func (x *Standing) GetAdvancing() bool {
 		return x.Advancing
 	}
 	return false
+}
+
+func (x *Standing) GetLostNs() int64 {
+	if x != nil {
+		return x.LostNs
+	}
+	return 0
 }
 
 // A Member is one federate of a Roster.
@@ -1444,8 +1489,10 @@ type MemberState struct {
 	// When its objects would be removed, if it left now.
 	LeavingNs int64 `protobuf:"varint,8,opt,name=leaving_ns,json=leavingNs,proto3" json:"leaving_ns,omitempty"`
 	// It receives nothing more.
-	Finished      bool `protobuf:"varint,9,opt,name=finished,proto3" json:"finished,omitempty"`
-	HasObjects    bool `protobuf:"varint,10,opt,name=has_objects,json=hasObjects,proto3" json:"has_objects,omitempty"`
+	Finished   bool `protobuf:"varint,9,opt,name=finished,proto3" json:"finished,omitempty"`
+	HasObjects bool `protobuf:"varint,10,opt,name=has_objects,json=hasObjects,proto3" json:"has_objects,omitempty"`
+	// If its horizon is forever, the last that was not.
+	Reached       *Bound `protobuf:"bytes,11,opt,name=reached,proto3" json:"reached,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1548,6 +1595,13 @@ func (x *MemberState) GetHasObjects() bool {
 		return x.HasObjects
 	}
 	return false
+}
+
+func (x *MemberState) GetReached() *Bound {
+	if x != nil {
+		return x.Reached
+	}
+	return nil
 }
 
 // An Outlet is a channel as its sender sees it.
@@ -2033,34 +2087,41 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\aWantCut\"9\n" +
 	"\x05Blame\x12\x18\n" +
 	"\amembers\x18\x01 \x03(\rR\amembers\x12\x16\n" +
-	"\x06reason\x18\x02 \x01(\tR\x06reason\"Y\n" +
+	"\x06reason\x18\x02 \x01(\tR\x06reason\"\x80\x01\n" +
 	"\x06Freeze\x12\x12\n" +
 	"\x04lost\x18\x01 \x03(\rR\x04lost\x12!\n" +
 	"\fwant_objects\x18\x02 \x01(\bR\vwantObjects\x12\x18\n" +
-	"\apatient\x18\x03 \x01(\bR\apatient\"\x8c\x03\n" +
+	"\apatient\x18\x03 \x01(\bR\apatient\x12%\n" +
+	"\x0ewant_published\x18\x04 \x01(\bR\rwantPublished\"\x9b\x04\n" +
 	"\x06Frozen\x12,\n" +
 	"\x05state\x18\x01 \x01(\v2\x16.fedsim.v1.MemberStateR\x05state\x12/\n" +
 	"\x04sent\x18\x02 \x03(\v2\x1b.fedsim.v1.Frozen.SentEntryR\x04sent\x12>\n" +
 	"\tdelivered\x18\x03 \x03(\v2 .fedsim.v1.Frozen.DeliveredEntryR\tdelivered\x12$\n" +
 	"\rundeliverable\x18\x04 \x01(\x04R\rundeliverable\x12,\n" +
 	"\aobjects\x18\x05 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\x12\x18\n" +
-	"\asavable\x18\x06 \x01(\bR\asavable\x1a7\n" +
+	"\asavable\x18\x06 \x01(\bR\asavable\x128\n" +
+	"\adropped\x18\a \x03(\v2\x1e.fedsim.v1.Frozen.DroppedEntryR\adropped\x12\x17\n" +
+	"\alost_ns\x18\b \x01(\x03R\x06lostNs\x1a7\n" +
 	"\tSentEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\rR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\x1a<\n" +
 	"\x0eDeliveredEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\rR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\x1a:\n" +
+	"\fDroppedEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\rR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\"_\n" +
 	"\x04Thaw\x12)\n" +
 	"\x06roster\x18\x01 \x01(\v2\x11.fedsim.v1.RosterR\x06roster\x12,\n" +
-	"\aobjects\x18\x02 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\"\x81\x02\n" +
+	"\aobjects\x18\x02 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\"\x9a\x02\n" +
 	"\x06Roster\x12+\n" +
 	"\amembers\x18\x01 \x03(\v2\x11.fedsim.v1.MemberR\amembers\x12B\n" +
 	"\x0ftime_management\x18\x02 \x01(\v2\x19.fedsim.v1.TimeManagementR\x0etimeManagement\x12\x14\n" +
 	"\x05token\x18\x03 \x01(\fR\x05token\x12\x14\n" +
 	"\x05epoch\x18\x04 \x01(\x04R\x05epoch\x120\n" +
 	"\bdeparted\x18\x05 \x03(\v2\x14.fedsim.v1.DepartureR\bdeparted\x12(\n" +
-	"\x04save\x18\x06 \x01(\v2\x14.fedsim.v1.SaveOrderR\x04save\"7\n" +
+	"\x04save\x18\x06 \x01(\v2\x14.fedsim.v1.SaveOrderR\x04save\x12\x17\n" +
+	"\alost_ns\x18\a \x01(\x03R\x06lostNs\"7\n" +
 	"\tSaveOrder\x12\x16\n" +
 	"\x06keeper\x18\x01 \x01(\tR\x06keeper\x12\x12\n" +
 	"\x04stop\x18\x02 \x01(\bR\x04stop\"\xd0\x01\n" +
@@ -2070,13 +2131,14 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\n" +
 	"discovered\x18\x03 \x03(\v2\x12.fedsim.v1.MessageR\n" +
 	"discovered\x12,\n" +
-	"\aobjects\x18\x04 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\"\xc4\x01\n" +
+	"\aobjects\x18\x04 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\"\xdd\x01\n" +
 	"\bStanding\x12,\n" +
 	"\x05state\x18\x01 \x01(\v2\x16.fedsim.v1.MemberStateR\x05state\x12&\n" +
 	"\x05clock\x18\x02 \x01(\v2\x10.fedsim.v1.BoundR\x05clock\x12\x16\n" +
 	"\x06topics\x18\x03 \x03(\tR\x06topics\x12,\n" +
 	"\aobjects\x18\x04 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\x12\x1c\n" +
-	"\tadvancing\x18\x05 \x01(\bR\tadvancing\"\xb0\x02\n" +
+	"\tadvancing\x18\x05 \x01(\bR\tadvancing\x12\x17\n" +
+	"\alost_ns\x18\x06 \x01(\x03R\x06lostNs\"\xb0\x02\n" +
 	"\x06Member\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\rR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
@@ -2088,7 +2150,7 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\rlocal_address\x18\b \x01(\tR\flocalAddress\x12\x14\n" +
 	"\x05cores\x18\t \x01(\fR\x05cores\x12\"\n" +
 	"\fcapabilities\x18\n" +
-	" \x03(\tR\fcapabilities\"\xda\x02\n" +
+	" \x03(\tR\fcapabilities\"\x86\x03\n" +
 	"\vMemberState\x12\x1e\n" +
 	"\n" +
 	"regulating\x18\x01 \x01(\bR\n" +
@@ -2104,7 +2166,8 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\bfinished\x18\t \x01(\bR\bfinished\x12\x1f\n" +
 	"\vhas_objects\x18\n" +
 	" \x01(\bR\n" +
-	"hasObjects\"a\n" +
+	"hasObjects\x12*\n" +
+	"\areached\x18\v \x01(\v2\x10.fedsim.v1.BoundR\areached\"a\n" +
 	"\x06Outlet\x12\x0e\n" +
 	"\x02to\x18\x01 \x01(\tR\x02to\x12!\n" +
 	"\flookahead_ns\x18\x02 \x01(\x03R\vlookaheadNs\x12$\n" +
@@ -2164,7 +2227,7 @@ func file_fedsim_v1_link_proto_rawDescGZIP() []byte {
 }
 
 var file_fedsim_v1_link_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_fedsim_v1_link_proto_msgTypes = make([]protoimpl.MessageInfo, 26)
+var file_fedsim_v1_link_proto_msgTypes = make([]protoimpl.MessageInfo, 27)
 var file_fedsim_v1_link_proto_goTypes = []any{
 	(EnvelopeKind)(0),      // 0: fedsim.v1.EnvelopeKind
 	(*LinkRequest)(nil),    // 1: fedsim.v1.LinkRequest
@@ -2193,10 +2256,11 @@ var file_fedsim_v1_link_proto_goTypes = []any{
 	(*GatherEntry)(nil),    // 24: fedsim.v1.GatherEntry
 	nil,                    // 25: fedsim.v1.Frozen.SentEntry
 	nil,                    // 26: fedsim.v1.Frozen.DeliveredEntry
-	(*Message)(nil),        // 27: fedsim.v1.Message
-	(*TimeManagement)(nil), // 28: fedsim.v1.TimeManagement
-	(*Bound)(nil),          // 29: fedsim.v1.Bound
-	(*Tally)(nil),          // 30: fedsim.v1.Tally
+	nil,                    // 27: fedsim.v1.Frozen.DroppedEntry
+	(*Message)(nil),        // 28: fedsim.v1.Message
+	(*TimeManagement)(nil), // 29: fedsim.v1.TimeManagement
+	(*Bound)(nil),          // 30: fedsim.v1.Bound
+	(*Tally)(nil),          // 31: fedsim.v1.Tally
 }
 var file_fedsim_v1_link_proto_depIdxs = []int32{
 	4,  // 0: fedsim.v1.LinkRequest.hello:type_name -> fedsim.v1.LinkHello
@@ -2214,41 +2278,43 @@ var file_fedsim_v1_link_proto_depIdxs = []int32{
 	18, // 12: fedsim.v1.Frozen.state:type_name -> fedsim.v1.MemberState
 	25, // 13: fedsim.v1.Frozen.sent:type_name -> fedsim.v1.Frozen.SentEntry
 	26, // 14: fedsim.v1.Frozen.delivered:type_name -> fedsim.v1.Frozen.DeliveredEntry
-	27, // 15: fedsim.v1.Frozen.objects:type_name -> fedsim.v1.Message
-	13, // 16: fedsim.v1.Thaw.roster:type_name -> fedsim.v1.Roster
-	27, // 17: fedsim.v1.Thaw.objects:type_name -> fedsim.v1.Message
-	17, // 18: fedsim.v1.Roster.members:type_name -> fedsim.v1.Member
-	28, // 19: fedsim.v1.Roster.time_management:type_name -> fedsim.v1.TimeManagement
-	20, // 20: fedsim.v1.Roster.departed:type_name -> fedsim.v1.Departure
-	14, // 21: fedsim.v1.Roster.save:type_name -> fedsim.v1.SaveOrder
-	16, // 22: fedsim.v1.EndpointState.standing:type_name -> fedsim.v1.Standing
-	27, // 23: fedsim.v1.EndpointState.waiting:type_name -> fedsim.v1.Message
-	27, // 24: fedsim.v1.EndpointState.discovered:type_name -> fedsim.v1.Message
-	27, // 25: fedsim.v1.EndpointState.objects:type_name -> fedsim.v1.Message
-	18, // 26: fedsim.v1.Standing.state:type_name -> fedsim.v1.MemberState
-	29, // 27: fedsim.v1.Standing.clock:type_name -> fedsim.v1.Bound
-	27, // 28: fedsim.v1.Standing.objects:type_name -> fedsim.v1.Message
-	18, // 29: fedsim.v1.Member.state:type_name -> fedsim.v1.MemberState
-	30, // 30: fedsim.v1.Member.tally:type_name -> fedsim.v1.Tally
-	19, // 31: fedsim.v1.MemberState.outlets:type_name -> fedsim.v1.Outlet
-	29, // 32: fedsim.v1.MemberState.next:type_name -> fedsim.v1.Bound
-	29, // 33: fedsim.v1.MemberState.horizon:type_name -> fedsim.v1.Bound
-	29, // 34: fedsim.v1.Outlet.hold:type_name -> fedsim.v1.Bound
-	0,  // 35: fedsim.v1.Envelope.kind:type_name -> fedsim.v1.EnvelopeKind
-	27, // 36: fedsim.v1.Envelope.messages:type_name -> fedsim.v1.Message
-	29, // 37: fedsim.v1.Envelope.promise:type_name -> fedsim.v1.Bound
-	22, // 38: fedsim.v1.Envelope.step:type_name -> fedsim.v1.RoundStep
-	29, // 39: fedsim.v1.RoundStep.least:type_name -> fedsim.v1.Bound
-	23, // 40: fedsim.v1.RoundStep.counts:type_name -> fedsim.v1.BatchCount
-	24, // 41: fedsim.v1.RoundStep.entries:type_name -> fedsim.v1.GatherEntry
-	29, // 42: fedsim.v1.GatherEntry.least:type_name -> fedsim.v1.Bound
-	1,  // 43: fedsim.v1.LinkService.Link:input_type -> fedsim.v1.LinkRequest
-	2,  // 44: fedsim.v1.LinkService.Link:output_type -> fedsim.v1.LinkResponse
-	44, // [44:45] is the sub-list for method output_type
-	43, // [43:44] is the sub-list for method input_type
-	43, // [43:43] is the sub-list for extension type_name
-	43, // [43:43] is the sub-list for extension extendee
-	0,  // [0:43] is the sub-list for field type_name
+	28, // 15: fedsim.v1.Frozen.objects:type_name -> fedsim.v1.Message
+	27, // 16: fedsim.v1.Frozen.dropped:type_name -> fedsim.v1.Frozen.DroppedEntry
+	13, // 17: fedsim.v1.Thaw.roster:type_name -> fedsim.v1.Roster
+	28, // 18: fedsim.v1.Thaw.objects:type_name -> fedsim.v1.Message
+	17, // 19: fedsim.v1.Roster.members:type_name -> fedsim.v1.Member
+	29, // 20: fedsim.v1.Roster.time_management:type_name -> fedsim.v1.TimeManagement
+	20, // 21: fedsim.v1.Roster.departed:type_name -> fedsim.v1.Departure
+	14, // 22: fedsim.v1.Roster.save:type_name -> fedsim.v1.SaveOrder
+	16, // 23: fedsim.v1.EndpointState.standing:type_name -> fedsim.v1.Standing
+	28, // 24: fedsim.v1.EndpointState.waiting:type_name -> fedsim.v1.Message
+	28, // 25: fedsim.v1.EndpointState.discovered:type_name -> fedsim.v1.Message
+	28, // 26: fedsim.v1.EndpointState.objects:type_name -> fedsim.v1.Message
+	18, // 27: fedsim.v1.Standing.state:type_name -> fedsim.v1.MemberState
+	30, // 28: fedsim.v1.Standing.clock:type_name -> fedsim.v1.Bound
+	28, // 29: fedsim.v1.Standing.objects:type_name -> fedsim.v1.Message
+	18, // 30: fedsim.v1.Member.state:type_name -> fedsim.v1.MemberState
+	31, // 31: fedsim.v1.Member.tally:type_name -> fedsim.v1.Tally
+	19, // 32: fedsim.v1.MemberState.outlets:type_name -> fedsim.v1.Outlet
+	30, // 33: fedsim.v1.MemberState.next:type_name -> fedsim.v1.Bound
+	30, // 34: fedsim.v1.MemberState.horizon:type_name -> fedsim.v1.Bound
+	30, // 35: fedsim.v1.MemberState.reached:type_name -> fedsim.v1.Bound
+	30, // 36: fedsim.v1.Outlet.hold:type_name -> fedsim.v1.Bound
+	0,  // 37: fedsim.v1.Envelope.kind:type_name -> fedsim.v1.EnvelopeKind
+	28, // 38: fedsim.v1.Envelope.messages:type_name -> fedsim.v1.Message
+	30, // 39: fedsim.v1.Envelope.promise:type_name -> fedsim.v1.Bound
+	22, // 40: fedsim.v1.Envelope.step:type_name -> fedsim.v1.RoundStep
+	30, // 41: fedsim.v1.RoundStep.least:type_name -> fedsim.v1.Bound
+	23, // 42: fedsim.v1.RoundStep.counts:type_name -> fedsim.v1.BatchCount
+	24, // 43: fedsim.v1.RoundStep.entries:type_name -> fedsim.v1.GatherEntry
+	30, // 44: fedsim.v1.GatherEntry.least:type_name -> fedsim.v1.Bound
+	1,  // 45: fedsim.v1.LinkService.Link:input_type -> fedsim.v1.LinkRequest
+	2,  // 46: fedsim.v1.LinkService.Link:output_type -> fedsim.v1.LinkResponse
+	46, // [46:47] is the sub-list for method output_type
+	45, // [45:46] is the sub-list for method input_type
+	45, // [45:45] is the sub-list for extension type_name
+	45, // [45:45] is the sub-list for extension extendee
+	0,  // [0:45] is the sub-list for field type_name
 }
 
 func init() { file_fedsim_v1_link_proto_init() }
@@ -2271,7 +2337,7 @@ func file_fedsim_v1_link_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fedsim_v1_link_proto_rawDesc), len(file_fedsim_v1_link_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   26,
+			NumMessages:   27,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -436,6 +436,9 @@ type FederateStatus struct {
 	// As in its Progress.
 	Unit  string `protobuf:"bytes,15,opt,name=unit,proto3" json:"unit,omitempty"`
 	EndNs int64  `protobuf:"varint,16,opt,name=end_ns,json=endNs,proto3" json:"end_ns,omitempty"`
+	// What has become of its messages to named federates, and how many it has published.
+	Tally        *Tally `protobuf:"bytes,17,opt,name=tally,proto3" json:"tally,omitempty"`
+	Publications uint64 `protobuf:"varint,18,opt,name=publications,proto3" json:"publications,omitempty"`
 	// As in its Member.
 	Capabilities  []string `protobuf:"bytes,20,rep,name=capabilities,proto3" json:"capabilities,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -580,6 +583,20 @@ func (x *FederateStatus) GetUnit() string {
 func (x *FederateStatus) GetEndNs() int64 {
 	if x != nil {
 		return x.EndNs
+	}
+	return 0
+}
+
+func (x *FederateStatus) GetTally() *Tally {
+	if x != nil {
+		return x.Tally
+	}
+	return nil
+}
+
+func (x *FederateStatus) GetPublications() uint64 {
+	if x != nil {
+		return x.Publications
 	}
 	return 0
 }
@@ -932,8 +949,17 @@ type EndpointReport struct {
 	Advances uint64 `protobuf:"varint,20,opt,name=advances,proto3" json:"advances,omitempty"`
 	// Topics that it has used for the first time. Those that it publishes matter only if it has
 	// declared channels.
-	Published     []string `protobuf:"bytes,21,rep,name=published,proto3" json:"published,omitempty"`
-	Subscribed    []string `protobuf:"bytes,22,rep,name=subscribed,proto3" json:"subscribed,omitempty"`
+	Published  []string `protobuf:"bytes,21,rep,name=published,proto3" json:"published,omitempty"`
+	Subscribed []string `protobuf:"bytes,22,rep,name=subscribed,proto3" json:"subscribed,omitempty"`
+	// Messages to named federates since the cut that began this epoch: those that it has sent, those
+	// of them whose receiver had left, and by the sender's id those that it has delivered and dropped.
+	Epoch         uint64            `protobuf:"varint,11,opt,name=epoch,proto3" json:"epoch,omitempty"`
+	Sent          uint64            `protobuf:"varint,12,opt,name=sent,proto3" json:"sent,omitempty"`
+	Undeliverable uint64            `protobuf:"varint,13,opt,name=undeliverable,proto3" json:"undeliverable,omitempty"`
+	Delivered     map[uint32]uint64 `protobuf:"bytes,14,rep,name=delivered,proto3" json:"delivered,omitempty" protobuf_key:"varint,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
+	Dropped       map[uint32]uint64 `protobuf:"bytes,15,rep,name=dropped,proto3" json:"dropped,omitempty" protobuf_key:"varint,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
+	// Messages that it has published, since it joined.
+	Publications  uint64 `protobuf:"varint,16,opt,name=publications,proto3" json:"publications,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1059,6 +1085,48 @@ func (x *EndpointReport) GetSubscribed() []string {
 	return nil
 }
 
+func (x *EndpointReport) GetEpoch() uint64 {
+	if x != nil {
+		return x.Epoch
+	}
+	return 0
+}
+
+func (x *EndpointReport) GetSent() uint64 {
+	if x != nil {
+		return x.Sent
+	}
+	return 0
+}
+
+func (x *EndpointReport) GetUndeliverable() uint64 {
+	if x != nil {
+		return x.Undeliverable
+	}
+	return 0
+}
+
+func (x *EndpointReport) GetDelivered() map[uint32]uint64 {
+	if x != nil {
+		return x.Delivered
+	}
+	return nil
+}
+
+func (x *EndpointReport) GetDropped() map[uint32]uint64 {
+	if x != nil {
+		return x.Dropped
+	}
+	return nil
+}
+
+func (x *EndpointReport) GetPublications() uint64 {
+	if x != nil {
+		return x.Publications
+	}
+	return 0
+}
+
 var File_fedsim_v1_status_proto protoreflect.FileDescriptor
 
 const file_fedsim_v1_status_proto_rawDesc = "" +
@@ -1090,7 +1158,7 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\x06ending\x18\r \x01(\v2\x11.fedsim.v1.EndingR\x06ending\x124\n" +
 	"\bchannels\x18\x0e \x03(\v2\x18.fedsim.v1.ChannelStatusR\bchannels\x12)\n" +
 	"\x10channels_omitted\x18\x0f \x01(\rR\x0fchannelsOmitted\x12\x14\n" +
-	"\x05needs\x18\x14 \x03(\tR\x05needs\"\xf3\x03\n" +
+	"\x05needs\x18\x14 \x03(\tR\x05needs\"\xbf\x04\n" +
 	"\x0eFederateStatus\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
 	"\x06hosted\x18\x02 \x01(\bR\x06hosted\x12\x17\n" +
@@ -1109,7 +1177,9 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\adisk_ns\x18\r \x01(\x03R\x06diskNs\x12,\n" +
 	"\atraffic\x18\x0e \x01(\v2\x12.fedsim.v1.TrafficR\atraffic\x12\x12\n" +
 	"\x04unit\x18\x0f \x01(\tR\x04unit\x12\x15\n" +
-	"\x06end_ns\x18\x10 \x01(\x03R\x05endNs\x12\"\n" +
+	"\x06end_ns\x18\x10 \x01(\x03R\x05endNs\x12&\n" +
+	"\x05tally\x18\x11 \x01(\v2\x10.fedsim.v1.TallyR\x05tally\x12\"\n" +
+	"\fpublications\x18\x12 \x01(\x04R\fpublications\x12\"\n" +
 	"\fcapabilities\x18\x14 \x03(\tR\fcapabilities\"_\n" +
 	"\aTraffic\x12\x16\n" +
 	"\x06events\x18\x01 \x01(\x04R\x06events\x12\x14\n" +
@@ -1130,7 +1200,7 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\x02to\x18\x02 \x01(\tR\x02to\x12!\n" +
 	"\flookahead_ns\x18\x03 \x01(\x03R\vlookaheadNs\"\x1a\n" +
 	"\x04Task\x12\x12\n" +
-	"\x04what\x18\x01 \x01(\tR\x04what\"\xb8\x03\n" +
+	"\x04what\x18\x01 \x01(\tR\x04what\"\xb0\x06\n" +
 	"\x0eEndpointReport\x12/\n" +
 	"\bactivity\x18\x01 \x01(\x0e2\x13.fedsim.v1.ActivityR\bactivity\x12\x17\n" +
 	"\atime_ns\x18\x02 \x01(\x03R\x06timeNs\x12$\n" +
@@ -1147,7 +1217,19 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\tpublished\x18\x15 \x03(\tR\tpublished\x12\x1e\n" +
 	"\n" +
 	"subscribed\x18\x16 \x03(\tR\n" +
-	"subscribed*\x9f\x02\n" +
+	"subscribed\x12\x14\n" +
+	"\x05epoch\x18\v \x01(\x04R\x05epoch\x12\x12\n" +
+	"\x04sent\x18\f \x01(\x04R\x04sent\x12$\n" +
+	"\rundeliverable\x18\r \x01(\x04R\rundeliverable\x12F\n" +
+	"\tdelivered\x18\x0e \x03(\v2(.fedsim.v1.EndpointReport.DeliveredEntryR\tdelivered\x12@\n" +
+	"\adropped\x18\x0f \x03(\v2&.fedsim.v1.EndpointReport.DroppedEntryR\adropped\x12\"\n" +
+	"\fpublications\x18\x10 \x01(\x04R\fpublications\x1a<\n" +
+	"\x0eDeliveredEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\rR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\x1a:\n" +
+	"\fDroppedEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\rR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01*\x9f\x02\n" +
 	"\bActivity\x12\x18\n" +
 	"\x14ACTIVITY_UNSPECIFIED\x10\x00\x12\x14\n" +
 	"\x10ACTIVITY_JOINING\x10\x01\x12\x14\n" +
@@ -1176,7 +1258,7 @@ func file_fedsim_v1_status_proto_rawDescGZIP() []byte {
 }
 
 var file_fedsim_v1_status_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_fedsim_v1_status_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
+var file_fedsim_v1_status_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
 var file_fedsim_v1_status_proto_goTypes = []any{
 	(Activity)(0),            // 0: fedsim.v1.Activity
 	(*StatusRequest)(nil),    // 1: fedsim.v1.StatusRequest
@@ -1189,31 +1271,36 @@ var file_fedsim_v1_status_proto_goTypes = []any{
 	(*ChannelStatus)(nil),    // 8: fedsim.v1.ChannelStatus
 	(*Task)(nil),             // 9: fedsim.v1.Task
 	(*EndpointReport)(nil),   // 10: fedsim.v1.EndpointReport
-	(*TimeManagement)(nil),   // 11: fedsim.v1.TimeManagement
-	(*Tally)(nil),            // 12: fedsim.v1.Tally
-	(*Bound)(nil),            // 13: fedsim.v1.Bound
+	nil,                      // 11: fedsim.v1.EndpointReport.DeliveredEntry
+	nil,                      // 12: fedsim.v1.EndpointReport.DroppedEntry
+	(*TimeManagement)(nil),   // 13: fedsim.v1.TimeManagement
+	(*Tally)(nil),            // 14: fedsim.v1.Tally
+	(*Bound)(nil),            // 15: fedsim.v1.Bound
 }
 var file_fedsim_v1_status_proto_depIdxs = []int32{
 	3,  // 0: fedsim.v1.StatusResponse.federations:type_name -> fedsim.v1.FederationStatus
-	11, // 1: fedsim.v1.FederationStatus.time_management:type_name -> fedsim.v1.TimeManagement
+	13, // 1: fedsim.v1.FederationStatus.time_management:type_name -> fedsim.v1.TimeManagement
 	4,  // 2: fedsim.v1.FederationStatus.federates:type_name -> fedsim.v1.FederateStatus
-	12, // 3: fedsim.v1.FederationStatus.tally:type_name -> fedsim.v1.Tally
+	14, // 3: fedsim.v1.FederationStatus.tally:type_name -> fedsim.v1.Tally
 	5,  // 4: fedsim.v1.FederationStatus.traffic:type_name -> fedsim.v1.Traffic
 	6,  // 5: fedsim.v1.FederationStatus.stall:type_name -> fedsim.v1.Stall
 	7,  // 6: fedsim.v1.FederationStatus.ending:type_name -> fedsim.v1.Ending
 	8,  // 7: fedsim.v1.FederationStatus.channels:type_name -> fedsim.v1.ChannelStatus
 	0,  // 8: fedsim.v1.FederateStatus.activity:type_name -> fedsim.v1.Activity
 	5,  // 9: fedsim.v1.FederateStatus.traffic:type_name -> fedsim.v1.Traffic
-	0,  // 10: fedsim.v1.EndpointReport.activity:type_name -> fedsim.v1.Activity
-	13, // 11: fedsim.v1.EndpointReport.next:type_name -> fedsim.v1.Bound
-	13, // 12: fedsim.v1.EndpointReport.need:type_name -> fedsim.v1.Bound
-	13, // 13: fedsim.v1.EndpointReport.safe:type_name -> fedsim.v1.Bound
-	5,  // 14: fedsim.v1.EndpointReport.traffic:type_name -> fedsim.v1.Traffic
-	15, // [15:15] is the sub-list for method output_type
-	15, // [15:15] is the sub-list for method input_type
-	15, // [15:15] is the sub-list for extension type_name
-	15, // [15:15] is the sub-list for extension extendee
-	0,  // [0:15] is the sub-list for field type_name
+	14, // 10: fedsim.v1.FederateStatus.tally:type_name -> fedsim.v1.Tally
+	0,  // 11: fedsim.v1.EndpointReport.activity:type_name -> fedsim.v1.Activity
+	15, // 12: fedsim.v1.EndpointReport.next:type_name -> fedsim.v1.Bound
+	15, // 13: fedsim.v1.EndpointReport.need:type_name -> fedsim.v1.Bound
+	15, // 14: fedsim.v1.EndpointReport.safe:type_name -> fedsim.v1.Bound
+	5,  // 15: fedsim.v1.EndpointReport.traffic:type_name -> fedsim.v1.Traffic
+	11, // 16: fedsim.v1.EndpointReport.delivered:type_name -> fedsim.v1.EndpointReport.DeliveredEntry
+	12, // 17: fedsim.v1.EndpointReport.dropped:type_name -> fedsim.v1.EndpointReport.DroppedEntry
+	18, // [18:18] is the sub-list for method output_type
+	18, // [18:18] is the sub-list for method input_type
+	18, // [18:18] is the sub-list for extension type_name
+	18, // [18:18] is the sub-list for extension extendee
+	0,  // [0:18] is the sub-list for field type_name
 }
 
 func init() { file_fedsim_v1_status_proto_init() }
@@ -1228,7 +1315,7 @@ func file_fedsim_v1_status_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fedsim_v1_status_proto_rawDesc), len(file_fedsim_v1_status_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   10,
+			NumMessages:   12,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -786,9 +786,13 @@ type Grant struct {
 	// Only for QUERY.
 	Tally *Tally `protobuf:"bytes,8,opt,name=tally,proto3" json:"tally,omitempty"`
 	// It answers a Step.restore, so the clock has jumped to where it was saved.
-	Restored      bool `protobuf:"varint,9,opt,name=restored,proto3" json:"restored,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Restored bool `protobuf:"varint,9,opt,name=restored,proto3" json:"restored,omitempty"`
+	// If positive, the topics that were subscribed to since the last grant are complete only from this
+	// time on. The federate had fallen so far behind that earlier messages, which it did not want
+	// then, were dropped. Without the capability "subscription-start", its step is refused instead.
+	SubscribedFromNs int64 `protobuf:"varint,10,opt,name=subscribed_from_ns,json=subscribedFromNs,proto3" json:"subscribed_from_ns,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *Grant) Reset() {
@@ -884,6 +888,13 @@ func (x *Grant) GetRestored() bool {
 	return false
 }
 
+func (x *Grant) GetSubscribedFromNs() int64 {
+	if x != nil {
+		return x.SubscribedFromNs
+	}
+	return 0
+}
+
 // Deliveries come ahead of a Grant whose messages would make it larger than about 1 MiB.
 type Deliveries struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -935,7 +946,7 @@ type Tally struct {
 	state     protoimpl.MessageState `protogen:"open.v1"`
 	Sent      uint64                 `protobuf:"varint,1,opt,name=sent,proto3" json:"sent,omitempty"`
 	Delivered uint64                 `protobuf:"varint,2,opt,name=delivered,proto3" json:"delivered,omitempty"`
-	// Their receiver had finished or left by their time.
+	// Their receiver had finished, left or been granted forever.
 	Undeliverable uint64 `protobuf:"varint,3,opt,name=undeliverable,proto3" json:"undeliverable,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1287,7 +1298,7 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\bchannels\x18\x04 \x03(\v2\x12.fedsim.v1.ChannelR\bchannelsB\r\n" +
 	"\v_regulatingB\x0e\n" +
 	"\f_constrainedB\x0f\n" +
-	"\r_lookahead_ns\"\xc6\x02\n" +
+	"\r_lookahead_ns\"\xf4\x02\n" +
 	"\x05Grant\x12\x17\n" +
 	"\atime_ns\x18\x01 \x01(\x03R\x06timeNs\x12.\n" +
 	"\bmessages\x18\x02 \x03(\v2\x12.fedsim.v1.MessageR\bmessages\x12\x19\n" +
@@ -1299,7 +1310,9 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\x04galt\x18\x06 \x01(\v2\x10.fedsim.v1.BoundR\x04galt\x12$\n" +
 	"\x04lits\x18\a \x01(\v2\x10.fedsim.v1.BoundR\x04lits\x12&\n" +
 	"\x05tally\x18\b \x01(\v2\x10.fedsim.v1.TallyR\x05tally\x12\x1a\n" +
-	"\brestored\x18\t \x01(\bR\brestored\"<\n" +
+	"\brestored\x18\t \x01(\bR\brestored\x12,\n" +
+	"\x12subscribed_from_ns\x18\n" +
+	" \x01(\x03R\x10subscribedFromNs\"<\n" +
 	"\n" +
 	"Deliveries\x12.\n" +
 	"\bmessages\x18\x01 \x03(\v2\x12.fedsim.v1.MessageR\bmessages\"_\n" +

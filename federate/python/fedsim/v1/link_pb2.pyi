@@ -320,6 +320,7 @@ class Freeze(google.protobuf.message.Message):
     LOST_FIELD_NUMBER: builtins.int
     WANT_OBJECTS_FIELD_NUMBER: builtins.int
     PATIENT_FIELD_NUMBER: builtins.int
+    WANT_PUBLISHED_FIELD_NUMBER: builtins.int
     @property
     def lost(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
         """The ids of members from whom no marker will come."""
@@ -330,13 +331,17 @@ class Freeze(google.protobuf.message.Message):
     patient: builtins.bool
     """The cut is for a save: put it off until the federate can be saved, or a Freeze without this comes."""
 
+    want_published: builtins.bool
+    """With want_objects: add the other messages that it has published for times that it has not passed."""
+
     def __init__(self,
         *,
         lost: typing.Optional[typing.Iterable[builtins.int]] = ...,
         want_objects: builtins.bool = ...,
         patient: builtins.bool = ...,
+        want_published: builtins.bool = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["lost",b"lost","patient",b"patient","want_objects",b"want_objects"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["lost",b"lost","patient",b"patient","want_objects",b"want_objects","want_published",b"want_published"]) -> None: ...
 global___Freeze = Freeze
 
 class Frozen(google.protobuf.message.Message):
@@ -368,12 +373,27 @@ class Frozen(google.protobuf.message.Message):
             ) -> None: ...
         def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
 
+    class DroppedEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: builtins.int
+        value: builtins.int
+        def __init__(self,
+            *,
+            key: builtins.int = ...,
+            value: builtins.int = ...,
+            ) -> None: ...
+        def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
+
     STATE_FIELD_NUMBER: builtins.int
     SENT_FIELD_NUMBER: builtins.int
     DELIVERED_FIELD_NUMBER: builtins.int
     UNDELIVERABLE_FIELD_NUMBER: builtins.int
     OBJECTS_FIELD_NUMBER: builtins.int
     SAVABLE_FIELD_NUMBER: builtins.int
+    DROPPED_FIELD_NUMBER: builtins.int
+    LOST_NS_FIELD_NUMBER: builtins.int
     @property
     def state(self) -> global___MemberState: ...
     @property
@@ -392,6 +412,13 @@ class Frozen(google.protobuf.message.Message):
     savable: builtins.bool
     """The federate waits where it can be saved, or has finished."""
 
+    @property
+    def dropped(self) -> google.protobuf.internal.containers.ScalarMap[builtins.int, builtins.int]:
+        """Messages that it has dropped since the last cut, because its federate takes no more, by sender."""
+        pass
+    lost_ns: builtins.int
+    """Under want_published: it has not kept all its messages for times before this."""
+
     def __init__(self,
         *,
         state: typing.Optional[global___MemberState] = ...,
@@ -400,9 +427,11 @@ class Frozen(google.protobuf.message.Message):
         undeliverable: builtins.int = ...,
         objects: typing.Optional[typing.Iterable[fedsim.v1.time_pb2.Message]] = ...,
         savable: builtins.bool = ...,
+        dropped: typing.Optional[typing.Mapping[builtins.int, builtins.int]] = ...,
+        lost_ns: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["state",b"state"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["delivered",b"delivered","objects",b"objects","savable",b"savable","sent",b"sent","state",b"state","undeliverable",b"undeliverable"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["delivered",b"delivered","dropped",b"dropped","lost_ns",b"lost_ns","objects",b"objects","savable",b"savable","sent",b"sent","state",b"state","undeliverable",b"undeliverable"]) -> None: ...
 global___Frozen = Frozen
 
 class Thaw(google.protobuf.message.Message):
@@ -434,6 +463,7 @@ class Roster(google.protobuf.message.Message):
     EPOCH_FIELD_NUMBER: builtins.int
     DEPARTED_FIELD_NUMBER: builtins.int
     SAVE_FIELD_NUMBER: builtins.int
+    LOST_NS_FIELD_NUMBER: builtins.int
     @property
     def members(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Member]: ...
     @property
@@ -452,6 +482,9 @@ class Roster(google.protobuf.message.Message):
     def save(self) -> global___SaveOrder:
         """If set, the cut is a checkpoint, and each endpoint gives its federate a Snapshot."""
         pass
+    lost_ns: builtins.int
+    """For a member that is new: some messages published for times before this can't be handed over."""
+
     def __init__(self,
         *,
         members: typing.Optional[typing.Iterable[global___Member]] = ...,
@@ -460,9 +493,10 @@ class Roster(google.protobuf.message.Message):
         epoch: builtins.int = ...,
         departed: typing.Optional[typing.Iterable[global___Departure]] = ...,
         save: typing.Optional[global___SaveOrder] = ...,
+        lost_ns: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["save",b"save","time_management",b"time_management"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["departed",b"departed","epoch",b"epoch","members",b"members","save",b"save","time_management",b"time_management","token",b"token"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["departed",b"departed","epoch",b"epoch","lost_ns",b"lost_ns","members",b"members","save",b"save","time_management",b"time_management","token",b"token"]) -> None: ...
 global___Roster = Roster
 
 class SaveOrder(google.protobuf.message.Message):
@@ -522,6 +556,7 @@ class Standing(google.protobuf.message.Message):
     TOPICS_FIELD_NUMBER: builtins.int
     OBJECTS_FIELD_NUMBER: builtins.int
     ADVANCING_FIELD_NUMBER: builtins.int
+    LOST_NS_FIELD_NUMBER: builtins.int
     @property
     def state(self) -> global___MemberState:
         """Its regulating, constrained, outlets and horizon."""
@@ -537,6 +572,9 @@ class Standing(google.protobuf.message.Message):
     advancing: builtins.bool
     """It waited for a grant, and not at a synchronization point."""
 
+    lost_ns: builtins.int
+    """Messages for times before this had been dropped while it did not subscribe to them."""
+
     def __init__(self,
         *,
         state: typing.Optional[global___MemberState] = ...,
@@ -544,9 +582,10 @@ class Standing(google.protobuf.message.Message):
         topics: typing.Optional[typing.Iterable[typing.Text]] = ...,
         objects: typing.Optional[typing.Iterable[fedsim.v1.time_pb2.Message]] = ...,
         advancing: builtins.bool = ...,
+        lost_ns: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["clock",b"clock","state",b"state"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["advancing",b"advancing","clock",b"clock","objects",b"objects","state",b"state","topics",b"topics"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["advancing",b"advancing","clock",b"clock","lost_ns",b"lost_ns","objects",b"objects","state",b"state","topics",b"topics"]) -> None: ...
 global___Standing = Standing
 
 class Member(google.protobuf.message.Message):
@@ -618,6 +657,7 @@ class MemberState(google.protobuf.message.Message):
     LEAVING_NS_FIELD_NUMBER: builtins.int
     FINISHED_FIELD_NUMBER: builtins.int
     HAS_OBJECTS_FIELD_NUMBER: builtins.int
+    REACHED_FIELD_NUMBER: builtins.int
     regulating: builtins.bool
     constrained: builtins.bool
     @property
@@ -645,6 +685,10 @@ class MemberState(google.protobuf.message.Message):
     """It receives nothing more."""
 
     has_objects: builtins.bool
+    @property
+    def reached(self) -> fedsim.v1.time_pb2.Bound:
+        """If its horizon is forever, the last that was not."""
+        pass
     def __init__(self,
         *,
         regulating: builtins.bool = ...,
@@ -657,9 +701,10 @@ class MemberState(google.protobuf.message.Message):
         leaving_ns: builtins.int = ...,
         finished: builtins.bool = ...,
         has_objects: builtins.bool = ...,
+        reached: typing.Optional[fedsim.v1.time_pb2.Bound] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["horizon",b"horizon","next",b"next"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["constrained",b"constrained","finished",b"finished","has_objects",b"has_objects","horizon",b"horizon","leaving_ns",b"leaving_ns","next",b"next","outlets",b"outlets","placing",b"placing","regulating",b"regulating","wakes",b"wakes"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["horizon",b"horizon","next",b"next","reached",b"reached"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["constrained",b"constrained","finished",b"finished","has_objects",b"has_objects","horizon",b"horizon","leaving_ns",b"leaving_ns","next",b"next","outlets",b"outlets","placing",b"placing","reached",b"reached","regulating",b"regulating","wakes",b"wakes"]) -> None: ...
 global___MemberState = MemberState
 
 class Outlet(google.protobuf.message.Message):

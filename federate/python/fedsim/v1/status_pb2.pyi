@@ -242,6 +242,8 @@ class FederateStatus(google.protobuf.message.Message):
     TRAFFIC_FIELD_NUMBER: builtins.int
     UNIT_FIELD_NUMBER: builtins.int
     END_NS_FIELD_NUMBER: builtins.int
+    TALLY_FIELD_NUMBER: builtins.int
+    PUBLICATIONS_FIELD_NUMBER: builtins.int
     CAPABILITIES_FIELD_NUMBER: builtins.int
     name: typing.Text
     hosted: builtins.bool
@@ -277,6 +279,11 @@ class FederateStatus(google.protobuf.message.Message):
 
     end_ns: builtins.int
     @property
+    def tally(self) -> fedsim.v1.time_pb2.Tally:
+        """What has become of its messages to named federates, and how many it has published."""
+        pass
+    publications: builtins.int
+    @property
     def capabilities(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
         """As in its Member."""
         pass
@@ -298,10 +305,12 @@ class FederateStatus(google.protobuf.message.Message):
         traffic: typing.Optional[global___Traffic] = ...,
         unit: typing.Text = ...,
         end_ns: builtins.int = ...,
+        tally: typing.Optional[fedsim.v1.time_pb2.Tally] = ...,
+        publications: builtins.int = ...,
         capabilities: typing.Optional[typing.Iterable[typing.Text]] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["traffic",b"traffic"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["activity",b"activity","busy_ns",b"busy_ns","capabilities",b"capabilities","disk_ns",b"disk_ns","end_ns",b"end_ns","hosted",b"hosted","name",b"name","next_ns",b"next_ns","still_ns",b"still_ns","synchronizing",b"synchronizing","task",b"task","time_ns",b"time_ns","traffic",b"traffic","unit",b"unit","waiting_ns",b"waiting_ns","waits_for",b"waits_for","work",b"work"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["tally",b"tally","traffic",b"traffic"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["activity",b"activity","busy_ns",b"busy_ns","capabilities",b"capabilities","disk_ns",b"disk_ns","end_ns",b"end_ns","hosted",b"hosted","name",b"name","next_ns",b"next_ns","publications",b"publications","still_ns",b"still_ns","synchronizing",b"synchronizing","tally",b"tally","task",b"task","time_ns",b"time_ns","traffic",b"traffic","unit",b"unit","waiting_ns",b"waiting_ns","waits_for",b"waits_for","work",b"work"]) -> None: ...
 global___FederateStatus = FederateStatus
 
 class Traffic(google.protobuf.message.Message):
@@ -426,6 +435,32 @@ global___Task = Task
 class EndpointReport(google.protobuf.message.Message):
     """An EndpointReport is how a direct endpoint keeps the daemon informed. It has no answer."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    class DeliveredEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: builtins.int
+        value: builtins.int
+        def __init__(self,
+            *,
+            key: builtins.int = ...,
+            value: builtins.int = ...,
+            ) -> None: ...
+        def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
+
+    class DroppedEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: builtins.int
+        value: builtins.int
+        def __init__(self,
+            *,
+            key: builtins.int = ...,
+            value: builtins.int = ...,
+            ) -> None: ...
+        def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
+
     ACTIVITY_FIELD_NUMBER: builtins.int
     TIME_NS_FIELD_NUMBER: builtins.int
     NEXT_FIELD_NUMBER: builtins.int
@@ -439,6 +474,12 @@ class EndpointReport(google.protobuf.message.Message):
     ADVANCES_FIELD_NUMBER: builtins.int
     PUBLISHED_FIELD_NUMBER: builtins.int
     SUBSCRIBED_FIELD_NUMBER: builtins.int
+    EPOCH_FIELD_NUMBER: builtins.int
+    SENT_FIELD_NUMBER: builtins.int
+    UNDELIVERABLE_FIELD_NUMBER: builtins.int
+    DELIVERED_FIELD_NUMBER: builtins.int
+    DROPPED_FIELD_NUMBER: builtins.int
+    PUBLICATIONS_FIELD_NUMBER: builtins.int
     activity: global___Activity.ValueType
     time_ns: builtins.int
     @property
@@ -474,6 +515,20 @@ class EndpointReport(google.protobuf.message.Message):
         pass
     @property
     def subscribed(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]: ...
+    epoch: builtins.int
+    """Messages to named federates since the cut that began this epoch: those that it has sent, those
+    of them whose receiver had left, and by the sender's id those that it has delivered and dropped.
+    """
+
+    sent: builtins.int
+    undeliverable: builtins.int
+    @property
+    def delivered(self) -> google.protobuf.internal.containers.ScalarMap[builtins.int, builtins.int]: ...
+    @property
+    def dropped(self) -> google.protobuf.internal.containers.ScalarMap[builtins.int, builtins.int]: ...
+    publications: builtins.int
+    """Messages that it has published, since it joined."""
+
     def __init__(self,
         *,
         activity: global___Activity.ValueType = ...,
@@ -489,7 +544,13 @@ class EndpointReport(google.protobuf.message.Message):
         advances: builtins.int = ...,
         published: typing.Optional[typing.Iterable[typing.Text]] = ...,
         subscribed: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        epoch: builtins.int = ...,
+        sent: builtins.int = ...,
+        undeliverable: builtins.int = ...,
+        delivered: typing.Optional[typing.Mapping[builtins.int, builtins.int]] = ...,
+        dropped: typing.Optional[typing.Mapping[builtins.int, builtins.int]] = ...,
+        publications: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["need",b"need","next",b"next","safe",b"safe","traffic",b"traffic"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["activity",b"activity","advances",b"advances","busy_ns",b"busy_ns","frozen",b"frozen","need",b"need","next",b"next","published",b"published","safe",b"safe","slowed_by",b"slowed_by","subscribed",b"subscribed","time_ns",b"time_ns","traffic",b"traffic","wakes",b"wakes"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["activity",b"activity","advances",b"advances","busy_ns",b"busy_ns","delivered",b"delivered","dropped",b"dropped","epoch",b"epoch","frozen",b"frozen","need",b"need","next",b"next","publications",b"publications","published",b"published","safe",b"safe","sent",b"sent","slowed_by",b"slowed_by","subscribed",b"subscribed","time_ns",b"time_ns","traffic",b"traffic","undeliverable",b"undeliverable","wakes",b"wakes"]) -> None: ...
 global___EndpointReport = EndpointReport

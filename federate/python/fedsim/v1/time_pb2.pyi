@@ -468,6 +468,7 @@ class Grant(google.protobuf.message.Message):
     LITS_FIELD_NUMBER: builtins.int
     TALLY_FIELD_NUMBER: builtins.int
     RESTORED_FIELD_NUMBER: builtins.int
+    SUBSCRIBED_FROM_NS_FIELD_NUMBER: builtins.int
     time_ns: builtins.int
     """The federate's clock is now here."""
 
@@ -502,6 +503,12 @@ class Grant(google.protobuf.message.Message):
     restored: builtins.bool
     """It answers a Step.restore, so the clock has jumped to where it was saved."""
 
+    subscribed_from_ns: builtins.int
+    """If positive, the topics that were subscribed to since the last grant are complete only from this
+    time on. The federate had fallen so far behind that earlier messages, which it did not want
+    then, were dropped. Without the capability "subscription-start", its step is refused instead.
+    """
+
     def __init__(self,
         *,
         time_ns: builtins.int = ...,
@@ -513,9 +520,10 @@ class Grant(google.protobuf.message.Message):
         lits: typing.Optional[global___Bound] = ...,
         tally: typing.Optional[global___Tally] = ...,
         restored: builtins.bool = ...,
+        subscribed_from_ns: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["galt",b"galt","lits",b"lits","statistics",b"statistics","tally",b"tally"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["galt",b"galt","lits",b"lits","messages",b"messages","open",b"open","restored",b"restored","statistics",b"statistics","tally",b"tally","time_ns",b"time_ns","until_ns",b"until_ns"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["galt",b"galt","lits",b"lits","messages",b"messages","open",b"open","restored",b"restored","statistics",b"statistics","subscribed_from_ns",b"subscribed_from_ns","tally",b"tally","time_ns",b"time_ns","until_ns",b"until_ns"]) -> None: ...
 global___Grant = Grant
 
 class Deliveries(google.protobuf.message.Message):
@@ -542,7 +550,7 @@ class Tally(google.protobuf.message.Message):
     sent: builtins.int
     delivered: builtins.int
     undeliverable: builtins.int
-    """Their receiver had finished or left by their time."""
+    """Their receiver had finished, left or been granted forever."""
 
     def __init__(self,
         *,

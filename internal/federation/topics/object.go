@@ -1,0 +1,79 @@
+package topics
+
+import (
+	"maps"
+
+	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
+)
+
+// Values are the current values of one object. The zero Values is an object that does not exist.
+type Values struct {
+	message *pb.Message
+	own     bool // most objects never change, and share the message that registered them
+}
+
+// Exists reports whether the object has been registered, and not removed.
+func (v Values) Exists() bool { return v.message != nil }
+
+// Apply takes a message about the object, which it does not change.
+func (v *Values) Apply(m *pb.Message) {
+	switch action := m.GetAction(); {
+	case action == pb.ObjectAction_OBJECT_ACTION_REMOVE:
+		*v = Values{}
+	case action == pb.ObjectAction_OBJECT_ACTION_REGISTER || v.message == nil:
+		*v = Values{message: m}
+	default:
+		if !v.own {
+			*v = Values{v.Message(), true}
+		}
+		if v.message.Attributes == nil {
+			v.message.Attributes = map[string][]byte{}
+		}
+		v.message.TimeNs = m.GetTimeNs()
+		maps.Copy(v.message.Attributes, m.GetAttributes())
+	}
+}
+
+// Message returns a new message that would register the object, at the time of its last change.
+func (v Values) Message() *pb.Message {
+	m := Copy(v.message)
+	m.Action, m.Events = pb.ObjectAction_OBJECT_ACTION_REGISTER, 0
+	return m
+}
+
+// Weight is what the object counts for against the protocol's limits.
+func (v Values) Weight() int {
+	if v.message == nil {
+		return 0
+	}
+	return v.message.Weight()
+}
+
+// Footprint estimates the bytes that the object takes.
+func (v Values) Footprint() int {
+	if v.message == nil {
+		return 0
+	}
+	return Footprint(v.message)
+}
+
+// Footprint estimates the bytes that a decoded message takes.
+func Footprint(m *pb.Message) int { return m.Weight() + Overhead(m) }
+
+// Overhead is the part of a message's footprint that its weight leaves out.
+func Overhead(m *pb.Message) int {
+	const message, smallestMap, entry = 128, 384, 48
+	if attributes := len(m.GetAttributes()); attributes > 0 {
+		return message + max(smallestMap, entry*attributes)
+	}
+	return message
+}
+
+// Copy returns a message that can be changed, apart from the bytes of its payload and values.
+// Receivers in one process share the original.
+func Copy(m *pb.Message) *pb.Message {
+	return &pb.Message{
+		From: m.GetFrom(), To: m.GetTo(), TimeNs: m.GetTimeNs(), Payload: m.GetPayload(), Events: m.GetEvents(), Topic: m.GetTopic(),
+		ReceiveOrder: m.GetReceiveOrder(), Action: m.GetAction(), Object: m.GetObject(), Attributes: maps.Clone(m.GetAttributes()),
+	}
+}
