@@ -12,7 +12,9 @@ var (
 	networkXHeader = regexp.MustCompile(`^\s*#.*\s+# GMT \w{3} \w{3} .*\s+#`)
 	// startsMultiline looks for a node and its degree, and then a neighbour with a dictionary.
 	startsMultiline = matches(`^([^\n{]+[ \t]0\s+)*[^\n{]+[ \t][1-9]\d*[ \t]*\n\s*(\([^()\n]*\)|[^\s{]+)[ \t]+\{`)
-	tuple           = regexp.MustCompile(`\([^()]*\)|\S+`)
+	// scenarioKey is needed since "model: phold" above "phold:" could be two rows.
+	scenarioKey = matches(`^(topology|edition|model|traffic):`)
+	tuple       = regexp.MustCompile(`\([^()]*\)|\S+`)
 )
 
 // neighbourWords splits a row such as "a b c", "a: b, c" or "(0, 0) (0, 1)".
@@ -56,7 +58,7 @@ func surveyNeighbours(head string) neighbourSurvey {
 		isValue := func(word string) bool {
 			return startsWithNumber(word) != startsWithNumber(words[0]) || startsWithNumber(word) && isWhole(word) != isWhole(words[0])
 		}
-		if _, twice := s.rows[words[0]]; twice || strings.Contains(line, "{") || len(words) > 2 && slices.ContainsFunc(words[2:], isValue) {
+		if _, twice := s.rows[words[0]]; twice || scenarioKey(line) || strings.Contains(line, "{") || len(words) > 2 && slices.ContainsFunc(words[2:], isValue) {
 			return neighbourSurvey{}
 		}
 		s.rows[words[0]], s.widths[len(words)] = words[1:], true

@@ -198,17 +198,38 @@ func (r *dotReader) ends(v ast.Vertex, defaults dotDefaults) (nodes []int, err e
 	return slices.Compact(nodes), err
 }
 
-// chain reads a statement such as a -- {b c} -- d [delay="1ms"].
-func (r *dotReader) chain(s *ast.EdgeStmt, defaults dotDefaults) error {
-	var steps [][]int
-	for next := (&ast.Edge{Vertex: s.From, To: s.To}); next != nil; next = next.To {
-		nodes, err := r.ends(next.Vertex, defaults)
-		if err != nil {
-			return err
+// steps returns the nodes between a statement's edge operators.
+func (r *dotReader) steps(s *ast.EdgeStmt, defaults dotDefaults) (steps [][]int, err error) {
+	listed := false
+	for next := (&ast.Edge{Vertex: s.From, To: s.To}); next != nil && err == nil; next = next.To {
+		if n, ok := next.Vertex.(*ast.Node); ok && n.ID == dotComma && steps != nil {
+			listed = true
+			continue
 		}
-		steps = append(steps, nodes)
+		if !listed {
+			steps = append(steps, nil)
+		}
+		var nodes []int
+		nodes, err = r.ends(next.Vertex, defaults)
+		steps[len(steps)-1], listed = append(steps[len(steps)-1], nodes...), false
+	}
+	return steps, err
+}
+
+// chain reads a statement such as a -- {b c} -- d [delay="1ms"], or a, b [type=host].
+func (r *dotReader) chain(s *ast.EdgeStmt, defaults dotDefaults) error {
+	steps, err := r.steps(s, defaults)
+	if err != nil {
+		return err
 	}
 	given := r.attributes(s.Attrs)
+	for i := 0; len(steps) == 1 && i < len(steps[0]); i++ {
+		r.nodes[steps[0][i]].update(given)
+		r.bytes += attributeBytes * int64(len(given.attributes))
+		if err := r.checkLimits(); err != nil {
+			return err
+		}
+	}
 	defaults.edge.update(given)
 	for i, heads := range steps[1:] {
 		count := len(steps[i]) * len(heads)

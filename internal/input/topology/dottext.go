@@ -12,9 +12,13 @@ import (
 // maxDOTEdges also bounds the parser's recursion along a chain such as a -- b -- c.
 const maxDOTEdges = 1 << 21
 
+// dotComma stands for the comma in "a, b -- c", which Graphviz takes but the parser does not. It is given a chain instead.
+const dotComma = "<,>"
+
 var (
 	startsDOT   = matches(`^(?i)((//.*|#.*|/\*(?s:.*?)\*/)\s*)*(strict\s+)?(di)?graph(\s*"[^"]*"|\s+[^\s{\[(]+)?\s*((//.*|/\*(?s:.*?)\*/)\s*)*\{`)
 	dotSyntax   = regexp.MustCompile(`^(\d+):\d+: error: (?s:.*?got: )?((?s:.*))`)
+	dotPlus     = regexp.MustCompile(`^\s*\+\s*"`)
 	dotUnescape = strings.NewReplacer(`\"`, `"`)
 )
 
@@ -41,43 +45,76 @@ func (d *Draft) parseDOT(text string) (*ast.Graph, string, error) {
 	return file.Graphs[0], text, nil
 }
 
-// plainDOT checks the limits, and drops comments and HTML labels, which only draw. It keeps each line's number.
+// plainDOT checks the limits, and rewrites a text for the parser. It keeps each line's number.
 func (d *Draft) plainDOT(text string) (string, error) {
 	var plain strings.Builder
-	line, depth, edges := 1, 0, 0
-	last := byte(0) // that is no space
-	for text != "" {
-		piece := text[:dotPieceLength(text)]
-		text = text[len(piece):]
-		newlines := strings.Count(piece, "\n")
-		switch {
-		case piece[0] == '#', strings.HasPrefix(piece, "//"), strings.HasPrefix(piece, "/*"):
-			piece = " "
-		case piece[0] == '<' && last == '=':
-			piece = `""`
-		case piece[0] == '"':
-			piece = strings.ReplaceAll(piece, "\\\n", "")
-		case piece == "{":
-			depth++
-		case piece == "}":
-			depth--
-		case piece == "--", piece == "->":
-			edges++
-		case last == '=' && hasDOTUnit(piece):
-			piece = `"` + piece + `"` // the language would split 10ms in two
-		}
-		if depth > maxDepth {
+	s, line := dotScanner{rest: text}, 1
+	for s.rest != "" {
+		before := s.rest
+		piece := s.next()
+		if s.depth > maxDepth {
 			return "", d.errorf(line, "subgraphs are nested more than %d deep: check that it is the right file", maxDepth)
-		} else if edges > maxDOTEdges {
+		} else if s.edges > maxDOTEdges {
 			return "", d.tooManyDOTEdges(line)
 		}
+		newlines := strings.Count(before[:len(before)-len(s.rest)], "\n")
+		line += newlines
 		plain.WriteString(piece)
 		plain.WriteString(strings.Repeat("\n", newlines-strings.Count(piece, "\n")))
-		if line += newlines; piece[0] > ' ' {
-			last = piece[0]
-		}
 	}
 	return plain.String(), nil
+}
+
+type dotScanner struct {
+	rest         string
+	depth, edges int
+	inList       bool // of attributes
+	last         byte // that is no space
+}
+
+func (s *dotScanner) take() string {
+	piece := s.rest[:dotPieceLength(s.rest)]
+	s.rest = s.rest[len(piece):]
+	return piece
+}
+
+// next drops comments, and HTML labels, which only draw.
+func (s *dotScanner) next() string {
+	piece := s.take()
+	switch {
+	case piece[0] == '#', strings.HasPrefix(piece, "//"), strings.HasPrefix(piece, "/*"):
+		return " "
+	case piece[0] <= ' ':
+		return piece
+	case piece[0] == '<' && s.last == '=':
+		piece = `""`
+	case piece[0] == '"':
+		piece = s.joinStrings(piece)
+	case piece == "[", piece == "]":
+		s.inList = piece == "["
+	case piece == "{":
+		s.depth++
+	case piece == "}":
+		s.depth--
+	case piece == "--", piece == "->":
+		s.edges++
+	case piece == "," && !s.inList:
+		piece, s.edges = " -- "+dotComma+" -- ", s.edges+1
+	case s.last == '=' && hasDOTUnit(piece):
+		piece = `"` + piece + `"` // the language would split 10ms in two
+	}
+	s.last = piece[0]
+	return piece
+}
+
+// joinStrings reads "a" + "b", and lines that end in a backslash.
+func (s *dotScanner) joinStrings(piece string) string {
+	joined := []byte(piece)
+	for plus := dotPlus.FindString(s.rest); plus != ""; plus = dotPlus.FindString(s.rest) {
+		s.rest = s.rest[len(plus)-1:]
+		joined = append(joined[:len(joined)-1], s.take()[1:]...)
+	}
+	return strings.ReplaceAll(string(joined), "\\\n", "")
 }
 
 func hasDOTUnit(word string) bool {

@@ -32,7 +32,7 @@ var formats = []format{
 	{"Netbench", "netbench", matches(`^(\|[VE]\| *=|(ToRs|Servers|Switches) *= *(set|incl_range)\(|START PARAMS\s)`), nil, readNetbench, rowShape},
 	{"ndnSIM", "ndnsim", matches(`^router[ \t]*(#.*)?\n`), nil, readNdnSIM, rowShape},
 	{"Pajek", "pajek", startsPajek, nil, readPajek, neighbourShape},
-	{"Matrix Market", "matrix-market", matches(`^(?i)%%?MatrixMarket\s`), []string{".mtx"}, readMatrixMarket, rowShape},
+	{"Matrix Market", "matrix-market", matches(`^(?i)%%?MatrixMarket`), []string{".mtx"}, readMatrixMarket, rowShape},
 	{"GT-ITM", "gt-itm", matches(`^(?i)GRAPH\s*\(`), []string{".alt"}, readGTITM, rowShape},
 	{"GML", "gml", matches(`^(?i)(\w+\s+("[^"]*"|[\d.]+)\s+(#.*\s+)*)*graph\s*\[`), []string{".gml"}, readGML, gmlShape},
 	{"BRITE", "brite", matches(`^(?i)Topology:\s*\(`), []string{".brite"}, readBRITE, rowShape},
@@ -122,7 +122,7 @@ func Uncompressed(name string) string {
 // Recognizes reports whether a file is meant as a topology, even one that [Parse] can only name.
 func Recognizes(name, text string) bool {
 	_, ok := recognize(name, text)
-	return ok || foreignAdvice(text) != ""
+	return ok || foreignAdvice(text) != "" || surveyNeighbours(headOf(text)).couldBeList()
 }
 
 // IsNodeLink tells a graph in JSON from a scenario in JSON.

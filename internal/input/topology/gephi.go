@@ -60,7 +60,7 @@ func (g *gephiColumns) add(d *Draft, rows *table.Table, edge Edge) {
 	}
 	kind := ""
 	if g.kind > 0 {
-		kind = strings.ToLower(rows.Text(g.kind))
+		kind = strings.ToLower(strings.TrimRight(rows.Text(g.kind), "."))
 	}
 	if kind == "directed" {
 		d.addArc(edge)

@@ -53,6 +53,7 @@ var otherSamples = map[string][]sample{
 		{"a strict graph", `strict graph { a -- b; b -- a [delay="3ms"] }`, "a-b 1Gbps 3ms", ""},
 		{"labels", `graph { 0 [label="Le \"Havre\""]; b [label="Big\nbox"]; 2 [label=<<b>x</b>>]; 0 -- b [label="10Mbps\n2.5 ms"]; b -- 2 [weight=4] }`,
 			`Le "Havre"-b 10Mbps 2.5ms, b-2 1Gbps 1ms`, "1 edges have a weight"},
+		{"lists of nodes, and joined strings", `digraph { {rank=same; a, c} a, c [type=host, x=1]; "" + "b" [type=switch]; b -> a, c }`, "b-a 1Gbps 1ms, b-c 1Gbps 1ms, hosts [0 1]", ""},
 		{"types", "graph { node [type=host] a c; b [type=switch]; a -- b -- c }", chainABC + ", hosts [0 1]", ""},
 	},
 	"Pajek": {
@@ -64,7 +65,7 @@ var otherSamples = map[string][]sample{
 	},
 	"Matrix Market": {
 		{"a pattern", "%%MatrixMarket matrix coordinate pattern symmetric\n% x\n4 4 2\n2 1\n3 2\n", "2-1 1Gbps 1ms, 3-2 1Gbps 1ms", "3 of 4 nodes"},
-		{"both directions", "%MatrixMarket matrix coordinate real general\n2 2 2\n1 2 2.5e0\n2 1 2.5e0\n", "1-2 1Gbps 1ms", "have a weight"},
+		{"both directions", "%MatrixMarket\u00a0matrix coordinate real general\n2 2 2\n1 2 2.5e0\n2 1 2.5e0\n", "1-2 1Gbps 1ms", "have a weight"},
 	},
 	"other JSON": {
 		{"adjacency", `{"directed": false, "graph": [], "nodes": [{"id": "a"}, {"id": "b"}, {"id": "c"}],
@@ -110,6 +111,12 @@ func TestRefusalsOfOtherToolsFiles(t *testing.T) {
 		if _, err := Parse("f", c[0], testOptions); err == nil || !strings.Contains(err.Error(), c[1]) {
 			t.Errorf("%.80q gave the error %v; want %q", c[0], err, c[1])
 		}
+	}
+}
+
+func TestAScenarioIsNoAdjacencyList(t *testing.T) {
+	if Recognizes("f", "model: phold\nphold:\n") || !Recognizes("f", "a b c\nb d\n") {
+		t.Error("only the second is meant as a topology")
 	}
 }
 
