@@ -1,6 +1,10 @@
 #include "federate.h"
 
+#include <ns3/channel.h>
+#include <ns3/global-router-interface.h>
+#include <ns3/ipv4-global-routing.h>
 #include <ns3/ipv4-l3-protocol.h>
+#include <ns3/ipv4-list-routing.h>
 #include <ns3/ipv4-static-routing-helper.h>
 #include <ns3/mac48-address.h>
 #include <ns3/map-scheduler.h>
@@ -8,8 +12,10 @@
 #include <ns3/udp-header.h>
 
 #include <algorithm>
+#include <set>
 #include <sstream>
 #include <stdexcept>
+#include <vector>
 
 namespace fedsim {
 namespace {
@@ -95,6 +101,77 @@ void Deliver(Ptr<VirtualNetDevice> device, Ptr<Packet> packet) {
   device->Receive(packet, Ipv4L3Protocol::PROT_NUMBER, device->GetAddress(), device->GetAddress(), NetDevice::PACKET_HOST);
 }
 
+// Site returns a node, and then all that its channels lead to, however indirectly.
+std::vector<Ptr<Node>> Site(Ptr<Node> first) {
+  std::vector<Ptr<Node>> site{first};
+  std::set<Ptr<Node>> nodes{first};
+  std::set<Ptr<Channel>> channels;
+  for (size_t next = 0; next < site.size(); next++) {
+    for (uint32_t i = 0; i < site[next]->GetNDevices(); i++) {
+      const auto channel = site[next]->GetDevice(i)->GetChannel();
+      if (!channel || !channels.insert(channel).second) continue;
+      for (size_t k = 0; k < channel->GetNDevices(); k++) {
+        if (const auto node = channel->GetDevice(k)->GetNode(); nodes.insert(node).second) site.push_back(node);
+      }
+    }
+  }
+  return site;
+}
+
+// GlobalRoutes is null unless global routing has given the node some.
+Ptr<Ipv4GlobalRouting> GlobalRoutes(Ptr<Node> node) {
+  const auto router = node->GetObject<GlobalRouter>();
+  return router && router->GetRoutingProtocol()->GetNRoutes() > 0 ? router->GetRoutingProtocol() : nullptr;
+}
+
+// A default route in a node's own static table would hide its global routes, which rank below that table.
+void AddLastResort(Ptr<Ipv4> ipv4, Ipv4Address next_hop, uint32_t interface) {
+  constexpr int16_t kBelowGlobalRouting = -100;
+  const auto list = DynamicCast<Ipv4ListRouting>(ipv4->GetRoutingProtocol());
+  if (!list) throw std::runtime_error("a node with global routing also needs list routing, which InternetStackHelper installs by default");
+  const auto table = CreateObject<Ipv4StaticRouting>();
+  list->AddRoutingProtocol(table, kBelowGlobalRouting);
+  table->SetDefaultRoute(next_hop, interface);
+}
+
+// RouteInwards keeps a gateway node's default route from taking the packets that are for its own site.
+void RouteInwards(const std::vector<Ptr<Node>>& site, uint32_t exit) {
+  const auto ipv4 = site[0]->GetObject<Ipv4>();
+  const auto own = Ipv4StaticRoutingHelper().GetStaticRouting(ipv4);
+  const auto* inwards = GlobalRoutes(site[0])->GetRoute(0);
+  if (inwards->GetDestNetworkMask() != Ipv4Mask::GetZero()) {
+    for (uint32_t i = own->GetNRoutes(); i-- > 0;) {
+      if (const auto route = own->GetRoute(i); route.IsDefault() && route.GetInterface() == exit) own->RemoveRoute(i);
+    }
+    return AddLastResort(ipv4, Ipv4Address::GetZero(), exit);
+  }
+  // To a node with one neighbour, global routing gives only a default route. So spell out what lies that way.
+  constexpr uint32_t kAfterItsOwnRoutes = 1000;
+  for (const auto& node : site) {
+    const auto other = node->GetObject<Ipv4>();
+    for (uint32_t i = 1; other && node != site[0] && i < other->GetNInterfaces(); i++) {  // 0 is the loopback
+      for (uint32_t k = 0; k < other->GetNAddresses(i); k++) {
+        const auto address = other->GetAddress(i, k);
+        if (address.GetMask() == Ipv4Mask::GetOnes()) continue;  // another gateway, which fedsim routes to
+        own->AddNetworkRouteTo(address.GetLocal().CombineMask(address.GetMask()), address.GetMask(), inwards->GetGateway(),
+                               inwards->GetInterface(), kAfterItsOwnRoutes);
+      }
+    }
+  }
+}
+
+// RouteOutwards has a node send what it has no route for the way that it would send to an address.
+bool RouteOutwards(Ptr<Node> node, Ipv4Address towards) {
+  const auto ipv4 = node->GetObject<Ipv4>();
+  Ipv4Header header;
+  header.SetDestination(towards);
+  Socket::SocketErrno error;
+  const auto route = ipv4->GetRoutingProtocol()->RouteOutput(Create<Packet>(), header, nullptr, error);
+  if (!route) return false;
+  AddLastResort(ipv4, route->GetGateway().IsAny() ? towards : route->GetGateway(), ipv4->GetInterfaceForDevice(route->GetOutputDevice()));
+  return true;
+}
+
 }  // namespace
 
 Federate::Federate(Invitation invitation) : invitation_(std::move(invitation)), session_(invitation_) {}
@@ -111,6 +188,7 @@ void Federate::Attach(Ptr<Node> node, const std::string& gateway, uint32_t frami
   auto device = CreateObject<VirtualNetDevice>();
   device->SetAddress(Mac48Address::Allocate());
   device->SetMtu(kMaxPacket - framing);
+  device->SetIsPointToPoint(false);  // or global routing would look for the other end, and crash
   // The link's queue and its time on the wire are fedsim's, so the device is never busy.
   device->SetSendCallback(VirtualNetDevice::SendCallback(
       [this, info, framing](Ptr<Packet> packet, const Address&, const Address&, uint16_t protocol) {
@@ -129,8 +207,27 @@ void Federate::Attach(Ptr<Node> node, const std::string& gateway, uint32_t frami
   ports_[info.peer] = {device, framing};
 }
 
+// Global routing knows only ns-3's own addresses. This adds the way out, whether it ran before Attach or after.
+void Federate::CompleteRoutes() {
+  std::set<Ptr<Node>> routed, gateways;
+  for (const auto& [peer, port] : ports_) routed.insert(port.device->GetNode());
+  for (const auto& [peer, port] : ports_) {
+    const auto gateway = port.device->GetNode();
+    if (!GlobalRoutes(gateway) || !gateways.insert(gateway).second) continue;
+    const auto ipv4 = gateway->GetObject<Ipv4>();
+    const auto site = Site(gateway);
+    RouteInwards(site, ipv4->GetInterfaceForDevice(port.device));
+    uint32_t inside = 1;  // its first interface that has a channel
+    while (inside + 1 < ipv4->GetNInterfaces() && !ipv4->GetNetDevice(inside)->GetChannel()) inside++;
+    for (const auto& node : site) {
+      if (!routed.count(node) && GlobalRoutes(node) && RouteOutwards(node, ipv4->GetAddress(inside, 0).GetLocal())) routed.insert(node);
+    }
+  }
+}
+
 void Federate::Run() {
   if (Time::GetResolution() != Time::NS) throw std::runtime_error("ns-3's time resolution must be nanoseconds, as fedsim's is");
+  CompleteRoutes();
   ObjectFactory scheduler;
   scheduler.SetTypeId(OpenScheduler::GetTypeId());
   Simulator::SetScheduler(scheduler);

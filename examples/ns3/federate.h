@@ -33,6 +33,7 @@ class Federate {
     uint32_t framing;
   };
 
+  void CompleteRoutes();
   bool RunInstant(int64_t time_ns);
 
   Invitation invitation_;

@@ -5,6 +5,8 @@
 #include <grpcpp/create_channel.h>
 
 #include <cstdlib>
+#include <fstream>
+#include <iterator>
 #include <stdexcept>
 
 #include "fedsim/v1/gateway.pb.h"
@@ -22,6 +24,15 @@ std::string Variable(const char* name) {
     throw std::runtime_error(std::string(name) + " is not set: start this program with `fedsim run`");
   }
   return value;
+}
+
+// A list that is too long for a variable is in a file, and the variable has @ and its path.
+std::string GatewayList() {
+  const std::string value = Variable("FEDSIM_GATEWAYS");
+  if (value.rfind('@', 0) != 0) return value;
+  std::ifstream file(value.substr(1));
+  if (!file) throw std::runtime_error("can't read the file that FEDSIM_GATEWAYS names, " + value.substr(1));
+  return {std::istreambuf_iterator<char>(file), {}};
 }
 
 void AddArrivals(const google::protobuf::RepeatedPtrField<v1::Message>& messages, Window* window) {
@@ -43,7 +54,7 @@ Invitation Invitation::FromEnvironment() {
   invitation.name = Variable("FEDSIM_NAME");
   if (const char* end = std::getenv("FEDSIM_END_NS")) invitation.end_ns = std::stoll(end);
   google::protobuf::ListValue list;
-  if (!google::protobuf::util::JsonStringToMessage(Variable("FEDSIM_GATEWAYS"), &list).ok()) {
+  if (!google::protobuf::util::JsonStringToMessage(GatewayList(), &list).ok()) {
     throw std::runtime_error("FEDSIM_GATEWAYS is not a JSON list");
   }
   for (const auto& item : list.values()) {

@@ -1,8 +1,17 @@
 """Puts a SimPy environment on the federation's clock, at one node of the network."""
 
 import simpy
+from simpy.events import NORMAL, EventPriority
 
 import fedsim
+
+
+class Environment(simpy.Environment):
+    """Rounds each delay to whole nanoseconds, which are all that the federation's clock has."""
+
+    def schedule(self, event: simpy.Event, priority: EventPriority = NORMAL, delay: float = 0) -> None:
+        whole = round(min(delay, fedsim.FOREVER))
+        super().schedule(event, priority, max(whole, 1) if delay > 0 else whole)  # or a loop of tiny delays would never end
 
 
 class Host:
@@ -11,7 +20,7 @@ class Host:
     def __init__(self, federate: fedsim.Federate) -> None:
         (self._gateway,) = fedsim.gateways().values()
         self._federate = federate
-        self.env = simpy.Environment(federate.now)
+        self.env = Environment(federate.now)
         self.inbox = simpy.Store(self.env)
 
     def send(self, destination: str, payload: bytes) -> None:
@@ -21,7 +30,7 @@ class Host:
     def run(self) -> None:
         """Takes the place of `env.run`: each instant runs only once no earlier packet can arrive."""
         env, end = self.env, fedsim.end_time()
-        while (grant := self._federate.next_event(min(env.peek(), end))).time < end:
+        while (grant := self._federate.next_event(int(min(env.peek(), end)))).time < end:
             for message in grant.messages:
                 arrival = env.timeout(message.time - env.now, fedsim.read_packet(message))
                 arrival.callbacks.append(lambda event: self.inbox.put(event.value))

@@ -79,8 +79,9 @@ func (e *gatewayRouter) hasGatewayIn(cluster uint32) bool {
 // Packets of one gateway and one time are sent in the order of the calls. It keeps nothing of p.
 //
 // The packet goes to the node with its destination address, or else to the gateway with the longest
-// prefix for it. A node discards it, but echoes UDP to port 7. One with no route is dropped and
-// counted. An error leaves the network as it was.
+// prefix for it. A node discards it, but echoes UDP to port 7. One for the gateway itself crosses
+// its link and comes back. One with no route is dropped and counted.
+// An error leaves the network as it was.
 func (n *Network) Inject(gateway int, at time.Duration, p Packet) error {
 	e := n.gatewayRouter
 	if err := e.check(gateway); err != nil {
@@ -152,7 +153,12 @@ func (e *gatewayRouter) owner(address uint32) (node uint32, ok bool) {
 func (e *gatewayRouter) appendRoute(buf []byte, from, to uint32, h header, at time.Duration) []byte {
 	ports := uint32(h.sourcePort)<<16 | uint32(h.destinationPort)
 	hash := route.FlowHash(h.source) + 3*route.FlowHash(h.destination) + 5*route.FlowHash(ports) + uint64(h.protocol)
-	e.arcs = e.paths.repair(e.paths.search(e.paths.intact, from, to, hash, e.arcs), hash, at)
+	if from == to && e.gatewayAt[from] != 0 { // the node at the far end of its link sends it back
+		out := e.paths.graph.Arcs(from)[0]
+		e.arcs = append(e.arcs[:0], out, out^1)
+	} else {
+		e.arcs = e.paths.repair(e.paths.search(e.paths.intact, from, to, hash, e.arcs), hash, at)
+	}
 	if len(e.arcs) == 0 {
 		return buf
 	}

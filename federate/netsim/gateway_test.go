@@ -50,7 +50,8 @@ func TestWhereOutsidePacketsGo(t *testing.T) {
 		"echo":            {datagram(west, Address(2), 7, "hello"), []Outbound{{0, 26 * ms, echo}}, Counters{PacketHops: 4}},
 		"echo to nowhere": {datagram(ip("1.1.1.1"), Address(2), 7, ""), nil, Counters{PacketHops: 2, PacketsDropped: 1}},
 		"no owner":        {datagram(west, ip("1.1.1.1"), 9, ""), nil, Counters{PacketsDropped: 1}},
-		"own network":     {datagram(west, west, 9, ""), nil, Counters{PacketsDropped: 1}},
+		"own network":     {datagram(west, west, 9, ""), []Outbound{{0, 4 * ms, datagram(west, west, 9, "")}}, Counters{PacketHops: 2}},
+		"own node":        {datagram(west, Address(0), 7, "me"), []Outbound{{0, 4 * ms, datagram(west, Address(0), 7, "me")}}, Counters{PacketHops: 2}},
 	} {
 		if o := run(t, twoGateways(1), injection{0, 0, tc.sent}); !reflect.DeepEqual(o.outbound, tc.want) || o.counters != tc.counters {
 			t.Errorf("%s: got %+v and %+v, want %+v and %+v", name, o.outbound, o.counters, tc.want, tc.counters)

@@ -41,6 +41,7 @@ var corrections = []correction{
 	{hostAsRouter, func(s *scenario.Scenario, _ time.Duration) bool { return s.ReleaseRoutedThroughHosts() }},
 	{topologyMisread, func(s *scenario.Scenario, _ time.Duration) bool { return s.HasMisreadTopology() }},
 	{tableMisread, func(s *scenario.Scenario, _ time.Duration) bool { return s.HasMisreadTable() }},
+	{"gateway-own-address", func(s *scenario.Scenario, _ time.Duration) bool { return len(s.Gateways) > 0 }},
 	{"udp-tail-loss", func(s *scenario.Scenario, _ time.Duration) bool { return carries(s, netsim.ProtocolUDP) }},
 	{"utilization-idle-tail", func(s *scenario.Scenario, saved time.Duration) bool {
 		return saved == sim.Forever && carries(s, netsim.ProtocolTCP)

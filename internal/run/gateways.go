@@ -42,6 +42,20 @@ func WithPrograms(ctx context.Context, j *Job, config federate.Config, folder *r
 	return summary, err
 }
 
+// checkFederates refuses more ranks than the outside federates leave room for.
+func (j *Job) checkFederates(ranks int) error {
+	outside := map[string]bool{}
+	for _, g := range j.Scenario.Gateways {
+		outside[g.Federate] = true
+	}
+	// The federation waits for each of them by name, and for one gateway.
+	if most := pb.MaxFederates - 1; len(outside) > 0 && len(outside)+ranks > most {
+		return fmt.Errorf("a run with gateways has at most %d federates, and this has %d outside ones and %d of its own: give each program more gateways",
+			most, len(outside), ranks)
+	}
+	return nil
+}
+
 // openBorder adds the rank's gateways, if the scenario has any, to its terms of joining.
 func (r *rank) openBorder() {
 	if len(r.job.Scenario.Gateways) == 0 {

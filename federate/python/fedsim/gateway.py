@@ -1,8 +1,9 @@
 """For a federate that `fedsim run` starts, and gives nodes of its simulated network."""
 
+import functools
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,19 +39,32 @@ def read_packet(message: Message) -> Packet:
 
 def gateways() -> dict[str, Gateway]:
     """Returns this federate's gateways by node, from FEDSIM_GATEWAYS."""
-    text = _setting("FEDSIM_GATEWAYS")
+    return dict(_read_gateways(_setting("FEDSIM_GATEWAYS")))
+
+
+@functools.lru_cache(maxsize=1)
+def _read_gateways(text: str) -> dict[str, Gateway]:
     try:
+        if text.startswith("@"):  # the list was too long for a variable
+            text = Path(text[1:]).read_text(encoding="utf-8")
         return {g["node"]: Gateway(g["node"], g["peer"], g["address"], int(g["delay_ns"])) for g in json.loads(text)}
+    except OSError as error:
+        raise MalformedError(f"can't read the file that FEDSIM_GATEWAYS names: {error}") from None
     except (ValueError, KeyError, TypeError) as error:
         raise MalformedError(
             f"FEDSIM_GATEWAYS is not a JSON list of {{node, peer, address, delay_ns}}: {error!r}") from None
 
 
 def join_gateways(
-    *, save: Callable[[], bytes] | None = None, restore: Callable[[bytes], object] | None = None,
+    *, channels: Mapping[str, int] | None = None,
+    save: Callable[[], bytes] | None = None, restore: Callable[[bytes], object] | None = None,
 ) -> Federate:
-    """Joins the run with a channel to each gateway. To have other channels too, use `join`."""
-    return join(channels={gateway.peer: gateway.delay for gateway in gateways().values()}, save=save, restore=restore)
+    """Joins the run with a channel to each gateway.
+
+    What it sends or publishes reaches another program only if `channels` has that one's name, with a lookahead.
+    """
+    to_gateways = {gateway.peer: gateway.delay for gateway in gateways().values()}
+    return join(channels={**to_gateways, **(channels or {})}, save=save, restore=restore)
 
 
 def end_time() -> int:

@@ -37,13 +37,27 @@ var (
 		"The folder in which `command` runs.")
 )
 
+// GatewayPrefix and its node's name make the name under which the network sends and receives at a gateway.
+const GatewayPrefix = "gateway:"
+
+// maxGateways is how many aliases a rank can have.
+const maxGateways = pb.MaxFederates - 1
+
 var rankName = regexp.MustCompile(`(?i)^rank-[0-9]+$`)
 
 func (s *Scenario) planGateways(root *key.Section) step {
 	items := gatewayList.Open(root)
+	if len(items) > maxGateways {
+		items[maxGateways].Failf(gatewayNode, "there are %d gateways, and a scenario may have %d: put several of a program's hosts behind one, with networks",
+			len(items), maxGateways)
+		items = nil
+	}
 	var taken []netip.Prefix
 	for _, item := range items {
 		gateway := Gateway{Node: gatewayNode.Read(item), Federate: readFederateName(item)}
+		if most := pb.MaxName - len(GatewayPrefix); len(gateway.Node) > most {
+			item.Failf(gatewayNode, "the name of a gateway's node has at most %d bytes, and %.60q has more: shorten it", most, gateway.Node)
+		}
 		networks := readNetworks(item, taken)
 		gateway.Command = readCommand(item)
 		if gateway.Command != nil {
@@ -116,11 +130,17 @@ func parseNetwork(text string) (netip.Prefix, error) {
 
 // placeGateways finds the gateways' nodes, and moves the delay of each one's link into it.
 func (s *Scenario) placeGateways(items []*key.Section, network *topology.Network) error {
-	linksAt := map[uint32][]int{}
+	linksAt, federates := map[uint32][]int{}, map[string]bool{}
+	for _, gateway := range s.Gateways {
+		federates[gateway.Federate] = true
+	}
 	for i, item := range items {
 		node, err := findNode(item, gatewayNode, s.Gateways[i].Node, network)
 		if err != nil {
 			return err
+		}
+		if peer := GatewayPrefix + s.Gateways[i].Node; federates[peer] {
+			return item.Errorf(gatewayNode, "the network answers to %q here, and so no federate can have that name: choose another for it", peer)
 		}
 		if _, twice := linksAt[node]; twice {
 			return item.Errorf(gatewayNode, "%q is a gateway already: list each node once", s.Gateways[i].Node)

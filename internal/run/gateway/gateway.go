@@ -30,7 +30,7 @@ type Gateway struct {
 // Describe returns the gateway at a position in a scenario's list.
 func Describe(s *scenario.Scenario, i int) Gateway {
 	node, g := s.Gateways[i].Node, s.Network.Gateways[i]
-	return Gateway{Node: node, Peer: "gateway:" + node, Address: netsim.Address(g.Node).String(), Delay: g.Delay}
+	return Gateway{Node: node, Peer: scenario.GatewayPrefix + node, Address: netsim.Address(g.Node).String(), Delay: g.Delay}
 }
 
 // Border is the gateways of one rank.

@@ -2,7 +2,6 @@
 package programs
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -62,11 +61,10 @@ const endVariable = "FEDSIM_END_NS"
 var credentialVariables = []string{"FEDSIM_TLS", "FEDSIM_TOKEN", "FEDSIM_TOKEN_FILE"}
 
 // environment is what an outsider needs to know to join, as NAME=VALUE.
-func (group *Group) environment(o *outsider, rti string) []string {
-	gateways, _ := json.Marshal(o.gateways) // strings and numbers can't fail
+func (group *Group) environment(o *outsider, rti, gateways string) []string {
 	variables := []string{
 		"FEDSIM_RTI=" + rti, "FEDSIM_FEDERATION=" + federate.DefaultFederation, "FEDSIM_NAME=" + o.name,
-		"FEDSIM_GATEWAYS=" + string(gateways), "FEDSIM_RESULTS=" + group.results,
+		gatewaysVariable + "=" + gateways, "FEDSIM_RESULTS=" + group.results,
 		// Between calls, gRPC for C++ otherwise answers the daemon's pings only every 5 s.
 		"GRPC_CLIENT_CHANNEL_BACKUP_POLL_INTERVAL_MS=200",
 	}
@@ -77,10 +75,10 @@ func (group *Group) environment(o *outsider, rti string) []string {
 }
 
 // explainStart tells the user how to start an outsider that has no command.
-func (group *Group) explainStart(o *outsider, rti string) {
+func (group *Group) explainStart(o *outsider, rti string, environment []string) {
 	lines := []string{fmt.Sprintf("federate %q has no command: start it yourself within %v, to join the RTI at %s, with this environment:",
 		o.name, federate.DefaultJoinTimeout, rti)}
-	for _, variable := range group.environment(o, rti) {
+	for _, variable := range environment {
 		name, value, _ := strings.Cut(variable, "=")
 		lines = append(lines, "  export "+name+"="+text.Command(value))
 	}

@@ -25,12 +25,14 @@ type supervisor struct {
 	*Group
 	rti      string
 	programs programs
+	lists    []string // files of gateways, to be removed
 }
 
 // Supervise starts the group's programs, calls simulate to run the ranks on the daemon at rti, and waits
 // for the group to leave. If a program fails, it cancels simulate. It leaves no program running.
 func (group *Group) Supervise(ctx context.Context, rti string, simulate func(context.Context) error) error {
 	s := &supervisor{Group: group, rti: rti, programs: programs{console: group.console, exits: make(chan *program, len(group.outsiders))}}
+	defer s.removeLists()
 	defer s.programs.stop()
 	if err := s.open(ctx); err != nil {
 		return err
@@ -43,19 +45,19 @@ func (group *Group) Supervise(ctx context.Context, rti string, simulate func(con
 
 func (s *supervisor) open(ctx context.Context) error {
 	// Set in advance, these terms keep outsiders who wait only for each other from starting the clock.
-	terms := &pb.CreateFederationRequest{Federation: federate.DefaultFederation}
-	for _, o := range s.outsiders {
-		for _, gateway := range o.gateways {
-			terms.WaitFor = append(terms.WaitFor, gateway.Peer)
-		}
-	}
+	// One gateway is enough, since its rank waits for all the others.
+	terms := &pb.CreateFederationRequest{Federation: federate.DefaultFederation, WaitFor: []string{s.outsiders[0].gateways[0].Peer}}
 	if err := federate.CreateFederation(ctx, s.rti, terms); err != nil {
 		return err
 	}
 	for _, o := range s.outsiders {
-		if o.command == nil {
-			s.explainStart(o, s.rti)
-		} else if err := s.programs.start(o, s.environment(o, s.rti)); err != nil {
+		gateways, err := s.listGateways(o)
+		if err != nil {
+			return fmt.Errorf("can't write the list of federate %q's gateways: %w", o.name, err)
+		}
+		if environment := s.environment(o, s.rti, gateways); o.command == nil {
+			s.explainStart(o, s.rti, environment)
+		} else if err := s.programs.start(o, environment); err != nil {
 			return err
 		}
 	}

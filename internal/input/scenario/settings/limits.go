@@ -73,7 +73,8 @@ func checkLimits(at origin, depth, values int) error {
 		return at.errorf("values are nested more than %d deep: check the brackets and indentation", maxDepth)
 	}
 	if values > maxValues {
-		return at.errorf("more than %d values, counting what aliases repeat: put long lists in CSV files", maxValues)
+		return at.errorf("more than %d values, counting what aliases repeat: put long lists of links and flows in CSV files, "+
+			"and list at most 4095 gateways", maxValues)
 	}
 	return nil
 }
