@@ -199,11 +199,26 @@ func TestAFederateMayLeaveEarly(t *testing.T) {
 	p.await(&p.stdout, `"federate": "bob",\s+"packets_in": 0,\s+"packets_out": [1-9]`)
 }
 
+func TestProgramsSynchronizeWithoutTheRanks(t *testing.T) {
+	for _, way := range []string{"--sequential", onRanks(3)} {
+		gatewayMachine(t).runGateways(way, aliceIs("meet"), "--set=gateways.1.command=[guest, meet]").exits(0)
+	}
+}
+
+func TestAPublicationThatReachesNobodyIsWarnedOf(t *testing.T) {
+	for _, way := range []string{"--sequential", onRanks(2)} {
+		p := gatewayMachine(t).runGateways(way, aliceIs("publish"), "--set=gateways.1.command=[guest, subscribe]").exits(0)
+		p.await(&p.stderr, `"bob" subscribes to "news", but gets nothing from "alice"`)
+		p.await(&p.stderr, `"alice" had a channel to "bbo", which never joined`)
+	}
+}
+
 func TestAFailedProgramFailsTheRun(t *testing.T) {
 	for command, complaint := range map[string]string{
 		"--set=gateways.0.command=[./missing]": `can't start federate "alice"`,
 		aliceIs("absent"):                      `federate "alice" \(guest absent\) exited before it joined`,
 		aliceIs("broken"):                      `federate "alice" \(guest broken\) failed: exit status 3`,
+		aliceIs("stale"):                       `"gateway:c" has a lookahead of 2ms, but that link's delay is 1ms`,
 		aliceIs("crash"):                       `federate "alice"`,
 		aliceIs("regret"):                      `federate "alice" \(guest regret\) failed: exit status 3`,
 	} {

@@ -53,6 +53,12 @@ func playGuest(role string) error {
 		g.sendNonsense()
 	case "talk":
 		g.talk()
+	case "meet":
+		g.err = g.Synchronize(context.Background(), "ready")
+	case "publish":
+		g.err = g.Send(context.Background(), federate.Message{Topic: "news", Time: 10 * ms})
+	case "subscribe":
+		g.err = g.Subscribe(context.Background(), "news")
 	}
 	if err := g.listen(); err != nil || role != "regret" {
 		return err
@@ -101,8 +107,13 @@ func joinAsGuest(config federate.Config) (*guest, error) {
 		g.delays[gateway.Peer] = gateway.Delay
 		config.Channels = append(config.Channels, federate.Channel{To: gateway.Peer, Lookahead: gateway.Delay})
 	}
-	if os.Args[1] == "careless" {
+	switch os.Args[1] {
+	case "careless":
 		config.Channels, config.Lookahead = nil, time.Millisecond // so that it can reach others' gateways
+	case "stale":
+		config.Channels[1].Lookahead *= 2
+	case "publish":
+		config.Channels = append(config.Channels, federate.Channel{To: "bbo", Lookahead: ms})
 	}
 	var err error
 	g.Federate, err = federate.Join(context.Background(), config)

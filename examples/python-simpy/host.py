@@ -1,7 +1,7 @@
 """Puts a SimPy environment on the federation's clock, at one node of the network."""
 
 import simpy
-from simpy.events import NORMAL, EventPriority
+from simpy.events import NORMAL
 
 import fedsim
 
@@ -9,13 +9,13 @@ import fedsim
 class Environment(simpy.Environment):
     """Rounds each delay to whole nanoseconds, which are all that the federation's clock has."""
 
-    def schedule(self, event: simpy.Event, priority: EventPriority = NORMAL, delay: float = 0) -> None:
+    def schedule(self, event: simpy.Event, priority: int = NORMAL, delay: float = 0) -> None:
         whole = round(min(delay, fedsim.FOREVER))
         super().schedule(event, priority, max(whole, 1) if delay > 0 else whole)  # or a loop of tiny delays would never end
 
 
 class Host:
-    """SimPy's time is in nanoseconds. Packets that arrive are put in `inbox`."""
+    """SimPy's time is in whole nanoseconds. Packets that arrive are put in `inbox`."""
 
     def __init__(self, federate: fedsim.Federate) -> None:
         (self._gateway,) = fedsim.gateways().values()

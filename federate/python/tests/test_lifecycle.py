@@ -1,6 +1,7 @@
 import os
 import signal
 import socket
+import tempfile
 import threading
 from unittest import mock
 
@@ -9,6 +10,10 @@ from daemon_case import DaemonCase
 
 
 class JoinTest(DaemonCase):
+    def test_a_fresh_join_is_never_late(self):
+        self.join("earlier", federates=1)
+        self.assertRaisesRegex(fedsim.Error, "fresh start", self.join, "next", fresh=True, timeout=0.3)
+
     def test_defaults_come_from_the_environment(self):
         with mock.patch.dict(os.environ, FEDSIM_RTI=self.rti, FEDSIM_FEDERATION="f", FEDSIM_NAME="n"):
             with fedsim.join(federates=1):
@@ -110,7 +115,21 @@ class GatewayTest(DaemonCase):
             fedsim.gateways()["n"].send(guest, packet)
         self.assertEqual([(m.time, fedsim.read_packet(m)) for m in network.next_event().messages], [(10, packet)])
 
+    def test_a_long_list_comes_in_a_file_and_other_channels_can_be_added(self):
+        logger = self.join("logger", aliases=["gateway:n"], federates=1, regulating=False)
+        other = self.join("other", regulating=False)
+        other.subscribe("x")
+        other.poll()
+        with tempfile.NamedTemporaryFile("w") as listed:
+            print('[{"node": "n", "peer": "gateway:n", "address": "10.0.0.1", "delay_ns": 7}]', file=listed, flush=True)
+            with mock.patch.dict(
+                os.environ, FEDSIM_RTI=self.rti, FEDSIM_FEDERATION="", FEDSIM_NAME="g", FEDSIM_GATEWAYS="@" + listed.name,
+            ), fedsim.join_gateways(channels={"other": 9}) as guest:
+                fedsim.gateways()["n"].send(guest, fedsim.Packet())
+                guest.publish("x", 9, b"")
+        self.assertEqual([f.next_event().time for f in (logger, other)], [7, 9])
+
     def test_outside_a_run_the_error_says_what_to_do(self):
-        for text, remedy in (("", "fedsim run"), ("[{}]", "JSON list")):
+        for text, remedy in (("", "fedsim run"), ("[{}]", "JSON list"), ("@/no/such/file", "can't read")):
             with mock.patch.dict(os.environ, FEDSIM_GATEWAYS=text):
                 self.assertRaisesRegex(fedsim.MalformedError, remedy, fedsim.gateways)
