@@ -73,7 +73,7 @@ func (r *Router) meetByWeight(b *block) bool {
 	}
 	for !out.frontier.empty() && !in.frontier.empty() && !best.less(out.frontier.least().plus(in.frontier.least())) {
 		turn := leastScan + int(in.reached)/8 // longer turns cost less, but the last may be too long
-		if out.frontier.narrow() { // round a ring, two searches cost more than one
+		if out.frontier.narrow() {            // round a ring, two searches cost more than one
 			r.work += out.advance(in, best, leastScan+int(out.reached)/8)
 		} else if b.credit > 0 {
 			work := out.advance(in, best, max(b.credit, turn))
