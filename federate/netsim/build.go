@@ -109,7 +109,7 @@ func (b *builder) placeNodes(clusterOf []uint32) error {
 	if clusterOf != nil && len(clusterOf) != b.cfg.Nodes {
 		return fmt.Errorf("the partition places %d nodes, but the network has %d", len(clusterOf), b.cfg.Nodes)
 	}
-	b.addresses = make([]sim.Address, b.cfg.Nodes)
+	b.addresses = memory.Make[sim.Address](b.cfg.Nodes)
 	var last uint32
 	for node, cluster := range clusterOf {
 		b.addresses[node].Cluster = cluster

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 	"github.com/fedsim-rti/fedsim/internal/route"
 )
 
@@ -40,7 +41,7 @@ func newPathfinder(cfg *Config, graph *route.Graph) *pathfinder {
 	p := &pathfinder{graph: graph, routing: cfg.Routing, outages: mergeFailures(cfg.Failures)}
 	p.options = route.Options{NonForwarding: slices.Clone(cfg.NonForwarding), HashSeed: cfg.Routing.HashSeed}
 	if cfg.Routing.ByDelay {
-		delays := make([]int64, len(cfg.Links))
+		delays := memory.Make[int64](len(cfg.Links))
 		for i := range delays {
 			delays[i] = int64(cfg.Links[i].Delay)
 		}

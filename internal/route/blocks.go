@@ -1,5 +1,7 @@
 package route
 
+import "github.com/fedsim-rti/fedsim/internal/machine/memory"
+
 // A place is a node's position in the block-cut tree. A block is a biconnected component, and its
 // gate is the one member through which the others reach the root. Every node but a root is a
 // non-gate member of exactly one block.
@@ -84,7 +86,7 @@ func (r *Router) linkSlots(g *Graph, f *forest, slots uint32) {
 	for slot := range slots {
 		r.first[slot+1] += r.first[slot]
 	}
-	r.steps = make([]step, r.first[slots])
+	r.steps = memory.Make[step](int(r.first[slots]))
 	backwards(func(start, from, to, arc uint32) {
 		r.first[start+from]--
 		r.first[start+to]--

@@ -81,7 +81,7 @@ func NewRouterWith(g *Graph, o Options) *Router {
 
 // weigh leaves equal weights out, since counting hops then finds the same paths sooner.
 func (r *Router) weigh(weight func(link int) int64) {
-	weights := make([]uint64, len(r.steps))
+	weights := memory.Make[uint64](len(r.steps))
 	equal := true
 	var total uint64
 	for i, s := range r.steps {

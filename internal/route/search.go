@@ -1,6 +1,10 @@
 package route
 
-import "math"
+import (
+	"math"
+
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
+)
 
 // cost orders paths by weight, and then by hops. So every link costs something.
 type cost struct {
@@ -90,7 +94,7 @@ func (r *Router) start(s *search, b *block, root uint32) {
 		}
 	}
 	if len(s.labels) < int(b.size) {
-		s.labels, s.queue = make([]label, b.size), make([]uint32, b.size)
+		s.labels, s.queue = memory.Make[label](int(b.size)), memory.Make[uint32](int(b.size))
 	}
 	s.first, s.steps, s.weights, s.lightest = r.first[b.start:], r.steps, r.weights, r.lightest
 	if r.nonForwardingSlots != nil {

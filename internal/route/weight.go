@@ -3,6 +3,8 @@ package route
 import (
 	"cmp"
 	"slices"
+
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 // A search by weight follows a slot's links lightest first, and only as far as it must: one of
@@ -24,7 +26,7 @@ func compareLinks(a, b weightedStep) int {
 
 // sortByWeight lists each slot's steps a second time, lightest first.
 func (r *Router) sortByWeight() {
-	r.lightest = make([]weightedStep, len(r.steps))
+	r.lightest = memory.Make[weightedStep](len(r.steps))
 	for i, s := range r.steps {
 		r.lightest[i] = weightedStep{s, r.weights[i]}
 	}

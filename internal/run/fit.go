@@ -105,7 +105,7 @@ type terms struct {
 var guarded atomic.Pointer[terms]
 
 // LiftBound ends the guard of --memory in a process that will take no more for the model.
-func LiftBound() { memory.Guard(0, 1) }
+func LiftBound() { memory.Unbind() }
 
 // Explain turns a shortage into the error with which the process ends.
 func Explain(s memory.Shortage) error {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 	"github.com/fedsim-rti/fedsim/internal/output/result/spool"
 )
 
@@ -120,7 +121,7 @@ type flowTable struct {
 func newFlowTable(flows int, paging Paging) *flowTable {
 	t := &flowTable{flows: flows, sorted: paging.newSpool()}
 	if t.sorted == nil {
-		t.byID, t.dropped = make([]netsim.FlowResult, flows), map[uint32]uint64{}
+		t.byID, t.dropped = memory.Make[netsim.FlowResult](flows), map[uint32]uint64{}
 	}
 	return t
 }

@@ -13,6 +13,8 @@ import (
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 // ErrCodePage ends the error for a file whose code page is neither declared nor safe to assume.
@@ -86,6 +88,7 @@ func assumeWestern(name, data string) (File, error) {
 	var text string
 	err := ErrCodePage
 	if !hasForeignWord(data) { // before decoding, which makes such data two or three times as large
+		memory.Expect(copies * int64(len(data)))
 		text, err = charmap.Windows1252.NewDecoder().String(data)
 	}
 	if err != nil || strings.ContainsRune(text, utf8.RuneError) {

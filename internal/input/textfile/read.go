@@ -76,6 +76,7 @@ func readAll(file io.Reader, size, limit int64) (string, error) {
 	room, total := memory.AddressSpace(), int64(0)
 	for length := int64(firstPiece); ; length = min(2*length, largestPiece) {
 		var piece strings.Builder
+		memory.Expect(length)
 		piece.Grow(int(length))
 		n, err := io.CopyN(&piece, source, length)
 		pieces, total = append(pieces, piece.String()), total+n
@@ -85,6 +86,7 @@ func readAll(file io.Reader, size, limit int64) (string, error) {
 		case total > limit:
 			return "", tooLarge(limit)
 		case err != nil:
+			memory.Expect(total)
 			return strings.Join(pieces, ""), nil
 		case isBinary(pieces[0], piece.String()):
 			if total > 4*largestPiece {

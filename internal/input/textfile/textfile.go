@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 // File is a file's text, with what was assumed to get it.
@@ -50,6 +52,7 @@ func Decode(name, data, codePage string) (File, error) {
 	}
 	text := data
 	if known != nil {
+		memory.Expect(copies * int64(len(data)))
 		if text, err = known.NewDecoder().String(data); err != nil || strings.ContainsRune(text, utf8.RuneError) {
 			return File{}, fmt.Errorf("%s: the file is damaged, or is not %v: save it again as UTF-8", name, known)
 		}
@@ -66,10 +69,19 @@ func Decode(name, data, codePage string) (File, error) {
 }
 
 func tidyLines(text string) string {
-	text = strings.ReplaceAll(text, "\ufeff", "") // joined files have a mark at each seam
-	text = strings.TrimSuffix(text, "\x1a")       // the end-of-file mark of DOS
+	text = replace(text, "\ufeff", "")      // joined files have a mark at each seam
+	text = strings.TrimSuffix(text, "\x1a") // the end-of-file mark of DOS
 	if strings.Contains(text, "\r") {
+		memory.Expect(2 * int64(len(text))) // a replacer copies its buffer
 		text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
 	}
-	return strings.ReplaceAll(text, "\x00\n", "\n") // BRITE writes the end of a C string
+	return replace(text, "\x00\n", "\n") // BRITE writes the end of a C string
+}
+
+func replace(text, old, with string) string {
+	if !strings.Contains(text, old) {
+		return text
+	}
+	memory.Expect(int64(len(text)))
+	return strings.ReplaceAll(text, old, with)
 }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/graph/formats/dot/ast"
 
 	"github.com/fedsim-rti/fedsim/internal/input/textfile"
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 // dotReader turns the statements of Graphviz's DOT into elements.
@@ -156,9 +157,9 @@ func (r *dotReader) node(n *ast.Node, defaults dotDefaults) int {
 	node, known := r.places[id]
 	if !known {
 		node, r.places[id] = len(r.nodes), len(r.nodes)
-		r.nodes = append(r.nodes, r.newElement(defaults.node, attribute{key: keyID, value: id, line: r.line}))
+		r.nodes = memory.Append(r.nodes, r.newElement(defaults.node, attribute{key: keyID, value: id, line: r.line}))
 	}
-	r.mentioned = append(r.mentioned, node)
+	r.mentioned = memory.Append(r.mentioned, node)
 	return node
 }
 
@@ -260,7 +261,7 @@ func (r *dotReader) edge(from, to int, all, given element) {
 		}
 		r.merged[pair] = len(r.edges)
 	}
-	r.edges = append(r.edges, r.newElement(all,
+	r.edges = memory.Append(r.edges, r.newElement(all,
 		attribute{key: keySource, value: r.nodes[from].text(keyID), line: r.line}, attribute{key: keyTarget, value: r.nodes[to].text(keyID), line: r.line}))
 }
 

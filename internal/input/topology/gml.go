@@ -4,6 +4,8 @@ import (
 	"html"
 	"regexp"
 	"strings"
+
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 // gmlReader reads the Graph Modelling Language: keys, each with a word, a string or a [list].
@@ -60,7 +62,7 @@ func (r *gmlReader) element(into *[]element) error {
 		}
 		return r.skip(isList, 3)
 	})
-	*into = append(*into, e)
+	*into = memory.Append(*into, e)
 	return err
 }
 

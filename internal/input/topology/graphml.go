@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 // graphMLReader streams through GraphML. Graphs nested in nodes, which editors write for groups,
@@ -148,7 +150,7 @@ func (r *graphMLReader) subgraph(start xml.StartElement, depth int) error {
 		case "node":
 			e.add(keyID, xmlAttribute(child, "id"), e.line)
 			place := len(r.nodes) // before any nodes inside it
-			r.nodes = append(r.nodes, e)
+			r.nodes = memory.Append(r.nodes, e)
 			err := r.data(&e, "node", depth+1)
 			r.nodes[place] = e
 			return err
@@ -158,7 +160,7 @@ func (r *graphMLReader) subgraph(start xml.StartElement, depth int) error {
 			own := cmp.Or(xmlAttribute(child, "directed"), directed)
 			e.add(keyDirected, strconv.FormatBool(r.isDirected(own, strings.TrimSpace(own) == "true")), e.line)
 			err := r.data(&e, "edge", depth+1)
-			r.edges = append(r.edges, e)
+			r.edges = memory.Append(r.edges, e)
 			return err
 		case "hyperedge":
 			return r.errorf(e.line, "a link has two ends, so a hyperedge cannot be one: replace it with a node and edges")

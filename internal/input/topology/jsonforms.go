@@ -2,7 +2,11 @@ package topology
 
 // The two other forms of JSON: NetworkX's adjacency_data, and Cytoscape's elements.
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
+)
 
 var startsElements = matches(`^\[\s*\{\s*"(data|group)"\s*:`)
 
@@ -15,9 +19,9 @@ func (r *nodeLinkReader) elements(item func(key string) error) error {
 	err := r.each('[', func() error { return r.element(&all, keyID, keySource, keyTarget) })
 	for _, e := range all {
 		if e.text(keySource, keyTarget) != "" {
-			r.edges = append(r.edges, e)
+			r.edges = memory.Append(r.edges, e)
 		} else {
-			r.nodes = append(r.nodes, e)
+			r.nodes = memory.Append(r.nodes, e)
 		}
 	}
 	return err
@@ -43,7 +47,7 @@ func (r *nodeLinkReader) matchTuples() {
 func (r *nodeLinkReader) neighbourList() error {
 	var list []element
 	err := r.each('[', func() error { return r.element(&list, keyID) })
-	r.neighbours = append(r.neighbours, list)
+	r.neighbours = memory.Append(r.neighbours, list)
 	return err
 }
 
@@ -62,7 +66,7 @@ func (r *nodeLinkReader) joinNeighbours() error {
 		for _, e := range list {
 			e.add(keySource, r.nodes[node].text(keyID, "name", "label"), e.line)
 			e.add(keyTarget, e.text(keyID), e.line)
-			r.edges = append(r.edges, e)
+			r.edges = memory.Append(r.edges, e)
 		}
 	}
 	r.directed = true

@@ -3,6 +3,8 @@ package topology
 import (
 	"cmp"
 	"strings"
+
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 // HasNode reports whether a node has a name or an id.
@@ -26,7 +28,7 @@ func (l *nameList) add(name string) uint32 {
 	}
 	name = strings.Clone(name) // or it would keep its whole row in memory
 	node := uint32(len(l.names))
-	l.names, l.nodes[name] = append(l.names, name), node
+	l.names, l.nodes[name] = memory.Append(l.names, name), node
 	return node
 }
 

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 // startsNodeLink goes by the first key that belongs to a graph or to a scenario.
@@ -185,7 +187,7 @@ func (r *nodeLinkReader) element(into *[]element, structure ...string) error {
 	default:
 		err = r.attribute(&e, meaning{name: keyID})
 	}
-	*into = append(*into, e)
+	*into = memory.Append(*into, e)
 	return err
 }
 
@@ -231,7 +233,7 @@ func (r *nodeLinkReader) nameEnds() {
 	for end := range ends {
 		if !listed && !ids[end.value] {
 			ids[end.value] = true
-			r.nodes = append(r.nodes, element{end.line, []attribute{{key: keyID, value: end.value, line: end.line}}})
+			r.nodes = memory.Append(r.nodes, element{end.line, []attribute{{key: keyID, value: end.value, line: end.line}}})
 		}
 		if _, ok := index(end.value, len(r.nodes)); listed && (!ok || ids[end.value]) {
 			return

@@ -9,6 +9,7 @@ import (
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/input/spelling"
 	"github.com/fedsim-rti/fedsim/internal/input/units"
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 // usualThreshold is in packets. It is what DCTCP's authors use at 1 Gbit/s.
@@ -113,5 +114,5 @@ func (n *Network) link(from, to uint32, like Defaults) netsim.Link {
 }
 
 func (n *Network) join(from, to uint32, like Defaults) {
-	n.Links = append(n.Links, n.link(from, to, like))
+	n.Links = memory.Append(n.Links, n.link(from, to, like))
 }

@@ -6,6 +6,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 // sndlib is a network of SNDlib, from either of its two forms. Its demands and costs are left out.
@@ -23,7 +25,7 @@ func (s *sndlib) addNode(line int, id, x, y string) {
 	e.add(keyID, id, line)
 	e.add("longitude", x, line)
 	e.add("latitude", y, line)
-	s.nodes = append(s.nodes, e)
+	s.nodes = memory.Append(s.nodes, e)
 }
 
 // addLink takes the capacity that is installed, or else that of the first module on offer.
@@ -37,7 +39,7 @@ func (s *sndlib) addLink(line int, source, target, installed, module string) {
 		}
 	}
 	e.add("bandwidth", installed, line)
-	s.edges = append(s.edges, e)
+	s.edges = memory.Append(s.edges, e)
 }
 
 func (s *sndlib) finish(d *Draft) error {

@@ -25,6 +25,8 @@ const (
 	smallHeap = 32 * mebibyte
 	// boundMargin is for what the process takes between two looks, and while it says why it ends.
 	boundMargin = 4 * mebibyte
+	// elementsAtOnce is how many elements of a list [Append] takes to hold a mebibyte at most.
+	elementsAtOnce = 2048
 )
 
 // Shortage says which limit the process is about to pass.
@@ -74,6 +76,9 @@ func Guard(bound int64, peers int) {
 	}
 }
 
+// Unbind lifts the bound that [Guard] was given. The process still answers for its share of the system's limits.
+func Unbind() { Guard(0, int(guard.peers.Load())) }
+
 func start() {
 	watches := []*watch{{limit: func() Limit { return boundOf(guard.bound.Load()) }}}
 	go watches[0].poll(guard.rebound)
@@ -115,6 +120,24 @@ func Grow[S ~[]E, E any](s S, n int) S {
 	}
 	Expect(int64(max(len(s)+n, cap(s)+cap(s)/4)) * int64(unsafe.Sizeof(*new(E))))
 	return slices.Grow(s, n)
+}
+
+// Append is for a list that grows with the input. It announces each copy of the list, and now and then
+// what its elements may point to, since on a busy machine a reader can outrun the guard's own looks.
+func Append[S ~[]E, E any](s S, e E) S {
+	if len(s) < elementsAtOnce {
+		return append(s, e)
+	}
+	if len(s)%elementsAtOnce == 0 {
+		Expect(mebibyte)
+	}
+	return append(Grow(s, 1), e)
+}
+
+// Make is make after [Expect].
+func Make[E any](n int) []E {
+	Expect(int64(n) * int64(unsafe.Sizeof(*new(E))))
+	return make([]E, n)
 }
 
 func (w *watch) poll(changed <-chan struct{}) {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 	"github.com/fedsim-rti/fedsim/internal/route"
 )
 
@@ -37,7 +38,7 @@ type agglomeration struct {
 }
 
 func agglomerate(g *graph) *agglomeration {
-	s := &agglomeration{sets: newSets(len(g.load)), formed: make([]time.Duration, len(g.load))}
+	s := &agglomeration{sets: newSets(len(g.load)), formed: memory.Make[time.Duration](len(g.load))}
 	merged := make([]bool, len(g.edges))
 	for i, e := range g.edges {
 		a, b := s.find(e.a), s.find(e.b)

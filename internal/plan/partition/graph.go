@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 	"github.com/fedsim-rti/fedsim/internal/route"
 )
 
@@ -23,6 +24,7 @@ type edge struct {
 }
 
 func networkGraph(cfg *netsim.Config, l *load) *graph {
+	memory.Expect(12*int64(cfg.Nodes) + 16*int64(len(cfg.Links)))
 	g := &graph{load: make([]uint64, cfg.Nodes), edges: make([]edge, 0, len(cfg.Links))}
 	degree := make([]uint32, cfg.Nodes)
 	for i, link := range cfg.Links {
@@ -56,7 +58,7 @@ func sortByDelay(edges []edge) []edge {
 	for _, e := range edges {
 		all |= e.delay
 	}
-	spare := make([]edge, len(edges))
+	spare := memory.Make[edge](len(edges))
 	for shift := 0; all>>shift > 0; shift += digitBits {
 		var next [1<<digitBits + 1]uint32
 		digit := func(e edge) time.Duration { return e.delay >> shift & (1<<digitBits - 1) }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 const (
@@ -39,7 +40,7 @@ func dataPackets(f *netsim.Flow, tcp *netsim.TCP) uint64 {
 
 func estimateLoad(cfg *netsim.Config) (*load, error) {
 	if cfg.Flows == nil {
-		return &load{packets: make([]uint32, 2*len(cfg.Links))}, nil
+		return &load{packets: memory.Make[uint32](2 * len(cfg.Links))}, nil
 	}
 	l := &load{}
 	t := traffic{cfg: cfg}
@@ -56,8 +57,8 @@ func estimateLoad(cfg *netsim.Config) (*load, error) {
 	l.shift = max(0, bits.Len64(t.packets)-31)
 
 	routes := newRoutes(cfg)
-	l.packets = make([]uint32, 2*len(cfg.Links))
-	full := make([]uint32, len(l.packets)) // of those, the ones that carry data
+	l.packets = memory.Make[uint32](2 * len(cfg.Links))
+	full := memory.Make[uint32](len(l.packets)) // of those, the ones that carry data
 	batch := make([]sample, 0, min(t.flows, batchFlows))
 	flush := func() {
 		slices.SortFunc(batch, func(a, b sample) int { return cmp.Compare(routes.Locality(a.From), routes.Locality(b.From)) })

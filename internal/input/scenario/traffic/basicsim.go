@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 // A schedule has no header, and numbers its flows from 0. The last two cells are usually empty.
@@ -25,7 +26,7 @@ func parseSchedule(name, text string, site *Site) (flows []netsim.Flow, notes []
 		if flow.Start, err = parseStart(cells[4], 1, "nanoseconds"); err != nil {
 			return fmt.Errorf("start: %w", err)
 		}
-		flows = append(flows, flow)
+		flows = memory.Append(flows, flow)
 		return site.Check(flow)
 	})
 	if err != nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/input/table"
 	"github.com/fedsim-rti/fedsim/internal/input/topology"
 	"github.com/fedsim-rti/fedsim/internal/input/units"
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 const (
@@ -68,7 +69,7 @@ func ParseFlows(name, text string, site *Site, datagramSize uint32) (flows []net
 		if err := site.Check(flow); err != nil {
 			rows.Failf("%w", err)
 		}
-		flows = append(flows, flow)
+		flows = memory.Append(flows, flow)
 	}
 	if err := rows.Err(); err != nil {
 		return nil, nil, err

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/input/units"
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 var hpccStart = regexp.MustCompile(`^(\s*#.*\n)*\s*\d+\s*(\n|$)`)
@@ -71,7 +72,7 @@ func parseHPCC(name, text string, site *Site) (flows []netsim.Flow, notes []stri
 				}
 			}
 			flow, err := dialect.parse(cells, site)
-			flows = append(flows, flow)
+			flows = memory.Append(flows, flow)
 			return err
 		}
 		return nil

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/input/units"
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 var htsimStart = regexp.MustCompile(`^(\s*#.*\n)*\s*(Nodes|Connections)[ \t]+\d+\s`)
@@ -36,7 +37,7 @@ func parseHtsim(name, text string, site *Site) (flows []netsim.Flow, notes []str
 			if flow.Size == 0 {
 				flow.Size, endless = Sizes(site.MSS).Max, endless+1
 			}
-			flows = append(flows, flow)
+			flows = memory.Append(flows, flow)
 			return site.Check(flow)
 		}
 		return err
