@@ -114,7 +114,7 @@ func (a *app) root() *cobra.Command {
 	_ = flags.MarkHidden("lifeline")
 	root.AddCommand(a.runCommand(), a.rtiCommand(), a.federateCommand(), checkCommand(), predictCommand(), a.sweepCommand(), statusCommand(), keeperCommand())
 	root.AddCommand(reportCommand(), diffCommand())
-	root.AddCommand(certsCommand(), tokenCommand())
+	root.AddCommand(certsCommand(), tokenCommand(), a.conformCommand())
 	root.AddCommand(initCommand(), presetsCommand(), schemaCommand(), versionCommand())
 	addCompletion(root)
 	refuseStrays(root)

@@ -55,6 +55,7 @@ func TestProtocolPage(t *testing.T) {
 	for name, follow := range map[string]func(*testing.T, string){
 		"stubs": stubsAreNotShadowed, "rally": followRally, "impatient": followImpatient, "keepalive": silentDaemonIsNoticed,
 		"tls": followTLS, "gateway": func(t *testing.T, dir string) { followBlock(t, dir, "echo.yaml") }, "available": availableOrderIsMended,
+		"conform": func(t *testing.T, dir string) { followBlock(t, dir, "fedsim conform") }, "conform-others": otherClientsConform,
 	} {
 		t.Run(name, func(t *testing.T) { follow(t, dir) })
 	}
