@@ -9,11 +9,15 @@ import (
 
 var (
 	stepsOfTwo = stepping(timeSteps, peers.Stepping{Federates: 2},
-		target{"fedsim, hosted", 1, "OpenRTI"}, target{"fedsim, unix", 2, "OpenRTI"}, target{"fedsim, tcp", 2, "OpenRTI"},
+		target{"fedsim, hosted", 2, "release, hosted"}, target{"fedsim, hosted", 1, "OpenRTI"},
+		target{"fedsim, unix", 2, "OpenRTI"}, target{"fedsim, tcp", 2, "OpenRTI"},
 		target{"fedsim, shm", 20, "OpenRTI"})
-	stepsOfEight  = stepping(timeSteps, peers.Stepping{Federates: 8}, target{"fedsim, default", 2, "OpenRTI or HELICS"})
+	stepsOfEight = stepping(timeSteps, peers.Stepping{Federates: 8},
+		target{"fedsim, hosted", 1, "OpenRTI"}, target{"fedsim, unix", 1, "OpenRTI"}, target{"fedsim, tcp", 1, "OpenRTI"},
+		target{"fedsim, default", 2, "OpenRTI or HELICS"})
 	messagesOfTwo = stepping(messages, peers.Stepping{Federates: 2, Messages: 100},
-		target{"fedsim, hosted", 5, "HELICS"}, target{"fedsim, unix", 15, "HELICS"}, target{"fedsim, tcp", 15, "HELICS"},
+		target{"fedsim, hosted", 2, "release, hosted"}, target{"fedsim, hosted", 5, "HELICS"},
+		target{"fedsim, unix", 15, "HELICS"}, target{"fedsim, tcp", 15, "HELICS"},
 		target{"fedsim, shm", 15, "HELICS"})
 )
 
@@ -32,6 +36,9 @@ func stepping(u unit, work peers.Stepping, targets ...target) preparation {
 		}
 		for _, link := range []string{"hosted", "unix", "tcp"} { // no target is for these
 			enter("fedsim on one thread, "+link, s.fedsim.Stepper("env", "GOMAXPROCS=1", self, federateCommand, link))
+		}
+		for _, link := range []string{"hosted", "unix", "tcp"} {
+			enter("release, "+link, peers.FirstRelease(s.firstRelease, federateCommand, link))
 		}
 		for _, network := range []string{"unix", "tcp"} {
 			enter("OpenRTI, "+network, peers.OpenRTI(network))
