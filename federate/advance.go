@@ -166,7 +166,9 @@ func (f *Federate) advance(ctx context.Context, advance *pb.Advance) (*pb.Grant,
 	if f.meanwhile != nil {
 		f.meanwhile()
 	}
-	if f.direct != nil && !f.direct.spin(advance.GetKind()) {
+	if f.direct == nil {
+		f.pollForGrant()
+	} else if !f.direct.spin(advance.GetKind()) {
 		defer f.direct.mesh.Poll() // so that peers stop ringing once it is awake
 	}
 	reply, err := f.await(ctx)

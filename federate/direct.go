@@ -155,7 +155,7 @@ func (d *direct) spin(kind pb.AdvanceKind) (answered bool) {
 		d.mesh.Rest()
 		return false
 	}
-	return d.mesh.Spin(func() bool { return len(d.federate.replies)+len(d.federate.snapshots.arrived) > 0 })
+	return d.mesh.Spin(d.federate.answered)
 }
 
 func (d *direct) park() (unpark func()) {

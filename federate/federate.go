@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/pace"
@@ -36,10 +37,13 @@ type Federate struct {
 	closing   sync.Once
 
 	requests  *transport.Queue[*pb.SessionRequest]
+	unwritten atomic.Int64 // requests that have been queued, and not yet sent
 	replies   chan *pb.SessionResponse
 	heard     chan struct{} // closed when the daemon has said all that it will
 	parcels   parcels
 	snapshots parcels
+	poller    sessionPoller
+	early     []*pb.Message // the Deliveries of the next grant; for whoever reads the session
 
 	rules          *rules.Rules    // a copy of the endpoint's, to refuse a send on the spot
 	known          map[string]bool // names that the endpoint is known to accept
@@ -144,6 +148,7 @@ func (f *Federate) giveUp(reason error) {
 		_ = f.requests.Put(&pb.SessionRequest{Request: &pb.SessionRequest_Abort{Abort: abort}}, 0) // weightless, so it fits
 	}
 	f.end(reason)
+	f.poller.recall()
 }
 
 // Close frees everything. Unless the federate has resigned, it counts as lost.

@@ -59,7 +59,10 @@ func (f *Federate) join(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	f.tasks.Go(func() { _ = f.requests.Drain(stream.Send) }) // the reader learns why it ended
+	if session, ok := stream.(eagerSession); ok && f.direct == nil {
+		f.startPolling(session)
+	}
+	f.tasks.Go(func() { f.write(stream) })
 	f.tasks.Go(func() { f.read(stream) })
 	f.config.Logger.Info("waiting for the federation", zap.String("federation", f.config.Federation), zap.Int("federates", f.config.Federates))
 	reply, err := f.call(ctx, &pb.SessionRequest{Request: &pb.SessionRequest_Join{Join: join}})

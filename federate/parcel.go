@@ -47,6 +47,7 @@ func (f *Federate) Collect(ctx context.Context) (Parcel, error) {
 		if parcel, ok := f.parcels.take(); ok {
 			return parcel, nil
 		}
+		f.poller.recall()
 		select {
 		case <-f.parcels.arrived:
 		case <-f.Done():

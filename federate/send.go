@@ -151,7 +151,11 @@ func (f *Federate) step(ctx context.Context, advance *pb.Advance) (err error) {
 	f.unsentWeight, f.usualSends = 0, len(step.GetSends())
 	if f.direct == nil {
 		f.unsent = &pb.Step{}
-		f.request(&pb.SessionRequest{Request: &pb.SessionRequest_Step{Step: step}}, weight)
+		if request := (&pb.SessionRequest{Request: &pb.SessionRequest_Step{Step: step}}); advance == nil {
+			f.request(request, weight)
+		} else {
+			f.poller.written = f.requestAtOnce(request, weight)
+		}
 	} else {
 		err = f.direct.step(ctx, step)
 		*step = pb.Step{} // an endpoint keeps the parts, but not the whole

@@ -11,11 +11,32 @@ import (
 	"github.com/fedsim-rti/fedsim/rti/transport"
 )
 
+// eagerWeight is the most that the federate writes itself. More would seldom fit in the socket.
+const eagerWeight = 256 << 10
+
 // request queues a request for the daemon. Weight is the size of any bulk in it.
 func (f *Federate) request(request *pb.SessionRequest, weight int) {
+	f.unwritten.Add(1)
 	if err := f.requests.Put(request, weight+512); err != nil {
 		f.end(fmt.Errorf("the RTI daemon does not read: %w", err))
 	}
+}
+
+// requestAtOnce is request for one that the federate then waits on. It reports whether it wrote it itself.
+func (f *Federate) requestAtOnce(request *pb.SessionRequest, weight int) bool {
+	if session := f.poller.session; session != nil && weight <= eagerWeight && f.unwritten.Load() == 0 && session.TrySend(request) {
+		return true
+	}
+	f.request(request, weight)
+	return false
+}
+
+// write sends what is queued, until the session ends. The reader learns why it has.
+func (f *Federate) write(stream transport.FederateStream) {
+	_ = f.requests.Drain(func(request *pb.SessionRequest) error {
+		defer f.unwritten.Add(-1)
+		return stream.Send(request)
+	})
 }
 
 // call makes a request and waits for its reply.
@@ -53,6 +74,7 @@ func (f *Federate) nextReply(ctx context.Context) (*pb.SessionResponse, error) {
 	if len(f.replies) > 0 { // a select would cost a tenth of a step through shared memory
 		return <-f.replies, nil
 	}
+	f.poller.recall()
 	select {
 	case reply := <-f.replies:
 		return reply, nil
@@ -70,6 +92,9 @@ func (f *Federate) nextReply(ctx context.Context) (*pb.SessionResponse, error) {
 	}
 }
 
+// answered reports whether nextReply has something to return.
+func (f *Federate) answered() bool { return len(f.replies)+len(f.snapshots.arrived) > 0 }
+
 // reply hands the one outstanding call its answer.
 func (f *Federate) reply(response *pb.SessionResponse) {
 	select {
@@ -79,11 +104,14 @@ func (f *Federate) reply(response *pb.SessionResponse) {
 	}
 }
 
-// read takes all that the daemon sends. It never waits for the federate.
+// read takes all that the daemon sends, except for the grants that the federate polls. It never waits for the federate.
 func (f *Federate) read(stream transport.FederateStream) {
 	defer f.hangUp()
 	defer close(f.heard)
-	var early []*pb.Message
+	if f.poller.session != nil {
+		pollers.Add(1)
+		defer pollers.Add(-1)
+	}
 	for {
 		response, err := stream.Recv()
 		if refusal := transport.Refusal(err, f.config.RTI); refusal != nil {
@@ -95,42 +123,51 @@ func (f *Federate) read(stream transport.FederateStream) {
 				"the RTI daemon at %s was lost: %s", f.config.RTI, status.Convert(err).Message()))
 			return
 		}
-		switch r := response.GetResponse().(type) {
-		case *pb.SessionResponse_Control:
-			err = f.direct.control(r.Control)
-		case *pb.SessionResponse_Envelope:
-			err = f.direct.relayed(r.Envelope)
-		case *pb.SessionResponse_Parcel:
-			err = f.parcels.add(r.Parcel)
-		case *pb.SessionResponse_Snapshot:
-			err = f.snapshots.add(r.Snapshot)
-		case *pb.SessionResponse_Deliveries:
-			early = append(early, r.Deliveries.GetMessages()...)
-		case *pb.SessionResponse_Grant:
-			if early != nil {
-				r.Grant.Messages, early = append(early, r.Grant.GetMessages()...), nil
-			}
-			f.reply(response)
-		case *pb.SessionResponse_Resigned:
-			f.reply(response)
-			f.end(ErrClosed)
+		if f.take(response) {
 			return
-		case *pb.SessionResponse_Error:
-			if r.Error.GetFatal() {
-				f.end(r.Error)
-				return
-			}
-			f.reply(response)
-		case *pb.SessionResponse_Synchronized:
-			if f.direct != nil {
-				f.direct.unpark() // before any later Freeze, which would find it savable
-			}
-			f.reply(response)
-		case *pb.SessionResponse_Joined:
-			f.reply(response)
-		}
-		if err != nil {
-			f.giveUp(err)
 		}
 	}
+}
+
+// take deals with a response, and reports whether it was the session's last.
+func (f *Federate) take(response *pb.SessionResponse) (last bool) {
+	var err error
+	switch r := response.GetResponse().(type) {
+	case *pb.SessionResponse_Control:
+		err = f.direct.control(r.Control)
+	case *pb.SessionResponse_Envelope:
+		err = f.direct.relayed(r.Envelope)
+	case *pb.SessionResponse_Parcel:
+		err = f.parcels.add(r.Parcel)
+	case *pb.SessionResponse_Snapshot:
+		err = f.snapshots.add(r.Snapshot)
+	case *pb.SessionResponse_Deliveries:
+		f.early = append(f.early, r.Deliveries.GetMessages()...)
+	case *pb.SessionResponse_Grant:
+		if f.early != nil {
+			r.Grant.Messages, f.early = append(f.early, r.Grant.GetMessages()...), nil
+		}
+		f.reply(response)
+	case *pb.SessionResponse_Resigned:
+		f.reply(response)
+		f.end(ErrClosed)
+		return true
+	case *pb.SessionResponse_Error:
+		if r.Error.GetFatal() {
+			f.end(r.Error)
+			return true
+		}
+		f.reply(response)
+	case *pb.SessionResponse_Synchronized:
+		if f.direct != nil {
+			f.direct.unpark() // before any later Freeze, which would find it savable
+		}
+		f.reply(response)
+	case *pb.SessionResponse_Joined:
+		f.reply(response)
+	}
+	if err != nil {
+		f.giveUp(err)
+	}
+	return false
 }

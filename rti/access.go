@@ -11,6 +11,7 @@ import (
 	"google.golang.org/grpc/reflection"
 	"google.golang.org/grpc/status"
 
+	"github.com/fedsim-rti/fedsim/internal/link/bidi"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/transport"
 )
@@ -19,7 +20,10 @@ import (
 func (s *Server) guard() {
 	options := s.transport
 	options.Logger = s.log
-	s.grpc, s.health = options.NewLimitedServer(s.admission.openStream, grpc.MaxHeaderListSize(maxHeaders)), health.NewServer()
+	s.diversion = bidi.NewDiversion(pb.RTIService_Session_FullMethodName, func(call *bidi.Call) error {
+		return s.serve(bidi.Typed[pb.SessionResponse, pb.SessionRequest]{Call: call})
+	})
+	s.grpc, s.health = options.NewLimitedServer(s.admission.openStream, s.diversion, grpc.MaxHeaderListSize(maxHeaders)), health.NewServer()
 	s.health.SetServingStatus(pb.RTIService_ServiceDesc.ServiceName, healthpb.HealthCheckResponse_SERVING)
 	healthpb.RegisterHealthServer(s.grpc, s.health)
 	reflection.Register(s.grpc)

@@ -60,8 +60,8 @@ func (d limitedListener) Accept() (net.Conn, error) {
 		if err != nil {
 			return nil, err
 		}
-		if d.admission.admit(conn) {
-			return wrapLocal(conn), nil
+		if conn = wrapLocal(conn); d.admission.admit(conn) {
+			return conn, nil
 		}
 		_ = conn.Close()
 	}
@@ -73,7 +73,7 @@ func wrapLocal(conn net.Conn) net.Conn {
 		return conn
 	}
 	if wrapped, ok := socket.Wrap(conn); ok {
-		return wrapped
+		return socket.Quiet(wrapped)
 	}
 	return conn
 }

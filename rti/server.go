@@ -13,6 +13,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/health"
 
+	"github.com/fedsim-rti/fedsim/internal/link/bidi"
 	"github.com/fedsim-rti/fedsim/internal/link/pki"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/transport"
@@ -25,6 +26,7 @@ const farewellTimeout = 2 * time.Second
 type Server struct {
 	log       *zap.Logger
 	grpc      *grpc.Server
+	diversion *bidi.Diversion // serves the Go SDK's sessions, for less than gRPC's own server would
 	transport transport.Options
 	limits    Limits
 	admission *admission
@@ -79,9 +81,13 @@ func (s *Server) Stop() {
 	for _, f := range s.list() {
 		f.promptly(func() { f.fail(pb.ErrorCode_ERROR_CODE_FEDERATION_FAILED, "the RTI daemon was shut down") })
 	}
-	force := time.AfterFunc(farewellTimeout, s.grpc.Stop)
+	force := time.AfterFunc(farewellTimeout, func() {
+		s.diversion.Stop()
+		s.grpc.Stop()
+	})
 	defer force.Stop()
 	s.grpc.GracefulStop()
+	s.diversion.Wait()
 	s.sessions.Close()
 }
 

@@ -21,9 +21,6 @@ import (
 // helloTimeout is how long a new stream may take to send its Join.
 const helloTimeout = 30 * time.Second
 
-// outbox holds the responses that wait to be written to one federate's stream.
-type outbox = transport.Queue[*pb.SessionResponse]
-
 // serve takes a new stream. That is a whole session, unless it starts with a pulse.
 func (s *Server) serve(stream transport.DaemonStream) error {
 	first, err := greet(stream)
@@ -61,7 +58,7 @@ func greet(stream transport.DaemonStream) (*pb.SessionRequest, error) {
 
 // attend runs one session: this goroutine writes, and another reads.
 func (s *Server) attend(stream transport.DaemonStream, first *pb.SessionRequest) error {
-	out := transport.NewQueue[*pb.SessionResponse]()
+	out := s.newOutbox(stream, first.GetJoin())
 	var admitted atomic.Pointer[federate]
 	go s.listen(stream, first, out, &admitted) // ends with the stream
 	var ending error

@@ -16,6 +16,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/fedsim-rti/fedsim/internal/link/pki"
+	"github.com/fedsim-rti/fedsim/internal/link/socket"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
@@ -36,8 +37,7 @@ func (o Options) clientAuth(a Address) []grpc.DialOption {
 	if c == nil {
 		return nil
 	}
-	h := &handshake{TransportCredentials: insecure.NewCredentials(), options: o, host: a.certifiedHost()}
-	h.failed, h.fail = context.WithCancelCause(context.Background())
+	h := o.newHandshake(a)
 	options := []grpc.DialOption{
 		grpc.WithTransportCredentials(h), grpc.WithChainUnaryInterceptor(h.unary), grpc.WithChainStreamInterceptor(h.stream),
 	}
@@ -45,6 +45,21 @@ func (o Options) clientAuth(a Address) []grpc.DialOption {
 		options = append(options, grpc.WithPerRPCCredentials(tokenHeader{c}))
 	}
 	return options
+}
+
+// sessionRoute is clientAuth for a session, with the way to connect.
+func (o Options) sessionRoute(a Address) route {
+	r := route{method: pb.RTIService_Session_FullMethodName, connect: func(ctx context.Context) (net.Conn, error) {
+		conn, err := a.connect(ctx, "")
+		return socket.Poll(conn), err
+	}}
+	if o.Credentials != nil {
+		r.security = o.newHandshake(a)
+	}
+	if token := o.Credentials.secret(); token != "" {
+		r.headers = []string{"authorization", "Bearer " + token}
+	}
+	return r
 }
 
 // certifiedHost is the name that the certificate of a daemon at this address must have.
@@ -79,6 +94,12 @@ type handshake struct {
 	fail    context.CancelCauseFunc
 }
 
+func (o Options) newHandshake(a Address) *handshake {
+	h := &handshake{TransportCredentials: insecure.NewCredentials(), options: o, host: a.certifiedHost()}
+	h.failed, h.fail = context.WithCancelCause(context.Background())
+	return h
+}
+
 func (h *handshake) Clone() credentials.TransportCredentials { return h }
 
 func (h *handshake) ClientHandshake(ctx context.Context, authority string, conn net.Conn) (net.Conn, credentials.AuthInfo, error) {
@@ -109,8 +130,9 @@ func (h *handshake) ClientHandshake(ctx context.Context, authority string, conn 
 }
 
 func (h *handshake) refuse(reason error) error {
-	h.fail(status.Error(codes.Unauthenticated, reason.Error()))
-	return reason
+	refusal := status.Error(codes.Unauthenticated, reason.Error())
+	h.fail(refusal)
+	return refusal
 }
 
 func (h *handshake) blame(err error) error {

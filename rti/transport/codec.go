@@ -15,6 +15,26 @@ type boundedCodec struct{ encoding.CodecV2 }
 
 func newBoundedCodec() boundedCodec { return boundedCodec{encoding.GetCodecV2(grpcproto.Name)} }
 
+func (c boundedCodec) Marshal(message any) (mem.BufferSlice, error) {
+	response, ok := message.(*pb.SessionResponse)
+	if !ok || response.GetGrant() == nil {
+		return c.CodecV2.Marshal(message)
+	}
+	size := 128
+	for _, m := range response.GetGrant().GetMessages() {
+		size += m.Weight()
+	}
+	if mem.IsBelowBufferPoolingThreshold(size) {
+		data, err := wire.Append(make([]byte, 0, size), response)
+		return mem.BufferSlice{mem.SliceBuffer(data)}, err
+	}
+	pool := mem.DefaultBufferPool()
+	buffer := pool.Get(size)
+	data, err := wire.Append((*buffer)[:0], response)
+	*buffer = data
+	return mem.BufferSlice{mem.NewBuffer(buffer, pool)}, err
+}
+
 func (c boundedCodec) Unmarshal(data mem.BufferSlice, into any) error {
 	message, ok := into.(proto.Message)
 	if !ok {
@@ -22,7 +42,11 @@ func (c boundedCodec) Unmarshal(data mem.BufferSlice, into any) error {
 	}
 	buffer := data.MaterializeToBuffer(mem.DefaultBufferPool())
 	defer buffer.Free()
-	err := wire.Unmarshal(buffer.ReadOnlyData(), message)
+	return unmarshalBounded(buffer.ReadOnlyData(), message)
+}
+
+func unmarshalBounded(data []byte, message proto.Message) error {
+	err := wire.Unmarshal(data, message)
 	if request, ok := message.(*pb.SessionRequest); ok && err != nil {
 		request.Reset() // an empty request is refused, whereas an error would lose the federate
 		return nil

@@ -4,13 +4,15 @@ import (
 	"context"
 	"crypto/subtle"
 	"fmt"
+	"net"
 	"time"
 
 	"go.uber.org/zap"
-	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/fedsim-rti/fedsim/internal/link/bidi"
+	"github.com/fedsim-rti/fedsim/internal/link/socket"
 	"github.com/fedsim-rti/fedsim/internal/link/stream"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
@@ -89,13 +91,9 @@ func (m *Mesh) open(l *link, caller *stream.Stream[pb.LinkRequest, pb.LinkRespon
 	}
 	ctx, cancel := context.WithTimeout(l.detour, patience)
 	defer cancel()
-	dial := dialer(m.options, func(o Options) (*grpc.ClientConn, error) {
-		if o.wireBinding.busyPoller = &m.busyPoller; address.Network != "unix" {
-			o.wireBinding.reach = reachTimeout
-		}
-		return m.key.dial(o, address, l.member)
-	}, func(ctx context.Context, conn *grpc.ClientConn) (stream.Wire[pb.LinkRequest, pb.LinkResponse], error) {
-		return pb.NewLinkServiceClient(conn).Link(ctx)
+	dial := dialer[pb.LinkRequest, pb.LinkResponse](route{
+		method: pb.LinkService_Link_FullMethodName, security: m.key.calling(l.member),
+		connect: func(ctx context.Context) (net.Conn, error) { return reach(ctx, address) },
 	})
 	began := time.Now()
 	for range callAttempts {
@@ -106,22 +104,36 @@ func (m *Mesh) open(l *link, caller *stream.Stream[pb.LinkRequest, pb.LinkRespon
 	return err
 }
 
+func reach(ctx context.Context, address Address) (net.Conn, error) {
+	if address.Network != "unix" {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, reachTimeout)
+		defer cancel()
+	}
+	conn, err := address.connect(ctx, "")
+	return socket.Poll(conn), err
+}
+
+// polledListener accepts connections that a federate can poll.
+type polledListener struct{ net.Listener }
+
+func (l polledListener) Accept() (net.Conn, error) {
+	conn, err := l.Listener.Accept()
+	return socket.Poll(conn), err
+}
+
 func (m *Mesh) terms(l *link) stream.Terms {
 	return m.options.terms(func() { m.log.Info("resumed a link", zap.String("peer", l.member.GetName())) })
 }
 
-type acceptor struct {
-	pb.UnimplementedLinkServiceServer
-	mesh *Mesh
-}
-
-// Link checks every stream alike, whether it starts a link or resumes one.
-func (a acceptor) Link(wire pb.LinkService_LinkServer) error {
+// accept checks every call alike, whether it starts a link or resumes one.
+func (m *Mesh) accept(call *bidi.Call) error {
+	wire := bidi.Typed[pb.LinkResponse, pb.LinkRequest]{Call: call}
 	first, err := wire.Recv()
 	if err != nil {
 		return err
 	}
-	m := a.mesh
+	call.Watch()
 	l := m.expected(wire.Context(), first.GetHello())
 	if l == nil || !m.key.isCaller(wire.Context(), l.member) {
 		return errNoSuchLink

@@ -10,12 +10,15 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/keepalive"
 	"google.golang.org/grpc/tap"
+
+	"github.com/fedsim-rti/fedsim/internal/link/bidi"
 )
 
 const (
 	maxWireMessage = 64 << 20 // room for the largest step with all its framing
 	flowWindow     = 8 << 20  // a lookahead's worth of events should not wait for a window update
 	socketBuffer   = 128 << 10
+	authority      = "fedsim"
 )
 
 // pings splits the timeout: a peer that is silent for the first part is pinged, and given up after
@@ -23,6 +26,18 @@ const (
 // second part is the larger, because gRPC also makes it the socket's TCP_USER_TIMEOUT.
 func (o Options) pings(soonest time.Duration) (after, timeout time.Duration) {
 	return soonest, max(o.timeout()-o.timeout()/20-soonest, o.timeout()/3) // which leaves time to tell the others
+}
+
+func (o Options) serverPings() (after, timeout time.Duration) {
+	return o.pings(min(max(o.timeout()/10, time.Second), 3*time.Second))
+}
+
+// setUp is how long a new connection has for its handshakes. Until then it has no stream, so it is idle too.
+func (o Options) setUp() time.Duration {
+	if o.Idle > 0 {
+		return min(o.timeout(), o.Idle)
+	}
+	return o.timeout()
 }
 
 // NewServer is [Options.NewServer] with no options.
@@ -45,16 +60,23 @@ func (o Options) NewLimitedServer(admit tap.ServerInHandle, more ...grpc.ServerO
 		}
 		return admit(ctx, call)
 	}
-	return o.newServer(append(more, grpc.Creds(o.Credentials.accepting()), grpc.InTapHandle(guard))...)
+	security := o.accepting()
+	for _, option := range more {
+		if diversion, ok := option.(*bidi.Diversion); ok && !o.Credentials.encrypts() {
+			server := o.newCallServer(diversion.Method, nil, diversion.Handle)
+			server.Admit, security = guard, diversion.Credentials(security, server)
+		}
+	}
+	return o.newServer(append(more, grpc.Creds(security), grpc.InTapHandle(guard))...)
 }
 
 func (o Options) newServer(more ...grpc.ServerOption) *grpc.Server {
-	pingAfter, pingTimeout := o.pings(min(max(o.timeout()/10, time.Second), 3*time.Second))
+	pingAfter, pingTimeout := o.serverPings()
 	return grpc.NewServer(append(more,
 		grpc.MaxRecvMsgSize(maxWireMessage), grpc.ForceServerCodecV2(newBoundedCodec()),
 		grpc.InitialWindowSize(flowWindow), grpc.InitialConnWindowSize(flowWindow),
 		grpc.ReadBufferSize(socketBuffer), grpc.WriteBufferSize(socketBuffer),
-		grpc.ConnectionTimeout(o.timeout()),
+		grpc.ConnectionTimeout(o.setUp()),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: pingAfter, Timeout: pingTimeout, MaxConnectionIdle: o.Idle}),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: MinTimeout / 8, PermitWithoutStream: true}),
 	)...)
@@ -71,8 +93,8 @@ func (a Address) connect(ctx context.Context, _ string) (net.Conn, error) {
 
 func (o Options) dial(connect func(context.Context, string) (net.Conn, error), security ...grpc.DialOption) (*grpc.ClientConn, error) {
 	pingAfter, pingTimeout := o.pings(10 * time.Second) // a gRPC client raises anything less to this
-	return grpc.NewClient("passthrough:///fedsim", append([]grpc.DialOption{
-		grpc.WithContextDialer(o.wireBinding.bind(connect)),
+	return grpc.NewClient("passthrough:///"+authority, append([]grpc.DialOption{
+		grpc.WithContextDialer(connect),
 		grpc.WithTransportCredentials(insecure.NewCredentials()),
 		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(maxWireMessage)),
 		grpc.WithInitialWindowSize(flowWindow), grpc.WithInitialConnWindowSize(flowWindow),

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 
 	"google.golang.org/grpc/status"
 
@@ -21,8 +22,10 @@ type link struct {
 	ctx    context.Context
 	drop   context.CancelFunc
 
-	shmLink   shmLink // all envelopes pass through it, even if it has no memory
-	ringBytes int     // for this end to offer
+	shmLink   shmLink              // all envelopes pass through it, even if it has no memory
+	line      atomic.Pointer[line] // nil until it has one
+	decoded   []endpoint.Envelope  // belongs to whoever reads the line
+	ringBytes int                  // for this end to offer
 
 	offers   chan line     // from the peer's call
 	settled  chan struct{} // closed when no offer will be taken any more
@@ -42,6 +45,7 @@ func newLink(member *pb.Member, shmLinks *shmLinks) *link {
 		settled: make(chan struct{}), up: make(chan struct{}), detoured: make(chan struct{}),
 	}
 	l.shmLink.peer, l.shmLink.shmLinks, l.shmLink.queue = member.GetId(), shmLinks, l.queue
+	l.shmLink.trySend = l.trySend
 	l.shmLink.in.parser.payloadPool = &shmLinks.payloadPool
 	l.ctx, l.drop = context.WithCancel(context.Background())
 	l.callBack, l.askCallBack = context.WithCancel(context.Background())
@@ -56,8 +60,11 @@ func (l *link) close() {
 
 // line is a direct way to a peer. Whatever it is made of, it can say where it stopped.
 type line interface {
-	send([]*pb.Envelope) error // fails only if it has not taken them
+	send([]*pb.Envelope) error   // fails only if it has not taken them
+	trySend([]*pb.Envelope) bool // is send, if that need not wait
 	receive() ([]*pb.Envelope, error)
+	poll(*link) (lent bool) // has the link take what has come; see [stream.Stream.Poll]
+	Recall()
 	End(cause error)
 	Received() uint64
 	after(received uint64) ([]*pb.Envelope, error)
@@ -78,9 +85,20 @@ type frame interface{ GetEnvelopes() []*pb.Envelope }
 
 func (g grpcLine[Out, In]) send(envelopes []*pb.Envelope) error { return g.Send(g.frame(envelopes)) }
 
+func (g grpcLine[Out, In]) trySend(envelopes []*pb.Envelope) bool {
+	return g.TrySend(g.frame(envelopes))
+}
+
 func (g grpcLine[Out, In]) receive() ([]*pb.Envelope, error) {
 	f, err := g.Recv()
 	return any(f).(frame).GetEnvelopes(), err
+}
+
+func (g grpcLine[Out, In]) poll(l *link) bool {
+	return g.Poll(0, func(f *In) bool {
+		l.take(any(f).(frame).GetEnvelopes())
+		return true
+	})
 }
 
 func (g grpcLine[Out, In]) after(received uint64) (envelopes []*pb.Envelope, err error) {
@@ -104,6 +122,7 @@ func (m *Mesh) run(l *link, hello *pb.LinkHello) error {
 		if segment := line.shared(); segment != nil {
 			m.useSegment(l, segment)
 		}
+		l.line.Store(&line)
 		close(l.up)
 		defer context.AfterFunc(l.detour, func() { line.End(errPeerGaveUp) })()
 		why = l.read(line)
@@ -114,25 +133,39 @@ func (m *Mesh) run(l *link, hello *pb.LinkHello) error {
 
 // read returns why the line ended.
 func (l *link) read(line line) error {
-	var envelopes []endpoint.Envelope
 	for {
 		batch, err := line.receive()
 		if err != nil {
 			return err
 		}
-		for _, wire := range batch {
-			envelope, err := Decode(wire)
-			if err != nil {
-				envelope = endpoint.Envelope{Kind: endpoint.Garbled, Fault: err}
-			}
-			envelope.Peer = l.member.GetId()
-			envelopes = append(envelopes, envelope)
-		}
-		l.shmLink.merge(envelopes)
-		l.shmLink.shmLinks.stir(len(envelopes) > 0)
-		clear(envelopes)
-		envelopes = envelopes[:0]
+		l.take(batch)
 	}
+}
+
+// poll is read for a federate that waits, and reports whether the line was lent to it.
+func (l *link) poll() bool {
+	line := l.line.Load()
+	return line != nil && (*line).poll(l)
+}
+
+func (l *link) take(batch []*pb.Envelope) {
+	for _, wire := range batch {
+		envelope, err := Decode(wire)
+		if err != nil {
+			envelope = endpoint.Envelope{Kind: endpoint.Garbled, Fault: err}
+		}
+		envelope.Peer = l.member.GetId()
+		l.decoded = append(l.decoded, envelope)
+	}
+	l.shmLink.merge(l.decoded)
+	l.shmLink.shmLinks.stir(len(l.decoded) > 0)
+	clear(l.decoded)
+	l.decoded = l.decoded[:0]
+}
+
+func (l *link) trySend(e *endpoint.Envelope) bool {
+	line := l.line.Load()
+	return line != nil && (*line).trySend([]*pb.Envelope{Encode(*e)})
 }
 
 // write sends all that has queued up as one frame, until the link closes.

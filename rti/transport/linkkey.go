@@ -8,7 +8,6 @@ import (
 	"crypto/x509"
 	"errors"
 
-	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials"
 
 	"github.com/fedsim-rti/fedsim/internal/link/pki"
@@ -54,23 +53,23 @@ func (k *linkKey) config() *tls.Config {
 	}
 }
 
-// newServer takes any key, since a caller may have the roster first. Ask isCaller before trusting one.
-func (k *linkKey) newServer(o Options) *grpc.Server {
+// accepting takes any key, since a caller may have the roster first. Ask isCaller before trusting one.
+func (k *linkKey) accepting() credentials.TransportCredentials {
 	if k == nil {
-		return o.newServer()
+		return nil
 	}
-	return o.newServer(grpc.Creds(credentials.NewTLS(k.config())))
+	return credentials.NewTLS(k.config())
 }
 
-// isCaller reports whether a call to newServer's server comes from this federate.
+// isCaller reports whether a call that was accepted comes from this federate.
 func (k *linkKey) isCaller(ctx context.Context, member *pb.Member) bool {
 	return k == nil || shows(tlsState(ctx), member)
 }
 
-// dial connects to nobody but this federate, and shows it none of the credentials meant for the daemon.
-func (k *linkKey) dial(o Options, a Address, member *pb.Member) (*grpc.ClientConn, error) {
+// calling connects to nobody but this federate, and shows it none of the credentials meant for the daemon.
+func (k *linkKey) calling(member *pb.Member) credentials.TransportCredentials {
 	if k == nil {
-		return o.dial(a.connect)
+		return nil
 	}
 	config := k.config()
 	config.InsecureSkipVerify = true // no authority signed it: the fingerprint is checked instead
@@ -80,5 +79,5 @@ func (k *linkKey) dial(o Options, a Address, member *pb.Member) (*grpc.ClientCon
 		}
 		return nil
 	}
-	return o.dial(a.connect, grpc.WithTransportCredentials(credentials.NewTLS(config)))
+	return credentials.NewTLS(config)
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/credentials"
 
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
@@ -25,14 +26,17 @@ func TestALinkIsOnlyBetweenTheKeysInTheRoster(t *testing.T) {
 	address := sure(ParseAddress(first.GetAddress()))
 	meshes[0].Plan(roster, 0, []uint32{1, 2})
 
+	dial := func(security credentials.TransportCredentials) *grpc.ClientConn {
+		return sure(o.dial(address.connect, grpc.WithTransportCredentials(security)))
+	}
 	for who, c := range map[string]struct {
 		conn *grpc.ClientConn
 		want string
 	}{
-		"another member":                 {sure(meshes[2].key.dial(o, address, first)), "expects no such link"},
-		"another federation's federate":  {sure(o.newLinkKey().dial(o, address, first)), "expects no such link"},
+		"another member":                 {dial(meshes[2].key.calling(first)), "expects no such link"},
+		"another federation's federate":  {dial(o.newLinkKey().calling(first)), "expects no such link"},
 		"a caller without TLS":           {sure(Dial(address)), "Unavailable"},
-		"one who is after somebody else": {sure(meshes[1].key.dial(o, address, roster.GetMembers()[2])), "another process answers"},
+		"one who is after somebody else": {dial(meshes[1].key.calling(roster.GetMembers()[2])), "another process answers"},
 	} {
 		stream, err := pb.NewLinkServiceClient(c.conn).Link(t.Context())
 		if err == nil {

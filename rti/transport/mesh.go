@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"go.uber.org/zap"
-	"google.golang.org/grpc"
 
 	"github.com/fedsim-rti/fedsim/internal/link/stream"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
@@ -25,17 +24,18 @@ type Receiver interface {
 
 // Mesh is a direct endpoint's links to other direct endpoints.
 type Mesh struct {
-	options  Options
-	key      *linkKey
-	server   *grpc.Server
-	accepted stream.Acceptor[pb.LinkResponse, pb.LinkRequest]
-	receiver Receiver
-	relay    Relay // the receiver, if it is one
-	log      *zap.Logger
-	tasks    sync.WaitGroup
-	shmLinks shmLinks
+	options     Options
+	key         *linkKey
+	serving     context.Context
+	stopServing context.CancelFunc
+	accepted    stream.Acceptor[pb.LinkResponse, pb.LinkRequest]
+	receiver    Receiver
+	relay       Relay // the receiver, if it is one
+	log         *zap.Logger
+	tasks       sync.WaitGroup
+	shmLinks    shmLinks
 
-	busyPoller busyPoller
+	linkPoller linkPoller
 
 	mu      sync.Mutex
 	self    uint32
@@ -54,17 +54,20 @@ func NewMesh(listener net.Listener, receiver Receiver) *Mesh {
 // NewMesh starts to accept links on a listener, which it takes over.
 func (o Options) NewMesh(listener net.Listener, receiver Receiver) *Mesh {
 	key := o.newLinkKey()
-	m := &Mesh{options: o, key: key, server: key.newServer(o), receiver: receiver, planned: make(chan struct{}), links: map[uint32]*link{}}
+	m := &Mesh{options: o, key: key, receiver: receiver, planned: make(chan struct{}), links: map[uint32]*link{}}
 	m.shmLinks.receiver = receiver
 	m.relay, _ = receiver.(Relay)
 	m.log = cmp.Or(o.Logger, zap.NewNop())
-	pb.RegisterLinkServiceServer(m.server, acceptor{mesh: m})
+	m.serving, m.stopServing = context.WithCancel(context.Background())
+	meshes.Add(1)
+	context.AfterFunc(m.serving, func() { meshes.Add(-1) })
 	m.serve(listener)
 	return m
 }
 
 func (m *Mesh) serve(listener net.Listener) {
-	m.tasks.Go(func() { _ = m.server.Serve(busyPollListener{listener, &m.busyPoller}) }) // a failure shows as links that don't come up
+	server := m.options.newCallServer(pb.LinkService_Link_FullMethodName, m.key.accepting(), m.accept)
+	m.tasks.Go(func() { server.Serve(m.serving, polledListener{listener}) }) // a failure shows as links that don't come up
 }
 
 // Plan links to those of an epoch's peers that have an address, and drops federates that have left.
@@ -91,6 +94,7 @@ func (m *Mesh) Plan(roster *pb.Roster, self uint32, peers []uint32) {
 			m.peers[id] = m.link(member, ringBytes)
 		}
 	}
+	m.linkPoller.plan(m.peers)
 	close(m.planned)
 	m.planned = make(chan struct{})
 }
@@ -151,7 +155,7 @@ func (m *Mesh) Close() {
 		l.close()
 	}
 	m.mu.Unlock()
-	m.server.Stop()
+	m.stopServing()
 	m.accepted.Close()
 	m.tasks.Wait()
 }

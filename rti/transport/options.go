@@ -29,8 +29,6 @@ type Options struct {
 	Sharing Sharing
 	// Logger is told of clients that are refused, and of links. It may be nil.
 	Logger *zap.Logger
-
-	wireBinding *wireBinding
 }
 
 func (o Options) timeout() time.Duration { return max(cmp.Or(o.Timeout, DefaultTimeout), MinTimeout) }

@@ -25,6 +25,7 @@ type Queue[T any] struct {
 	weights []int
 	bytes   int
 	closed  bool
+	taking  bool // the taker waits, so it is done with all that it took before
 }
 
 // NewQueue returns an empty queue.
@@ -48,6 +49,13 @@ func (q *Queue[T]) Put(item T, weight int) error {
 	q.bytes += weight
 	q.filled.Signal()
 	return nil
+}
+
+// idle reports whether all that was put has been taken and dealt with.
+func (q *Queue[T]) idle() bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return q.taking && len(q.items) == 0 && !q.closed
 }
 
 // Weight is the size of all that waits.
@@ -92,8 +100,10 @@ func (q *Queue[T]) Take() []T {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	for len(q.items) == 0 && !q.closed {
+		q.taking = true
 		q.filled.Wait()
 	}
+	q.taking = false
 	n, bytes := 0, 0
 	for ; n < len(q.items) && bytes < batchTarget; n++ {
 		bytes += q.weights[n]

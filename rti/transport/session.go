@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"time"
 
-	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
@@ -22,10 +21,7 @@ func (o Options) OpenSession(ctx context.Context, rti Address, resumed func()) (
 	once := rti.Network == "unix" // which only breaks when a process ends
 	caller := stream.NewCaller[pb.SessionRequest, pb.SessionResponse](context.Background(), o.terms(resumed), once,
 		func() *pb.SessionRequest { return &pb.SessionRequest{} })
-	dial := dialer(o, func(o Options) (*grpc.ClientConn, error) { return o.Dial(rti) },
-		func(ctx context.Context, conn *grpc.ClientConn) (stream.Wire[pb.SessionRequest, pb.SessionResponse], error) {
-			return pb.NewRTIServiceClient(conn).Session(ctx)
-		})
+	dial := dialer[pb.SessionRequest, pb.SessionResponse](o.sessionRoute(rti))
 	for pause := firstPause; ctx.Err() == nil || err == nil; pause = min(pause*3/2, longestPause) {
 		attempt, cancel := context.WithTimeout(ctx, o.timeout())
 		err = caller.Open(attempt, dial)

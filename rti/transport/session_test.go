@@ -11,7 +11,6 @@ import (
 	"testing/synctest"
 	"time"
 
-	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"google.golang.org/grpc/test/bufconn"
@@ -72,7 +71,7 @@ func (s slowCable) Read(p []byte) (int, error) {
 	return s.cable.Read(p)
 }
 
-func (r *rig) connect(ctx context.Context, _ string) (net.Conn, error) {
+func (r *rig) connect(ctx context.Context) (net.Conn, error) {
 	r.mu.Lock()
 	down, pace := r.down, r.pace
 	r.mu.Unlock()
@@ -122,10 +121,8 @@ func withRig(t *testing.T, timeout, pace time.Duration, test func(*rig)) {
 			r.sessions.Close()
 			<-time.After(time.Minute) // virtual time stops with this goroutine, and a slow cable needs it
 		}()
-		r.must(r.federate.Open(t.Context(), dialer(r.options, func(o Options) (*grpc.ClientConn, error) { return o.dial(r.connect) },
-			func(ctx context.Context, conn *grpc.ClientConn) (stream.Wire[pb.SessionRequest, pb.SessionResponse], error) {
-				return pb.NewRTIServiceClient(conn).Session(ctx)
-			})))
+		r.must(r.federate.Open(t.Context(),
+			dialer[pb.SessionRequest, pb.SessionResponse](route{connect: r.connect, method: pb.RTIService_Session_FullMethodName})))
 		r.daemon = <-r.served
 		test(r)
 	})

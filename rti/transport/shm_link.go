@@ -11,6 +11,10 @@ import (
 // doorbell stands in a link's queue for a frame that must go even if it is empty, to wake the reader of a shmLink.
 const doorbell = endpoint.Garbled + 1
 
+// eagerWeight is the most that a sender writes itself, when nothing is queued. That spares it the
+// waking of the link's writer, which is worth it for more.
+const eagerWeight = 64 << 10
+
 // shmLink is a link's way through shared memory. An envelope takes it if it fits, and the link
 // otherwise, so a sender never waits for a ring and no envelope is too large. Each record says how
 // many envelopes took the link before it, which lets the receiver put the two back in order.
@@ -20,6 +24,7 @@ type shmLink struct {
 	peer     uint32
 	shmLinks *shmLinks
 	queue    *Queue[endpoint.Envelope]
+	trySend  func(*endpoint.Envelope) bool // on the link; may be nil
 
 	out struct {
 		sync.Mutex
@@ -40,7 +45,7 @@ type shmLink struct {
 	segment *shm.Segment // set before it joins its shmLinks
 }
 
-// put sends an envelope, and reports whether that took the link's queue.
+// put sends an envelope, and reports whether that took the link, which may still need its messages.
 func (l *shmLink) put(e *endpoint.Envelope) (queued bool, err error) {
 	out, weight := &l.out, e.Weight()
 	out.Lock()
@@ -53,6 +58,9 @@ func (l *shmLink) put(e *endpoint.Envelope) (queued bool, err error) {
 	if !fits {
 		if out.bypassed++; out.ring != nil {
 			l.shmLinks.usedGRPC.Store(true)
+		}
+		if weight <= eagerWeight && l.trySend != nil && l.queue.idle() && l.trySend(e) {
+			return true, nil
 		}
 		return true, l.queue.Put(*e, weight)
 	}

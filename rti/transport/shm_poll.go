@@ -98,7 +98,7 @@ func (s *shmLinks) pollMapped() {
 // Poll hands the receiver what has come through shared memory, on the caller's goroutine. Peers
 // then stop ringing the doorbell, for as long as the calls go on. The caller must not hold the receiver's lock.
 func (m *Mesh) Poll() {
-	m.busyPoller.end()
+	m.linkPoller.back()
 	s := &m.shmLinks
 	if s.count.Load() == 0 {
 		return
@@ -116,7 +116,10 @@ func (s *shmLinks) attend() {
 }
 
 // Stir has [Mesh.Spin] ask again whether it is done.
-func (m *Mesh) Stir() { m.shmLinks.stir(false) }
+func (m *Mesh) Stir() {
+	m.linkPoller.recall()
+	m.shmLinks.stir(false)
+}
 
 // stir follows work in the background. UsedGRPC says that envelopes came by gRPC.
 func (s *shmLinks) stir(usedGRPC bool) {
@@ -130,6 +133,7 @@ func (s *shmLinks) stir(usedGRPC bool) {
 
 // Rest says that the federate is about to block, so that peers must ring the doorbell.
 func (m *Mesh) Rest() {
+	m.linkPoller.recall()
 	if m.shmLinks.attention.Swap(resting) != resting {
 		m.shmLinks.rest()
 	}

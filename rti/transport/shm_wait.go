@@ -19,14 +19,6 @@ const (
 	// With more federates than this on a core, most turns would find nothing new.
 	mostTakingTurns = 4
 
-	// A yield that nobody takes returns sooner than this.
-	takenYield = 2 * time.Microsecond
-	// A yield that lasts longYield has lost the core for a whole time slice, whereas a sleeper gets
-	// it back when woken. Such yields may take one part in yieldShare of the time, after yieldCredit.
-	longYield   = time.Millisecond
-	yieldShare  = 4
-	yieldCredit = 20 * time.Millisecond
-
 	// A sleep is deaf to the federate's context, so it is short. Beyond it, a doorbell costs little next to the wait.
 	longestSleep = 50 * time.Millisecond
 
@@ -38,12 +30,11 @@ var shmMeshes atomic.Int32
 
 var processStart = time.Now()
 
-// spinner is how a federate waits for its rings. Only its own goroutine uses it, apart from perCore and Stir.
+// spinner is how a federate waits for its rings, or its links. Only its own goroutine uses it, apart from perCore and Stir.
 type spinner struct {
 	perCore atomic.Int32 // federates on its host for each core, rounded up
-	sharing bool         // its last yield was taken, perhaps by the peer that it waits for
+	yielder shm.Yielder
 	sleeper shm.Sleeper
-	repaid  time.Duration // when its long yields will be within their share again
 }
 
 // Spin polls, and then sleeps, until done, which the receiver brings about. It gives up when a doorbell
@@ -53,10 +44,10 @@ func (m *Mesh) Spin(done func() bool) bool {
 	if done() || s.count.Load() > 0 && !consume(&s.usedGRPC) && (s.spin(done) || s.sleep(done)) {
 		return true
 	}
-	m.Rest()
-	if s.count.Load() == 0 && s.spinner.perCore.Load() <= 1 {
-		m.busyPoller.begin()
+	if s.count.Load() == 0 && m.linkPoller.wait(&s.spinner, done) {
+		return true
 	}
+	m.Rest()
 	return false
 }
 
@@ -64,21 +55,29 @@ func (m *Mesh) Spin(done func() bool) bool {
 func consume(flag *atomic.Bool) bool { return flag.Load() && flag.Swap(false) }
 
 func (s *shmLinks) spin(done func() bool) bool {
-	polls, keep, limit := pollsPerClock, keepCore, spinAlone
-	switch perCore := s.spinner.perCore.Load(); {
-	case perCore > mostTakingTurns:
-		return false
-	case perCore > 1:
-		polls, keep, limit = 1, 0, spinCrowded
-	case s.spinner.sharing:
-		polls, keep = 1, 0
-	}
-	for began := time.Duration(0); ; {
+	return s.spinner.spins() && s.spinner.spin(pollsPerClock, func() bool {
 		if consume(&s.rang) {
 			runtime.Gosched() // the goroutine that sends the doorbell may be waiting for this thread
 		}
+		s.poll()
+		return done()
+	})
+}
+
+func (s *spinner) spins() bool { return s.perCore.Load() <= mostTakingTurns }
+
+// spin polls until that says that it is done. With a core to itself, it looks at the clock after so many polls.
+func (s *spinner) spin(polls int, poll func() (done bool)) bool {
+	keep, limit := keepCore, spinAlone
+	switch {
+	case s.perCore.Load() > 1:
+		polls, keep, limit = 1, 0, spinCrowded
+	case s.yielder.Taken:
+		polls, keep = 1, 0
+	}
+	for began := time.Duration(0); ; {
 		for range polls {
-			if s.poll(); done() {
+			if poll() {
 				return true
 			}
 		}
@@ -86,7 +85,7 @@ func (s *shmLinks) spin(done func() bool) bool {
 		if began == 0 {
 			began = now
 		}
-		if now-began >= limit || now-began >= keep && !s.spinner.yield(now) {
+		if now-began >= limit || now-began >= keep && !s.yield(now) {
 			return false
 		}
 	}
@@ -134,16 +133,8 @@ func (s *shmLinks) sleepOnce(done func() bool, limit time.Duration) bool {
 
 // yield lets others run, unless that has been too dear of late.
 func (s *spinner) yield(now time.Duration) bool {
-	if s.repaid-now > yieldShare*yieldCredit {
-		return false
-	}
 	if shmMeshes.Load() > 1 {
 		runtime.Gosched() // the peer may be a goroutine
 	}
-	shm.Yield()
-	took := time.Since(processStart) - now
-	if s.sharing = took >= takenYield; took >= longYield {
-		s.repaid = max(s.repaid, now) + yieldShare*min(took, yieldCredit)
-	}
-	return true
+	return s.yielder.Yield(processStart.Add(now))
 }

@@ -4,10 +4,14 @@ import (
 	"context"
 	"net"
 	"sync/atomic"
-	"time"
 
-	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/peer"
+	"google.golang.org/grpc/status"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/wire"
+	"github.com/fedsim-rti/fedsim/internal/link/bidi"
 	"github.com/fedsim-rti/fedsim/internal/link/stream"
 )
 
@@ -15,64 +19,48 @@ func (o Options) terms(resumed func()) stream.Terms {
 	return stream.Terms{Timeout: o.timeout(), Window: flowWindow, Resumed: resumed}
 }
 
-// wireBinding ties a client's sockets to the one wire that they are for.
-type wireBinding struct {
-	life       context.Context
-	sawBytes   *atomic.Bool
-	reach      time.Duration // if positive, limits the wait for a connection to be accepted
-	busyPoller *busyPoller   // may be nil
+// route is how to call a method.
+type route struct {
+	connect  func(context.Context) (net.Conn, error)
+	security credentials.TransportCredentials // nil for none
+	method   string
+	headers  []string
 }
 
-type connector = func(context.Context, string) (net.Conn, error)
-
-// bind leaves connect as it is if there is no binding.
-func (t *wireBinding) bind(connect connector) connector {
-	if t == nil {
-		return connect
-	}
-	return func(ctx context.Context, target string) (net.Conn, error) {
-		if t.reach > 0 {
-			var cancel context.CancelFunc
-			ctx, cancel = context.WithTimeout(ctx, t.reach)
-			defer cancel()
-		}
-		conn, err := connect(ctx, target)
-		if err != nil {
-			return nil, err
-		}
-		conn = t.busyPoller.wrap(conn)
-		// gRPC's own Close would wait for seconds to write its goodbye to a socket that is full.
-		context.AfterFunc(t.life, func() { _ = conn.Close() })
-		return activityConn{conn, t.sawBytes}, nil
-	}
-}
-
-// activityConn shows that a peer is alive while a long message from it is still coming in.
-type activityConn struct {
-	net.Conn
-	sawBytes *atomic.Bool
-}
-
-func (t activityConn) Read(into []byte) (int, error) {
-	n, err := t.Conn.Read(into)
-	if n > 0 {
-		t.sawBytes.Store(true)
-	}
-	return n, err
-}
-
-// dialer makes each wire on a new connection, since gRPC would go on using one that has fallen silent.
-func dialer[Out, In any](o Options, dial func(Options) (*grpc.ClientConn, error),
-	open func(context.Context, *grpc.ClientConn) (stream.Wire[Out, In], error),
-) stream.Dialer[Out, In] {
+// dialer makes each wire on a new connection, since the last one may have fallen silent.
+func dialer[Out, In any](r route) stream.Dialer[Out, In] {
 	return func(ctx context.Context, sawBytes *atomic.Bool) (stream.Wire[Out, In], error) {
-		bound := o
-		bound.wireBinding = &wireBinding{life: ctx, sawBytes: sawBytes}
-		conn, err := dial(bound)
-		if err != nil {
-			return nil, err
+		options := bidi.Options{Window: flowWindow, MaxMessage: maxWireMessage, Unmarshal: wire.Unmarshal, SawBytes: sawBytes}
+		if r.security != nil {
+			options.Secure = func(ctx context.Context, conn net.Conn) (context.Context, net.Conn, error) {
+				conn, _, err := r.security.ClientHandshake(ctx, authority, conn)
+				return ctx, conn, err
+			}
 		}
-		context.AfterFunc(ctx, func() { _ = conn.Close() })
-		return open(ctx, conn)
+		conn, err := r.connect(ctx)
+		if err != nil {
+			return nil, status.Error(codes.Unavailable, err.Error())
+		}
+		call, err := bidi.Open(ctx, conn, options, r.method, r.headers...)
+		if _, judged := status.FromError(err); !judged {
+			err = status.Errorf(codes.Unavailable, "the TLS handshake failed: %v", err)
+		}
+		return bidi.Typed[Out, In]{Call: call}, err
 	}
+}
+
+// newCallServer answers one method, with the limits and liveness checks of [Options.NewServer]. Security may be nil.
+func (o Options) newCallServer(method string, security credentials.TransportCredentials, handle func(*bidi.Call) error) *bidi.Server {
+	server := &bidi.Server{
+		Options: bidi.Options{Window: flowWindow, MaxMessage: maxWireMessage, Unmarshal: unmarshalBounded},
+		Method:  method, Handle: handle, SetUp: o.setUp(),
+	}
+	server.PingAfter, server.PingTimeout = o.serverPings()
+	if security != nil {
+		server.Secure = func(ctx context.Context, conn net.Conn) (context.Context, net.Conn, error) {
+			secured, info, err := security.ServerHandshake(conn)
+			return peer.NewContext(ctx, &peer.Peer{Addr: conn.RemoteAddr(), AuthInfo: info}), secured, err
+		}
+	}
+	return server
 }

@@ -1,4 +1,4 @@
-// Package wire converts between bounds and their protobuf form, and decodes messages within limits.
+// Package wire converts between bounds and their protobuf form, encodes messages, and decodes them within limits.
 package wire
 
 import (

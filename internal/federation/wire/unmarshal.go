@@ -24,6 +24,9 @@ func Unmarshal(data []byte, into proto.Message) error {
 	if len(data)/2*messageCost > maxParts && countParts(data, into.ProtoReflect().Descriptor()) > maxParts {
 		return ErrTooManyParts
 	}
+	if decodePlain(data, into) {
+		return nil
+	}
 	return proto.UnmarshalOptions{DiscardUnknown: true}.Unmarshal(data, into)
 }
 

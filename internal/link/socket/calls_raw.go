@@ -7,6 +7,8 @@ import (
 	"syscall"
 	"time"
 	"unsafe"
+
+	"golang.org/x/sys/unix"
 )
 
 func read(fd int, into []byte) (int, error)  { return transfer(syscall.SYS_READ, fd, into) }
@@ -31,4 +33,11 @@ func transfer(call uintptr, fd int, data []byte) (int, error) {
 		return 0, errno
 	}
 	return int(n), nil
+}
+
+// awaitData reports whether the socket has become readable, or has ended.
+func awaitData(fd int, patience time.Duration) bool {
+	poll, timeout := unix.PollFd{Fd: int32(fd), Events: unix.POLLIN}, unix.NsecToTimespec(int64(patience))
+	n, _, errno := syscall.RawSyscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&poll)), 1, uintptr(unsafe.Pointer(&timeout)), 0, 0, 0)
+	return errno == 0 && n > 0
 }

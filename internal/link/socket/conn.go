@@ -6,7 +6,6 @@
 package socket
 
 import (
-	"errors"
 	"io"
 	"net"
 	"os"
@@ -23,6 +22,9 @@ type Conn struct {
 
 // Wrap returns false for a connection that is not a plain socket.
 func Wrap(conn net.Conn) (*Conn, bool) {
+	if c, ok := conn.(*Conn); ok {
+		return c, true
+	}
 	socket, ok := conn.(syscall.Conn)
 	if !ok {
 		return nil, false
@@ -30,6 +32,9 @@ func Wrap(conn net.Conn) (*Conn, bool) {
 	raw, err := socket.SyscallConn()
 	return &Conn{conn, raw}, err == nil
 }
+
+// SyscallConn implements syscall.Conn.
+func (c *Conn) SyscallConn() (syscall.RawConn, error) { return c.raw, nil }
 
 // Try is one attempt to read. It reports whether the socket had anything to say.
 type Try func(into []byte) (done bool)
@@ -40,7 +45,7 @@ func (c *Conn) Poll(attempt func(Try) (done bool)) (n int, err error) {
 	waitErr := c.raw.Read(func(fd uintptr) bool {
 		return attempt(func(into []byte) bool {
 			n, err = retry(read, fd, into)
-			return !errors.Is(err, syscall.EAGAIN)
+			return !is(err, syscall.EAGAIN)
 		})
 	})
 	switch {
@@ -85,7 +90,7 @@ func (c *Conn) Write(data []byte) (written int, err error) {
 			n, err = retry(write, fd, data[written:])
 			written += max(n, 0)
 		}
-		return !errors.Is(err, syscall.EAGAIN)
+		return !is(err, syscall.EAGAIN)
 	})
 	if waitErr != nil {
 		return written, waitErr
@@ -95,8 +100,47 @@ func (c *Conn) Write(data []byte) (written int, err error) {
 
 func retry(call func(int, []byte) (int, error), fd uintptr, data []byte) (int, error) {
 	for {
-		if n, err := call(int(fd), data); !errors.Is(err, syscall.EINTR) {
+		if n, err := call(int(fd), data); !is(err, syscall.EINTR) {
 			return n, err
 		}
 	}
+}
+
+// TryWrite writes as much as the socket takes without waiting, which may be nothing.
+func (c *Conn) TryWrite(data []byte) (n int, err error) {
+	if closed := c.raw.Control(func(fd uintptr) { n, err = tryWrite(fd, data) }); closed != nil {
+		return 0, closed
+	}
+	return n, err
+}
+
+func tryWrite(fd uintptr, data []byte) (int, error) {
+	n, err := retry(write, fd, data)
+	if is(err, syscall.EAGAIN) {
+		return 0, nil
+	}
+	return max(n, 0), os.NewSyscallError("write", err)
+}
+
+// Peek waits for data, and copies what has come without taking it.
+func (c *Conn) Peek(into []byte) (n int, err error) {
+	peek := func(fd int, into []byte) (int, error) {
+		n, _, err := syscall.Recvfrom(fd, into, syscall.MSG_PEEK)
+		return n, err
+	}
+	if waitErr := c.raw.Read(func(fd uintptr) bool {
+		n, err = retry(peek, fd, into)
+		return !is(err, syscall.EAGAIN)
+	}); waitErr != nil {
+		return 0, waitErr
+	}
+	if err == nil && n == 0 {
+		return 0, io.EOF
+	}
+	return max(n, 0), os.NewSyscallError("recvfrom", err)
+}
+
+// is spares the reflection of errors.Is, which showed in profiles.
+func is(err error, errno syscall.Errno) bool {
+	return err == errno //nolint:errorlint // a system call's error is not wrapped
 }

@@ -31,6 +31,7 @@ func TestItIsAConnection(t *testing.T) {
 				near, err := listener.Accept()
 				a, _ := Wrap(near)
 				b, _ := Wrap(far)
+				a = Quiet(a)
 				return a, b, func() { _ = errors.Join(a.Close(), b.Close()) }, err
 			})
 		})

@@ -1,5 +1,7 @@
 package stream
 
+import "slices"
+
 const (
 	// askEvery is how many bytes are kept between requests for an acknowledgement.
 	askEvery = 1 << 20
@@ -25,7 +27,15 @@ type entry[T any] struct {
 	size    int // 0 until it has been written
 }
 
-func (b *backlog[T]) add(message *T) { b.entries = append(b.entries, entry[T]{message: message}) }
+func (b *backlog[T]) add(message *T) (number uint64) {
+	b.entries = append(b.entries, entry[T]{message: message})
+	return b.forgotten + uint64(len(b.entries))
+}
+
+// withdraw undoes an add.
+func (b *backlog[T]) withdraw() {
+	b.entries = slices.Delete(b.entries, len(b.entries)-1, len(b.entries))
+}
 
 // from returns the first message with at least this number, or nil.
 func (b *backlog[T]) from(number uint64) (uint64, *T) {

@@ -124,6 +124,7 @@ func (s *Stream[Out, In]) Close() {
 		s.end(ErrClosed)
 	}
 	s.once = true
+	s.recall()
 	s.mu.Unlock()
 	defer time.AfterFunc(farewell, func() { s.End(ErrClosed) }).Stop()
 	s.sending.Lock()

@@ -32,6 +32,7 @@ type liveness struct {
 	heard, spoke  bool // since the last tick
 	listening     bool // an end that is not reading can't tell
 	beating       bool // a goroutine is about to send a pulse
+	asking        bool // which will ask for an acknowledgement
 }
 
 func (w *liveness) stop() {
@@ -102,9 +103,16 @@ func (s *Stream[Out, In]) beat() {
 		defer s.sending.Unlock()
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		s.liveness.beating = false
-		s.pulse(&pb.Pulse{})
+		ask := s.liveness.asking
+		s.liveness.beating, s.liveness.asking = false, false
+		s.pulse(&pb.Pulse{Ask: ask})
 	}()
+}
+
+// ask is beat with a request for an acknowledgement.
+func (s *Stream[Out, In]) ask() {
+	s.liveness.asking = true
+	s.beat()
 }
 
 // broke takes the end of a wire.

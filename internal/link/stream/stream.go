@@ -11,6 +11,7 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/wire"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
@@ -41,10 +42,11 @@ type Terms struct {
 // carrier is a wire while it carries a stream.
 type carrier[Out, In any] struct {
 	Wire[Out, In]
-	drop     func()      // ends the wire, and so any Send or Recv on it; does not wait
-	sawBytes atomic.Bool // bytes have come, if only part of a message
-	next     uint64      // the number to send on it next
-	failed   bool        // a Send has; Recv will say why
+	eager    eagerWire[Out] // the same wire, or nil
+	drop     func()         // ends the wire, and so any Send or Recv on it; does not wait
+	sawBytes atomic.Bool    // bytes have come, if only part of a message
+	next     uint64         // the number to send on it next
+	failed   bool           // a Send has; Recv will say why
 }
 
 // turn is a lock that is held across waits, which a sync.Mutex would hide from tests in virtual time.
@@ -52,6 +54,15 @@ type turn chan struct{}
 
 func (t turn) Lock()   { t <- struct{}{} }
 func (t turn) Unlock() { <-t }
+
+func (t turn) TryLock() bool {
+	select {
+	case t <- struct{}{}:
+		return true
+	default:
+		return false
+	}
+}
 
 // Stream is one end. It has no goroutine of its own while all is well: Send and Recv use the wire
 // themselves, and a timer does the rest.
@@ -71,6 +82,7 @@ type Stream[Out, In any] struct {
 	backlog  backlog[Out]
 	received uint64
 	liveness liveness
+	loan     loan[In]
 }
 
 func newStream[Out, In any](ctx context.Context, terms Terms, once bool) *Stream[Out, In] {
@@ -120,6 +132,7 @@ func (s *Stream[Out, In]) attach(c *carrier[Out, In], first frame) {
 	resumed := s.liveness.ticker != nil
 	s.detach()
 	s.carrier = c
+	c.eager, _ = c.Wire.(eagerWire[Out])
 	s.backlog.acknowledge(first.GetReceived())
 	s.startWatching(time.Duration(first.GetPulse().GetTimeoutMs()) * time.Millisecond)
 	s.changed.Broadcast()
@@ -168,18 +181,22 @@ func (s *Stream[Out, In]) flush() {
 		stamp(message, number, s.received, nil)
 		s.mu.Unlock()
 		err := c.Send(message)
-		// Send has just measured it, so this does not walk the message again.
-		size := proto.MarshalOptions{UseCachedSize: true}.Size(any(message).(proto.Message))
 		s.mu.Lock()
-		switch {
-		case err != nil:
+		if err != nil {
 			c.failed = true
-		case s.once:
-			s.backlog.acknowledge(number)
-		case s.backlog.written(number, size):
+		} else if s.written(number, message) {
 			s.pulse(&pb.Pulse{Ask: true})
 		}
 	}
+}
+
+// written notes that a message is on the wire, and reports whether to ask for an acknowledgement.
+func (s *Stream[Out, In]) written(number uint64, message *Out) (ask bool) {
+	if s.once {
+		s.backlog.acknowledge(number)
+		return false
+	}
+	return s.backlog.written(number, wire.Size(any(message).(proto.Message)))
 }
 
 // pulse writes a frame that is no message. Its caller holds both sending and mu.
@@ -203,23 +220,36 @@ func (s *Stream[Out, In]) Recv() (*In, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for s.err == nil {
-		c := s.carrier
-		if c == nil {
+		var message *In
+		switch c := s.carrier; {
+		case c == nil:
 			s.changed.Wait()
-			continue
+		case s.loan.wanted:
+			message = s.lend()
+		default:
+			s.liveness.listening = true
+			s.mu.Unlock()
+			frame, err := c.Recv()
+			s.mu.Lock()
+			s.liveness.listening = false
+			message = s.receive(c, frame, err)
 		}
-		s.liveness.listening = true
-		s.mu.Unlock()
-		message, err := c.Recv()
-		s.mu.Lock()
-		s.liveness.listening = false
-		if err != nil {
-			s.broke(c, err)
-		} else if s.err == nil && s.take(any(message).(frame)) {
+		if message != nil {
 			return message, nil
 		}
 	}
 	return nil, s.err
+}
+
+// receive takes what a wire's Recv has returned, and returns it if it is the next message.
+func (s *Stream[Out, In]) receive(c *carrier[Out, In], message *In, err error) *In {
+	switch {
+	case err == nil && s.err == nil && s.take(any(message).(frame)):
+		return message
+	case err != nil && !errors.Is(err, ErrInterrupted):
+		s.broke(c, err)
+	}
+	return nil
 }
 
 // take reports whether a frame is the next message.
