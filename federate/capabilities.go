@@ -8,15 +8,25 @@ import (
 
 // capabilities are those of this SDK, and of the endpoint that it runs.
 func (c Config) capabilities() []string {
-	return []string{pb.CapabilitySubscriptionStart, pb.CapabilityPublishedHandover}
+	has := []string{pb.CapabilitySubscriptionStart, pb.CapabilityPublishedHandover, pb.CapabilityTreeReduction}
+	if c.EventRate > 0 || c.EventCost > 0 {
+		return has // it computes in earnest, so its links are worth having from the start
+	}
+	if has = append(has, pb.CapabilityLazyLinks); !c.Direct && len(c.Channels) == 0 && c.Listen+c.Network+c.Advertise == "" {
+		has = append(has, pb.CapabilityHostable)
+	}
+	return has
 }
 
-// checkOwn refuses needs that this SDK can't meet itself. A daemon takes a need for a claim to have it.
+// checkOwn refuses what this federate can't be, or have itself. A daemon takes a need for a claim to have it.
 func (c Config) checkOwn() error {
+	if c.Direct && (c.Hosted || c.Local != nil) {
+		return pb.Errorf(pb.ErrorCode_ERROR_CODE_MALFORMED, "federate %q is Direct, and also Hosted or Local: choose one", c.Name)
+	}
 	for _, need := range c.Needs {
 		if !slices.Contains(c.capabilities(), need) {
 			return pb.Errorf(pb.ErrorCode_ERROR_CODE_MISMATCH,
-				"federate %q needs the capability %.80q, and this SDK has only %q: check the name, or upgrade the SDK", c.Name, need, c.capabilities())
+				"federate %q needs the capability %.80q, and has only %q itself: check the name, or upgrade the SDK", c.Name, need, c.capabilities())
 		}
 	}
 	return nil

@@ -73,6 +73,9 @@ type Config struct {
 
 	// Hosted leaves the endpoint to the daemon, so that this process listens on nothing.
 	Hosted bool
+	// Direct insists on running the endpoint in this process, as does giving Listen, Network, Advertise,
+	// Channels, EventRate or EventCost. Otherwise the daemon may host it in a federation of more than 16.
+	Direct bool
 	// Listen is where other federates connect. By default it is a private Unix socket or a free TCP
 	// port on the interface that leads to the daemon, as Network says.
 	Listen string

@@ -113,3 +113,11 @@ func (f *Federate) hostTowards(ctx context.Context, rti transport.Address) (stri
 		}
 	}
 }
+
+// stopListening gives up the federate's own endpoint, which has not started, for one that the daemon hosts.
+func (f *Federate) stopListening() {
+	if f.direct != nil {
+		f.direct.mesh.Close()
+		f.direct = nil
+	}
+}

@@ -164,6 +164,9 @@ func (f *Federate) take(response *pb.SessionResponse) (last bool) {
 		}
 		f.reply(response)
 	case *pb.SessionResponse_Joined:
+		if r.Joined.GetHostedInstead() {
+			f.stopListening()
+		}
 		f.reply(response)
 	}
 	if err != nil {

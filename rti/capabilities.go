@@ -21,6 +21,9 @@ const (
 var capabilities = map[string]holder{
 	pb.CapabilitySubscriptionStart: ofClient,
 	pb.CapabilityPublishedHandover: ofEndpoint,
+	pb.CapabilityTreeReduction:     ofEndpoint,
+	pb.CapabilityLazyLinks:         ofEndpoint,
+	pb.CapabilityHostable:          ofClient,
 }
 
 var capabilityName = regexp.MustCompile(fmt.Sprintf(`^[a-z0-9./_-]{1,%d}$`, pb.MaxCapabilityName))

@@ -15,7 +15,7 @@ import (
 
 const (
 	mismatch = pb.ErrorCode_ERROR_CODE_MISMATCH
-	// nowhere makes a raw federate direct. No test here starts a federation that would call it.
+	// nowhere makes a raw federate direct, with a socket that does not exist.
 	nowhere = `link_address: "unix:/nonexistent"`
 )
 
@@ -85,7 +85,7 @@ func TestTheSDKHasAllThatTheDaemonHas(t *testing.T) {
 		t.Errorf("the status reads:\n%s", &text)
 	}
 	_, err := federate.Join(d.ctx, d.configure(federate.Config{Name: "c", Needs: []string{"time-travel"}}))
-	if code(err) != mismatch || !strings.Contains(err.Error(), "this SDK has only") {
+	if code(err) != mismatch || !strings.Contains(err.Error(), "upgrade the SDK") {
 		t.Errorf("a need that the SDK does not know gave %v", err)
 	}
 }

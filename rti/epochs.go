@@ -31,6 +31,7 @@ func (f *federation) start() {
 
 // enrol has a federate join at the next cut.
 func (f *federation) enrol(m *federate) {
+	f.hostIfBetter(m)
 	m.id = f.cuts.Join(m.join, m.hosted())
 	f.byID[m.id] = m
 	if m.hosted() {
@@ -100,9 +101,10 @@ func (f *federation) thaw(orders *cut.Orders) {
 		f.fail(err.GetCode(), "%v", err)
 		return
 	}
-	if f.chosen == nil {
+	if f.mustChoose() {
 		f.choose(roster, wire, central)
 	}
+	f.preferTree(roster, wire)
 	f.watchdog.begin(wire)
 	wire.TimeManagement, wire.Token = f.chosen, f.token
 	size := sync.OnceValue(func() int { return proto.Size(wire) })
@@ -130,7 +132,7 @@ func (f *federation) thaw(orders *cut.Orders) {
 			m.progress.begin(m.time)
 			f.tell(m, &pb.SessionResponse{Response: &pb.SessionResponse_Joined{Joined: &pb.Joined{
 				Federates: names, TimeManagement: f.chosen, Reason: f.reason, TimeNs: clock.GetTimeNs(), Open: clock.GetOpen(),
-				Restorer: f.restorer(wire), Capabilities: daemonCapabilities(),
+				Restorer: f.restorer(wire), Capabilities: daemonCapabilities(), HostedInstead: m.hostedInstead,
 			}}}, 0)
 		}
 	}

@@ -32,7 +32,8 @@ type federation struct {
 	started, over bool
 	chosen        *pb.TimeManagement
 	reason        string
-	central       bool              // in this epoch, no module runs
+	central       bool // in this epoch, no module runs
+	withoutTree   choice
 	needs         map[string]string // capabilities, each with the first federate that needed it
 
 	cuts          *cut.Coordinator
@@ -66,7 +67,8 @@ type federate struct {
 	joinTimer *time.Timer        // limits its wait for the others
 	ready     chan struct{}      // its session waits on this for its endpoint to take a step
 
-	capabilities []string
+	capabilities  []string
+	hostedInstead bool // it offered to run its own endpoint
 
 	joined    bool // it has been told so
 	leaving   bool // it has resigned or been lost, and goes at the next cut

@@ -80,6 +80,7 @@ func (f *federation) admit(m *federate) *pb.Error {
 	f.terms.add(join)
 	f.reach.admit(join)
 	f.addInlets(join)
+	f.terms.priced = f.terms.priced || join.GetEventRate() > 0 || join.GetEventCostNs() > 0
 	f.addCapabilities(m)
 	if join.GetKeeping() != pb.Keeping_KEEPING_UNSPECIFIED {
 		f.keeper = m

@@ -27,6 +27,7 @@ type terms struct {
 	fingerprint    string
 	timeManagement *pb.TimeManagement
 	lost           pb.LostPolicy
+	priced         bool // a federate has given its event rate or cost
 }
 
 func newTerms() *terms { return &terms{waitFor: map[string]bool{}} }
@@ -69,6 +70,9 @@ func clash[T comparable](a, b T) bool {
 // check says how an offer contradicts the terms. Chosen is the time management in use, if any.
 func (t *terms) check(o offer, chosen *pb.TimeManagement) error {
 	asked := o.GetTimeManagement()
+	if chosen.GetTree() {
+		chosen = nil // it gives way at the next cut to whatever is asked for
+	}
 	settled := cmp.Or(t.timeManagement, chosen)
 	switch {
 	case clash(o.GetFederates(), t.federates):

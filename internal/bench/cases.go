@@ -35,6 +35,7 @@ var defaultCases = []benchCase{
 	{"steps-2", stepsOfTwo},
 	{"steps-8", stepsOfEight},
 	{"messages", messagesOfTwo},
+	{"growth-meshes", growthOfMeshes},
 }
 
 var otherCases = []benchCase{

@@ -52,6 +52,7 @@ func (r *rank) run(ctx context.Context) (summary *result.Summary, err error) {
 			r.config.Channels = append(r.config.Channels, federate.Channel{To: RankName(c.To), Lookahead: c.Lookahead})
 		}
 	}
+	r.config.Direct = !r.config.Hosted && r.config.Local == nil
 	r.config.TimeManagement = r.job.Paging.prefer(r.config.TimeManagement)
 	r.openBorder()
 	ctx, done := r.prepareSaving(ctx)

@@ -78,6 +78,9 @@ func (r *Roster) Graph() *tm.Graph { return r.graph() }
 func NewModule(graph *tm.Graph, self int, choice *pb.TimeManagement) tm.Module {
 	switch choice.GetModule() {
 	case pb.Module_MODULE_REDUCTION:
+		if choice.GetTree() {
+			return reduction.NewTree(graph, self)
+		}
 		return reduction.NewButterfly(graph, self)
 	case pb.Module_MODULE_WINDOW:
 		return reduction.NewWindow(graph, self)

@@ -163,11 +163,12 @@ func (m *Mesh) expected(ctx context.Context, hello *pb.LinkHello) *link {
 	defer timeout.Stop()
 	for {
 		m.mu.Lock()
-		l, self, token, planned := m.links[hello.GetFrom()], m.self, m.token, m.planned
-		m.mu.Unlock()
-		if token != nil && (subtle.ConstantTimeCompare(hello.GetToken(), token) != 1 || hello.GetTo() != self || hello.GetFrom() == self) {
+		if m.token != nil && (subtle.ConstantTimeCompare(hello.GetToken(), m.token) != 1 || hello.GetTo() != m.self || hello.GetFrom() == m.self) {
+			m.mu.Unlock()
 			return nil
 		}
+		l, planned := m.wake(hello.GetFrom()), m.planned
+		m.mu.Unlock()
 		if l != nil {
 			return l
 		}

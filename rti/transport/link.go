@@ -26,6 +26,7 @@ type link struct {
 	line      atomic.Pointer[line] // nil until it has one
 	decoded   []endpoint.Envelope  // belongs to whoever reads the line
 	ringBytes int                  // for this end to offer
+	spare     bool                 // it counts against this end's lazyLinks.spare
 
 	offers   chan line     // from the peer's call
 	settled  chan struct{} // closed when no offer will be taken any more

@@ -3,6 +3,7 @@ package transport
 import (
 	"cmp"
 	"context"
+	"maps"
 	"net"
 	"sync"
 
@@ -42,6 +43,7 @@ type Mesh struct {
 	token   []byte
 	links   map[uint32]*link // to federates of the roster, whether or not they are still peers
 	peers   map[uint32]*link
+	lazy    lazyLinks
 	planned chan struct{} // closed, and replaced, by each Plan
 	closed  bool
 }
@@ -71,6 +73,7 @@ func (m *Mesh) serve(listener net.Listener) {
 }
 
 // Plan links to those of an epoch's peers that have an address, and drops federates that have left.
+// In a large federation it puts off the links that it can, until they have an envelope to carry.
 func (m *Mesh) Plan(roster *pb.Roster, self uint32, peers []uint32) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -88,7 +91,9 @@ func (m *Mesh) Plan(roster *pb.Roster, self uint32, peers []uint32) {
 			delete(m.links, id)
 		}
 	}
-	ringBytes := m.planSharing(members, peers)
+	peers, spare := m.planLazy(roster, peers)
+	ringBytes := m.planSharing(members, peers, spare)
+	m.lazy.ringBytes = ringBytes
 	for _, id := range peers {
 		if member := members[id]; member.GetAddress() != "" {
 			m.peers[id] = m.link(member, ringBytes)
@@ -119,6 +124,9 @@ func (m *Mesh) link(member *pb.Member, ringBytes int) *link {
 func (m *Mesh) Put(envelope *endpoint.Envelope) (linked bool, queue *Queue[endpoint.Envelope], err error) {
 	m.mu.Lock()
 	l := m.peers[envelope.Peer]
+	if l == nil {
+		l = m.decide(envelope)
+	}
 	m.mu.Unlock()
 	if l == nil {
 		return false, nil, nil
@@ -134,7 +142,7 @@ func (m *Mesh) Put(envelope *endpoint.Envelope) (linked bool, queue *Queue[endpo
 // calls nor answers is lost to the daemon too, which ends the wait.
 func (m *Mesh) AwaitLinks(ctx context.Context) error {
 	m.mu.Lock()
-	peers := m.peers
+	peers := maps.Clone(m.peers)
 	m.mu.Unlock()
 	for _, l := range peers {
 		select {

@@ -35,7 +35,7 @@ func (m *Mesh) Relayed(envelope endpoint.Envelope) {
 // Told takes a Detour from a peer. It does not block.
 func (m *Mesh) Told(detour *pb.Detour) {
 	m.mu.Lock()
-	l := m.links[detour.GetPeer()]
+	l := m.wake(detour.GetPeer())
 	m.mu.Unlock()
 	switch {
 	case l == nil: // it has left

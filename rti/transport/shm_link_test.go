@@ -201,7 +201,7 @@ func TestRingsShrinkAsAHostFills(t *testing.T) {
 				peers = append(peers, id)
 			}
 		}
-		if got := new(Mesh).planSharing(members, peers); got != c.want {
+		if got := new(Mesh).planSharing(members, peers, 0); got != c.want {
 			t.Errorf("%+v: got %d", c, got)
 		}
 	}

@@ -37,12 +37,17 @@ func hostOf(member *pb.Member) string {
 	return host
 }
 
+func sameHost(member, own *pb.Member) bool {
+	return nearby(member) || hostOf(own) != "" && hostOf(member) == hostOf(own)
+}
+
 // planSharing returns the size for the rings of new links, or 0 if there are too many for any.
-func (m *Mesh) planSharing(members map[uint32]*pb.Member, peers []uint32) (ringBytes int) {
+// Spare is how many this end may add later. Its peers may start as many again.
+func (m *Mesh) planSharing(members map[uint32]*pb.Member, peers []uint32, spare int) (ringBytes int) {
 	var bound []cores.Set // of each federate on this host
-	links, host := 0, hostOf(members[m.self])
+	links := 2 * spare
 	for _, member := range members {
-		if nearby(member) || host != "" && hostOf(member) == host {
+		if sameHost(member, members[m.self]) {
 			bound = append(bound, member.GetCores())
 		}
 	}

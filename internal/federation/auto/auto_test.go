@@ -76,3 +76,35 @@ func TestUnknownNamesListTheKnownOnes(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestATreeIsForFederatesThatAllHearEachOther(t *testing.T) {
+	uneven := []tm.Channel{}
+	for from := range 8 {
+		for to := range 8 {
+			if from != to {
+				uneven = append(uneven, tm.Channel{From: from, To: to, Lookahead: time.Duration(1+to) * time.Millisecond})
+			}
+		}
+	}
+	all := func(federates, reach int) *tm.Graph {
+		graph, _ := ring(federates, reach, time.Millisecond, 0)
+		return graph
+	}
+	for name, c := range map[string]struct {
+		graph *tm.Graph
+		want  bool
+	}{
+		"eight":                    {all(8, 4), true},
+		"a hundred":                {all(100, 50), true},
+		"many neighbours":          {all(100, 30), true},
+		"two":                      {all(2, 1), false},
+		"a ring":                   {all(100, 1), false},
+		"a lookahead for each one": {tm.NewGraph(8, uneven), false},
+		"one sender":               {tm.NewGraph(8, all(8, 4).Out(0)), false},
+	} {
+		otherwise, _ := Typical().Resolve(nil, c.graph, make([]float64, c.graph.Federates()))
+		if tree, _ := Tree(c.graph, otherwise); tree.GetTree() != c.want {
+			t.Errorf("%s: the tree is %v, beside %s", name, tree, Describe(otherwise))
+		}
+	}
+}

@@ -87,6 +87,9 @@ func Describe(t *pb.TimeManagement) string {
 	if t.GetKeepRedundantNulls() {
 		details = append(details, "no cancellation")
 	}
+	if t.GetTree() {
+		details = append(details, "tree")
+	}
 	if len(details) == 0 {
 		return Module(t)
 	}

@@ -87,7 +87,7 @@ func drawShape(r *rand.Rand, n int) func(from, to int) bool {
 func drawTimeManagement(r *rand.Rand) *pb.TimeManagement {
 	module := pick(r, pb.Module_MODULE_NULL, pb.Module_MODULE_NULL, pb.Module_MODULE_REDUCTION, pb.Module_MODULE_WINDOW)
 	if module != pb.Module_MODULE_NULL {
-		return &pb.TimeManagement{Module: module}
+		return &pb.TimeManagement{Module: module, Tree: module == pb.Module_MODULE_REDUCTION && r.IntN(2) == 0}
 	}
 	return &pb.TimeManagement{
 		Module: module, Nulls: pb.NullPolicy(1 + r.IntN(4)), NullPeriod: pick(r, 0, 0.2, 0.5, 1), KeepRedundantNulls: r.IntN(5) == 0,

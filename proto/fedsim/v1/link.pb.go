@@ -654,7 +654,8 @@ type Detour struct {
 	Peer uint32 `protobuf:"varint,1,opt,name=peer,proto3" json:"peer,omitempty"`
 	// The number of the last frame that came over the link.
 	Received uint64 `protobuf:"varint,2,opt,name=received,proto3" json:"received,omitempty"`
-	// Not yet: the sender could not call, and asks the peer to try from its side.
+	// Not yet: the sender asks the peer to call. It has failed to, or under the capability
+	// "lazy-links" it has the lower id and now wants the link.
 	CallBack      bool `protobuf:"varint,3,opt,name=call_back,json=callBack,proto3" json:"call_back,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

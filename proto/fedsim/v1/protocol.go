@@ -29,6 +29,12 @@ const (
 	CapabilitySubscriptionStart = "subscription-start"
 	// CapabilityPublishedHandover is of an endpoint. Messages published before a late join reach the joiner.
 	CapabilityPublishedHandover = "published-handover"
+	// CapabilityTreeReduction is of an endpoint. It can run a reduction over a tree.
+	CapabilityTreeReduction = "tree-reduction"
+	// CapabilityLazyLinks is of an endpoint. In a large federation it links to a peer only when one of them has something to send.
+	CapabilityLazyLinks = "lazy-links"
+	// CapabilityHostable is of a client. It gives a link address, and lets the daemon host its endpoint all the same.
+	CapabilityHostable = "hostable"
 )
 
 // Errorf returns an error that refuses one request.

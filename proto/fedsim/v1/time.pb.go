@@ -1013,8 +1013,11 @@ type TimeManagement struct {
 	NullPeriod float64 `protobuf:"fixed64,3,opt,name=null_period,json=nullPeriod,proto3" json:"null_period,omitempty"`
 	// Send null messages even when they say nothing new, to measure what cancelling them saves.
 	KeepRedundantNulls bool `protobuf:"varint,4,opt,name=keep_redundant_nulls,json=keepRedundantNulls,proto3" json:"keep_redundant_nulls,omitempty"`
-	unknownFields      protoimpl.UnknownFields
-	sizeCache          protoimpl.SizeCache
+	// The reduction's rounds go up and down a tree. Only the RTI sets this, and only while every
+	// endpoint has the capability "tree-reduction".
+	Tree          bool `protobuf:"varint,8,opt,name=tree,proto3" json:"tree,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *TimeManagement) Reset() {
@@ -1071,6 +1074,13 @@ func (x *TimeManagement) GetNullPeriod() float64 {
 func (x *TimeManagement) GetKeepRedundantNulls() bool {
 	if x != nil {
 		return x.KeepRedundantNulls
+	}
+	return false
+}
+
+func (x *TimeManagement) GetTree() bool {
+	if x != nil {
+		return x.Tree
 	}
 	return false
 }
@@ -1319,13 +1329,14 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\x05Tally\x12\x12\n" +
 	"\x04sent\x18\x01 \x01(\x04R\x04sent\x12\x1c\n" +
 	"\tdelivered\x18\x02 \x01(\x04R\tdelivered\x12$\n" +
-	"\rundeliverable\x18\x03 \x01(\x04R\rundeliverable\"\xbb\x01\n" +
+	"\rundeliverable\x18\x03 \x01(\x04R\rundeliverable\"\xcf\x01\n" +
 	"\x0eTimeManagement\x12)\n" +
 	"\x06module\x18\x01 \x01(\x0e2\x11.fedsim.v1.ModuleR\x06module\x12+\n" +
 	"\x05nulls\x18\x02 \x01(\x0e2\x15.fedsim.v1.NullPolicyR\x05nulls\x12\x1f\n" +
 	"\vnull_period\x18\x03 \x01(\x01R\n" +
 	"nullPeriod\x120\n" +
-	"\x14keep_redundant_nulls\x18\x04 \x01(\bR\x12keepRedundantNulls\"\xac\x02\n" +
+	"\x14keep_redundant_nulls\x18\x04 \x01(\bR\x12keepRedundantNulls\x12\x12\n" +
+	"\x04tree\x18\b \x01(\bR\x04tree\"\xac\x02\n" +
 	"\n" +
 	"Statistics\x12\x16\n" +
 	"\x06events\x18\x01 \x01(\x04R\x06events\x12\x18\n" +

@@ -280,7 +280,9 @@ class Detour(google.protobuf.message.Message):
     """The number of the last frame that came over the link."""
 
     call_back: builtins.bool
-    """Not yet: the sender could not call, and asks the peer to try from its side."""
+    """Not yet: the sender asks the peer to call. It has failed to, or under the capability
+    "lazy-links" it has the lower id and now wants the link.
+    """
 
     def __init__(self,
         *,

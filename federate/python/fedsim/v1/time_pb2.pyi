@@ -570,6 +570,7 @@ class TimeManagement(google.protobuf.message.Message):
     NULLS_FIELD_NUMBER: builtins.int
     NULL_PERIOD_FIELD_NUMBER: builtins.int
     KEEP_REDUNDANT_NULLS_FIELD_NUMBER: builtins.int
+    TREE_FIELD_NUMBER: builtins.int
     module: global___Module.ValueType
     nulls: global___NullPolicy.ValueType
     null_period: builtins.float
@@ -578,14 +579,20 @@ class TimeManagement(google.protobuf.message.Message):
     keep_redundant_nulls: builtins.bool
     """Send null messages even when they say nothing new, to measure what cancelling them saves."""
 
+    tree: builtins.bool
+    """The reduction's rounds go up and down a tree. Only the RTI sets this, and only while every
+    endpoint has the capability "tree-reduction".
+    """
+
     def __init__(self,
         *,
         module: global___Module.ValueType = ...,
         nulls: global___NullPolicy.ValueType = ...,
         null_period: builtins.float = ...,
         keep_redundant_nulls: builtins.bool = ...,
+        tree: builtins.bool = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["keep_redundant_nulls",b"keep_redundant_nulls","module",b"module","null_period",b"null_period","nulls",b"nulls"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["keep_redundant_nulls",b"keep_redundant_nulls","module",b"module","null_period",b"null_period","nulls",b"nulls","tree",b"tree"]) -> None: ...
 global___TimeManagement = TimeManagement
 
 class Statistics(google.protobuf.message.Message):
