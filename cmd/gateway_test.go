@@ -1,6 +1,7 @@
 package cmd
 
 import (
+	"crypto/sha256"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -72,6 +73,7 @@ type crossing struct {
 	Dropped    uint64
 	Gateways   []result.Gateway
 	Alice, Bob string
+	Stretches  [sha256.Size]byte
 }
 
 func (m *machine) crossing(p *process) crossing {
@@ -88,7 +90,7 @@ func (m *machine) crossing(p *process) crossing {
 		return string(text)
 	}
 	m.wantNo(m.tmp, "*")
-	return crossing{summary.Digest, summary.PacketsDropped, summary.Gateways, heard("alice"), heard("bob")}
+	return crossing{summary.Digest, summary.PacketsDropped, summary.Gateways, heard("alice"), heard("bob"), sha256.Sum256(m.read("out").stretches)}
 }
 
 func referenceCrossing(t *testing.T, flags ...string) crossing {
@@ -164,6 +166,15 @@ func TestCapturesOfOutsidePacketsIgnoreThePartition(t *testing.T) {
 	if want := capture("--sequential"); !strings.Contains(want, "hello") || capture(onRanks(3)) != want {
 		t.Error("the capture lacks the outside program's bytes, or differs on three ranks")
 	}
+}
+
+func TestDiffFindsAPayloadThatDiffers(t *testing.T) {
+	m := gatewayMachine(t)
+	m.runGateways(onRanks(3), "--in-process", "--out=split").exits(0)
+	t.Setenv("GUEST_ECHO", "ECHO")
+	m.runGateways("--sequential", "--out=other").exits(0)
+	p := m.start("diff", "split", "other").exits(exitFailed)
+	p.await(&p.stdout, `they part +between 302ms and 303ms of simulated time,\s+where a packet .* had another payload`)
 }
 
 func TestBadPacketsAreRefusedAndChangeNothing(t *testing.T) {

@@ -1,6 +1,7 @@
 package cmd
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -133,7 +134,7 @@ func (g *guest) talk() {
 	for i := range 10 {
 		g.put("gateway:a", 100*ms, &pb.Packet{Destination: "192.168.1.9", Protocol: 6, Size: 1000, Payload: fmt.Append(nil, "burst ", i)})
 	}
-	g.put("gateway:a", 300*ms, &pb.Packet{Destination: "server", SourcePort: 9, DestinationPort: 7, Size: 125, Payload: []byte("echo")})
+	g.put("gateway:a", 300*ms, &pb.Packet{Destination: "server", SourcePort: 9, DestinationPort: 7, Size: 125, Payload: []byte(cmp.Or(os.Getenv("GUEST_ECHO"), "echo"))})
 	for at := 600 * ms; at < 1200*ms; at += 7 * ms {
 		g.put("gateway:a", at, &pb.Packet{Destination: "b", Payload: fmt.Append(nil, "stream ", at)})
 		g.put("gateway:c", at, &pb.Packet{Destination: "b", Payload: fmt.Append(nil, "stream ", at)})

@@ -76,7 +76,7 @@ func (r *rank) attachBorder(s *federate.Simulation) error {
 	if now := r.fed.Now(); now > 0 {
 		return fmt.Errorf("the federation had reached %v when %s joined: have the outside federates wait for their gateways", now, r.fed.Name())
 	}
-	r.border.Attach(s, r.fed, r.network())
+	r.border.Attach(s, r.fed, r.network(), &r.simulator.timeline.Timeline)
 	return nil
 }
 

@@ -16,6 +16,9 @@ const StretchesFile = "stretches.csv"
 
 const stretchesHeader = "start_s,end_s,digest,events,packet_hops,packets_dropped,delivered"
 
+// PayloadsColumn is in StretchesFile only if packets entered at gateways.
+const PayloadsColumn = "payload_digest"
+
 // MaxStretches bounds a Timeline.
 const MaxStretches = 1000
 
@@ -27,10 +30,12 @@ type Stretch struct {
 	Hops      uint64     `json:"packet_hops,omitempty"`
 	Drops     uint64     `json:"packets_dropped,omitempty"`
 	Delivered uint64     `json:"delivered,omitempty"`
+	// Payloads adds up a hash of each packet that entered at a gateway. Digest sees only their times and sizes.
+	Payloads sim.Digest `json:"payloads,omitempty"`
 }
 
 func (s Stretch) plus(o Stretch) Stretch {
-	return Stretch{s.Digest + o.Digest, s.Events + o.Events, s.Hops + o.Hops, s.Drops + o.Drops, s.Delivered + o.Delivered}
+	return Stretch{s.Digest + o.Digest, s.Events + o.Events, s.Hops + o.Hops, s.Drops + o.Drops, s.Delivered + o.Delivered, s.Payloads + o.Payloads}
 }
 
 // Timeline is equal stretches from time 0 to the last event, or to [Timeline.EndAt].
@@ -173,11 +178,19 @@ func (t *Timeline) Span(i int) (start, end time.Duration) {
 // Write writes StretchesFile.
 func (t *Timeline) Write(w io.Writer) error {
 	out := bufio.NewWriter(w)
-	fmt.Fprintln(out, stretchesHeader)
+	header, payloads := stretchesHeader, t.Total().Payloads != 0
+	if payloads {
+		header += "," + PayloadsColumn
+	}
+	fmt.Fprintln(out, header)
 	for i, s := range t.Stretches {
 		start, end := t.Span(i)
 		// Without its prefix, a spreadsheet would take some digests for numbers.
-		fmt.Fprintf(out, "%s,%s,0x%s,%d,%d,%d,%d\n", text.Exact(start), text.Exact(end), s.Digest, s.Events, s.Hops, s.Drops, s.Delivered)
+		fmt.Fprintf(out, "%s,%s,0x%s,%d,%d,%d,%d", text.Exact(start), text.Exact(end), s.Digest, s.Events, s.Hops, s.Drops, s.Delivered)
+		if payloads {
+			fmt.Fprintf(out, ",0x%s", s.Payloads)
+		}
+		fmt.Fprintln(out)
 	}
 	return out.Flush()
 }

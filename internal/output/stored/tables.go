@@ -1,6 +1,7 @@
 package stored
 
 import (
+	"slices"
 	"strconv"
 	"time"
 
@@ -19,14 +20,13 @@ func (r *Run) readTimeline() error {
 		if i == 0 {
 			line.Width = t.time("end_s")
 		}
-		digest, err := strconv.ParseUint(t.Cell("digest"), 0, 64)
-		if err != nil {
-			t.Failf("digest is %.40q, which is not 0x and 16 hex digits", t.Cell("digest"))
-		}
 		line.Stretches = append(line.Stretches, result.Stretch{
-			Digest: sim.Digest(digest), Events: t.Count("events"), Hops: t.Count("packet_hops"),
+			Digest: t.digest("digest"), Events: t.Count("events"), Hops: t.Count("packet_hops"),
 			Drops: t.Count("packets_dropped"), Delivered: t.Count("delivered"),
 		})
+		if slices.Contains(t.Header, result.PayloadsColumn) {
+			line.Stretches[i].Payloads = t.digest(result.PayloadsColumn)
+		}
 		if err := line.Check(); err != nil {
 			t.Failf("%w", err)
 		} else if start, end := line.Span(i); t.time("start_s") != start || t.time("end_s") != end {
@@ -38,6 +38,14 @@ func (r *Run) readTimeline() error {
 	}
 	r.Timeline = line
 	return t.Close()
+}
+
+func (t *Table) digest(column string) sim.Digest {
+	digest, err := strconv.ParseUint(t.Cell(column), 0, 64)
+	if err != nil {
+		t.Failf("%s is %.40q, which is not 0x and 16 hex digits", column, t.Cell(column))
+	}
+	return sim.Digest(digest)
 }
 
 // Flows reads flows.csv. Its names are as the file has them, made safe for a spreadsheet.

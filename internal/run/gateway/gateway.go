@@ -42,6 +42,7 @@ type Border struct {
 	peers    map[int]string
 	counts   map[int]*result.Gateway
 	nodes    directory
+	timeline *result.Timeline
 	strays   uint64
 	beyond   []*pb.Message
 }
@@ -77,8 +78,9 @@ func (b *Border) Declare(config *federate.Config) {
 	}
 }
 
-// Attach makes a simulation of the network exchange packets with the outside.
-func (b *Border) Attach(s *federate.Simulation, fed *federate.Federate, network *netsim.Network) {
+// Attach makes a simulation of the network exchange packets with the outside. The timeline gets the digests of those that enter.
+func (b *Border) Attach(s *federate.Simulation, fed *federate.Federate, network *netsim.Network, timeline *result.Timeline) {
+	b.timeline = timeline
 	s.Receive = func(m federate.Message) error {
 		b.receive(network, m)
 		return nil
@@ -134,7 +136,11 @@ func (b *Border) inject(network *netsim.Network, i int, m federate.Message) erro
 	if err != nil {
 		return err
 	}
-	return network.Inject(i, m.Time, packet)
+	if err := network.Inject(i, m.Time, packet); err != nil {
+		return err
+	}
+	b.timeline.Add(m.Time, result.Stretch{Payloads: digest(i, b.counts[i].In, packet)})
+	return nil
 }
 
 // worthLogging picks the first ten of a series, and then the 100th, the 1,000th and so on.

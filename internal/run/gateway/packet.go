@@ -2,6 +2,8 @@ package gateway
 
 import (
 	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
 	"math"
 	"net/netip"
@@ -9,6 +11,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/federate/sim"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
@@ -52,6 +55,18 @@ func encode(p netsim.Packet) ([]byte, error) {
 		SourcePort: uint32(p.SourcePort), DestinationPort: uint32(p.DestinationPort),
 		Protocol: uint32(p.Protocol), Size: uint32(p.Size), Payload: p.Payload,
 	})
+}
+
+// digest hashes a packet with its place in its gateway's order, so that two can't trade payloads unnoticed.
+func digest(gateway int, number uint64, p netsim.Packet) sim.Digest {
+	le, source, destination := binary.LittleEndian, p.Source.As4(), p.Destination.As4()
+	head := le.AppendUint64(le.AppendUint32(make([]byte, 0, 32), uint32(gateway)), number)
+	head = append(append(head, source[:]...), destination[:]...)
+	head = append(le.AppendUint16(le.AppendUint16(head, p.SourcePort), p.DestinationPort), p.Protocol)
+	hash := sha256.New() // the sums of a weaker one, such as FNV, cancel out too easily
+	_, _ = hash.Write(head)
+	_, _ = hash.Write(p.Payload)
+	return sim.Digest(le.Uint64(hash.Sum(head[:0])))
 }
 
 func parseIPv4(text string) (netip.Addr, bool) {

@@ -39,6 +39,8 @@ type Stretch struct {
 	Start  float64   `json:"start_seconds"`
 	End    float64   `json:"end_seconds"`
 	Events [2]uint64 `json:"events"`
+	// Payloads is set if only the contents of packets from outside differ.
+	Payloads bool `json:"payloads,omitempty"`
 
 	start, end time.Duration
 }
@@ -79,7 +81,12 @@ func (c *Comparison) compareRuns(a, b *stored.Run) error {
 		}
 	}
 	if a.Timeline != nil && b.Timeline != nil {
+		payloads := takePayloads(a.Timeline, b.Timeline)
 		c.Stretch = firstStretch(a.Timeline, b.Timeline)
+		// A run that resumed an older release's checkpoint has the digests of only its later payloads.
+		if payloads != nil && a.Digest != b.Digest && (c.Stretch == nil || payloads.start < c.Stretch.start) {
+			c.Stretch = payloads
+		}
 	}
 	c.Agree = a.Digest == b.Digest && len(c.Totals) == 0 && c.Stretch == nil && (c.Flows == nil || c.Flows.Differing == 0)
 	if !c.Agree {
@@ -98,7 +105,7 @@ func (c *Comparison) explain(a, b *stored.Run) {
 	case a.Digest == b.Digest:
 		c.notef("the same events ran: a node was renamed, a flow that never started was changed, or a result was edited")
 	case a.Timeline != nil && b.Timeline != nil && c.Stretch == nil:
-		c.notef("no stretch differs: events differ only in their senders, sequence numbers or attachments")
+		c.notef("no stretch differs: events differ only in their senders, sequence numbers or attachments, such as long routes and payloads")
 	}
 	if len(c.Keys) == 0 && a.Digest != b.Digest {
 		c.notef("no scenario key differs, so an input file, an outside federate or the release of fedsim did")

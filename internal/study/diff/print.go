@@ -56,6 +56,9 @@ func (c *Comparison) Print(w io.Writer) error {
 }
 
 func (s *Stretch) events() string {
+	if s.Payloads {
+		return "where a packet that entered at a gateway had another payload, address or port"
+	}
 	if s.Events[0] == s.Events[1] {
 		return fmt.Sprintf("where each ran %s, but not the same", text.Plural(s.Events[0], "event"))
 	}

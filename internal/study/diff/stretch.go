@@ -25,9 +25,34 @@ func firstStretch(a, b *result.Timeline) *Stretch {
 	case i == last && short[i].Hops == long[i].Hops && short[i].Drops == long[i].Drops:
 		i += nextSending(long[i+1:]) + 1
 	}
+	return describeStretch(a, b, i)
+}
+
+// takePayloads clears the digests of payloads, and returns the first stretch in which they differed, or nil.
+// A result of the first release has none.
+func takePayloads(a, b *result.Timeline) (first *Stretch) {
+	a.Widen(b.Width)
+	b.Widen(a.Width)
+	if a.Total().Payloads != 0 && b.Total().Payloads != 0 {
+		for i := 0; i < max(len(a.Stretches), len(b.Stretches)) && first == nil; i++ {
+			if stretchAt(a.Stretches, i).Payloads != stretchAt(b.Stretches, i).Payloads {
+				first = describeStretch(a, b, i)
+				first.Payloads = true
+			}
+		}
+	}
+	for _, line := range []*result.Timeline{a, b} {
+		for i := range line.Stretches {
+			line.Stretches[i].Payloads = 0
+		}
+	}
+	return first
+}
+
+func describeStretch(a, b *result.Timeline, i int) *Stretch {
 	start, end := a.Span(i)
 	events := [2]uint64{stretchAt(a.Stretches, i).Events, stretchAt(b.Stretches, i).Events}
-	return &Stretch{start.Seconds(), end.Seconds(), events, start, end}
+	return &Stretch{Start: start.Seconds(), End: end.Seconds(), Events: events, start: start, end: end}
 }
 
 func stretchAt(stretches []result.Stretch, i int) result.Stretch {
