@@ -124,7 +124,7 @@ func (e *Endpoint) enter(roster *Roster, self int, objects []*pb.Message) {
 		e.counts.earlier = e.counts.statistics(last, e.module)
 	}
 	e.roster, e.self, e.id, e.cut, e.module, e.stall.ticks = roster, self, roster.members[self].GetId(), nil, nil, 0
-	e.safe, e.pause = tm.Bound{}, tm.Forever
+	e.graph, e.safe, e.pause = nil, tm.Bound{}, tm.Forever
 	clear(e.markers)
 	if last == nil {
 		e.arrive(next, objects)
@@ -145,7 +145,8 @@ func (e *Endpoint) resume() (Output, error) {
 	e.begin()
 	e.out.Snapshot, e.poked = e.snapshot(), false
 	if e.central() == nil {
-		e.module = e.newModule(e.roster.Graph(), e.self, e.roster.wire.GetTimeManagement())
+		e.graph = e.neededGraph()
+		e.module = e.newModule(e.graph, e.self, e.roster.wire.GetTimeManagement())
 		e.apply(e.module.Report(e.local(), nil))
 	}
 	early := e.early

@@ -33,6 +33,7 @@ type Endpoint struct {
 	// These last one epoch.
 	roster   *Roster
 	self     int
+	graph    *tm.Graph // its module's
 	module   tm.Module // nil if its host's clock does the work
 	audience audience
 	safe     tm.Bound
@@ -86,7 +87,7 @@ func New(join *pb.Join, newModule ModuleMaker) *Endpoint {
 	}
 	e.rules.KeepPublished()
 	e.subscriptions = subscriptions{
-		byTopic: map[string]*subscription{}, understandsStart: slices.Contains(join.GetCapabilities(), pb.CapabilitySubscriptionStart),
+		byTopic: map[string]*subscription{}, understandsStart: slices.Contains(slices.Concat(join.GetCapabilities(), join.GetNeeds()), pb.CapabilitySubscriptionStart),
 	}
 	e.inbox = inbox{rules: e.rules, taken: e.taken}
 	return e
@@ -250,7 +251,7 @@ func (e *Endpoint) open(from int, envelope Envelope) error {
 }
 
 func (e *Endpoint) accept(from int, sender uint32, m *pb.Message) {
-	clock, graph := tm.Forever-1, e.roster.Graph()
+	clock, graph := tm.Forever-1, e.graph
 	if i, ok := graph.InIndex(from, e.self); ok && !m.GetReceiveOrder() {
 		clock = time.Duration(m.GetTimeNs()) - graph.In(e.self)[i].Lookahead
 	}

@@ -23,14 +23,14 @@ type Roster struct {
 	departed map[string]time.Duration
 	channels *reach.Graph
 	graph    func() *tm.Graph // made only if a module needs it, as it can have n² channels
-	// uniform is set if nobody declared channels, so that one bound is exact for all.
-	uniform bool
+	floors   func() *reach.Floors
+	uniform  bool // one bound is exact for all
 }
 
 // NewRoster works out the channels, and the exact promise on each.
 func NewRoster(roster *pb.Roster) (*Roster, error) {
 	r := &Roster{
-		wire: roster, members: roster.GetMembers(), uniform: true,
+		wire: roster, members: roster.GetMembers(),
 		byName: map[string]int{}, byID: map[uint32]int{}, departed: map[string]time.Duration{},
 	}
 	for i, member := range r.members {
@@ -41,19 +41,20 @@ func NewRoster(roster *pb.Roster) (*Roster, error) {
 			if outlet.GetLookaheadNs() < 0 {
 				return nil, fmt.Errorf("federate %q has a negative lookahead", member.GetName())
 			}
-			r.uniform = r.uniform && outlet.GetTo() == ""
 		}
 	}
 	for _, departure := range roster.GetDeparted() {
 		r.departed[departure.GetName()] = time.Duration(departure.GetTimeNs())
 	}
 	r.channels = reach.New(r.members, r.byName)
-	r.graph = sync.OnceValue(func() *tm.Graph {
+	r.uniform = r.channels.Uniform()
+	r.floors = sync.OnceValue(func() *reach.Floors {
 		// Nothing is in transit at a cut, so each promise is the earliest that its sender could act.
-		return r.channels.Expand(r.channels.Spread(func(i int) (tm.Bound, bool) {
+		return r.channels.Spread(func(i int) (tm.Bound, bool) {
 			return wire.Bound(r.members[i].GetState().GetNext()), r.members[i].GetState().GetWakes()
-		}))
+		})
 	})
+	r.graph = sync.OnceValue(func() *tm.Graph { return r.channels.Expand(r.floors()) })
 	return r, nil
 }
 
@@ -73,6 +74,15 @@ func (r *Roster) index(i int, member *pb.Member) error {
 
 // Graph is who can send timestamped messages to whom, by index.
 func (r *Roster) Graph() *tm.Graph { return r.graph() }
+
+// neededGraph is as much of the graph as the endpoint needs. Hosted ones share the whole.
+func (e *Endpoint) neededGraph() *tm.Graph {
+	r := e.roster
+	if e.host == nil && r.wire.GetTimeManagement().GetTree() {
+		return r.channels.Around(e.self, r.floors())
+	}
+	return r.Graph()
+}
 
 // NewModule returns one federate's time-management module. What is unspecified means lazy nulls.
 func NewModule(graph *tm.Graph, self int, choice *pb.TimeManagement) tm.Module {

@@ -99,7 +99,11 @@ func (m *Mesh) Plan(roster *pb.Roster, self uint32, peers []uint32) {
 			m.peers[id] = m.link(member, ringBytes)
 		}
 	}
-	m.linkPoller.plan(m.peers)
+	if len(m.lazy.members) == 0 {
+		m.linkPoller.plan(m.peers)
+	} else {
+		m.linkPoller.plan(nil) // it would starve the readers of links that start later
+	}
 	close(m.planned)
 	m.planned = make(chan struct{})
 }

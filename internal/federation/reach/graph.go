@@ -52,7 +52,7 @@ func Of(members []*pb.Member) *Graph {
 
 // Channels lists whom a member can send to, once each, whether or not it regulates.
 func Channels(from int, member *pb.Member, byName map[string]int) []tm.Channel {
-	var channels []tm.Channel
+	channels := make([]tm.Channel, 0, len(member.GetState().GetOutlets()))
 	for _, outlet := range member.GetState().GetOutlets() {
 		c := tm.Channel{From: from, To: Everyone, Lookahead: time.Duration(outlet.GetLookaheadNs()), Promise: wire.Bound(outlet.GetHold())}
 		if outlet.GetTo() == "" {
@@ -101,4 +101,51 @@ func (g *Graph) Expand(floors *Floors) *tm.Graph {
 		}
 	}
 	return tm.NewGraph(len(g.Out), all)
+}
+
+// Around is Expand for one federate of a reduction, which needs only its own channels and the least
+// lookahead and promise of all. So of the other channels it keeps the two that have those.
+func (g *Graph) Around(self int, floors *Floors) *tm.Graph {
+	var own, least []tm.Channel
+	add := func(c tm.Channel) {
+		switch {
+		case c.From == self || c.To == self:
+			own = append(own, c)
+		case least == nil:
+			least = []tm.Channel{c, c}
+		default:
+			if c.Lookahead < least[0].Lookahead {
+				least[0] = c
+			}
+			if c.Promise.Less(least[1].Promise) {
+				least[1] = c
+			}
+		}
+	}
+	for from, out := range g.Out {
+		for _, c := range out {
+			if c.Promise = Promise(c, floors.Floor[from]); c.To != Everyone {
+				add(c)
+				continue
+			}
+			if c.To = self; from != self {
+				add(c) // its channels to the others are just like this one
+				continue
+			}
+			for c.To = range g.Out {
+				if c.To != self {
+					add(c)
+				}
+			}
+		}
+	}
+	return tm.NewGraph(len(g.Out), append(own, slices.Compact(least)...))
+}
+
+// Uniform reports whether each sender reaches all the others with one lookahead, so that one bound is exact for all.
+func (g *Graph) Uniform() bool {
+	return !slices.ContainsFunc(g.Out, func(out []tm.Channel) bool {
+		differs := func(c tm.Channel) bool { return c.Lookahead != out[0].Lookahead }
+		return len(out) > 0 && !ToEveryone(out) && (len(out) < len(g.Out)-1 || slices.ContainsFunc(out, differs))
+	})
 }
