@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"go.uber.org/zap"
+
 	"github.com/fedsim-rti/fedsim/internal/federation/pace"
 	"github.com/fedsim-rti/fedsim/internal/federation/wire"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
@@ -84,8 +86,8 @@ type Outlook struct {
 	Statistics *pb.Statistics
 }
 
-// Query asks how far this federate could go. Like the Set methods, it stops every endpoint for a
-// moment, so it is not for every step of a large federation.
+// Query asks how far this federate could go. Unless all federates are hosted, it stops every endpoint
+// for a moment, as the Set methods do, and is then not for every step of a large federation.
 func (f *Federate) Query(ctx context.Context) (Outlook, error) {
 	grant, err := f.advance(ctx, &pb.Advance{Kind: pb.AdvanceKind_ADVANCE_KIND_QUERY})
 	if err != nil {
@@ -181,6 +183,11 @@ func (f *Federate) advance(ctx context.Context, advance *pb.Advance) (*pb.Grant,
 	}
 	f.rules.Apply(request)
 	f.rules.Granted(wire.BoundAt(grant.GetTimeNs(), grant.GetOpen()))
+	if from := time.Duration(grant.GetSubscribedFromNs()); from > 0 {
+		f.subscribedFrom = from
+		f.config.Logger.Warn("a new subscription misses messages that were dropped while the federate was far behind",
+			zap.String("federate", f.Name()), zap.Duration("complete from", from))
+	}
 	if f.held != nil {
 		grant.Messages, f.held = append(f.held, grant.GetMessages()...), nil
 	}

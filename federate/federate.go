@@ -54,6 +54,7 @@ type Federate struct {
 	held           []*pb.Message // delivered early, by a step that only needed confirming
 	pace           pace.Clock
 	tally          *pb.Tally
+	subscribedFrom time.Duration
 	reportedStatus reportedStatus
 	meanwhile      func() // if set, is called once an advance is on its way
 }
@@ -122,6 +123,11 @@ func (f *Federate) Resign(ctx context.Context) error {
 	}
 	return err
 }
+
+// SubscribedFrom is 0 while every subscription has covered all messages from the federate's clock on.
+// One that falls far behind others may find earlier messages dropped: this is then the time from
+// which its latest such subscription is complete.
+func (f *Federate) SubscribedFrom() time.Duration { return f.subscribedFrom }
 
 // Tally says what has become of its messages to named federates, as of its last Query or its Resign.
 func (f *Federate) Tally() *pb.Tally { return f.tally }

@@ -73,6 +73,7 @@ type federate struct {
 	joined    bool // it has been told so
 	leaving   bool // it has resigned or been lost, and goes at the next cut
 	left      bool
+	toldOfGap bool // the log has said that a subscription of its own misses messages
 	removed   bool
 	evicted   bool // its endpoint is gone too
 	usage     usage

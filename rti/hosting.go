@@ -3,6 +3,7 @@ package rti
 import (
 	"cmp"
 	"fmt"
+	"time"
 
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/endpoint"
@@ -120,6 +121,10 @@ func (f *federation) emit(m *federate, output endpoint.Output) {
 
 func (f *federation) tellGrant(m *federate, grant *pb.Grant) {
 	m.time = grant.GetTimeNs()
+	if from := grant.GetSubscribedFromNs(); from > 0 && !m.toldOfGap {
+		m.toldOfGap = true
+		f.log.Warn(fmt.Sprintf("%q subscribed when it was far behind, and misses messages for times before %v: subscribe sooner", m.name, time.Duration(from)))
+	}
 	first, weight := 0, 0
 	for i, message := range grant.GetMessages() {
 		if i > first && weight+message.Weight() > replyTarget {

@@ -99,7 +99,7 @@ func (f *federation) status(detail bool) *pb.FederationStatus {
 	status := &pb.FederationStatus{
 		Name: f.name, Expected: f.terms.federates, Started: f.started, TimeManagement: f.chosen, Tally: advanced(w.tally, f.cuts.Tally(), nil),
 		Run: w.run, AgeNs: int64(w.looked.Sub(w.born)), Traffic: proto.CloneOf(&w.traffic), Work: w.work, Stall: w.stall,
-		Needs: slices.Sorted(maps.Keys(f.needs)),
+		Central: f.central, Needs: slices.Sorted(maps.Keys(f.needs)),
 	}
 	if !f.started {
 		status.Missing = f.missing()

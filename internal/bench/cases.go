@@ -36,6 +36,7 @@ var defaultCases = []benchCase{
 	{"steps-8", stepsOfEight},
 	{"messages", messagesOfTwo},
 	{"growth-meshes", growthOfMeshes},
+	{"daemon", daemonLoads},
 }
 
 var otherCases = []benchCase{

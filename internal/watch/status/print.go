@@ -27,7 +27,7 @@ func (d *Daemon) Print(w io.Writer) error {
 			if m.Time != nil {
 				clock = "at " + text.Seconds(*m.Time)
 			}
-			fmt.Fprintf(&b, "  %s\t%s\t%s\t%s\n", text.Printable(m.Name), m.Endpoint, clock, text.Printable(m.Doing))
+			fmt.Fprintf(&b, "  %s\t%s\t%s\t%s%s\n", text.Printable(m.Name), m.Endpoint, clock, text.Printable(m.Doing), m.counts())
 		}
 		if len(f.Needs) > 0 {
 			fmt.Fprintf(&b, "  every federate needs: %s\n", text.Printable(strings.Join(f.Needs, ", ")))
@@ -47,11 +47,29 @@ func (d *Daemon) Print(w io.Writer) error {
 	return table.Flush()
 }
 
+// counts is a last column, which a federate that has sent nothing lacks.
+func (m Federate) counts() string {
+	var parts []string
+	if m.Sent > 0 {
+		parts = append(parts, fmt.Sprintf("%d sent, %d delivered, %d undeliverable", m.Sent, m.Delivered, m.Undeliverable))
+	}
+	if m.Published > 0 {
+		parts = append(parts, fmt.Sprintf("%d published", m.Published))
+	}
+	if len(parts) == 0 {
+		return ""
+	}
+	return "\t" + strings.Join(parts, ", ")
+}
+
 // moduleWords spare people a bare "null", which reads like a fault.
 var moduleWords = map[string]string{"null": "null messages", "reduction": "reductions", "window": "windows"}
 
 // Headline says how large the federation is.
 func (f Federation) Headline() string {
+	if f.Central {
+		return text.Plural(len(f.Federates), "federate") + " under the daemon's own clock"
+	}
 	if f.Started {
 		return fmt.Sprintf("%s under %s", text.Plural(len(f.Federates), "federate"), cmp.Or(moduleWords[f.TM], f.TM))
 	}

@@ -24,6 +24,7 @@ type Federation struct {
 	Expected  uint32     `json:"expected"`
 	Started   bool       `json:"started"`
 	TM        string     `json:"tm,omitempty"`
+	Central   bool       `json:"central,omitempty"`
 	Missing   []string   `json:"missing,omitempty"`
 	Needs     []string   `json:"needs,omitempty"`
 	Stall     *Stall     `json:"stall,omitempty"`
@@ -58,6 +59,12 @@ type Federate struct {
 	Waiting  float64  `json:"waiting_seconds"`
 	Disk     float64  `json:"disk_seconds"`
 
+	// The first three count its messages to named federates.
+	Sent          uint64 `json:"sent"`
+	Delivered     uint64 `json:"delivered"`
+	Undeliverable uint64 `json:"undeliverable"`
+	Published     uint64 `json:"published"`
+
 	Capabilities []string `json:"capabilities,omitempty"`
 }
 
@@ -73,7 +80,7 @@ func New(response *pb.StatusResponse) *Daemon {
 // NewFederation takes one federation of a daemon's answer.
 func NewFederation(wire *pb.FederationStatus) Federation {
 	f := Federation{
-		Name: wire.GetName(), Expected: wire.GetExpected(), Started: wire.GetStarted(), Missing: wire.GetMissing(),
+		Name: wire.GetName(), Expected: wire.GetExpected(), Started: wire.GetStarted(), Central: wire.GetCentral(), Missing: wire.GetMissing(),
 		Needs: wire.GetNeeds(), Federates: []Federate{},
 	}
 	if f.Started && auto.Check(wire.GetTimeManagement()) == nil {
@@ -93,6 +100,7 @@ func newFederate(m *pb.FederateStatus) Federate {
 		Name: m.GetName(), Endpoint: "direct", Time: simulated(m.GetTimeNs()), Work: m.GetWork(), Synchronizing: m.GetSynchronizing(),
 		Activity: stall.Name(m.GetActivity()), Doing: stall.Doing(m), Task: m.GetTask(), WaitsFor: m.GetWaitsFor(),
 		Still: seconds(m.GetStillNs()), Busy: seconds(m.GetBusyNs()), Waiting: seconds(m.GetWaitingNs()), Disk: seconds(m.GetDiskNs()),
+		Sent: m.GetTally().GetSent(), Delivered: m.GetTally().GetDelivered(), Undeliverable: m.GetTally().GetUndeliverable(), Published: m.GetPublications(),
 		Capabilities: m.GetCapabilities(),
 	}
 	if m.GetHosted() {

@@ -260,6 +260,8 @@ type FederationStatus struct {
 	// Only with detail. Of more than 4,096, those with the least lookaheads.
 	Channels        []*ChannelStatus `protobuf:"bytes,14,rep,name=channels,proto3" json:"channels,omitempty"`
 	ChannelsOmitted uint32           `protobuf:"varint,15,opt,name=channels_omitted,json=channelsOmitted,proto3" json:"channels_omitted,omitempty"`
+	// The daemon works out each grant itself, and time_management is only what would run otherwise.
+	Central bool `protobuf:"varint,21,opt,name=central,proto3" json:"central,omitempty"`
 	// The capabilities that it asks of every federate.
 	Needs         []string `protobuf:"bytes,20,rep,name=needs,proto3" json:"needs,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -399,6 +401,13 @@ func (x *FederationStatus) GetChannelsOmitted() uint32 {
 		return x.ChannelsOmitted
 	}
 	return 0
+}
+
+func (x *FederationStatus) GetCentral() bool {
+	if x != nil {
+		return x.Central
+	}
+	return false
 }
 
 func (x *FederationStatus) GetNeeds() []string {
@@ -1140,7 +1149,7 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\x0eStatusResponse\x12=\n" +
 	"\vfederations\x18\x01 \x03(\v2\x1b.fedsim.v1.FederationStatusR\vfederations\x12$\n" +
 	"\x0epeak_rss_bytes\x18\x02 \x01(\x04R\fpeakRssBytes\x12\"\n" +
-	"\fcapabilities\x18\x03 \x03(\tR\fcapabilities\"\xd0\x04\n" +
+	"\fcapabilities\x18\x03 \x03(\tR\fcapabilities\"\xea\x04\n" +
 	"\x10FederationStatus\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1a\n" +
 	"\bexpected\x18\x02 \x01(\rR\bexpected\x12\x18\n" +
@@ -1157,7 +1166,8 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\x05stall\x18\f \x01(\v2\x10.fedsim.v1.StallR\x05stall\x12)\n" +
 	"\x06ending\x18\r \x01(\v2\x11.fedsim.v1.EndingR\x06ending\x124\n" +
 	"\bchannels\x18\x0e \x03(\v2\x18.fedsim.v1.ChannelStatusR\bchannels\x12)\n" +
-	"\x10channels_omitted\x18\x0f \x01(\rR\x0fchannelsOmitted\x12\x14\n" +
+	"\x10channels_omitted\x18\x0f \x01(\rR\x0fchannelsOmitted\x12\x18\n" +
+	"\acentral\x18\x15 \x01(\bR\acentral\x12\x14\n" +
 	"\x05needs\x18\x14 \x03(\tR\x05needs\"\xbf\x04\n" +
 	"\x0eFederateStatus\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +

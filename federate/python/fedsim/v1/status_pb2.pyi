@@ -152,6 +152,7 @@ class FederationStatus(google.protobuf.message.Message):
     ENDING_FIELD_NUMBER: builtins.int
     CHANNELS_FIELD_NUMBER: builtins.int
     CHANNELS_OMITTED_FIELD_NUMBER: builtins.int
+    CENTRAL_FIELD_NUMBER: builtins.int
     NEEDS_FIELD_NUMBER: builtins.int
     name: typing.Text
     expected: builtins.int
@@ -194,6 +195,9 @@ class FederationStatus(google.protobuf.message.Message):
         """Only with detail. Of more than 4,096, those with the least lookaheads."""
         pass
     channels_omitted: builtins.int
+    central: builtins.bool
+    """The daemon works out each grant itself, and time_management is only what would run otherwise."""
+
     @property
     def needs(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
         """The capabilities that it asks of every federate."""
@@ -215,10 +219,11 @@ class FederationStatus(google.protobuf.message.Message):
         ending: typing.Optional[global___Ending] = ...,
         channels: typing.Optional[typing.Iterable[global___ChannelStatus]] = ...,
         channels_omitted: builtins.int = ...,
+        central: builtins.bool = ...,
         needs: typing.Optional[typing.Iterable[typing.Text]] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["ending",b"ending","stall",b"stall","tally",b"tally","time_management",b"time_management","traffic",b"traffic"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["age_ns",b"age_ns","channels",b"channels","channels_omitted",b"channels_omitted","ending",b"ending","expected",b"expected","federates",b"federates","missing",b"missing","name",b"name","needs",b"needs","run",b"run","stall",b"stall","started",b"started","tally",b"tally","time_management",b"time_management","traffic",b"traffic","work",b"work"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["age_ns",b"age_ns","central",b"central","channels",b"channels","channels_omitted",b"channels_omitted","ending",b"ending","expected",b"expected","federates",b"federates","missing",b"missing","name",b"name","needs",b"needs","run",b"run","stall",b"stall","started",b"started","tally",b"tally","time_management",b"time_management","traffic",b"traffic","work",b"work"]) -> None: ...
 global___FederationStatus = FederationStatus
 
 class FederateStatus(google.protobuf.message.Message):
