@@ -22,3 +22,14 @@ func FuzzParseOwners(f *testing.F) {
 		}
 	})
 }
+
+func TestOwnersMayHaveARowOfTotals(t *testing.T) {
+	network, err := topology.ParseLinks("links", "from,to\na,Sum\n", topology.Defaults{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	owners, notes, err := parseOwners("owners", "node,rank\na,0\nSum,1\nTotal,2\n", network)
+	if err != nil || !slices.Equal(owners, []int{0, 1}) || len(notes) != 1 || !strings.Contains(notes[0], "owners:4: rows of totals") {
+		t.Errorf("got %v, %q, %v", owners, notes, err)
+	}
+}

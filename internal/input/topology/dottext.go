@@ -138,18 +138,20 @@ func dotPieceLength(text string) int {
 		return 2
 	case text[0] == '"':
 		for i := 1; i < len(text); i++ {
-			if text[i] == '\\' {
+			switch text[i] {
+			case '\\':
 				i++
-			} else if text[i] == '"' {
+			case '"':
 				return i + 1
 			}
 		}
 		return len(text)
 	case text[0] == '<':
 		for i, open := 0, 0; i < len(text); i++ {
-			if text[i] == '<' {
+			switch text[i] {
+			case '<':
 				open++
-			} else if text[i] == '>' {
+			case '>':
 				if open--; open == 0 {
 					return i + 1
 				}

@@ -95,3 +95,15 @@ func TestOtherSimulatorsSizes(t *testing.T) {
 func FuzzHPCCFlows(f *testing.F) { fuzzFlows(f, numbered(f), conWeaveFlows, rdmaFlows) }
 func FuzzHtsim(f *testing.F)     { fuzzFlows(f, numbered(f, 0, 1, 2), htsimFlows) }
 func FuzzSchedule(f *testing.F)  { fuzzFlows(f, numbered(f), scheduleFlows) }
+
+func TestTheNetworkSettlesWhetherTotalIsANode(t *testing.T) {
+	network, err := topology.ParseLinks("l", "from,to\nTotal,b\nb,c\n", topology.Defaults{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, notes, err := ParseFlows("f", "from,to,size\nb,c,1kB\nb,c,1kB\nTotal,c,2kB\nTotal,3 flows,4kB\nAverage,all,1.33kB\n", NewSite(network, 1000, nil), 0)
+	want := []netsim.Flow{{From: 1, To: 2, Size: 1000}, {From: 1, To: 2, Size: 1000}, {From: 0, To: 2, Size: 2000}}
+	if err != nil || !slices.Equal(got, want) || !strings.Contains(notes[0], "f:5: rows of totals") {
+		t.Errorf("got %v, %q, %v", got, notes, err)
+	}
+}
