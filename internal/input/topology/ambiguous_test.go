@@ -19,6 +19,7 @@ func TestRefusalsNameTheFormatAndTheRemedy(t *testing.T) {
 		{"3 1 2\n2\n0 2 1e9 0.001 0\n1 2 1e9 0.001 0\n", "(read as HPCC)"},
 		{"DEMANDS 1\nlabel src dest bw\nd 0 1 5\n", "looks like REPETITA's demands"},
 		{"1\n0 1 3 100 5000 2.5\n", "looks like HPCC's flows"},
+		{"1\n0 1 3 100 5000 2\n", "looks like HPCC's flows"},
 		{"2 0 1\n0 1 25 1us 0\n", "name the unit in topology.units.bandwidth (read as HPCC)"},
 		{"2 0 1 1 1 1 1\n0 1 1Gbps 1us 0\n", "no known dialect"},
 		{repetitaPair + "e0 0 2 1 1 1\n", `f:8: a link ends at "2"`},

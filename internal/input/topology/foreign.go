@@ -8,7 +8,7 @@ var foreign = []struct {
 	{matches(`^(?i)"?Id"?[,;\t]"?Label"?([,;\t\n]|$)`), "Gephi's table of nodes: name its table of edges, which has the columns Source and Target"},
 	{matches(`^(?i)DEMANDS[ \t]+\d+\s+label\s`), "REPETITA's demands: name the .graph file that goes with them"},
 	{matches(`^(?i)Nodes[ \t]+\d+\s+(Tiers|Podsize)\s`), "a fat-tree of htsim: describe it with the generator fat-tree or leaf-spine"},
-	{matches(`^\d+[ \t]*\n\s*(\d+[ \t]+){4,5}\d+\.\d+(\s|$)`), "HPCC's flows: name it under traffic, and its topology here"},
+	{matches(`^\d+[ \t]*\n\s*((\d+[ \t]+){4,5}\d+\.\d+(\s|$)|(\d+[ \t]+){4}\d{4,}[ \t]+\d[ \t]*(\n|$))`), "HPCC's flows: name it under traffic, and its topology here"},
 }
 
 // foreignAdvice names such a format and says what to do. For any other file it is empty.
