@@ -39,6 +39,12 @@ func runsShort(t *testing.T, before, scenario, flags string, status int, message
 }
 
 func TestMemoryIsABoundInSetUpAndInABurst(t *testing.T) {
+	// This table fits the bound once, but not twice, as it must for a moment while it is read.
+	table := filepath.Join(t.TempDir(), "links.csv")
+	if err := os.WriteFile(table, []byte("from,to\na,b\n"+strings.Repeat("# a comment\n", 3_000_000)), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	longTable := `{duration: 1ms, topology: {file: "` + table + `"}, traffic: [{from: a, to: b, size: 1kB}]}`
 	// The process's own count is the only one that leaves out this test's memory from before exec.
 	const timed = "/usr/bin/time -f peak=%M"
 	if _, err := os.Stat("/usr/bin/time"); err != nil {
@@ -51,6 +57,7 @@ func TestMemoryIsABoundInSetUpAndInABurst(t *testing.T) {
 	}{
 		{flood, "-n 1", 1, `.* has outgrown --memory: give at least \d+MiB`},
 		{manyFlows, "-n 1 --in-process", 2, `--memory is too small for the largest cluster: give at least \d+MiB`},
+		{longTable, "-n 1", 2, `--memory is too small to read the scenario and set it up, which had come to`},
 		{wideRing, "-n 2", 2, `--memory is too small to read the scenario and set it up: give at least \d{4}MiB`},
 	} {
 		_, peak, _ := strings.Cut(runsShort(t, timed, c.scenario, c.flags+" --memory 20MiB", c.status, c.message), "peak=")

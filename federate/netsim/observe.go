@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 // observed is what a cluster records. Sampling takes no events: a link or flow changes only at its
@@ -45,7 +46,8 @@ func (n *Network) TakeRecords(now time.Duration) Records {
 			s.sampleAll(now)
 		}
 		o.pending = false
-		r.Links, r.Flows = append(r.Links, o.linkSamples...), append(r.Flows, o.flowSamples...)
+		r.Links = append(memory.Grow(r.Links, len(o.linkSamples)), o.linkSamples...)
+		r.Flows = append(memory.Grow(r.Flows, len(o.flowSamples)), o.flowSamples...)
 		r.Packets = n.appendCaptured(r.Packets, o)
 		o.linkSamples, o.flowSamples, o.sightings, o.cargo = o.linkSamples[:0], o.flowSamples[:0], o.sightings[:0], o.cargo[:0]
 	}
@@ -75,7 +77,7 @@ func (s *clusterState) sampleLink(d *linkDetail, now time.Duration) {
 		if at < failure {
 			sample.Queue = s.peekQueue(l, at)
 		}
-		s.observed.linkSamples, s.observed.pending = append(s.observed.linkSamples, sample), true
+		s.observed.linkSamples, s.observed.pending = memory.Append(s.observed.linkSamples, sample), true
 	}
 }
 
@@ -111,7 +113,7 @@ func (s *clusterState) sampleFlow(w *watchedFlow, now time.Duration) {
 			sample.Delivered, sample.Window, sample.SRTT = t.data.bytesBefore(t.unacked), t.window.cwnd, t.estimator.srtt
 			over = t.phase >= phaseDone
 		}
-		s.observed.flowSamples, s.observed.pending = append(s.observed.flowSamples, sample), true
+		s.observed.flowSamples, s.observed.pending = memory.Append(s.observed.flowSamples, sample), true
 		if w.nextSample = after(w.nextSample, s.observed.interval); over {
 			w.nextSample = sim.Forever
 		}

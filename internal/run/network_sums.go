@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/output/result/spool"
 )
@@ -36,7 +37,7 @@ func (f *flowSums) add(flow netsim.Flow, ended netsim.FlowResult, status result.
 	duration := ended.End - flow.Start
 	f.seconds += duration.Seconds()
 	if f.sorted == nil {
-		f.durations = append(f.durations, duration)
+		f.durations = memory.Append(f.durations, duration)
 	} else if f.err == nil {
 		f.err = f.sorted.Add(spool.Key{Time: duration}, nil)
 	}
