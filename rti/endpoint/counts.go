@@ -19,6 +19,7 @@ type counts struct {
 	// Messages to named federates since the last cut.
 	sent, delivered, dropped map[uint32]uint64
 	undeliverable            uint64
+	lastChanges              map[uint32]int64 // as in Frozen
 	// live is about its own, as far as it and the other endpoints of its host have seen.
 	live struct{ sent, delivered, undeliverable uint64 }
 }
@@ -28,6 +29,17 @@ func increment(counts *map[uint32]uint64, id uint32) {
 		*counts = map[uint32]uint64{}
 	}
 	(*counts)[id]++
+}
+
+// changed notes a message that may be about an object.
+func (c *counts) changed(owner uint32, m *pb.Message) {
+	if m.GetAction() == pb.ObjectAction_OBJECT_ACTION_UNSPECIFIED || m.GetReceiveOrder() {
+		return
+	}
+	if c.lastChanges == nil {
+		c.lastChanges = map[uint32]int64{}
+	}
+	c.lastChanges[owner] = max(c.lastChanges[owner], m.GetTimeNs())
 }
 
 func (c *counts) batch(messages []*pb.Message) {
@@ -61,6 +73,7 @@ func (e *Endpoint) taken(l queuedMessage, delivered bool) {
 // handIn gives the counts since the last cut to the daemon, and starts again.
 func (c *counts) handIn(frozen *pb.Frozen) {
 	frozen.Sent, frozen.Delivered, frozen.Dropped, frozen.Undeliverable = c.sent, c.delivered, c.dropped, c.undeliverable
+	frozen.LastChanges = c.lastChanges
 	*c = counts{events: c.events, batches: c.batches, published: c.published, advances: c.advances, syncs: c.syncs, earlier: c.earlier}
 }
 

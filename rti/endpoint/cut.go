@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/reach"
+	"github.com/fedsim-rti/fedsim/internal/federation/topics"
 	"github.com/fedsim-rti/fedsim/internal/federation/wire"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/tm"
@@ -94,7 +95,7 @@ func (e *Endpoint) reportIfFlushed() {
 	}
 	e.cut.reported = true
 	state, local := e.rules.State(), e.local()
-	state.Next, state.Wakes, state.Horizon = wire.FromBound(local.Next), local.Wakes, wire.FromBound(e.inbox.horizon)
+	state.Next, state.Wakes, state.Horizon = wire.FromBound(local.Next), local.Wakes, wire.FromBound(e.passed())
 	state.Placing = state.GetPlacing() && e.target == nil
 	if e.inbox.horizon == tm.Never() && !e.rules.Finished {
 		state.Reached = wire.FromBound(e.reached)
@@ -126,6 +127,9 @@ func (e *Endpoint) enter(roster *Roster, self int, objects []*pb.Message) {
 	e.roster, e.self, e.id, e.cut, e.module, e.stall.ticks = roster, self, roster.members[self].GetId(), nil, nil, 0
 	e.graph, e.safe, e.pause = nil, tm.Bound{}, tm.Forever
 	clear(e.markers)
+	if roster.members[self].GetState().GetPlacing() {
+		e.rules.Placed(next)
+	}
 	if last == nil {
 		e.arrive(next, objects)
 	} else {
@@ -205,11 +209,13 @@ func (e *Endpoint) seeOff(last *Roster) {
 	}
 	maps.DeleteFunc(e.ignored, func(id uint32, _ bool) bool { return gone(id) })
 	store := &e.subscriptions.store
+	var removals []topics.Entry
 	for _, owner := range store.Owners() {
 		if was, present := last.byName[owner]; present && gone(last.members[was].GetId()) {
-			for _, removal := range store.Removals(owner, max(e.roster.departed[owner], e.inbox.horizon.First())) {
-				e.takeIn(removal.Message, nobody, e.number(), nil)
-			}
+			removals = append(removals, store.Removals(owner, e.roster.departed[owner])...)
 		}
+	}
+	for _, removal := range append(removals, e.roster.evictions(store)...) {
+		e.takeIn(removal.Message, nobody, e.number(), nil)
 	}
 }

@@ -40,7 +40,8 @@ type Endpoint struct {
 	pause    time.Duration
 	cut      *cut // nil unless frozen
 
-	reached tm.Bound // its last horizon, or clock, that was not forever
+	reached tm.Bound      // its last horizon, or clock, that was not forever
+	assumed time.Duration // the latest floor that it has had while a message could wake it
 	stepped bool
 	queried bool // its pending QUERY needs no cut
 	paced   bool // its last advance was for a window
@@ -255,6 +256,7 @@ func (e *Endpoint) accept(from int, sender uint32, m *pb.Message) {
 	if i, ok := graph.InIndex(from, e.self); ok && !m.GetReceiveOrder() {
 		clock = time.Duration(m.GetTimeNs()) - graph.In(e.self)[i].Lookahead
 	}
+	e.counts.changed(sender, m)
 	e.takeIn(m, sender, e.number(), &e.flowControl.arrived(sender, m.Weight(), clock).kept)
 }
 

@@ -22,7 +22,7 @@ func (e *Endpoint) local() tm.Local {
 		}
 	case rules.Timed(kind):
 		t := time.Duration(r.Pending.GetTimeNs())
-		local.Wakes = r.Constrained && kind != pb.AdvanceKind_ADVANCE_KIND_TIME && kind != pb.AdvanceKind_ADVANCE_KIND_TIME_AVAILABLE
+		local.Wakes = r.Constrained && r.Clock != tm.Never() && kind != pb.AdvanceKind_ADVANCE_KIND_TIME && kind != pb.AdvanceKind_ADVANCE_KIND_TIME_AVAILABLE
 		if local.Wakes {
 			t = max(min(t, e.inbox.earliest()), r.Clock.Time)
 		}
@@ -125,8 +125,6 @@ func (e *Endpoint) reach(kind pb.AdvanceKind, local tm.Local) (horizon tm.Bound,
 		return horizon, tm.Forever
 	case rules.Timed(kind):
 		return horizon, max(horizon.First(), tm.After(local.Next.Time).First())
-	case local.Need == tm.Bound{}:
-		return horizon, 0 // the clock stays, so only receive-order messages are due
 	}
-	return horizon, horizon.First()
+	return horizon, horizon.First() // if the clock stays, those that came too late for time order
 }

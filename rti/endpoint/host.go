@@ -97,9 +97,10 @@ func (h *Host) Thaw(roster *Roster, objects []*pb.Message, central bool, emit Em
 		if _, stays := roster.byID[e.id]; !stays {
 			h.Drop(e.id)
 			delete(h.byID, e.id)
-			h.orphan(e, roster)
+			h.orphan(h.store.Removals(e.name, roster.departed[e.name]))
 		}
 	}
+	h.orphan(roster.evictions(&h.store))
 	for _, e := range h.hosted {
 		h.changed(e)
 	}
@@ -129,20 +130,15 @@ func (h *Host) regroup(roster *Roster, isCentral bool) {
 }
 
 // orphan removes the objects of a federate that has left.
-func (h *Host) orphan(owner *Endpoint, next *Roster) {
-	for _, removal := range h.store.Removals(owner.name, next.departed[owner.name]) {
-		removal.Number = owner.number()
+func (h *Host) orphan(removals []topics.Entry) {
+	for _, removal := range removals {
+		h.numbers++
+		removal.Number = h.numbers
 		h.store.Post(removal, nil)
 		for _, s := range h.subscribers[removal.Message.GetTopic()] {
-			e, m := s.endpoint, removal.Message
-			if !(reader{e, map[*topics.Audience]bool{}}).Hears(removal.Audience) {
-				continue
+			if e := s.endpoint; (reader{e, map[*topics.Audience]bool{}}).Hears(removal.Audience) {
+				e.inbox.put(queuedMessage{removal.Message, s, removal.Number, nobody})
 			}
-			if horizon := e.inbox.horizon.First(); removal.Time() < horizon && horizon != tm.Forever {
-				m = topics.Copy(m)
-				m.TimeNs = int64(horizon)
-			}
-			e.inbox.put(queuedMessage{m, s, removal.Number, nobody})
 		}
 	}
 }

@@ -99,7 +99,7 @@ func (in *inbox) earliest() time.Duration {
 
 // anyAtOnce reports whether there is a message that needs no time to pass.
 func (in *inbox) anyAtOnce() bool {
-	return len(in.discovered)+len(in.loose) > 0 || !in.rules.Constrained && len(in.timed) > 0
+	return len(in.discovered)+len(in.loose) > 0 || !in.rules.Constrained && len(in.timed) > 0 || in.timed.earliest() < in.horizon.First()
 }
 
 // take delivers the receive-order messages, and the others for times before due, and moves the

@@ -65,6 +65,7 @@ func (e *Endpoint) shares(m *pb.Message) bool {
 // and a choice made here would depend on who was quicker.
 func (e *Endpoint) publish(m *pb.Message, group *bundles) {
 	e.counts.published++
+	e.counts.changed(e.id, m)
 	number := e.number()
 	if !e.shares(m) {
 		for _, to := range e.audience.members {

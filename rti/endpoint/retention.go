@@ -50,7 +50,21 @@ func (e *Endpoint) floor() time.Duration {
 	if clock := e.central(); clock != nil && local.Wakes {
 		safe = safe.Max(clock.Far(e.self))
 	}
-	return max(floor, local.Floor(safe).Time) // whatever happens, its clock will get this far
+	floor = max(floor, local.Floor(safe).Time) // no member can stop its clock sooner
+	if local.Wakes {
+		e.assumed = max(e.assumed, floor)
+	}
+	return floor
+}
+
+// passed is the time before which no newcomer may wake the federate. A store may have dropped
+// messages beyond its horizon, on the grounds that its clock was sure to get past them.
+func (e *Endpoint) passed() tm.Bound {
+	passed := e.inbox.horizon
+	for _, store := range e.stores() {
+		passed = passed.Max(tm.At(min(e.assumed, store.Passed)))
+	}
+	return passed
 }
 
 func (e *Endpoint) isBystander() bool { return !e.rules.Regulating && e.stepped }
@@ -140,5 +154,5 @@ func (h *Host) newcomersFloor() time.Duration {
 	if publishers == tm.Forever {
 		return start // those who published have left
 	}
-	return max(start, publishers)
+	return publishers // the others' clocks say nothing, since they may leave or stop being constrained
 }

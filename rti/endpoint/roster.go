@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/reach"
+	"github.com/fedsim-rti/fedsim/internal/federation/topics"
 	"github.com/fedsim-rti/fedsim/internal/federation/wire"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/tm"
@@ -70,6 +71,17 @@ func (r *Roster) index(i int, member *pb.Member) error {
 		r.byName[name] = i
 	}
 	return nil
+}
+
+// evictions removes from a store the objects that were left for good under a name that is in use again.
+func (r *Roster) evictions(store *topics.Store) (removals []topics.Entry) {
+	if !store.HasAbandoned() {
+		return nil
+	}
+	for _, member := range r.members {
+		removals = append(removals, store.Evictions(member.GetName(), wire.Bound(member.GetState().GetNext()).First())...)
+	}
+	return removals
 }
 
 // Graph is who can send timestamped messages to whom, by index.

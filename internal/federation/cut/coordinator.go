@@ -7,6 +7,7 @@ package cut
 
 import (
 	"slices"
+	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/rules"
 	"github.com/fedsim-rti/fedsim/internal/federation/wire"
@@ -42,6 +43,7 @@ type federate struct {
 	frozen        *pb.Frozen
 	hosted        bool
 	leaving, lost bool
+	lastChange    time.Duration // to an object of its
 	ledger        ledger
 	waiting       map[uint32]uint64 // messages for it, by sender
 }
@@ -159,6 +161,7 @@ func anyElsewhere(federates []*federate) bool {
 
 func (c *Coordinator) regroup() *Orders {
 	c.settleAccounts()
+	c.noteChanges()
 	c.epoch++
 	orders := &Orders{Roster: &pb.Roster{Epoch: c.epoch}, Left: map[uint32]*pb.Tally{}}
 	currentTime, removal := c.currentTime(), tm.Never()
@@ -169,7 +172,7 @@ func (c *Coordinator) regroup() *Orders {
 		}
 		return m.leaving
 	})
-	c.admit(orders)
+	removal = removal.Min(c.admit(orders, currentTime))
 	c.place(currentTime, removal)
 	for _, m := range c.federates {
 		orders.Roster.Members = append(orders.Roster.Members, &pb.Member{
@@ -188,7 +191,9 @@ func (m *federate) names() []string {
 	return append([]string{m.join.GetName()}, m.join.GetAliases()...)
 }
 
-func (c *Coordinator) admit(orders *Orders) {
+// admit returns when the objects that were abandoned under the newcomers' names are removed, or Never.
+func (c *Coordinator) admit(orders *Orders, currentTime tm.Bound) tm.Bound {
+	removal := tm.Never()
 	fits := c.gather(orders)
 	for _, m := range c.joining {
 		if !fits {
@@ -196,12 +201,16 @@ func (c *Coordinator) admit(orders *Orders) {
 			continue
 		}
 		state := rules.New(m.join).State()
-		state.Placing, state.Next = true, wire.FromBound(c.departed.earliestReturn(m.join.GetName()))
+		earliest, abandoned := c.departed.reuse(m.join.GetName(), currentTime)
+		if state.Placing, state.Next = true, wire.FromBound(earliest); abandoned {
+			removal = removal.Min(earliest)
+		}
 		m.frozen = &pb.Frozen{State: state}
 		c.federates, c.byID[m.id] = append(c.federates, m), m
 		orders.Joined = append(orders.Joined, m.id)
 	}
 	c.joining = nil
+	return removal
 }
 
 // gather collects what newcomers are handed, and reports whether at least the objects fit.
@@ -249,9 +258,19 @@ func (c *Coordinator) place(currentTime, removal tm.Bound) {
 		state := m.frozen.GetState()
 		switch next := wire.Bound(state.GetNext()); {
 		case state.GetPlacing():
-			state.Next = wire.FromBound(next.Max(currentTime))
+			start(state, next.Max(currentTime))
 		case state.GetWakes():
 			state.Next = wire.FromBound(next.Min(removal))
 		}
+	}
+}
+
+// start gives a federate its time, with the promises that follow. See [rules.Rules.Placed].
+func start(state *pb.MemberState, clock tm.Bound) {
+	if state.Next = wire.FromBound(clock); !state.GetRegulating() || clock == (tm.Bound{}) {
+		return
+	}
+	for _, outlet := range state.GetOutlets() {
+		outlet.Hold = wire.FromBound(clock.Add(time.Duration(outlet.GetLookaheadNs())).Max(wire.Bound(outlet.GetHold())))
 	}
 }

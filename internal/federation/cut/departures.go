@@ -3,6 +3,7 @@ package cut
 import (
 	"container/list"
 	"slices"
+	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/wire"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
@@ -26,7 +27,9 @@ type departures struct {
 
 type departure struct {
 	*pb.Departure
-	hadObjects bool
+	// free is when the name's old objects are gone, so that new ones can't be mistaken for them.
+	free      time.Duration
+	abandoned bool // some stay even then, since their owner left at the end of time
 }
 
 func (d *departures) add(gone *departure) {
@@ -34,6 +37,8 @@ func (d *departures) add(gone *departure) {
 		d.byName = map[string]*list.Element{}
 	}
 	if earlier := d.byName[gone.GetName()]; earlier != nil {
+		before := earlier.Value.(*departure)
+		gone.free, gone.abandoned = max(gone.free, before.free), gone.abandoned || before.abandoned
 		d.remove(earlier)
 	}
 	d.byName[gone.GetName()], d.bytes = d.order.PushBack(gone), d.bytes+departureBytes+len(gone.GetName())
@@ -58,14 +63,30 @@ func (d *departures) latest(lastCut []*pb.Departure) (latest []*pb.Departure) {
 	return latest
 }
 
-// earliestReturn is when a name's old objects are gone, so that new ones can't be mistaken for them.
-func (d *departures) earliestReturn(name string) tm.Bound {
-	if e := d.byName[name]; e != nil {
-		if gone := e.Value.(*departure); gone.hadObjects && gone.GetTimeNs() != int64(tm.Forever) {
-			return wire.BoundAt(gone.GetTimeNs(), false)
+// reuse returns the earliest start of a federate that joins under a name, and whether objects were
+// abandoned under it. Those are removed as it starts.
+func (d *departures) reuse(name string, currentTime tm.Bound) (earliest tm.Bound, abandoned bool) {
+	e := d.byName[name]
+	if e == nil {
+		return tm.Bound{}, false
+	}
+	gone := e.Value.(*departure)
+	earliest, abandoned = tm.At(gone.free).Max(currentTime), gone.abandoned
+	if abandoned {
+		gone.free, gone.abandoned = earliest.First(), false
+	}
+	return earliest, abandoned
+}
+
+// noteChanges learns how far each federate's objects reach.
+func (c *Coordinator) noteChanges() {
+	for _, m := range c.federates {
+		for id, at := range m.frozen.GetLastChanges() {
+			if owner := c.byID[id]; owner != nil && at != int64(tm.Forever) {
+				owner.lastChange = max(owner.lastChange, time.Duration(at))
+			}
 		}
 	}
-	return tm.Bound{}
 }
 
 // Departed reports whether a federate of this name or alias has left. If it is not known to have,
@@ -82,13 +103,17 @@ func (c *Coordinator) depart(m *federate, currentTime tm.Bound, roster *pb.Roste
 	delete(c.byID, m.id)
 	state := m.frozen.GetState()
 	removal := wire.BoundAt(state.GetLeavingNs(), false)
-	if !state.GetRegulating() { // it has held nobody back
+	if !state.GetRegulating() || state.GetPlacing() { // it has held nobody back
 		removal = removal.Max(tm.At(currentTime.First()))
 	}
 	hadObjects := state == nil || state.GetHasObjects()
+	free := m.lastChange
+	if hadObjects && removal != tm.Never() {
+		free = max(free, removal.Time)
+	}
 	for _, name := range m.names() {
 		gone := &pb.Departure{Name: name, TimeNs: int64(removal.Time)}
-		c.departed.add(&departure{gone, hadObjects})
+		c.departed.add(&departure{gone, free, hadObjects && removal == tm.Never()})
 		roster.Departed = append(roster.Departed, gone)
 	}
 	if !hadObjects {

@@ -117,6 +117,18 @@ func (r *Rules) retime(change *pb.Retime) {
 	r.sumUpOutlets()
 }
 
+// Placed records the promises of a federate that has been given a time. Its senders may be behind
+// that, and without these it would seem that they could wake it in its own past.
+func (r *Rules) Placed(clock tm.Bound) {
+	if !r.Regulating || clock == (tm.Bound{}) {
+		return
+	}
+	for i := range r.outlets {
+		r.outlets[i].hold = r.outlets[i].bound(clock)
+	}
+	r.sumUpOutlets()
+}
+
 // State describes the federate for a roster, apart from what only its endpoint knows.
 func (r *Rules) State() *pb.MemberState {
 	state := &pb.MemberState{Regulating: r.Regulating, Constrained: r.Constrained, Placing: r.Placing, Finished: r.Finished, HasObjects: len(r.objects.objectState) > 0}

@@ -119,18 +119,43 @@ func (s *Store) track(e Entry) {
 func (s *Store) Owners() []string { return slices.Sorted(maps.Keys(s.alive)) }
 
 // Removals returns messages that remove the objects of a federate that has left, at t or after its
-// last change to them. They have no numbers yet.
+// last change to them. They have no numbers yet. If t is Forever, its timestamped objects are abandoned.
 func (s *Store) Removals(owner string, t time.Duration) []Entry {
-	var removals []Entry
 	owned := s.alive[owner]
+	delete(s.alive, owner)
+	entries := removals(owner, owned, t)
+	if len(owned) > 0 {
+		if s.abandoned == nil {
+			s.abandoned = map[string]map[string]*alive{}
+		}
+		s.abandoned[owner] = owned
+	}
+	return entries
+}
+
+// HasAbandoned reports whether there are abandoned objects.
+func (s *Store) HasAbandoned() bool { return len(s.abandoned) > 0 }
+
+// Evictions is Removals for the objects that were abandoned under a name.
+func (s *Store) Evictions(owner string, t time.Duration) []Entry {
+	owned := s.abandoned[owner]
+	if owned == nil {
+		return nil
+	}
+	delete(s.abandoned, owner)
+	return removals(owner, owned, t)
+}
+
+// removals takes what it removes out of owned.
+func removals(owner string, owned map[string]*alive, t time.Duration) (entries []Entry) {
 	for _, name := range slices.Sorted(maps.Keys(owned)) {
 		if a := owned[name]; a.receiveOrder || t != tm.Forever {
-			removals = append(removals, Entry{Audience: a.audience, Message: &pb.Message{
+			delete(owned, name)
+			entries = append(entries, Entry{Audience: a.audience, Message: &pb.Message{
 				From: owner, Topic: a.topic, Object: name, ReceiveOrder: a.receiveOrder,
 				Action: pb.ObjectAction_OBJECT_ACTION_REMOVE, TimeNs: int64(max(a.last, t)),
 			}})
 		}
 	}
-	delete(s.alive, owner)
-	return removals
+	return entries
 }

@@ -44,6 +44,8 @@ type Store struct {
 	// Lost says that Shed has dropped messages for times before it, and LostNumber is the latest of them.
 	Lost       time.Duration
 	LostNumber uint64
+	// Passed says that Pass has dropped messages for times before it.
+	Passed time.Duration
 
 	topics map[string]*topic
 	// Messages are needed until those who matter have passed them, and then spare until all have.
@@ -51,6 +53,7 @@ type Store struct {
 	neededBytes, spareBytes int
 	bytes                   int                          // of everything else
 	alive                   map[string]map[string]*alive // after all messages, by owner and name
+	abandoned               map[string]map[string]*alive // the same, of owners that left at the end of time
 }
 
 type topic struct {
@@ -134,7 +137,7 @@ func (s *Store) Pass(needed, all time.Duration) {
 		s.release()
 	}
 	for s.spare.Earliest() < all {
-		s.drop()
+		s.Passed = max(s.Passed, tm.After(s.drop().Time()).First())
 	}
 }
 

@@ -891,7 +891,10 @@ type Frozen struct {
 	// Messages that it has dropped since the last cut, because its federate takes no more, by sender.
 	Dropped map[uint32]uint64 `protobuf:"bytes,7,rep,name=dropped,proto3" json:"dropped,omitempty" protobuf_key:"varint,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
 	// Under want_published: it has not kept all its messages for times before this.
-	LostNs        int64 `protobuf:"varint,8,opt,name=lost_ns,json=lostNs,proto3" json:"lost_ns,omitempty"`
+	LostNs int64 `protobuf:"varint,8,opt,name=lost_ns,json=lostNs,proto3" json:"lost_ns,omitempty"`
+	// The latest time of a change to an object that it has sent or received since the last cut, by
+	// the owner's id. An owner that is lost can't say so itself.
+	LastChanges   map[uint32]int64 `protobuf:"bytes,9,rep,name=last_changes,json=lastChanges,proto3" json:"last_changes,omitempty" protobuf_key:"varint,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -980,6 +983,13 @@ func (x *Frozen) GetLostNs() int64 {
 		return x.LostNs
 	}
 	return 0
+}
+
+func (x *Frozen) GetLastChanges() map[uint32]int64 {
+	if x != nil {
+		return x.LastChanges
+	}
+	return nil
 }
 
 // Thaw starts an epoch.
@@ -2093,7 +2103,7 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\x04lost\x18\x01 \x03(\rR\x04lost\x12!\n" +
 	"\fwant_objects\x18\x02 \x01(\bR\vwantObjects\x12\x18\n" +
 	"\apatient\x18\x03 \x01(\bR\apatient\x12%\n" +
-	"\x0ewant_published\x18\x04 \x01(\bR\rwantPublished\"\x9b\x04\n" +
+	"\x0ewant_published\x18\x04 \x01(\bR\rwantPublished\"\xa2\x05\n" +
 	"\x06Frozen\x12,\n" +
 	"\x05state\x18\x01 \x01(\v2\x16.fedsim.v1.MemberStateR\x05state\x12/\n" +
 	"\x04sent\x18\x02 \x03(\v2\x1b.fedsim.v1.Frozen.SentEntryR\x04sent\x12>\n" +
@@ -2102,7 +2112,8 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\aobjects\x18\x05 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\x12\x18\n" +
 	"\asavable\x18\x06 \x01(\bR\asavable\x128\n" +
 	"\adropped\x18\a \x03(\v2\x1e.fedsim.v1.Frozen.DroppedEntryR\adropped\x12\x17\n" +
-	"\alost_ns\x18\b \x01(\x03R\x06lostNs\x1a7\n" +
+	"\alost_ns\x18\b \x01(\x03R\x06lostNs\x12E\n" +
+	"\flast_changes\x18\t \x03(\v2\".fedsim.v1.Frozen.LastChangesEntryR\vlastChanges\x1a7\n" +
 	"\tSentEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\rR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\x1a<\n" +
@@ -2111,7 +2122,10 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\x1a:\n" +
 	"\fDroppedEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\rR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\"_\n" +
+	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\x1a>\n" +
+	"\x10LastChangesEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\rR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x03R\x05value:\x028\x01\"_\n" +
 	"\x04Thaw\x12)\n" +
 	"\x06roster\x18\x01 \x01(\v2\x11.fedsim.v1.RosterR\x06roster\x12,\n" +
 	"\aobjects\x18\x02 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\"\x9a\x02\n" +
@@ -2228,7 +2242,7 @@ func file_fedsim_v1_link_proto_rawDescGZIP() []byte {
 }
 
 var file_fedsim_v1_link_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_fedsim_v1_link_proto_msgTypes = make([]protoimpl.MessageInfo, 27)
+var file_fedsim_v1_link_proto_msgTypes = make([]protoimpl.MessageInfo, 28)
 var file_fedsim_v1_link_proto_goTypes = []any{
 	(EnvelopeKind)(0),      // 0: fedsim.v1.EnvelopeKind
 	(*LinkRequest)(nil),    // 1: fedsim.v1.LinkRequest
@@ -2258,10 +2272,11 @@ var file_fedsim_v1_link_proto_goTypes = []any{
 	nil,                    // 25: fedsim.v1.Frozen.SentEntry
 	nil,                    // 26: fedsim.v1.Frozen.DeliveredEntry
 	nil,                    // 27: fedsim.v1.Frozen.DroppedEntry
-	(*Message)(nil),        // 28: fedsim.v1.Message
-	(*TimeManagement)(nil), // 29: fedsim.v1.TimeManagement
-	(*Bound)(nil),          // 30: fedsim.v1.Bound
-	(*Tally)(nil),          // 31: fedsim.v1.Tally
+	nil,                    // 28: fedsim.v1.Frozen.LastChangesEntry
+	(*Message)(nil),        // 29: fedsim.v1.Message
+	(*TimeManagement)(nil), // 30: fedsim.v1.TimeManagement
+	(*Bound)(nil),          // 31: fedsim.v1.Bound
+	(*Tally)(nil),          // 32: fedsim.v1.Tally
 }
 var file_fedsim_v1_link_proto_depIdxs = []int32{
 	4,  // 0: fedsim.v1.LinkRequest.hello:type_name -> fedsim.v1.LinkHello
@@ -2279,43 +2294,44 @@ var file_fedsim_v1_link_proto_depIdxs = []int32{
 	18, // 12: fedsim.v1.Frozen.state:type_name -> fedsim.v1.MemberState
 	25, // 13: fedsim.v1.Frozen.sent:type_name -> fedsim.v1.Frozen.SentEntry
 	26, // 14: fedsim.v1.Frozen.delivered:type_name -> fedsim.v1.Frozen.DeliveredEntry
-	28, // 15: fedsim.v1.Frozen.objects:type_name -> fedsim.v1.Message
+	29, // 15: fedsim.v1.Frozen.objects:type_name -> fedsim.v1.Message
 	27, // 16: fedsim.v1.Frozen.dropped:type_name -> fedsim.v1.Frozen.DroppedEntry
-	13, // 17: fedsim.v1.Thaw.roster:type_name -> fedsim.v1.Roster
-	28, // 18: fedsim.v1.Thaw.objects:type_name -> fedsim.v1.Message
-	17, // 19: fedsim.v1.Roster.members:type_name -> fedsim.v1.Member
-	29, // 20: fedsim.v1.Roster.time_management:type_name -> fedsim.v1.TimeManagement
-	20, // 21: fedsim.v1.Roster.departed:type_name -> fedsim.v1.Departure
-	14, // 22: fedsim.v1.Roster.save:type_name -> fedsim.v1.SaveOrder
-	16, // 23: fedsim.v1.EndpointState.standing:type_name -> fedsim.v1.Standing
-	28, // 24: fedsim.v1.EndpointState.waiting:type_name -> fedsim.v1.Message
-	28, // 25: fedsim.v1.EndpointState.discovered:type_name -> fedsim.v1.Message
-	28, // 26: fedsim.v1.EndpointState.objects:type_name -> fedsim.v1.Message
-	18, // 27: fedsim.v1.Standing.state:type_name -> fedsim.v1.MemberState
-	30, // 28: fedsim.v1.Standing.clock:type_name -> fedsim.v1.Bound
-	28, // 29: fedsim.v1.Standing.objects:type_name -> fedsim.v1.Message
-	18, // 30: fedsim.v1.Member.state:type_name -> fedsim.v1.MemberState
-	31, // 31: fedsim.v1.Member.tally:type_name -> fedsim.v1.Tally
-	19, // 32: fedsim.v1.MemberState.outlets:type_name -> fedsim.v1.Outlet
-	30, // 33: fedsim.v1.MemberState.next:type_name -> fedsim.v1.Bound
-	30, // 34: fedsim.v1.MemberState.horizon:type_name -> fedsim.v1.Bound
-	30, // 35: fedsim.v1.MemberState.reached:type_name -> fedsim.v1.Bound
-	30, // 36: fedsim.v1.Outlet.hold:type_name -> fedsim.v1.Bound
-	0,  // 37: fedsim.v1.Envelope.kind:type_name -> fedsim.v1.EnvelopeKind
-	28, // 38: fedsim.v1.Envelope.messages:type_name -> fedsim.v1.Message
-	30, // 39: fedsim.v1.Envelope.promise:type_name -> fedsim.v1.Bound
-	22, // 40: fedsim.v1.Envelope.step:type_name -> fedsim.v1.RoundStep
-	30, // 41: fedsim.v1.RoundStep.least:type_name -> fedsim.v1.Bound
-	23, // 42: fedsim.v1.RoundStep.counts:type_name -> fedsim.v1.BatchCount
-	24, // 43: fedsim.v1.RoundStep.entries:type_name -> fedsim.v1.GatherEntry
-	30, // 44: fedsim.v1.GatherEntry.least:type_name -> fedsim.v1.Bound
-	1,  // 45: fedsim.v1.LinkService.Link:input_type -> fedsim.v1.LinkRequest
-	2,  // 46: fedsim.v1.LinkService.Link:output_type -> fedsim.v1.LinkResponse
-	46, // [46:47] is the sub-list for method output_type
-	45, // [45:46] is the sub-list for method input_type
-	45, // [45:45] is the sub-list for extension type_name
-	45, // [45:45] is the sub-list for extension extendee
-	0,  // [0:45] is the sub-list for field type_name
+	28, // 17: fedsim.v1.Frozen.last_changes:type_name -> fedsim.v1.Frozen.LastChangesEntry
+	13, // 18: fedsim.v1.Thaw.roster:type_name -> fedsim.v1.Roster
+	29, // 19: fedsim.v1.Thaw.objects:type_name -> fedsim.v1.Message
+	17, // 20: fedsim.v1.Roster.members:type_name -> fedsim.v1.Member
+	30, // 21: fedsim.v1.Roster.time_management:type_name -> fedsim.v1.TimeManagement
+	20, // 22: fedsim.v1.Roster.departed:type_name -> fedsim.v1.Departure
+	14, // 23: fedsim.v1.Roster.save:type_name -> fedsim.v1.SaveOrder
+	16, // 24: fedsim.v1.EndpointState.standing:type_name -> fedsim.v1.Standing
+	29, // 25: fedsim.v1.EndpointState.waiting:type_name -> fedsim.v1.Message
+	29, // 26: fedsim.v1.EndpointState.discovered:type_name -> fedsim.v1.Message
+	29, // 27: fedsim.v1.EndpointState.objects:type_name -> fedsim.v1.Message
+	18, // 28: fedsim.v1.Standing.state:type_name -> fedsim.v1.MemberState
+	31, // 29: fedsim.v1.Standing.clock:type_name -> fedsim.v1.Bound
+	29, // 30: fedsim.v1.Standing.objects:type_name -> fedsim.v1.Message
+	18, // 31: fedsim.v1.Member.state:type_name -> fedsim.v1.MemberState
+	32, // 32: fedsim.v1.Member.tally:type_name -> fedsim.v1.Tally
+	19, // 33: fedsim.v1.MemberState.outlets:type_name -> fedsim.v1.Outlet
+	31, // 34: fedsim.v1.MemberState.next:type_name -> fedsim.v1.Bound
+	31, // 35: fedsim.v1.MemberState.horizon:type_name -> fedsim.v1.Bound
+	31, // 36: fedsim.v1.MemberState.reached:type_name -> fedsim.v1.Bound
+	31, // 37: fedsim.v1.Outlet.hold:type_name -> fedsim.v1.Bound
+	0,  // 38: fedsim.v1.Envelope.kind:type_name -> fedsim.v1.EnvelopeKind
+	29, // 39: fedsim.v1.Envelope.messages:type_name -> fedsim.v1.Message
+	31, // 40: fedsim.v1.Envelope.promise:type_name -> fedsim.v1.Bound
+	22, // 41: fedsim.v1.Envelope.step:type_name -> fedsim.v1.RoundStep
+	31, // 42: fedsim.v1.RoundStep.least:type_name -> fedsim.v1.Bound
+	23, // 43: fedsim.v1.RoundStep.counts:type_name -> fedsim.v1.BatchCount
+	24, // 44: fedsim.v1.RoundStep.entries:type_name -> fedsim.v1.GatherEntry
+	31, // 45: fedsim.v1.GatherEntry.least:type_name -> fedsim.v1.Bound
+	1,  // 46: fedsim.v1.LinkService.Link:input_type -> fedsim.v1.LinkRequest
+	2,  // 47: fedsim.v1.LinkService.Link:output_type -> fedsim.v1.LinkResponse
+	47, // [47:48] is the sub-list for method output_type
+	46, // [46:47] is the sub-list for method input_type
+	46, // [46:46] is the sub-list for extension type_name
+	46, // [46:46] is the sub-list for extension extendee
+	0,  // [0:46] is the sub-list for field type_name
 }
 
 func init() { file_fedsim_v1_link_proto_init() }
@@ -2338,7 +2354,7 @@ func file_fedsim_v1_link_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fedsim_v1_link_proto_rawDesc), len(file_fedsim_v1_link_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   27,
+			NumMessages:   28,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

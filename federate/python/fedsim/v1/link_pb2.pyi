@@ -388,6 +388,19 @@ class Frozen(google.protobuf.message.Message):
             ) -> None: ...
         def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
 
+    class LastChangesEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: builtins.int
+        value: builtins.int
+        def __init__(self,
+            *,
+            key: builtins.int = ...,
+            value: builtins.int = ...,
+            ) -> None: ...
+        def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
+
     STATE_FIELD_NUMBER: builtins.int
     SENT_FIELD_NUMBER: builtins.int
     DELIVERED_FIELD_NUMBER: builtins.int
@@ -396,6 +409,7 @@ class Frozen(google.protobuf.message.Message):
     SAVABLE_FIELD_NUMBER: builtins.int
     DROPPED_FIELD_NUMBER: builtins.int
     LOST_NS_FIELD_NUMBER: builtins.int
+    LAST_CHANGES_FIELD_NUMBER: builtins.int
     @property
     def state(self) -> global___MemberState: ...
     @property
@@ -421,6 +435,12 @@ class Frozen(google.protobuf.message.Message):
     lost_ns: builtins.int
     """Under want_published: it has not kept all its messages for times before this."""
 
+    @property
+    def last_changes(self) -> google.protobuf.internal.containers.ScalarMap[builtins.int, builtins.int]:
+        """The latest time of a change to an object that it has sent or received since the last cut, by
+        the owner's id. An owner that is lost can't say so itself.
+        """
+        pass
     def __init__(self,
         *,
         state: typing.Optional[global___MemberState] = ...,
@@ -431,9 +451,10 @@ class Frozen(google.protobuf.message.Message):
         savable: builtins.bool = ...,
         dropped: typing.Optional[typing.Mapping[builtins.int, builtins.int]] = ...,
         lost_ns: builtins.int = ...,
+        last_changes: typing.Optional[typing.Mapping[builtins.int, builtins.int]] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["state",b"state"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["delivered",b"delivered","dropped",b"dropped","lost_ns",b"lost_ns","objects",b"objects","savable",b"savable","sent",b"sent","state",b"state","undeliverable",b"undeliverable"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["delivered",b"delivered","dropped",b"dropped","last_changes",b"last_changes","lost_ns",b"lost_ns","objects",b"objects","savable",b"savable","sent",b"sent","state",b"state","undeliverable",b"undeliverable"]) -> None: ...
 global___Frozen = Frozen
 
 class Thaw(google.protobuf.message.Message):
