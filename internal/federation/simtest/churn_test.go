@@ -3,89 +3,191 @@ package simtest
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/auto"
-	"github.com/fedsim-rti/fedsim/internal/federation/rules"
+	"github.com/fedsim-rti/fedsim/internal/federation/simtest/oracle"
 	"github.com/fedsim-rti/fedsim/internal/federation/virtual"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/endpoint"
 )
 
-// churn is a federation whose members do whatever is legal: every kind of request, zero and changing
-// lookahead, late joins, resignations and crashes. When those happen is wall-clock luck, so there is
-// no sequential run to match. Instead each member checks what it is given.
+// churn is a federation whose members do anything: every kind of request, legal or not, late joins,
+// resignations and crashes. When those happen is wall-clock luck, so there is no sequential run to
+// match. Instead the oracle judges each event.
 type churn struct {
 	*network
-	members      []*roamer
-	sentMessages []*sentMessage // a message's payload is an index into these
-	crashed      bool
+	habits
+	cluster virtual.Cluster
+	oracle  *oracle.Federation
+	members []*roamer
+	names   []string // of all members, with aliases
+	serial  int      // of the last message drawn
+	// log, if set, is given each event.
+	log func(format string, args ...any)
 }
 
-type sentMessage struct {
-	from      *roamer
-	to        *roamer // nil if published
-	time      time.Duration
-	loose     bool
-	tooLate   bool // its receiver had already left or reached infinity
-	delivered int
+// habits say how often members do each thing, as once in so many times, or with 0 never. A seed that
+// leaves some things out does more of the rest, and so gets further with them.
+type habits struct {
+	mistake, receiveOrder, object, subscribe, meanwhile, crash int
+
+	kinds      []pb.AdvanceKind
+	topics     []string
+	lookaheads []int64
 }
 
-func runChurn(seed uint64) error {
+func drawHabits(r *rand.Rand) habits {
+	h := habits{
+		mistake: pick(r, 0, 10, 30), receiveOrder: pick(r, 0, 0, 10, 3), object: pick(r, 0, 3, 2, 1), subscribe: pick(r, 2, 4, 10),
+		meanwhile: pick(r, 0, 8, 2), crash: pick(r, 0, 0, 10, 3),
+		topics:     []string{"news", "sport", "weather"}[:1+r.IntN(3)],
+		lookaheads: pick(r, []int64{0}, []int64{0, 1, 5}, []int64{1}, []int64{1, 5, 20}),
+	}
+	for kind := window; kind <= retime; kind++ {
+		if kind != finish && r.IntN(4) > 0 {
+			h.kinds = append(h.kinds, kind)
+		}
+	}
+	h.kinds = append(h.kinds, pick(r, window, nextEvent, toTime))
+	return h
+}
+
+func drawChurn(seed uint64) *churn {
 	r := rand.New(rand.NewPCG(seed, 2))
-	c := &churn{network: newNetwork(seed, pick[time.Duration](r, 1, 10, 100))}
-	cluster := virtual.Cluster{TimeManagement: drawTimeManagement(r), NewModule: endpoint.NewModule, Network: c, Limit: turnLimit}
-	federates := 1 + r.IntN(pick(r, 3, 5, 9))
-	founders := pick(r, federates, 1+r.IntN(federates))
-	lookaheads := pick(r, []int64{0}, []int64{0, 1, 5}, []int64{1, 5, 20})
+	c := &churn{network: newNetwork(seed, pick[time.Duration](r, 1, 10, 100)), habits: drawHabits(r), oracle: oracle.New()}
+	c.cluster = virtual.Cluster{TimeManagement: drawTimeManagement(r), NewModule: endpoint.NewModule, Network: c, Witness: c, Limit: turnLimit}
+	federates, large := 2+r.IntN(pick(r, 2, 2, 4, 7)), r.IntN(500) == 0
+	founders := pick(r, federates, 1+r.IntN(federates), 1+r.IntN(federates))
+	if large {
+		federates = 30 + r.IntN(71)
+		founders = federates - r.IntN(4)
+	}
+	hosted := drawHosting(r, &c.cluster)
+	for range pick(r, 0, 0, 3, 12) {
+		c.cluster.Ticks = append(c.cluster.Ticks, time.Duration(r.Int64N(int64(40+4*c.slowest))))
+	}
 	var joinAt time.Duration
 	for id := range federates {
-		join := drawJoin(r, id, federates, lookaheads)
+		m := &roamer{churn: c, id: id, moves: r.IntN(pick(r, 4, 16, 24)), join: c.drawJoin(r, id, federates, large)}
 		if id >= founders {
-			joinAt += 1 + time.Duration(r.IntN(150))
+			joinAt += 1 + time.Duration(r.Int64N(int64(pick(r, 3, 20, 40+4*c.slowest))))
+			if r.IntN(3) == 0 {
+				takeNameOf(r, m.join, c.members[r.IntN(id)].join)
+			}
 		}
-		m := &roamer{churn: c, id: id, join: join, rules: rules.New(join), lookaheads: lookaheads, moves: r.IntN(30), inOrder: id < founders}
-		c.members = append(c.members, m)
-		cluster.Members = append(cluster.Members, virtual.Member{Join: join, JoinAt: joinAt, Federate: m})
+		if large && r.IntN(12) > 0 {
+			m.moves, m.patient = 0, true
+		}
+		member := virtual.Member{Join: m.join, JoinAt: joinAt, Federate: m, Hosted: hosted()}
+		m.Member = c.oracle.NewMember(m.join)
+		c.members, c.cluster.Members = append(c.members, m), append(c.cluster.Members, member)
+		c.names = append(append(c.names, m.join.GetName()), m.join.GetAliases()...)
 	}
-	result, err := cluster.Run()
-	if err == nil {
-		err = c.audit(result)
-	}
-	if err != nil {
-		return fmt.Errorf("churn of %d federates under %s: %w", federates, auto.Describe(cluster.TimeManagement), err)
-	}
-	return nil
+	return c
 }
 
-func drawJoin(r *rand.Rand, id, federates int, lookaheads []int64) *pb.Join {
-	join := &pb.Join{Name: name(id), NotRegulating: r.IntN(6) == 0, NotConstrained: r.IntN(8) == 0}
-	for to := range pick(r, 0, federates) {
-		if to != id && r.IntN(2) == 0 {
-			join.Channels = append(join.Channels, &pb.Channel{To: name(to), LookaheadNs: pick(r, lookaheads...)})
+// drawHosting returns a function that says whether the next member is hosted.
+func drawHosting(r *rand.Rand, cluster *virtual.Cluster) func() bool {
+	share := pick(r, 0, 0.5, 1, 1)
+	cluster.Central = r.IntN(3) > 0
+	return func() bool { return r.Float64() < share }
+}
+
+func (c *churn) drawJoin(r *rand.Rand, id, federates int, large bool) *pb.Join {
+	join := &pb.Join{Name: name(id), NotRegulating: !large && r.IntN(8) == 0, NotConstrained: !large && r.IntN(8) == 0}
+	if r.IntN(4) == 0 {
+		join.Aliases = []string{alias(id)}
+	}
+	declare := func(to int) {
+		channel := &pb.Channel{To: name(to), LookaheadNs: pick(r, c.lookaheads...)}
+		if !large && r.IntN(8) == 0 {
+			channel.To = alias(to)
+		}
+		if to != id && !slices.ContainsFunc(join.GetChannels(), func(c *pb.Channel) bool { return c.GetTo() == channel.GetTo() }) {
+			join.Channels = append(join.Channels, channel)
+		}
+	}
+	switch {
+	case large && r.IntN(200) > 0: // a chain or a ring, with a few short cuts
+		declare((id + 1) % federates)
+		declare(pick(r, id, id, id, id, id, id, max(id-1, 0), r.IntN(federates)))
+	case !large && r.IntN(2) == 0:
+		for range 1 + r.IntN(federates) {
+			declare(r.IntN(federates))
 		}
 	}
 	if len(join.GetChannels()) == 0 {
-		join.LookaheadNs = pick(r, lookaheads...)
+		join.LookaheadNs = pick(r, c.lookaheads...)
 	}
 	return join
 }
 
-// audit checks that no message went missing, and that the RTI's own accounts say the same.
-func (c *churn) audit(result virtual.Result) error {
-	var sent, delivered uint64
-	for _, l := range c.sentMessages {
-		if l.to == nil {
-			continue
-		}
-		sent, delivered = sent+1, delivered+uint64(l.delivered)
-		due := !l.loose && !l.tooLate && l.to.inOrder && l.time < l.to.until
-		if l.delivered > 1 || l.delivered == 0 && due && !l.from.crashed {
-			return fmt.Errorf("a message from %d to %d for %v was delivered %d times", l.from.id, l.to.id, l.time, l.delivered)
+// alias sorts before or after every name.
+func alias(id int) string { return fmt.Sprintf("%c%02d", "az"[id%2], id) }
+
+// takeNameOf makes a federate join under a name that another has had.
+func takeNameOf(r *rand.Rand, join, other *pb.Join) {
+	if join.Name = other.GetName(); r.IntN(4) == 0 && len(other.GetAliases()) > 0 {
+		join.Name = other.GetAliases()[0]
+	} else if r.IntN(2) == 0 {
+		join.Aliases = other.GetAliases()
+	}
+	join.Channels = slices.DeleteFunc(join.Channels, func(c *pb.Channel) bool {
+		return c.GetTo() == join.GetName() || slices.Contains(join.GetAliases(), c.GetTo())
+	})
+}
+
+func (c *churn) run() (virtual.Result, error) {
+	result, err := c.cluster.Run()
+	if err == nil {
+		err = c.oracle.Ended(&pb.Tally{Sent: result.Tally[0], Delivered: result.Tally[1], Undeliverable: result.Tally[2]})
+	}
+	if err != nil {
+		err = fmt.Errorf("churn of %d federates under %s: %w", len(c.members), auto.Describe(c.cluster.TimeManagement), err)
+	}
+	return result, err
+}
+
+// Stepped implements virtual.Witness.
+func (c *churn) Stepped(id int, refusal error) (*virtual.Move, error) {
+	return c.members[id].stepped(refusal)
+}
+
+// Leaving implements virtual.Witness.
+func (c *churn) Leaving(id int, crashed bool) {
+	if c.log != nil {
+		c.log("%d leaves, crashed: %v", id, crashed)
+	}
+	if c.members[id].leaving = true; crashed {
+		c.members[id].Crashed()
+	}
+}
+
+// Cut implements virtual.Witness.
+func (c *churn) Cut(roster *pb.Roster, left map[uint32]*pb.Tally) error {
+	cut := oracle.Cut{Clocks: map[*oracle.Member]*pb.Bound{}}
+	for id, m := range c.members {
+		if tally, ok := left[uint32(id)]; ok {
+			i := slices.IndexFunc(roster.GetDeparted(), func(d *pb.Departure) bool { return d.GetName() == m.join.GetName() })
+			cut.Left = append(cut.Left, oracle.Departure{Member: m.Member, Tally: tally, Removal: roster.GetDeparted()[i].GetTimeNs()})
 		}
 	}
-	if want := [3]uint64{sent, delivered, sent - delivered}; !c.crashed && result.Tally != want {
-		return fmt.Errorf("the RTI counts %v as sent, delivered and undeliverable, and the federates %v", result.Tally, want)
+	for _, member := range roster.GetMembers() {
+		m := c.members[member.GetId()]
+		if member.GetState().GetPlacing() {
+			cut.Clocks[m.Member] = member.GetState().GetNext()
+		}
+		if !m.admitted {
+			m.admitted, cut.Joined = true, append(cut.Joined, m.Member)
+			if c.log != nil {
+				c.log("%d joins, hosted: %v, central: %v: %v", m.id, c.cluster.Members[m.id].Hosted, c.cluster.Central, m.join)
+			}
+		}
 	}
-	return nil
+	if c.log != nil {
+		c.log("cut: %+v", cut)
+	}
+	return c.oracle.Cut(cut)
 }

@@ -11,10 +11,15 @@ import (
 )
 
 const (
-	window    = pb.AdvanceKind_ADVANCE_KIND_WINDOW
-	nextEvent = pb.AdvanceKind_ADVANCE_KIND_NEXT_EVENT
-	finish    = pb.AdvanceKind_ADVANCE_KIND_FINISH
-	query     = pb.AdvanceKind_ADVANCE_KIND_QUERY
+	window             = pb.AdvanceKind_ADVANCE_KIND_WINDOW
+	nextEvent          = pb.AdvanceKind_ADVANCE_KIND_NEXT_EVENT
+	finish             = pb.AdvanceKind_ADVANCE_KIND_FINISH
+	toTime             = pb.AdvanceKind_ADVANCE_KIND_TIME
+	nextEventAvailable = pb.AdvanceKind_ADVANCE_KIND_NEXT_EVENT_AVAILABLE
+	poll               = pb.AdvanceKind_ADVANCE_KIND_POLL
+	receive            = pb.AdvanceKind_ADVANCE_KIND_RECEIVE
+	retime             = pb.AdvanceKind_ADVANCE_KIND_RETIME
+	query              = pb.AdvanceKind_ADVANCE_KIND_QUERY
 )
 
 // world is all that a seed decides before the run starts.

@@ -25,7 +25,10 @@ type trial struct {
 func runWorld(w *world, tamper func(tm.Module) tm.Module) (t *trial, err error) {
 	t = &trial{network: newNetwork(w.seed, w.slowest), world: w}
 	cluster := virtual.Cluster{TimeManagement: w.chosen, NewModule: endpoint.NewModule, Network: t, Limit: turnLimit}
-	if tamper != nil {
+	hosted := func() bool { return false }
+	if tamper == nil {
+		hosted = drawHosting(t.luck, &cluster)
+	} else {
 		cluster.NewModule = func(graph *tm.Graph, self int, choice *pb.TimeManagement) tm.Module {
 			return tamper(endpoint.NewModule(graph, self, choice))
 		}
@@ -34,7 +37,7 @@ func runWorld(w *world, tamper func(tm.Module) tm.Module) (t *trial, err error) 
 		f := &federate{trial: t, entity: newEntity(w, id)}
 		f.list.add(f.firstEvents()...)
 		t.federates = append(t.federates, f)
-		cluster.Members = append(cluster.Members, virtual.Member{Join: join, Federate: f})
+		cluster.Members = append(cluster.Members, virtual.Member{Join: join, Federate: f, Hosted: hosted()})
 	}
 	if t.result, err = cluster.Run(); err != nil {
 		return t, err

@@ -22,7 +22,12 @@ func checkSeed(t *testing.T, seed uint64) {
 	if err != nil {
 		err = fmt.Errorf("%v: %w", w, err)
 	}
-	if err = errors.Join(err, runChurn(seed)); err != nil {
+	c := drawChurn(seed)
+	if *oneSeed >= 0 {
+		c.log = t.Logf
+	}
+	_, churnErr := c.run()
+	if err = errors.Join(err, churnErr); err != nil {
 		t.Errorf("%v\nrepeat with: go test ./internal/federation/simtest -run 'TestSeed$' -args -seed=%d", err, seed)
 	}
 }

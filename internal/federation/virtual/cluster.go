@@ -22,13 +22,15 @@ type Federate interface {
 // Move is what a federate does next.
 type Move struct {
 	Busy time.Duration // the wall time that it computes first
-	// It takes this step, which must have an advance; or resigns; or crashes; or else just stops.
+	// It takes a step, which is given or else drawn at the last moment; or resigns; or crashes; or
+	// just stops. Without a Witness, a step must be legal and have an advance.
 	Step          *pb.Step
+	Draw          func() *pb.Step
 	Resign, Crash bool
 }
 
 // Member is a federate. Members are numbered as they are listed, which must
-// be the order in which they join.
+// be the order in which they join. One whose name is taken waits for that, and so do those after it.
 type Member struct {
 	Join     *pb.Join
 	JoinAt   time.Duration // wall time; 0 for those that time waits for
@@ -52,8 +54,11 @@ type Cluster struct {
 	TimeManagement *pb.TimeManagement
 	NewModule      endpoint.ModuleMaker
 	Network        Network
+	Witness        Witness // may be nil
 	// Central lets the host do without modules while every member is hosted.
 	Central bool
+	// Ticks are the wall times at which every endpoint gets a tick.
+	Ticks []time.Duration
 	// MessageCost is the processor time that a message takes at each end. Messages are handled as
 	// they arrive, and the federate's computing is put off by that much.
 	MessageCost time.Duration
@@ -74,6 +79,7 @@ type processor struct {
 	computing bool
 	delayed   time.Duration // by messages, since its move was last scheduled
 	move      Move
+	moves     int  // so far; a grant replaces one that has yet to be made
 	held      bool // its step waits for the endpoint to be ready
 
 	joined, done, gone bool
@@ -86,11 +92,14 @@ type run struct {
 	cuts       *cut.Coordinator
 	host       *endpoint.Host
 	result     Result
+
+	due, admitted int             // members that have asked to join, and that the coordinator has been given
+	taken         map[string]bool // names and aliases
 }
 
 // Run goes on until nothing more happens. It fails if that leaves a federate waiting.
 func (c *Cluster) Run() (Result, error) {
-	r := &run{Cluster: c, processors: make([]processor, len(c.Members)), cuts: cut.New()}
+	r := &run{Cluster: c, processors: make([]processor, len(c.Members)), cuts: cut.New(), taken: map[string]bool{}}
 	r.host = endpoint.NewHost(math.MaxInt64, r.cuts.Departed)
 	for i, m := range c.Members {
 		if m.Hosted {
@@ -99,12 +108,15 @@ func (c *Cluster) Run() (Result, error) {
 			r.processors[i].endpoint = endpoint.New(m.Join, c.NewModule)
 		}
 		if m.JoinAt == 0 {
-			r.cuts.Join(m.Join, m.Hosted)
+			r.due++
 		} else {
-			r.eventQueue.push(m.JoinAt, event{do: r.atDaemon(func() { r.cuts.Join(m.Join, m.Hosted) })})
+			r.eventQueue.push(m.JoinAt, event{do: r.atDaemon(func() { r.due++ })})
 		}
 	}
 	r.eventQueue.push(0, event{do: r.atDaemon(func() {})})
+	for _, at := range c.Ticks {
+		r.eventQueue.push(at, event{do: r.tick})
+	}
 	for ; r.eventQueue.len() > 0; r.result.Turns++ {
 		if r.result.Turns >= c.Limit {
 			return r.result, fmt.Errorf("the run was still going after %d turns", c.Limit)
@@ -135,6 +147,8 @@ func (r *run) turn(now time.Duration, h event) error {
 		return h.do(now)
 	case h.arrival:
 		return r.arrive(h.processor, h.envelope, now, h.cost)
+	case h.move != p.moves:
+		return nil
 	case p.delayed > 0:
 		r.eventQueue.push(now+p.delayed, h)
 		p.delayed = 0
@@ -143,6 +157,17 @@ func (r *run) turn(now time.Duration, h event) error {
 	p.computing = false
 	p.spend(now, 0)
 	return r.move(h.processor)
+}
+
+func (r *run) tick(now time.Duration) error {
+	err := r.atHost(now, r.host.Tick)
+	for i := range r.processors {
+		if p := &r.processors[i]; err == nil && p.joined && !p.gone && !r.Members[i].Hosted {
+			p.spend(now, 0)
+			err = r.emit(i, p.endpoint.Tick())
+		}
+	}
+	return err
 }
 
 func (p *processor) spend(now, cost time.Duration) {
@@ -167,19 +192,31 @@ func (r *run) arrive(i int, envelope endpoint.Envelope, now, cost time.Duration)
 
 func (r *run) move(i int) error {
 	p := &r.processors[i]
-	if p.move.Step == nil {
+	if p.move.Step == nil && p.move.Draw == nil {
 		crash := p.move.Crash && !r.Members[i].Hosted // a hosted endpoint lives on until the cut
 		p.done, p.gone = true, crash
 		r.result.Wall = max(r.result.Wall, p.free)
 		if !p.move.Resign && !p.move.Crash {
 			return nil
 		}
+		if r.Witness != nil {
+			r.Witness.Leaving(i, crash)
+		}
 		return r.toDaemon(i, func() { r.cuts.Leave(uint32(i), crash) })
 	}
 	if p.held = !p.endpoint.Ready(); p.held {
 		return nil
 	}
+	if p.move.Draw != nil {
+		p.move.Step = p.move.Draw()
+	}
 	output, err := p.endpoint.Step(p.move.Step)
+	if r.Witness != nil {
+		var next *Move
+		if next, err = r.Witness.Stepped(i, err); next != nil {
+			r.schedule(i, *next)
+		}
+	}
 	if err != nil {
 		return err
 	}
@@ -222,10 +259,17 @@ func (r *run) send(from int, envelope *endpoint.Envelope, cost time.Duration) er
 	return err
 }
 
-func (r *run) resume(i int, grant *pb.Grant) (err error) {
-	p := &r.processors[i]
-	p.move, err = r.Members[i].Federate.Resume(grant)
-	p.computing = true
-	r.eventQueue.push(p.free+p.move.Busy, event{processor: i})
+func (r *run) resume(i int, grant *pb.Grant) error {
+	move, err := r.Members[i].Federate.Resume(grant)
+	if !r.processors[i].done { // it may have left while it waited
+		r.schedule(i, move)
+	}
 	return err
+}
+
+func (r *run) schedule(i int, move Move) {
+	p := &r.processors[i]
+	p.move, p.computing, p.held = move, true, false
+	p.moves++
+	r.eventQueue.push(p.free+move.Busy, event{processor: i, move: p.moves})
 }

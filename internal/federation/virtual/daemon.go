@@ -72,6 +72,7 @@ func (r *run) report(i int, output endpoint.Output) error {
 func (r *run) atDaemon(input func()) action {
 	return func(now time.Duration) (err error) {
 		input()
+		r.admit()
 		for orders := r.cuts.Next(); orders != nil && err == nil; orders = r.cuts.Next() {
 			if orders.Freeze != nil {
 				err = r.atHost(now, func(emit endpoint.Emit) { r.host.Freeze(orders.Freeze, orders.To, orders.Elsewhere, emit) })
@@ -92,10 +93,35 @@ func (r *run) atDaemon(input func()) action {
 	}
 }
 
+// admit lets in the members that are due, as far as their names are free.
+func (r *run) admit() {
+	for ; r.admitted < r.due; r.admitted++ {
+		m := r.Members[r.admitted]
+		if slices.ContainsFunc(m.names(), func(name string) bool { return r.taken[name] }) {
+			return
+		}
+		for _, name := range m.names() {
+			r.taken[name] = true
+		}
+		r.cuts.Join(m.Join, m.Hosted)
+	}
+}
+
+func (m Member) names() []string { return append([]string{m.Join.GetName()}, m.Join.GetAliases()...) }
+
 func (r *run) thaw(orders *cut.Orders, now time.Duration) error {
 	for id := range orders.Left {
 		r.processors[id].gone = true
+		for _, name := range r.Members[id].names() {
+			delete(r.taken, name)
+		}
 	}
+	if r.Witness != nil {
+		if err := r.Witness.Cut(orders.Roster, orders.Left); err != nil {
+			return err
+		}
+	}
+	r.admit()
 	orders.Roster.TimeManagement = r.TimeManagement
 	roster, err := endpoint.NewRoster(orders.Roster)
 	if err != nil {
@@ -137,7 +163,9 @@ func (r *run) atHost(now time.Duration, do func(endpoint.Emit)) (failed error) {
 		failed = errors.Join(failed, err, r.emit(int(id), output))
 	})
 	for _, i := range held {
-		failed = errors.Join(failed, r.move(i))
+		if !r.processors[i].computing { // or a grant has replaced that step
+			failed = errors.Join(failed, r.move(i))
+		}
 	}
 	return failed
 }

@@ -11,6 +11,7 @@ import (
 type event struct {
 	do        action
 	processor int
+	move      int // which of the processor's
 	arrival   bool
 	envelope  endpoint.Envelope
 	cost      time.Duration
