@@ -2,13 +2,9 @@ package federate
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"time"
 
-	"go.uber.org/zap"
-
-	"github.com/fedsim-rti/fedsim/internal/federation/pace"
 	"github.com/fedsim-rti/fedsim/internal/federation/wire"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/tm"
@@ -62,9 +58,6 @@ func (f *Federate) Poll(ctx context.Context) ([]Message, error) {
 
 // Receive is Poll, but waits for at least one.
 func (f *Federate) Receive(ctx context.Context) ([]Message, error) {
-	if len(f.held) > 0 {
-		return f.Poll(ctx)
-	}
 	grant, err := f.advanceTo(ctx, pb.AdvanceKind_ADVANCE_KIND_RECEIVE, 0)
 	return grant.Messages, err
 }
@@ -89,7 +82,13 @@ type Outlook struct {
 // Query asks how far this federate could go. Unless all federates are hosted, it stops every endpoint
 // for a moment, as the Set methods do, and is then not for every step of a large federation.
 func (f *Federate) Query(ctx context.Context) (Outlook, error) {
-	grant, err := f.advance(ctx, &pb.Advance{Kind: pb.AdvanceKind_ADVANCE_KIND_QUERY})
+	return f.query(ctx, nil)
+}
+
+func (f *Federate) query(ctx context.Context, restore []byte) (Outlook, error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	grant, err := f.step(ctx, stepParts{advance: &pb.Advance{Kind: pb.AdvanceKind_ADVANCE_KIND_QUERY}, restore: restore})
 	if err != nil {
 		return Outlook{}, err
 	}
@@ -100,7 +99,9 @@ func (f *Federate) Query(ctx context.Context) (Outlook, error) {
 // SetLookahead changes the lookahead of all its channels. A larger one acts at once. A smaller one
 // withdraws no promise: sends stay at or after the old clock plus the old lookahead.
 func (f *Federate) SetLookahead(ctx context.Context, lookahead time.Duration) error {
-	grant, err := f.advance(ctx, retime(&pb.Retime{LookaheadNs: new(int64(lookahead))}))
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	grant, err := f.step(ctx, stepParts{advance: retime(&pb.Retime{LookaheadNs: new(int64(lookahead))})})
 	if err == nil {
 		f.held = grant.GetMessages()
 	}
@@ -130,14 +131,11 @@ func retime(change *pb.Retime) *pb.Advance {
 }
 
 func (f *Federate) advanceTo(ctx context.Context, kind pb.AdvanceKind, t time.Duration) (Grant, error) {
-	toTime := kind == pb.AdvanceKind_ADVANCE_KIND_TIME || kind == pb.AdvanceKind_ADVANCE_KIND_TIME_AVAILABLE
-	if !toTime && slices.ContainsFunc(f.held, func(m *pb.Message) bool { return !m.GetReceiveOrder() }) {
-		t = min(t, f.Now()) // the objects that a subscription found are the next event
-	}
-	alone := f.ownsMessages()
-	wire, err := f.advance(ctx, &pb.Advance{Kind: kind, TimeNs: int64(t)})
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	wire, err := f.step(ctx, stepParts{advance: &pb.Advance{Kind: kind, TimeNs: int64(t)}})
 	grant, err := decodeGrant(wire, err)
-	if alone {
+	if f.ownsGrant {
 		f.messagePool.keep(wire.GetMessages())
 	}
 	return grant, err
@@ -156,48 +154,8 @@ func decodeGrant(wire *pb.Grant, err error) (Grant, error) {
 	return grant, err
 }
 
-// advance sends what is queued with an advance, and returns the grant with any messages held back.
 func (f *Federate) advance(ctx context.Context, advance *pb.Advance) (*pb.Grant, error) {
-	request := &pb.Step{Advance: advance}
-	if err := f.check(request); err != nil {
-		return nil, err
-	}
-	if err := f.step(ctx, advance); err != nil {
-		return nil, err
-	}
-	if f.meanwhile != nil {
-		f.meanwhile()
-	}
-	if f.direct == nil {
-		f.pollForGrant()
-	} else if !f.direct.spin(advance.GetKind()) {
-		defer f.direct.mesh.Poll() // so that peers stop ringing once it is awake
-	}
-	reply, err := f.await(ctx)
-	if err != nil {
-		return nil, err
-	}
-	grant := reply.GetGrant()
-	if grant == nil {
-		return nil, fmt.Errorf("the RTI answered an advance of federate %q with something other than a grant", f.Name())
-	}
-	f.rules.Apply(request)
-	f.rules.Granted(wire.BoundAt(grant.GetTimeNs(), grant.GetOpen()))
-	if from := time.Duration(grant.GetSubscribedFromNs()); from > 0 {
-		f.subscribedFrom = from
-		f.config.Logger.Warn("a new subscription misses messages that were dropped while the federate was far behind",
-			zap.String("federate", f.Name()), zap.Duration("complete from", from))
-	}
-	if f.held != nil {
-		grant.Messages, f.held = append(f.held, grant.GetMessages()...), nil
-	}
-	if grant.GetRestored() && f.direct != nil {
-		f.pace = pace.Start(f.config.Pace, f.Now())
-	}
-	f.pace.Await(ctx, f.Done(), f.Now())
-	if ctx.Err() != nil {
-		f.giveUp(context.Cause(ctx))
-		return nil, context.Cause(ctx)
-	}
-	return grant, nil
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.step(ctx, stepParts{advance: advance})
 }

@@ -63,6 +63,7 @@ type Config struct {
 	// joins the next. It is for programs that run one episode after another.
 	Fresh bool
 	// Pace, if positive, is the most simulated seconds that may pass in a second. 1 is real time.
+	// A federate that falls behind makes up no more than 50 ms of wall time.
 	Pace float64
 	// EventRate, if known, helps the RTI choose: about how many events run here in a simulated second.
 	EventRate float64

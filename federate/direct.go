@@ -105,14 +105,21 @@ func (d *direct) control(control *pb.Control) error {
 }
 
 // step applies a step once the endpoint is ready, and then waits until the links have room for more.
-func (d *direct) step(ctx context.Context, step *pb.Step) error {
-	d.mesh.Poll() // a promise that came while it computed may spare it blocking, and its peers a null
+// Aside says that another goroutine waits for a grant, and so has the mesh to attend to.
+func (d *direct) step(ctx context.Context, step *pb.Step, aside bool) error {
+	if aside {
+		defer d.mesh.Stir()
+	} else {
+		d.mesh.Poll() // a promise that came while it computed may spare it blocking, and its peers a null
+	}
 	d.mu.Lock()
 	for !d.endpoint.Ready() {
 		ready := make(chan struct{})
 		d.ready = ready
 		d.mu.Unlock()
-		d.mesh.Rest()
+		if !aside {
+			d.mesh.Rest()
+		}
 		select {
 		case <-ready:
 		case <-d.federate.Done():
@@ -138,6 +145,13 @@ func (d *direct) step(ctx context.Context, step *pb.Step) error {
 		}
 	}
 	return err
+}
+
+// topUp adds to a grant that has been held back what has come for it meanwhile.
+func (d *direct) topUp(grant *pb.Grant) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.emit(d.endpoint.TopUp(grant))
 }
 
 // copied reports whether every message since the last call has been copied into shared memory.

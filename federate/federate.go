@@ -1,6 +1,7 @@
 package federate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"os"
@@ -45,9 +46,16 @@ type Federate struct {
 	poller    sessionPoller
 	early     []*pb.Message // the Deliveries of the next grant; for whoever reads the session
 
+	ledger sendLedger
+	now    atomic.Int64
+
+	// mu guards the rest. A call holds it throughout, except that an advance lets go while it waits.
+	mu             sync.Mutex
 	rules          *rules.Rules    // a copy of the endpoint's, to refuse a send on the spot
 	known          map[string]bool // names that the endpoint is known to accept
-	unsent         *pb.Step
+	unsent         []*pb.Message
+	directStep     pb.Step // is used again for each
+	ownsGrant      bool    // as ownsMessages was for the last
 	unsentWeight   int
 	usualSends     int // as many as the last step had
 	messagePool    messagePool
@@ -61,7 +69,7 @@ type Federate struct {
 
 func newFederate(config Config) *Federate {
 	f := &Federate{
-		config: config, known: map[string]bool{}, unsent: &pb.Step{}, requests: transport.NewQueue[*pb.SessionRequest](),
+		config: config, known: map[string]bool{}, requests: transport.NewQueue[*pb.SessionRequest](),
 		replies: make(chan *pb.SessionResponse, 1), heard: make(chan struct{}),
 		parcels:   parcels{arrived: make(chan struct{}, 1), partial: map[string][]byte{}},
 		snapshots: parcels{arrived: make(chan struct{}, 1), partial: map[string][]byte{}},
@@ -87,7 +95,7 @@ func (f *Federate) Done() <-chan struct{} { return f.life.Done() }
 func (f *Federate) Err() error { return context.Cause(f.life) }
 
 // Now is the federate's clock.
-func (f *Federate) Now() time.Duration { return f.rules.Clock.Time }
+func (f *Federate) Now() time.Duration { return time.Duration(f.now.Load()) }
 
 // Federates lists those that were in the federation when this one joined, itself included.
 func (f *Federate) Federates() []string { return slices.Clone(f.joined.GetFederates()) }
@@ -95,7 +103,12 @@ func (f *Federate) Federates() []string { return slices.Clone(f.joined.GetFedera
 // Synchronize waits, in wall-clock time, until federates have reached the point with this label:
 // those that any of them names, or all if one names none.
 func (f *Federate) Synchronize(ctx context.Context, label string, federates ...string) error {
-	if err := f.Flush(ctx); err != nil {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if err := f.checkTurn("synchronize"); err != nil {
+		return err
+	}
+	if err := f.settle(ctx); err != nil {
 		return err
 	}
 	if f.direct != nil {
@@ -106,22 +119,36 @@ func (f *Federate) Synchronize(ctx context.Context, label string, federates ...s
 	return err
 }
 
+// checkTurn comes before a request that is no step.
+func (f *Federate) checkTurn(verb string) error {
+	if f.waiting() {
+		return pb.Errorf(pb.ErrorCode_ERROR_CODE_OUT_OF_TURN, "federate %q can't %s while another goroutine waits for its grant", f.Name(), verb)
+	}
+	return f.Err()
+}
+
 // Progress tells the daemon how far this federate is, for its status. Work is in any unit.
 func (f *Federate) Progress(now time.Duration, work uint64) {
 	f.request(&pb.SessionRequest{Request: &pb.SessionRequest_Progress{Progress: &pb.Progress{TimeNs: int64(now), Work: work}}}, 0)
 }
 
 // Resign leaves the federation, and closes the federate. All that it has sent will be delivered.
+// If the RTI refuses a message that was queued, Resign leaves all the same, and returns that.
 func (f *Federate) Resign(ctx context.Context) error {
-	if err := f.Flush(ctx); err != nil {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if err := f.checkTurn("resign"); err != nil {
 		return err
 	}
+	refusal := f.flushLast(ctx)
 	reply, err := f.call(ctx, &pb.SessionRequest{Request: &pb.SessionRequest_Resign{Resign: &pb.Resign{}}})
-	if err == nil {
-		f.tally = reply.GetResigned().GetTally()
-		f.Close()
+	if err != nil {
+		return err
 	}
-	return err
+	f.tally = reply.GetResigned().GetTally()
+	f.ledger.inDoubt.Store(0)
+	f.Close()
+	return cmp.Or(refusal, f.ledger.report())
 }
 
 // SubscribedFrom is 0 while every subscription has covered all messages from the federate's clock on.
@@ -157,11 +184,12 @@ func (f *Federate) giveUp(reason error) {
 	f.poller.recall()
 }
 
-// Close frees everything. Unless the federate has resigned, it counts as lost.
+// Close frees everything. Unless the federate has resigned, it counts as lost, and its last
+// messages may not arrive: the log and [Federate.Err] then say how many.
 // It may be called from any goroutine, and more than once.
 func (f *Federate) Close() {
 	f.closing.Do(func() {
-		f.end(ErrClosed)
+		f.end(f.closeLedger())
 		f.hangUp()
 		f.requests.Close()
 		f.tasks.Wait()

@@ -10,7 +10,6 @@ import (
 
 	"github.com/fedsim-rti/fedsim/internal/federation/pace"
 	"github.com/fedsim-rti/fedsim/internal/federation/rules"
-	"github.com/fedsim-rti/fedsim/internal/federation/wire"
 	"github.com/fedsim-rti/fedsim/internal/machine/cores"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/endpoint"
@@ -59,7 +58,7 @@ func (f *Federate) join(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if session, ok := stream.(eagerSession); ok && f.direct == nil {
+	if session, ok := stream.(eagerSession); ok { // the daemon may yet host one that is direct
 		f.startPolling(session)
 	}
 	f.tasks.Go(func() { f.write(stream) })
@@ -74,7 +73,7 @@ func (f *Federate) join(ctx context.Context) error {
 		f.Abort(err)
 		return err
 	}
-	f.rules.Granted(wire.BoundAt(f.joined.GetTimeNs(), f.joined.GetOpen()))
+	f.granted(f.joined.GetTimeNs(), f.joined.GetOpen())
 	for _, name := range f.joined.GetFederates() {
 		f.known[name] = true
 	}

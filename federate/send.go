@@ -67,47 +67,50 @@ func decode(m *pb.Message) Message {
 // Send refuses a message that breaks the rules, and otherwise queues it. It leaves with the next
 // advance or Flush, if not before. Send blocks only while a receiver has fallen far behind.
 //
+// The RTI may yet refuse a queued message, for a reason that only it can know, such as a limit on
+// memory. The next call that sends what is queued, or waits for the RTI, then returns that refusal.
+//
+// Send may be called from any goroutine. While an advance waits, the message leaves at once, and its
+// time must be at least the requested time plus the lookahead. During any other call, Send waits its turn.
+//
 // Bytes are shared, not copied: neither the sender nor a receiver may change them.
 func (f *Federate) Send(ctx context.Context, m Message) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
 	encoded := m.encode(f.messagePool.take())
 	step := &pb.Step{Sends: []*pb.Message{encoded}} // only for the rules, so it stays on the stack
 	if err := f.check(step); err != nil {
 		return err
 	}
-	if m.To != "" && !f.known[m.To] {
+	if f.ledger.inDoubt.Add(1); f.ledger.closed.Load() {
+		return ErrClosed
+	}
+	if m.To != "" && !f.known[m.To] && (f.direct != nil || !f.waiting()) {
 		return f.introduce(ctx, encoded)
 	}
 	f.rules.Apply(step)
-	if f.unsent.Sends == nil {
-		f.unsent.Sends = make([]*pb.Message, 0, f.usualSends)
+	if f.unsent == nil {
+		f.unsent = make([]*pb.Message, 0, f.usualSends)
 	}
-	f.unsent.Sends = append(f.unsent.Sends, encoded)
+	f.unsent = append(f.unsent, encoded)
 	f.unsentWeight += encoded.Weight()
 	// A receive-order change to an object takes effect when its step ends. With more behind it in
 	// one step, the endpoint could refuse what was accepted here.
-	if endsStep := m.ReceiveOrder && m.Action != 0; !endsStep && f.unsentWeight < flushWeight {
+	if endsStep := m.ReceiveOrder && m.Action != 0; !endsStep && f.unsentWeight < flushWeight && !f.waiting() {
 		return nil
 	}
-	return f.Flush(ctx)
-}
-
-func (f *Federate) check(step *pb.Step) error {
-	if err := f.Err(); err != nil {
-		return err
-	}
-	return f.rules.Check(step)
+	return f.flush(ctx)
 }
 
 // introduce sends the first message to a name by itself, since only the endpoint knows who has joined.
 func (f *Federate) introduce(ctx context.Context, m *pb.Message) error {
-	if err := f.Flush(ctx); err != nil {
-		return err
-	}
 	to := m.GetTo()
-	f.unsent.Sends, f.unsentWeight = []*pb.Message{m}, m.Weight()
-	grant, err := f.advance(ctx, &pb.Advance{Kind: pb.AdvanceKind_ADVANCE_KIND_POLL})
+	err := f.settle(ctx)
 	if err == nil {
-		f.known[to], f.held = true, grant.GetMessages()
+		err = f.offer(ctx, []*pb.Message{m})
+	}
+	if err == nil {
+		f.known[to] = true
 	}
 	return err
 }
@@ -115,56 +118,84 @@ func (f *Federate) introduce(ctx context.Context, m *pb.Message) error {
 // Subscribe asks for the messages and objects of topics. It takes effect at the federate's clock:
 // it covers every message for a time that has not been granted yet, whenever that was sent.
 func (f *Federate) Subscribe(ctx context.Context, topics ...string) error {
-	return f.resubscribe(ctx, &pb.Step{Subscribe: slices.Clone(topics)})
+	return f.resubscribe(ctx, slices.Clone(topics), nil)
 }
 
 // Unsubscribe is the reverse of Subscribe.
 func (f *Federate) Unsubscribe(ctx context.Context, topics ...string) error {
-	return f.resubscribe(ctx, &pb.Step{Unsubscribe: slices.Clone(topics)})
+	return f.resubscribe(ctx, nil, slices.Clone(topics))
 }
 
 // resubscribe waits to be confirmed, so that what is published in receive order afterwards arrives.
-func (f *Federate) resubscribe(ctx context.Context, step *pb.Step) error {
+func (f *Federate) resubscribe(ctx context.Context, subscribe, unsubscribe []string) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	step := &pb.Step{Subscribe: subscribe, Unsubscribe: unsubscribe}
 	if err := f.check(step); err != nil {
 		return err
 	}
-	f.rules.Apply(step)
-	f.unsent.Subscribe, f.unsent.Unsubscribe = step.GetSubscribe(), step.GetUnsubscribe()
-	grant, err := f.advance(ctx, &pb.Advance{Kind: pb.AdvanceKind_ADVANCE_KIND_POLL})
+	grant, err := f.step(ctx, stepParts{subscribe: subscribe, unsubscribe: unsubscribe, advance: poll()})
 	if err == nil {
+		f.rules.Apply(step)
 		f.held = grant.GetMessages()
 	}
 	return err
 }
 
-// Flush sends what is queued without waiting for the next advance.
+// Flush sends what is queued without waiting for the next advance. It may be called from any goroutine.
+//
+// A hosted federate does not wait for the daemon's verdict. If the daemon refuses one of the
+// messages it drops them all, and a later call says so.
 func (f *Federate) Flush(ctx context.Context) error {
-	if len(f.unsent.GetSends()) == 0 {
-		return f.Err()
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if err := f.flush(ctx); err != nil {
+		return err
 	}
-	return f.step(ctx, nil)
+	return f.ledger.report()
 }
 
-func (f *Federate) step(ctx context.Context, advance *pb.Advance) (err error) {
-	step, weight := f.unsent, f.unsentWeight
-	step.Advance = advance
-	f.unsentWeight, f.usualSends = 0, len(step.GetSends())
-	if f.direct == nil {
-		f.unsent = &pb.Step{}
-		if request := (&pb.SessionRequest{Request: &pb.SessionRequest_Step{Step: step}}); advance == nil {
-			f.request(request, weight)
-		} else {
-			f.poller.written = f.requestAtOnce(request, weight)
-		}
-	} else {
-		err = f.direct.step(ctx, step)
-		*step = pb.Step{} // an endpoint keeps the parts, but not the whole
+func (f *Federate) flush(ctx context.Context) error {
+	if err := f.Err(); err != nil || len(f.unsent) == 0 {
+		return err
 	}
-	if err == nil {
-		err = f.requests.AwaitRoom(ctx)
-	}
-	if err != nil && ctx.Err() != nil {
-		f.giveUp(err) // part of what it said may be lost
+	sends, weight := f.takeUnsent()
+	err := f.submit(ctx, &stepParts{sends: sends, weight: weight})
+	if f.refusal(err) != nil {
+		return f.salvage(ctx, sends)
 	}
 	return err
+}
+
+// flushLast comes before a Resign. A hosted federate sends each message as a step, so that a refusal takes no
+// other with it. Waiting for a verdict takes a grant, whose messages would count as delivered.
+func (f *Federate) flushLast(ctx context.Context) error {
+	if f.direct != nil {
+		return f.flush(ctx)
+	}
+	sends, _ := f.takeUnsent()
+	for i, m := range sends {
+		if err := f.submit(ctx, &stepParts{sends: sends[i : i+1 : i+1], weight: m.Weight()}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// settle sends what is queued, and waits for the verdict on all that has been sent.
+func (f *Federate) settle(ctx context.Context) error {
+	if err := f.Err(); err != nil {
+		return err
+	}
+	if err := f.confirm(ctx); err != nil {
+		return err
+	}
+	sends, _ := f.takeUnsent()
+	return f.salvage(ctx, sends)
+}
+
+func (f *Federate) takeUnsent() (sends []*pb.Message, weight int) {
+	sends, weight = f.unsent, f.unsentWeight
+	f.unsent, f.unsentWeight, f.usualSends = nil, 0, len(sends)
+	return sends, weight
 }

@@ -144,6 +144,7 @@ func (f *Federate) take(response *pb.SessionResponse) (last bool) {
 	case *pb.SessionResponse_Deliveries:
 		f.early = append(f.early, r.Deliveries.GetMessages()...)
 	case *pb.SessionResponse_Grant:
+		f.ledger.refusable.Store(false)
 		if f.early != nil {
 			r.Grant.Messages, f.early = append(f.early, r.Grant.GetMessages()...), nil
 		}
@@ -157,7 +158,7 @@ func (f *Federate) take(response *pb.SessionResponse) (last bool) {
 			f.end(r.Error)
 			return true
 		}
-		f.reply(response)
+		f.takeRefusal(response)
 	case *pb.SessionResponse_Synchronized:
 		if f.direct != nil {
 			f.direct.unpark() // before any later Freeze, which would find it savable

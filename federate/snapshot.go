@@ -22,13 +22,7 @@ func (f *Federate) RequestSave(stop bool) {
 // gave [Config.TakeSnapshot] calls it before it sends or advances; Join does so for any other.
 func (f *Federate) RestoreEndpoint(ctx context.Context, pieces [][]byte) error {
 	for _, piece := range pieces {
-		step := &pb.Step{Restore: piece, Advance: &pb.Advance{Kind: pb.AdvanceKind_ADVANCE_KIND_QUERY}}
-		if err := f.check(step); err != nil {
-			return err
-		}
-		f.rules.Apply(&pb.Step{Restore: piece})
-		f.unsent.Restore, f.unsentWeight = piece, len(piece)
-		if _, err := f.Query(ctx); err != nil {
+		if _, err := f.query(ctx, piece); err != nil {
 			return err
 		}
 	}

@@ -125,17 +125,22 @@ func (f *federation) tellGrant(m *federate, grant *pb.Grant) {
 		m.toldOfGap = true
 		f.log.Warn(fmt.Sprintf("%q subscribed when it was far behind, and misses messages for times before %v: subscribe sooner", m.name, time.Duration(from)))
 	}
+	splitGrant(grant, func(piece *pb.SessionResponse, weight int) { f.tell(m, piece, weight) })
+}
+
+// splitGrant puts the messages that would make a grant too large in Deliveries ahead of it.
+func splitGrant(grant *pb.Grant, tell func(piece *pb.SessionResponse, weight int)) {
 	first, weight := 0, 0
 	for i, message := range grant.GetMessages() {
 		if i > first && weight+message.Weight() > replyTarget {
 			ahead := &pb.Deliveries{Messages: grant.GetMessages()[first:i:i]}
-			f.tell(m, &pb.SessionResponse{Response: &pb.SessionResponse_Deliveries{Deliveries: ahead}}, weight)
+			tell(&pb.SessionResponse{Response: &pb.SessionResponse_Deliveries{Deliveries: ahead}}, weight)
 			first, weight = i, 0
 		}
 		weight += message.Weight()
 	}
 	grant.Messages = grant.GetMessages()[first:]
-	f.tell(m, &pb.SessionResponse{Response: &pb.SessionResponse_Grant{Grant: grant}}, weight)
+	tell(&pb.SessionResponse{Response: &pb.SessionResponse_Grant{Grant: grant}}, weight)
 }
 
 // deliver carries out the orders of cuts, and hands what is in the delivery queue to its endpoints.

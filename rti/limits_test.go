@@ -1,7 +1,11 @@
 package rti_test
 
 import (
+	"errors"
 	"fmt"
+	"io"
+	"net"
+	"os"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -252,4 +256,20 @@ func TestAnIdleConnectionIsClosedAndAQuietSessionIsNot(t *testing.T) {
 	d.until(func() bool { return conn.GetState() == connectivity.Idle })
 	d.must(sender.Resign(d.ctx))
 	d.must(d.askStatus(conn, ""))
+}
+
+func TestAConnectionThatNeverMakesACallIsIdle(t *testing.T) {
+	// Without the limit, a handshake could take as long as the test may.
+	d := startDaemon(t, "hosted", nil, rti.WithLimits(rti.Limits{Idle: 100 * time.Millisecond}), rti.WithTransport(transport.Options{Timeout: 2 * patience}))
+	const preface, settings = "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n", "\x00\x00\x06\x04\x00\x00\x00\x00\x00"
+	for _, said := range []string{"", preface[:5], preface, preface + settings + "\xfe\xd5\x00\x00\x00\x01"} {
+		conn, err := net.Dial("unix", strings.TrimPrefix(d.address, "unix:"))
+		d.must(err)
+		_, _ = conn.Write([]byte(said)) // on a busy machine it may have been closed already
+		d.must(conn.SetReadDeadline(time.Now().Add(patience)))
+		if _, err := io.Copy(io.Discard, conn); errors.Is(err, os.ErrDeadlineExceeded) {
+			t.Fatalf("one that said %q was kept", said)
+		}
+		_ = conn.Close()
+	}
 }

@@ -177,6 +177,57 @@ func TestPacingFollowsTheWallClock(t *testing.T) {
 	})
 }
 
+func TestAFederateThatFallsBehindItsPaceDoesNotCatchUp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d := startDaemon(t, "pipe", nil)
+		f := d.join(federate.Config{Name: "paced", Pace: 1})[0]
+		twentySteps := func(between func()) time.Duration {
+			start := time.Now()
+			for range 20 {
+				_, err := f.Advance(d.ctx, f.Now()+100*time.Millisecond)
+				d.must(err)
+				between()
+			}
+			return time.Since(start)
+		}
+		<-time.After(3 * time.Second)
+		if took := twentySteps(func() {}); took != 1850*time.Millisecond { // the first is overdue, and 50ms may be made up
+			t.Errorf("after a long set-up, 2s took %v", took)
+		}
+		if took := twentySteps(func() {
+			<-time.After(90 * time.Millisecond)
+			_, err := f.Poll(d.ctx)
+			d.must(err)
+		}); took != 2090*time.Millisecond {
+			t.Errorf("with work that fits in each step, 2s and the last step's work took %v", took)
+		}
+	})
+}
+
+func TestAPacedGrantBringsWhatCameWhileItWasHeld(t *testing.T) {
+	const hold = 500 * time.Millisecond
+	test := func(d *daemon) (sentInTime bool) {
+		start := time.Now()
+		f := d.join(federate.Config{Name: "a", Lookahead: time.Hour}, federate.Config{Name: "b", Pace: 1})
+		d.must(f[1].Send(d.ctx, federate.Message{To: "a", ReceiveOrder: true}))
+		answer := make(chan string, 1)
+		go func() { answer <- granted(f[1].Advance(d.ctx, hold)) }()
+		d.notes(f[0], 1) // it left with the advance, which nobody holds back
+		d.sendAll(f[0], note("stop"))
+		_, err := f[0].Poll(d.ctx)
+		d.must(err)
+		sentInTime = time.Since(start) < hold/2
+		if got := <-answer; sentInTime && got != "at 500, a@now stop" {
+			d.Error(got)
+		}
+		return sentInTime
+	}
+	synctest.Test(t, func(t *testing.T) { test(startDaemon(t, "pipe", nil)) })
+	if !test(startDaemon(t, "direct", nil)) {
+		t.Skip("this machine is too busy to send to a direct federate in time")
+	}
+}
+
 func TestADirectFederateIsPacedToo(t *testing.T) {
 	d := startDaemon(t, "direct", nil)
 	start := time.Now()

@@ -20,6 +20,7 @@ type eagerSession interface {
 type outbox struct {
 	*transport.Queue[*pb.SessionResponse]
 	unwritten atomic.Int64 // stays above 0 once the outbox is closed
+	grants    atomic.Int64 // among those
 	session   eagerSession // may be nil
 	streams   *atomic.Int64
 }
@@ -38,7 +39,9 @@ func (o *outbox) Put(response *pb.SessionResponse, weight int) error {
 		o.unwritten.Load() == 0 && o.session.TrySend(response) {
 		return nil
 	}
-	o.unwritten.Add(1)
+	if o.unwritten.Add(1); response.GetGrant() != nil {
+		o.grants.Add(1)
+	}
 	return o.Queue.Put(response, weight)
 }
 
@@ -46,6 +49,9 @@ func (o *outbox) Put(response *pb.SessionResponse, weight int) error {
 func (o *outbox) Drain(send func(*pb.SessionResponse) error) error {
 	return o.Queue.Drain(func(response *pb.SessionResponse) error {
 		defer o.unwritten.Add(-1)
+		if response.GetGrant() != nil {
+			defer o.grants.Add(-1)
+		}
 		return send(response)
 	})
 }

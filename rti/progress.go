@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/pace"
 	"github.com/fedsim-rti/fedsim/internal/federation/stall"
 	"github.com/fedsim-rti/fedsim/internal/federation/wire"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
@@ -28,7 +29,8 @@ type progress struct {
 	// When it was let in, and its clock then.
 	began  time.Time
 	origin time.Duration
-	due    time.Time // if it is paced, when its clock is
+	paced  pace.Clock // follows the one that holds its grants back
+	due    time.Time  // if it is paced, when its clock is
 
 	seen *pb.FederateStatus // at the last look; never changed afterwards
 }
@@ -113,14 +115,15 @@ func (m *federate) observe(now time.Time, period time.Duration) {
 
 // pace works out when a paced federate may have the time that it has been granted.
 func (s *progress) pace(now time.Time, scale float64, clock time.Duration) {
-	if s.due = (time.Time{}); scale == 0 || clock == tm.Forever {
+	if scale == 0 {
 		return
 	}
-	wall := func(span time.Duration) time.Duration {
-		return time.Duration(min(float64(span)/scale, math.MaxInt64/2))
+	if s.paced == (pace.Clock{}) {
+		s.paced = pace.StartAt(scale, s.origin, s.began)
 	}
-	// The second bound is for one that was restored, whose pace counts from the checkpoint.
-	s.due = now.Add(min(wall(clock-s.origin)-now.Sub(s.began), wall(clock-time.Duration(s.progressMark.time))))
+	// One that was restored has jumped, and its pace counts from the checkpoint.
+	wait := min(s.paced.Due(clock), time.Duration(min(float64(clock-time.Duration(s.progressMark.time))/scale, math.MaxInt64/2)))
+	s.due = now.Add(wait)
 }
 
 // account splits the wall time. Its sources are read at different moments, so it sees to it that no part shrinks.

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -59,19 +58,20 @@ func greet(stream transport.DaemonStream) (*pb.SessionRequest, error) {
 // attend runs one session: this goroutine writes, and another reads.
 func (s *Server) attend(stream transport.DaemonStream, first *pb.SessionRequest) error {
 	out := s.newOutbox(stream, first.GetJoin())
-	var admitted atomic.Pointer[federate]
-	go s.listen(stream, first, out, &admitted) // ends with the stream
+	scale := first.GetJoin().GetPace()
+	admitted := make(chan seat, 1)
+	go s.listen(stream, first, out, admitted) // ends with the stream
 	var ending error
 	var clock pace.Clock
+	var place seat
 	err := out.Drain(func(response *pb.SessionResponse) error {
 		switch r := response.GetResponse().(type) {
 		case *pb.SessionResponse_Joined:
-			clock = pace.Start(admitted.Load().join.GetPace(), time.Duration(r.Joined.GetTimeNs()))
+			clock, place = pace.Start(scale, time.Duration(r.Joined.GetTimeNs())), <-admitted
 		case *pb.SessionResponse_Grant:
-			if r.Grant.GetRestored() {
-				clock = pace.Start(admitted.Load().join.GetPace(), time.Duration(r.Grant.GetTimeNs()))
+			if scale > 0 {
+				return place.sendPaced(stream, &clock, response)
 			}
-			clock.Await(stream.Context(), admitted.Load().gone, time.Duration(r.Grant.GetTimeNs()))
 		case *pb.SessionResponse_Error:
 			if r.Error.GetFatal() {
 				ending = status.Error(codes.Aborted, r.Error.GetMessage())
@@ -93,15 +93,15 @@ func dismiss(out *outbox, err *pb.Error) {
 	out.Close()
 }
 
-func (s *Server) listen(session transport.DaemonStream, first *pb.SessionRequest, out *outbox, admitted *atomic.Pointer[federate]) {
+func (s *Server) listen(session transport.DaemonStream, first *pb.SessionRequest, out *outbox, admitted chan<- seat) {
 	m := &federate{name: first.GetJoin().GetName(), join: first.GetJoin(), out: out, gone: make(chan struct{})}
-	admitted.Store(m)
 	f, refusal := s.admit(session.Context(), m)
 	if refusal != nil {
 		s.log.Warn("refused a federate", zap.String("reason", refusal.GetMessage()))
 		dismiss(out, refusal)
 		return
 	}
+	admitted <- seat{f, m}
 	for {
 		request, err := session.Recv()
 		if err != nil || !f.take(session.Context(), m, request) {

@@ -1,6 +1,7 @@
 package endpoint
 
 import (
+	"slices"
 	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/rules"
@@ -84,6 +85,22 @@ func (e *Endpoint) grant() {
 	e.moved()
 	e.host.changed(e)
 	e.out.Grant = grant
+}
+
+// TopUp adds to the last grant, which has been held back for its federate's pace, the messages that
+// have come since and need no time to pass. During a cut they are left for the next grant.
+func (e *Endpoint) TopUp(grant *pb.Grant) Output {
+	if e.begin(); e.Waiting() || e.cut != nil || !e.inbox.anyAtOnce() {
+		return e.out
+	}
+	horizon, due := e.reach(pb.AdvanceKind_ADVANCE_KIND_POLL, tm.Local{})
+	at := slices.IndexFunc(grant.GetMessages(), func(m *pb.Message) bool { return !m.GetReceiveOrder() })
+	if at < 0 {
+		at = len(grant.GetMessages())
+	}
+	grant.Messages = slices.Insert(grant.GetMessages(), at, e.inbox.take(due, horizon)...)
+	e.host.changed(e)
+	return e.end()
 }
 
 // moved follows a change of the clock or the horizon.

@@ -3,6 +3,7 @@ package transport
 import (
 	"context"
 	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"io"
@@ -14,6 +15,8 @@ import (
 	"testing"
 	"time"
 
+	"go.uber.org/zap"
+	"go.uber.org/zap/zaptest/observer"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/test/bufconn"
 
@@ -249,5 +252,24 @@ func TestBrowsers(t *testing.T) {
 	_, header := getMirror(nil, serveHTTPMirror(t, Options{Credentials: sure(DaemonCredentials("", goodToken))}), func(*http.Request) {})
 	if !strings.HasPrefix(header.Get("WWW-Authenticate"), "Basic ") {
 		t.Error("a browser would not ask for the token:", header)
+	}
+}
+
+func TestFailedHandshakesAreLoggedAtABoundedRate(t *testing.T) {
+	core, logs := observer.New(zap.WarnLevel)
+	o := Options{Credentials: sure(DaemonCredentials(newAuthority(t).Dir, goodToken)), Logger: zap.New(core)}
+	listener, server := sure(o.Listen(anyLoopback)), o.NewServer()
+	go func() { _ = server.Serve(listener) }()
+	for range 2 * refusalsLogged {
+		conn := sure(net.Dial("tcp", listener.Addr().String()))
+		if tls.Client(conn, &tls.Config{ServerName: "localhost", RootCAs: x509.NewCertPool()}).Handshake() == nil {
+			t.Fatal("a client with no authority trusted the daemon")
+		}
+		_, _ = io.Copy(io.Discard, conn) // until the daemon has given up too
+		_ = conn.Close()
+	}
+	server.Stop()
+	if all := logs.FilterMessageSnippet("handshake failed").All(); len(all) != refusalsLogged || !strings.Contains(fmt.Sprint(all[0].ContextMap()), "bad certificate") {
+		t.Errorf("the log has %d lines: %v", len(all), all)
 	}
 }

@@ -9,21 +9,35 @@ import (
 	"github.com/fedsim-rti/fedsim/rti/tm"
 )
 
-// slice is how much wall time one window of a paced federate may cover.
-const slice = 20 * time.Millisecond
+const (
+	// slice is how much wall time one window of a paced federate may cover.
+	slice = 20 * time.Millisecond
+	// slack is how much wall time a federate that has fallen behind may catch up. With none, each
+	// timer that fires late would leave it behind for good.
+	slack = 50 * time.Millisecond
+)
 
 // Clock lets Scale simulated seconds pass in a second. The zero Clock holds nothing back.
 type Clock struct {
-	scale  float64
-	origin time.Duration
-	start  time.Time
+	scale float64
+	// It was at origin at start. Both move when the federate falls behind.
+	origin, latest time.Duration
+	start          time.Time
 }
 
 // Valid reports whether a scale is 0, for none, or positive and finite.
 func Valid(scale float64) bool { return scale >= 0 && !math.IsInf(scale, 0) }
 
 // Start returns a clock that is at the given simulated time now.
-func Start(scale float64, now time.Duration) Clock { return Clock{scale, now, time.Now()} }
+func Start(scale float64, now time.Duration) Clock { return StartAt(scale, now, time.Now()) }
+
+// StartAt returns a clock that was at a simulated time at a moment.
+func StartAt(scale float64, t time.Duration, moment time.Time) Clock {
+	return Clock{scale, t, t, moment}
+}
+
+// Restart puts the clock at a simulated time now, as for a federate that has been restored.
+func (c *Clock) Restart(now time.Duration) { *c = Start(c.scale, now) }
 
 // LongestWindow is how much simulated time a federate may be given at once.
 func LongestWindow(scale float64) time.Duration {
@@ -33,17 +47,32 @@ func LongestWindow(scale float64) time.Duration {
 	return tm.Forever
 }
 
-// Await returns when a simulated time is due, or early if ctx or stop ends.
-// Forever is the end of a run rather than a time in it, and is due at once.
-func (c Clock) Await(ctx context.Context, stop <-chan struct{}, t time.Duration) {
-	if c.scale == 0 || t == tm.Forever {
-		return
+// Due returns how long a grant of a simulated time must still be held back. If it is overdue, all
+// later ones are put off too. Forever is the end of a run rather than a time in it, and is due at once.
+func (c *Clock) Due(t time.Duration) time.Duration {
+	if c.scale == 0 || t == tm.Forever || t <= c.latest {
+		return 0
 	}
-	due := time.NewTimer(time.Duration(min(float64(t-c.origin)/c.scale, float64(tm.Forever/2))) - time.Since(c.start))
+	c.latest = t
+	wait := time.Duration(min(float64(t-c.origin)/c.scale, float64(tm.Forever/2))) - time.Since(c.start)
+	if wait < -slack {
+		c.origin, c.start = t, time.Now().Add(-slack)
+	}
+	return max(wait, 0)
+}
+
+// Await returns when a simulated time is due, or early if ctx or stop ends. It reports whether it had to wait.
+func (c *Clock) Await(ctx context.Context, stop <-chan struct{}, t time.Duration) (waited bool) {
+	wait := c.Due(t)
+	if wait == 0 {
+		return false
+	}
+	due := time.NewTimer(wait)
 	defer due.Stop()
 	select {
 	case <-due.C:
 	case <-stop:
 	case <-ctx.Done():
 	}
+	return true
 }

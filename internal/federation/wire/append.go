@@ -13,7 +13,7 @@ import (
 // Plain steps and grants are nearly all of a hosted federate's traffic, so they are encoded and decoded
 // by hand. The protobuf library has all else, and these too if the protocol has fields that this code lacks.
 var byHand = fields(&pb.SessionRequest{}) == 3 && fields(&pb.SessionResponse{}) == 3 &&
-	fields(&pb.Step{}) == 5 && fields(&pb.Advance{}) == 3 && fields(&pb.Grant{}) == 9 && fields(&pb.Message{}) == 10
+	fields(&pb.Step{}) == 5 && fields(&pb.Advance{}) == 3 && fields(&pb.Grant{}) == 10 && fields(&pb.Message{}) == 10
 
 // fields counts those outside any oneof.
 func fields(m proto.Message) int {
@@ -97,7 +97,7 @@ func appendStep(data []byte, s *pb.Step) []byte {
 }
 
 func grantSize(g *pb.Grant) (size int, plain bool) {
-	if !byHand || g == nil || g.Statistics != nil || g.Galt != nil || g.Lits != nil || g.Tally != nil || g.Restored {
+	if !byHand || g == nil || g.Statistics != nil || g.Galt != nil || g.Lits != nil || g.Tally != nil || g.Restored || g.SubscribedFromNs != 0 {
 		return 0, false
 	}
 	size, plain = messagesSize(g.Messages)
