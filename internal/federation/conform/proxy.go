@@ -130,11 +130,14 @@ func (s *session) send(response *pb.SessionResponse) error {
 
 // pause lets some time pass, unless the client hangs up or an event comes first. It reports whether all of it passed.
 func (s *session) pause(d time.Duration, event <-chan struct{}) bool {
-	select {
-	case <-time.After(d):
-		return true
-	case <-event:
-	case <-s.client.Context().Done():
+	for ; d > 0; d -= tick {
+		select {
+		case <-time.After(min(d, tick)):
+		case <-event:
+			return false
+		case <-s.client.Context().Done():
+			return false
+		}
 	}
-	return false
+	return true
 }

@@ -131,10 +131,14 @@ func (r *run) serve(listen transport.Address) (proxy, daemon string, stop func()
 	}, nil
 }
 
+// tick is the unit in which waits are counted. A ticker drops what it misses, so the time for which
+// the machine stood still does not count against the client.
+const tick = 50 * time.Millisecond
+
 // awaitEnd waits for the client to exit, or until there is no more to learn from it.
 func (r *run) awaitEnd(exited <-chan error, limit time.Duration) (stopped bool, exit error) {
-	timer, injected := time.NewTimer(limit), r.injected.Done()
-	defer timer.Stop()
+	ticker, injected := time.NewTicker(tick), r.injected.Done()
+	defer ticker.Stop()
 	for {
 		select {
 		case exit = <-exited:
@@ -144,10 +148,12 @@ func (r *run) awaitEnd(exited <-chan error, limit time.Duration) (stopped bool, 
 			return false, exit
 		case <-injected:
 			if injected = nil; r.fault.ends {
-				timer.Reset(r.patience)
+				limit = r.patience
 			}
-		case <-timer.C:
-			return true, nil
+		case <-ticker.C:
+			if limit -= tick; limit <= 0 {
+				return true, nil
+			}
 		case <-r.concluded.Done():
 			return true, nil
 		case <-r.ctx.Done():

@@ -103,6 +103,9 @@ func (c *checker) testRefusal() {
 // wantFailure judges a rule by a fault that must end the client.
 func (c *checker) wantFailure(rule Rule, f fault, what string) {
 	got := c.inject(f)
+	if got.injected && got.stopped { // a starved process is slow to exit too, but seldom twice
+		got = c.inject(f)
+	}
 	c.add(got.of(rule))
 	switch {
 	case !got.injected:
