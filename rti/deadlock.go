@@ -7,6 +7,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/internal/federation/stall"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
+	"github.com/fedsim-rti/fedsim/rti/tm"
 )
 
 // suspicion is a deadlock that has yet to be proved. A message in transit could still end it, and so
@@ -16,12 +17,11 @@ type suspicion struct {
 	cut    time.Time // when it was seen to be over
 }
 
-// checkDeadlock fails a federation in which everyone waits, and still does well after a cut.
+// checkDeadlock fails a federation in which all who could send wait, and still does well after a cut.
 func (f *federation) checkDeadlock() {
 	w := &f.watchdog
 	// Where a federation survives a loss, ending one federate lets the others go on.
-	if !w.stall.GetDeadlock() || len(f.points) == 0 || f.saving() || f.terms.lost == pb.LostPolicy_LOST_POLICY_RESIGN ||
-		slices.ContainsFunc(f.federates, func(m *federate) bool { return m.mayAct(w.stallAfter) }) {
+	if !w.stall.GetDeadlock() || len(f.points) == 0 || f.saving() || f.terms.lost == pb.LostPolicy_LOST_POLICY_RESIGN || f.anyMayAct() {
 		w.suspicion = nil
 		return
 	}
@@ -36,6 +36,17 @@ func (f *federation) checkDeadlock() {
 		f.fail(pb.ErrorCode_ERROR_CODE_FEDERATION_FAILED, "a deadlock: %s: advance before you synchronize, or name whom the point waits for",
 			strings.Join(w.stall.GetExplanation(), "; "))
 	}
+}
+
+// anyMayAct leaves out the federates that can send nothing for any time, such as ranks that have finished.
+func (f *federation) anyMayAct() bool {
+	w := &f.watchdog
+	for i, m := range f.federates {
+		if !m.joined || w.epoch.regulates(i) && time.Duration(m.time) != tm.Forever && m.mayAct(w.stallAfter) {
+			return true
+		}
+	}
+	return false
 }
 
 // mayAct reports whether a federate has the turn, or has lately got somewhere.

@@ -13,8 +13,8 @@ import (
 
 func TestADeadlockFailsTheFederation(t *testing.T) {
 	stalling(t, func(d *daemon) {
-		f := d.join(reaching("a", "b"), reaching("b", "a"))
-		d.meanwhile(func(ctx context.Context) { _ = f[0].Synchronize(ctx, "lunch") })
+		f := d.join(reaching("a", "b"), reaching("b", "a"), federate.Config{Name: "bystander", NotRegulating: true})
+		d.meanwhile(func(ctx context.Context) { _ = f[0].Synchronize(ctx, "lunch", "b") })
 		_, err := f[1].Window(d.ctx, time.Second)
 		if code(err) != pb.ErrorCode_ERROR_CODE_FEDERATION_FAILED || !strings.Contains(err.Error(), `a deadlock: "a", at 0s, waits for "b" at synchronization point "lunch"`) {
 			d.Errorf("got %v", err)

@@ -11,7 +11,8 @@ class Environment(simpy.Environment):
 
     def schedule(self, event: simpy.Event, priority: int = NORMAL, delay: float = 0) -> None:
         whole = round(min(delay, fedsim.FOREVER))
-        super().schedule(event, priority, max(whole, 1) if delay > 0 else whole)  # or a loop of tiny delays would never end
+        # Never down to 0, or a loop of tiny delays would not end.
+        super().schedule(event, priority, max(whole, 1) if delay > 0 else whole)
 
 
 class Host:

@@ -121,7 +121,8 @@ class GatewayTest(DaemonCase):
         other.subscribe("x")
         other.poll()
         with tempfile.NamedTemporaryFile("w") as listed:
-            print('[{"node": "n", "peer": "gateway:n", "address": "10.0.0.1", "delay_ns": 7}]', file=listed, flush=True)
+            listed.write('[{"node": "n", "peer": "gateway:n", "address": "10.0.0.1", "delay_ns": 7}]')
+            listed.flush()
             with mock.patch.dict(
                 os.environ, FEDSIM_RTI=self.rti, FEDSIM_FEDERATION="", FEDSIM_NAME="g", FEDSIM_GATEWAYS="@" + listed.name,
             ), fedsim.join_gateways(channels={"other": 9}) as guest:
