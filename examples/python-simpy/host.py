@@ -6,7 +6,7 @@ from simpy.events import NORMAL
 import fedsim
 
 
-class Environment(simpy.Environment):
+class Environment(simpy.Environment):  # type: ignore[misc]  # SimPy 3 has no types
     """Rounds each delay to whole nanoseconds, which are all that the federation's clock has."""
 
     def schedule(self, event: simpy.Event, priority: int = NORMAL, delay: float = 0) -> None:

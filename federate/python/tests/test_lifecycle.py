@@ -124,7 +124,8 @@ class GatewayTest(DaemonCase):
             listed.write('[{"node": "n", "peer": "gateway:n", "address": "10.0.0.1", "delay_ns": 7}]')
             listed.flush()
             with mock.patch.dict(
-                os.environ, FEDSIM_RTI=self.rti, FEDSIM_FEDERATION="", FEDSIM_NAME="g", FEDSIM_GATEWAYS="@" + listed.name,
+                os.environ, FEDSIM_RTI=self.rti, FEDSIM_FEDERATION="", FEDSIM_NAME="g",
+                FEDSIM_GATEWAYS="@" + listed.name,
             ), fedsim.join_gateways(channels={"other": 9}) as guest:
                 fedsim.gateways()["n"].send(guest, fedsim.Packet())
                 guest.publish("x", 9, b"")
