@@ -4,15 +4,20 @@ import (
 	"slices"
 
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
+	"github.com/fedsim-rti/fedsim/rti/transport"
 )
 
 // capabilities are those of this SDK, and of the endpoint that it runs.
 func (c Config) capabilities() []string {
 	has := []string{pb.CapabilitySubscriptionStart, pb.CapabilityPublishedHandover, pb.CapabilityTreeReduction}
+	own := !c.Hosted && c.Local == nil
+	if own && sharings[c.Network] != transport.ShareNothing {
+		has = append(has, pb.CapabilitySharedMemory)
+	}
 	if c.EventRate > 0 || c.EventCost > 0 {
 		return has // it computes in earnest, so its links are worth having from the start
 	}
-	if has = append(has, pb.CapabilityLazyLinks); !c.Direct && len(c.Channels) == 0 && c.Listen+c.Network+c.Advertise == "" {
+	if has = append(has, pb.CapabilityLazyLinks); own && !c.Direct && len(c.Channels) == 0 && c.Listen+c.Network+c.Advertise == "" {
 		has = append(has, pb.CapabilityHostable)
 	}
 	return has

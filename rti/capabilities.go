@@ -24,6 +24,7 @@ var capabilities = map[string]holder{
 	pb.CapabilityTreeReduction:     ofEndpoint,
 	pb.CapabilityLazyLinks:         ofEndpoint,
 	pb.CapabilityHostable:          ofClient,
+	pb.CapabilitySharedMemory:      ofClient,
 }
 
 var capabilityName = regexp.MustCompile(fmt.Sprintf(`^[a-z0-9./_-]{1,%d}$`, pb.MaxCapabilityName))

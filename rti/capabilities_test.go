@@ -73,9 +73,9 @@ func TestWhoeverLacksANeededCapabilityIsNamed(t *testing.T) {
 }
 
 func TestTheSDKHasAllThatTheDaemonHas(t *testing.T) {
-	d := startDaemon(t, "mixed", nil)
+	d := startDaemon(t, "direct", nil)
 	all := d.server.Status("").GetCapabilities()
-	d.join(federate.Config{Name: "direct", Needs: all}, federate.Config{Name: "hosted"})
+	d.join(federate.Config{Name: "a", Needs: all}, federate.Config{Name: "b"})
 	shown := status.New(d.server.Status(""))
 	if got := shown.Federations[0]; len(all) == 0 || !slices.Equal(got.Needs, all) || !slices.Equal(got.Federates[0].Capabilities, all) {
 		t.Errorf("the daemon has %q, and its status is %+v", all, got)

@@ -1,6 +1,9 @@
 package rti
 
 import (
+	"net"
+	"slices"
+
 	"google.golang.org/protobuf/proto"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/auto"
@@ -48,10 +51,22 @@ func (f *federation) preferTree(roster *endpoint.Roster, wire *pb.Roster) {
 		m := f.byID[member.GetId()]
 		able, direct = able && m.has(pb.CapabilityTreeReduction), direct || !m.hosted()
 	}
-	if !able || !direct {
+	if !able || !direct || len(wire.GetMembers()) <= mostDirect && f.shareMemory(wire.GetMembers()) {
 		return
 	}
 	if tree, why := auto.Tree(roster.Graph(), f.chosen); tree != nil {
 		f.chosen, f.reason = tree, why
 	}
+}
+
+// shareMemory reports whether members seem to be on one host, and all offer to share memory. A promise
+// then costs so little that one to each is quicker than the two hops of a tree.
+func (f *federation) shareMemory(members []*pb.Member) bool {
+	host := func(member *pb.Member) string {
+		host, _, _ := net.SplitHostPort(member.GetAddress()) // "unix" for a socket
+		return host
+	}
+	return !slices.ContainsFunc(members, func(member *pb.Member) bool {
+		return !f.byID[member.GetId()].has(pb.CapabilitySharedMemory) || host(member) != host(members[0])
+	})
 }

@@ -151,7 +151,7 @@ func TestTheDaemonHostsThoseOfALargeFederationThatLetIt(t *testing.T) {
 
 func TestTheTreeGivesWayToALateJoiner(t *testing.T) {
 	start := func(t *testing.T) (*daemon, []*federate.Federate) {
-		d := startDaemon(t, "direct", nil)
+		d := startDaemon(t, "grpc", nil)
 		all := d.join(alike(8, federate.Config{})...)
 		if d.exchange(all, 3, toNext); !d.running().GetTree() {
 			t.Fatalf("it runs %v", d.running())
@@ -174,4 +174,11 @@ func TestTheTreeGivesWayToALateJoiner(t *testing.T) {
 			t.Errorf("it is told to run %v", got)
 		}
 	})
+}
+
+func TestAFewFederatesThatShareMemoryKeepNullMessages(t *testing.T) {
+	d := startDaemon(t, "direct", nil)
+	if d.join(alike(8, federate.Config{})...); d.running().GetModule() != pb.Module_MODULE_NULL {
+		t.Errorf("it runs %v", d.running())
+	}
 }

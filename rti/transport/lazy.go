@@ -10,7 +10,7 @@ import (
 
 const (
 	// mostEager is how many federates there may be before they link only when they have something to send.
-	// Both ends of a link must agree on it.
+	// Under a tree they always do. Both ends of a link must agree on this.
 	mostEager = 16
 	// hostLinks is about the most links that such federates make on one host, at some 200 kB each.
 	hostLinks = 512
@@ -37,7 +37,8 @@ func (m *Mesh) planLazy(roster *pb.Roster, peers []uint32) (eager []uint32, spar
 	members, z := roster.GetMembers(), &m.lazy
 	self := slices.IndexFunc(members, func(member *pb.Member) bool { return member.GetId() == m.self })
 	*z = lazyLinks{members: map[uint32]*pb.Member{}, undecided: map[uint32]bool{}}
-	if len(members) <= mostEager || m.relay == nil || self < 0 || !linksLazily(members[self]) {
+	few := len(members) <= mostEager && !roster.GetTimeManagement().GetTree()
+	if few || m.relay == nil || self < 0 || !linksLazily(members[self]) {
 		return peers, 0
 	}
 	here := 0
@@ -98,5 +99,7 @@ func (m *Mesh) wake(id uint32) *link {
 	if m.self < id { // it is the peer's turn to call first
 		m.relay.Tell(&pb.Detour{Peer: id, CallBack: true})
 	}
-	return m.link(member, m.lazy.ringBytes)
+	l := m.link(member, m.lazy.ringBytes)
+	m.linkPoller.plan(m.links)
+	return l
 }

@@ -73,7 +73,7 @@ func (m *Mesh) serve(listener net.Listener) {
 }
 
 // Plan links to those of an epoch's peers that have an address, and drops federates that have left.
-// In a large federation it puts off the links that it can, until they have an envelope to carry.
+// In a large federation, or under a tree, it puts off the links that it can, until they have an envelope to carry.
 func (m *Mesh) Plan(roster *pb.Roster, self uint32, peers []uint32) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -99,11 +99,7 @@ func (m *Mesh) Plan(roster *pb.Roster, self uint32, peers []uint32) {
 			m.peers[id] = m.link(member, ringBytes)
 		}
 	}
-	if len(m.lazy.members) == 0 {
-		m.linkPoller.plan(m.peers)
-	} else {
-		m.linkPoller.plan(nil) // it would starve the readers of links that start later
-	}
+	m.linkPoller.plan(m.peers)
 	close(m.planned)
 	m.planned = make(chan struct{})
 }

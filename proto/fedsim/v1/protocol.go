@@ -31,10 +31,12 @@ const (
 	CapabilityPublishedHandover = "published-handover"
 	// CapabilityTreeReduction is of an endpoint. It can run a reduction over a tree.
 	CapabilityTreeReduction = "tree-reduction"
-	// CapabilityLazyLinks is of an endpoint. In a large federation it links to a peer only when one of them has something to send.
+	// CapabilityLazyLinks is of an endpoint. It can link to a peer only when one of them has something to send.
 	CapabilityLazyLinks = "lazy-links"
 	// CapabilityHostable is of a client. It gives a link address, and lets the daemon host its endpoint all the same.
 	CapabilityHostable = "hostable"
+	// CapabilitySharedMemory is of a client. Its own endpoint offers to share memory with peers on its host.
+	CapabilitySharedMemory = "shared-memory"
 )
 
 // Errorf returns an error that refuses one request.
