@@ -19,7 +19,7 @@ import (
 // setting is a federation's time management, and the kind of its direct links.
 type setting struct{ module, network string }
 
-var settings = []setting{{"NULL", "shm"}, {"REDUCTION", "tcp"}, {"WINDOW", "unix"}}
+var settings = []setting{{"NULL", "shm"}, {"REDUCTION", "tcp"}, {"WINDOW", "unix"}, {"UNSPECIFIED", "unix"}}
 
 // testServices federates, from each of the versions, two direct Go federates, a hosted one and a Python one.
 func testServices(t *testing.T, daemon version, settings []setting, versions ...version) {

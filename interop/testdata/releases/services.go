@@ -49,7 +49,7 @@ func main() {
 	config.TimeManagement = &pb.TimeManagement{Module: pb.Module(pb.Module_value[*module])}
 	f, peers := must(federate.Join(ctx, config)), flag.Args()[1:]
 	chosen, _ := f.TimeManagement()
-	if chosen.GetModule().String() != *module {
+	if *module != "MODULE_UNSPECIFIED" && chosen.GetModule().String() != *module {
 		log.Fatalf("asked for %s, and got %v", *module, chosen)
 	}
 
