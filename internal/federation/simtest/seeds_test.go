@@ -16,11 +16,16 @@ var (
 	soakSeeds = flag.Uint64("seeds", 0, "how many seeds TestSoak runs")
 )
 
+// usualSeeds all have a world. One costs several churns, so later seeds mostly do without.
+const usualSeeds = 3000
+
 func checkSeed(t *testing.T, seed uint64) {
-	w := drawWorld(seed)
-	_, err := runWorld(w, nil)
-	if err != nil {
-		err = fmt.Errorf("%v: %w", w, err)
+	var err error
+	if seed <= usualSeeds || seed%10 == 0 {
+		w := drawWorld(seed)
+		if _, err = runWorld(w, nil); err != nil {
+			err = fmt.Errorf("%v: %w", w, err)
+		}
 	}
 	c := drawChurn(seed)
 	if *oneSeed >= 0 {
@@ -28,7 +33,7 @@ func checkSeed(t *testing.T, seed uint64) {
 	}
 	_, churnErr := c.run()
 	if err = errors.Join(err, churnErr); err != nil {
-		t.Errorf("%v\nrepeat with: go test ./internal/federation/simtest -run 'TestSeed$' -args -seed=%d", err, seed)
+		t.Errorf("%v\nrepeat with: go test ./internal/federation/simtest -v -run 'TestSeed$' -args -seed=%d", err, seed)
 	}
 }
 
@@ -50,7 +55,7 @@ func TestSeeds(t *testing.T) {
 	if testing.Short() {
 		checkSeeds(t, 200)
 	} else {
-		checkSeeds(t, 3000)
+		checkSeeds(t, usualSeeds)
 	}
 }
 
@@ -74,6 +79,11 @@ func TestASeedAlwaysGivesTheSameRun(t *testing.T) {
 		second, err2 := runWorld(drawWorld(seed), nil)
 		if err1 != nil || err2 != nil || first.result != second.result {
 			t.Fatalf("seed %d: %+v (%v), then %+v (%v)", seed, first.result, err1, second.result, err2)
+		}
+		before, err1 := drawChurn(seed).run()
+		after, err2 := drawChurn(seed).run()
+		if err1 != nil || err2 != nil || before != after {
+			t.Fatalf("churn of seed %d: %+v (%v), then %+v (%v)", seed, before, err1, after, err2)
 		}
 	}
 }

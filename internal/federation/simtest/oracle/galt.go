@@ -13,16 +13,8 @@ import (
 func (f *Federation) galt(of *Member, doubtful bool) bound {
 	galt, work := never, f.work[:0]
 	for _, m := range f.present {
-		if m.least = m.sendingClock(); m.regulating {
-			if m.wakeable() {
-				m.lower(m.earliestMessage(doubtful), doubtful)
-				if m.hasEventNow(doubtful) {
-					m.lower(m.clock, doubtful)
-				}
-			}
-			if doubtful && m.wakeable() {
-				m.least = earlier(m.least, f.removal)
-			}
+		if m.regulating {
+			m.startLeast(doubtful)
 			work = append(work, m)
 		}
 	}
@@ -40,6 +32,20 @@ func (f *Federation) galt(of *Member, doubtful bool) bound {
 	}
 	f.work = work
 	return galt
+}
+
+// startLeast finds when the federate would act if nobody sent it anything more.
+func (m *Member) startLeast(doubtful bool) {
+	if m.least = m.sendingClock(); !m.wakeable() {
+		return
+	}
+	m.lower(m.earliestMessage(doubtful), doubtful)
+	if m.hasEventNow(doubtful) {
+		m.lower(m.clock, doubtful)
+	}
+	if doubtful {
+		m.least = earlier(m.least, m.federation.removal)
+	}
 }
 
 func (m *Member) wakeable() bool { return m.constrained && wakes(m.pending.GetKind()) }
@@ -98,7 +104,8 @@ func (m *Member) hasEventNow(doubtful bool) bool {
 	return doubtful && slices.ContainsFunc(m.inbox, func(l letter) bool { return m.straggles(l.sent) && (l.covered || m.Subscribes(l.GetTopic())) })
 }
 
-// answer is what a QUERY may say. The ends of a range differ only if a message is in doubt.
+// answer is what a QUERY may say. The ends of a range differ only if a message is in doubt, if others
+// have moved on since the cut, or in being open.
 type answer struct {
 	galt, lits [2]bound
 	account    account
