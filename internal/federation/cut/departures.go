@@ -112,9 +112,12 @@ func (c *Coordinator) depart(m *federate, currentTime tm.Bound, roster *pb.Roste
 		free = max(free, removal.Time)
 	}
 	for _, name := range m.names() {
-		gone := &pb.Departure{Name: name, TimeNs: int64(removal.Time)}
-		c.departed.add(&departure{gone, free, hadObjects && removal == tm.Never()})
-		roster.Departed = append(roster.Departed, gone)
+		gone := &departure{Departure: &pb.Departure{Name: name, TimeNs: int64(removal.Time)}}
+		if name == m.join.GetName() { // an alias owns no objects
+			gone.free, gone.abandoned = free, hadObjects && removal == tm.Never()
+		}
+		c.departed.add(gone)
+		roster.Departed = append(roster.Departed, gone.Departure)
 	}
 	if !hadObjects {
 		return tm.Never()
