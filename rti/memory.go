@@ -77,7 +77,15 @@ func (f *federation) checkMemory() {
 	if f.memory.atMost <= f.limits.FederationMemory {
 		return
 	}
-	var heaviest *federate
+	if heaviest := f.countMemory(); f.memory.atMost > f.limits.FederationMemory && heaviest != nil {
+		f.evict(heaviest, pb.ErrorCode_ERROR_CODE_LIMIT, fmt.Sprintf(
+			"its messages, objects and channels exceed %s, and the most, %s, are for federate %q: send less far ahead, or read sooner",
+			f.memoryLimit(), showBytes(heaviest.weight()), heaviest.name))
+	}
+}
+
+// countMemory makes atMost exact.
+func (f *federation) countMemory() (heaviest *federate) {
 	f.memory.atMost = f.memory.roster + int64(f.memory.shared)
 	for _, m := range f.federates {
 		if m.evicted {
@@ -90,11 +98,7 @@ func (f *federation) checkMemory() {
 			heaviest = m
 		}
 	}
-	if f.memory.atMost > f.limits.FederationMemory && heaviest != nil {
-		f.evict(heaviest, pb.ErrorCode_ERROR_CODE_LIMIT, fmt.Sprintf(
-			"its messages, objects and channels exceed %s, and the most, %s, are for federate %q: send less far ahead, or read sooner",
-			f.memoryLimit(), showBytes(heaviest.weight()), heaviest.name))
-	}
+	return heaviest
 }
 
 // checkFanOut refuses a step that would exceed the limit by itself, before any copy is made.

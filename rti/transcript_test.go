@@ -24,13 +24,16 @@ import (
 // answer means "ok", and one that ends in "..." is a prefix.
 //
 // Each runs under every module: in memory and in virtual time, where "waits" is checked exactly,
-// and over sockets with hosted, direct and mixed endpoints.
+// and over sockets with hosted, direct and mixed endpoints. It also runs with no module.
 func TestTranscripts(t *testing.T) {
 	paths, err := filepath.Glob("testdata/transcripts/*.txt")
 	if err != nil || len(paths) == 0 {
 		t.Fatal("no transcripts", err)
 	}
 	for _, path := range paths {
+		t.Run(filepath.Base(path)+"/central", func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) { play(startDaemon(t, "pipe", nil), path) })
+		})
 		for name, module := range modules {
 			name = strings.TrimSuffix(filepath.Base(path), ".txt") + "/" + name
 			t.Run(name+"/pipe", func(t *testing.T) {

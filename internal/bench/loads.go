@@ -27,6 +27,7 @@ var daemonLoads = daemonGrowth{
 	{name: "queries at each step", small: 100, work: queryEachStep},
 	{name: "new lookaheads at each step", small: 100, work: retimeEachStep},
 	{name: "a token round a ring of channels", small: 100, configure: inRing, work: passToken},
+	{name: "requests to one server", small: 100, configure: inStar, work: askServer},
 	{name: "publications, one subscriber each", small: 40, work: publishToNext},
 	{name: "objects, no subscriber", small: 40, work: func(m *member) { m.own(500); m.step(2, 0) }},
 	{name: "subscriptions beside 10 times the objects", small: 2000, federates: 2, work: subscribeBesideObjects},
@@ -108,6 +109,38 @@ func passToken(m *member) {
 	}
 	_, err := m.Finish(m.ctx)
 	m.do(err)
+}
+
+// inStar gives the first federate a channel to and from each other one.
+func inStar(m *member, config *federate.Config) {
+	config.Lookahead, config.Channels = 0, []federate.Channel{{To: "f0", Lookahead: 1}}
+	if m.rank == 0 {
+		config.Channels = nil
+		for i := 1; i < m.federates; i++ {
+			config.Channels = append(config.Channels, federate.Channel{To: m.name(i), Lookahead: 1})
+		}
+	}
+}
+
+func askServer(m *member) {
+	const rounds, period = 15, 10
+	for m.rank == 0 && m.Now() < rounds*period && m.err == nil {
+		grant, err := m.NextEvent(m.ctx, rounds*period)
+		m.do(err)
+		for _, request := range grant.Messages {
+			m.do(m.Send(m.ctx, federate.Message{To: request.From, Time: m.Now() + 1}))
+		}
+	}
+	for m.rank > 0 && m.Now() < rounds*period && m.err == nil {
+		_, err := m.Query(m.ctx)
+		m.do(err)
+		if asks := int(m.Now()/period)%3 == 0; asks {
+			m.do(m.Send(m.ctx, federate.Message{To: "f0", Time: m.Now() + period/2}))
+			m.step(m.Now()+period, 1)
+		} else {
+			m.step(m.Now()+period, 0)
+		}
+	}
 }
 
 func publishToNext(m *member) {

@@ -129,10 +129,14 @@ func (h *Host) review(by *Endpoint) {
 	h.store.Shed(min(mostSpare, h.room/4), h.room)
 	r.at(holding)
 	r.weight, r.laggard = h.store.Weight(), nil
+	window := flowWindow
+	if h.store.Needed() > h.room/2 {
+		window = 0 // or many publishers, each within its window, would have messages dropped
+	}
 	for _, e := range h.hosted {
 		was := e.slowedBy != nil
 		// One that is behind them all may be what they wait for.
-		if e.slowedBy = nil; e.kept > min(flowWindow, h.room/4) && e.rules.Clock.Time > holding && !r.over() {
+		if e.slowedBy = nil; e.kept > window && e.rules.Clock.Time > holding && !r.over() {
 			e.slowedBy, r.laggard = laggard, laggard
 		} else if was {
 			by.poke(e)

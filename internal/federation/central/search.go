@@ -12,6 +12,10 @@ const searchBudget = 64
 type search struct {
 	number uint64
 	visits []visit // by federate
+	start  int
+	first  bool     // any promise below the limit will do
+	bottom tm.Bound // the least promise of all
+	budget int
 	queue  []hop
 	best   tm.Bound
 	path   []int // from the federate that set best, down to the last before the start
@@ -26,7 +30,7 @@ type hop struct {
 type visit struct {
 	number uint64
 	path   tm.Channel
-	cursor int // where a search from this federate last found a blocker
+	cursor int // among the channels to it
 }
 
 // leastPromise looks for the least promise to a federate that is below limit, or for any such if
@@ -35,47 +39,52 @@ func (c *Clock) leastPromise(to int, limit tm.Bound, first bool) (least tm.Bound
 	s := &c.search
 	s.number++
 	s.queue, s.path, s.best = s.queue[:0], s.path[:0], limit
-	_, bottom := c.promises.Least()
+	_, s.bottom = c.promises.Least()
 	own, exact := c.amongEveryone(to)
 	if !exact {
 		return s.best, false
 	}
-	in, cursor := c.graph.In[to], &s.visits[to].cursor
-	for n := range in {
-		at := (*cursor + n) % len(in)
-		if c.follow(hop{in[at], -1}, to) && first {
-			*cursor = at // those before it have moved on, so the next search starts here
-			return s.best, true
-		}
-	}
-	budget := searchBudget + 2*len(in)
-	if bottom.Less(s.best) {
-		if budget -= len(c.relays); budget < 0 {
-			return s.best, false
-		}
-		for _, relay := range c.relays {
-			if relay != to && c.follow(hop{c.graph.Out[relay][0], -1}, to) && first {
-				return s.best, true
+	s.start, s.first, s.budget = to, first, searchBudget+2*len(c.graph.In[to])
+	if c.expand(to, -1); s.bottom.Less(s.best) {
+		for i := 0; i < len(c.relays) && !s.over(); i++ {
+			if s.budget--; c.relays[i] != to {
+				c.follow(hop{c.graph.Out[c.relays[i]][0], -1})
 			}
 		}
 	}
-	for i := 0; i < len(s.queue); i++ {
-		h := s.queue[i]
-		if !reach.Promise(h.Channel, bottom).Less(s.best) {
-			continue // not even the earliest message of all could wake it in time to matter
-		}
-		s.best = s.best.Min(reach.Promise(h.Channel, own))
-		if budget -= 1 + len(c.graph.In[h.From]); budget < 0 {
-			return s.best, false
-		}
-		for _, channel := range c.graph.In[h.From] {
-			channel.Lookahead, channel.Promise = tm.At(channel.Lookahead).Add(h.Lookahead).Time, reach.Promise(h.Channel, channel.Promise)
-			if c.follow(hop{channel, i}, to) && first {
-				return s.best, true
-			}
-		}
+	for i := 0; i < len(s.queue) && !s.over(); i++ {
+		s.best = s.best.Min(reach.Promise(s.queue[i].Channel, own))
+		c.expand(s.queue[i].From, i)
 	}
-	return s.best, true
+	return s.best, s.budget >= 0
+}
+
+func (s *search) over() bool { return s.budget < 0 || s.first && len(s.path) > 0 }
+
+// expand follows the channels to a federate, which is the start or a hop in the queue.
+//
+// It goes on from where the last search stopped, since the senders before that have moved on. It goes
+// backwards, since those with high indexes are released last, and so block for longest.
+func (c *Clock) expand(federate, at int) {
+	s, in := &c.search, c.graph.In[federate]
+	onward, cursor := tm.Channel{}, &s.visits[federate].cursor
+	if at >= 0 {
+		onward = s.queue[at].Channel
+	}
+	for range in {
+		if !reach.Promise(onward, s.bottom).Less(s.best) {
+			return // not even the earliest message of all could matter
+		}
+		if s.budget--; s.budget < 0 {
+			return
+		}
+		channel := in[len(in)-1-*cursor]
+		channel.Lookahead, channel.Promise = tm.At(channel.Lookahead).Add(onward.Lookahead).Time, reach.Promise(onward, channel.Promise)
+		if c.follow(hop{channel, at}); s.over() || s.best == reach.Promise(onward, s.bottom) {
+			return
+		}
+		*cursor = (*cursor + 1) % len(in)
+	}
 }
 
 // amongEveryone lowers the search's best by the paths that have only channels to everyone. It returns
@@ -97,21 +106,20 @@ func (c *Clock) amongEveryone(to int) (own tm.Bound, exact bool) {
 	return own, !answer.Less(c.graph.Out[waker][0].Promise) // or another, with more lookahead, may answer sooner
 }
 
-// follow takes the search to a sender, and reports whether that lowered its best.
-func (c *Clock) follow(h hop, start int) bool {
+// follow takes the search to a sender.
+func (c *Clock) follow(h hop) {
 	s, local := &c.search, c.federates[h.From].local
-	if v := &s.visits[h.From]; local.Wakes && h.From != start &&
+	if v := &s.visits[h.From]; local.Wakes && h.From != s.start &&
 		(v.number != s.number || h.Lookahead < v.path.Lookahead || h.Promise.Less(v.path.Promise)) {
 		v.number, v.path = s.number, h.Channel
 		s.queue = append(s.queue, h)
 	}
 	promise := reach.Promise(h.Channel, local.Next)
 	if !promise.Less(s.best) {
-		return false
+		return
 	}
 	s.best, s.path = promise, append(s.path[:0], h.From)
 	for at := h.previous; at >= 0; at = s.queue[at].previous {
 		s.path = append(s.path, s.queue[at].From)
 	}
-	return true
 }

@@ -91,6 +91,9 @@ func isObject(m *pb.Message) bool { return m.GetAction() != pb.ObjectAction_OBJE
 // Weight estimates the bytes that the store holds.
 func (s *Store) Weight() int { return s.bytes + s.neededBytes + s.spareBytes }
 
+// Needed is the part of that which is for messages that are still needed.
+func (s *Store) Needed() int { return s.neededBytes }
+
 // Post takes a message. While it is needed, its weight is added to account, unless that is nil.
 func (s *Store) Post(e Entry, account *int) {
 	if e.Message.GetReceiveOrder() {
