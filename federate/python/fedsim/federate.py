@@ -41,6 +41,10 @@ class Federate:
         """Those that were in the federation when this one joined, itself included."""
         self.time_management = joined.time_management
         self.time_management_reason = joined.reason
+        self.daemon_capabilities = frozenset(joined.capabilities)
+        """What the daemon can do beyond the first release."""
+        self.subscribed_from = 0
+        """If positive, its latest subscription that came too late for some messages is complete from this time on."""
         self.tally = pb.Tally()
         """What has become of its messages to named federates, as of its last `query` or its `resign`."""
         self._session = session
@@ -95,7 +99,10 @@ class Federate:
 
     def subscribe(self, *topics: str) -> None:
         """Asks for the messages and objects of topics, for every time that has not been granted yet."""
-        self._step(pb.Step(subscribe=topics, advance=POLL))
+        if start := self._step(pb.Step(subscribe=topics, advance=POLL)).subscribed_from_ns:
+            self.subscribed_from = start
+            warnings.warn(f"federate {self.name!r} subscribed when it was far behind the others, and misses the "
+                          f"messages for times before {start} ns: subscribe sooner", RuntimeWarning, 2)
 
     def unsubscribe(self, *topics: str) -> None:
         """The reverse of `subscribe`."""

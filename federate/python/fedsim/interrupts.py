@@ -3,7 +3,7 @@
 import signal
 import threading
 import traceback
-from _signal import getsignal  # type: ignore  # signal's own makes enums, which would slow every step by a third
+from _signal import getsignal  # type: ignore  # signal's own makes enums, which is too slow for every step
 from contextlib import suppress
 
 _OTHER_SIGNALS = [int(number) for number in signal.Signals if number != signal.SIGINT]
@@ -19,16 +19,9 @@ def handler_may_run() -> bool:
     ) and threading.current_thread() is threading.main_thread()
 
 
-def recover(failure: BaseException) -> BaseException:
-    """Mends what a KeyboardInterrupt does to a threading.Condition inside gRPC, and returns what to raise.
-
-    At either edge of a `with` it leaves the condition locked, so that gRPC could never close.
-    At either edge of a `wait` it leaves it unlocked, so that a RuntimeError takes its place.
-    """
-    if isinstance(failure, RuntimeError) and isinstance(failure.__context__, KeyboardInterrupt):
-        return failure.__context__
-    for frame, _ in traceback.walk_tb(failure.__traceback__):
+def release_locks(interruption: BaseException) -> None:
+    """A KeyboardInterrupt at either edge of gRPC's `with condition` leaves it locked, and the reader stuck."""
+    for frame, _ in traceback.walk_tb(interruption.__traceback__):
         if frame.f_code in _LOCKING:
             with suppress(RuntimeError):  # it was not locked yet
                 frame.f_locals["self"].release()
-    return failure

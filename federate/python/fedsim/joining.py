@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 
+from . import capabilities
 from .clock import nanoseconds
 from .connection import DEFAULT_SILENCE, Connection
 from .credentials import Credentials
@@ -27,7 +28,7 @@ def join(
     lookahead: int = 0, channels: Mapping[str, int] | None = None, regulating: bool = True, constrained: bool = True,
     pace: float = 0, event_rate: float = 0, timeout: float = 300, fresh: bool = False,
     save: Callable[[], bytes] | None = None, restore: Callable[[bytes], object] | None = None,
-    credentials: Credentials | None = None, silence: float = DEFAULT_SILENCE,
+    credentials: Credentials | None = None, silence: float = DEFAULT_SILENCE, needs: Iterable[str] = (),
 ) -> Federate:
     """Joins a federation, and returns once time can start, or at once if it has.
 
@@ -55,6 +56,7 @@ def join(
             repeating that call. If it had left before the checkpoint, it resigns and `join` raises SystemExit(0).
         credentials: For a daemon that asks for them. By default, those that the environment names.
         silence: For how many seconds the daemon may be silent before it is given up. At least 2.
+        needs: Capabilities that the daemon and every federate must have. Whoever lacks one is refused by name.
     """
     name = name or os.environ.get("FEDSIM_NAME")
     if not name:
@@ -66,7 +68,9 @@ def join(
         lost_policy=lost_policy, lookahead_ns=nanoseconds(lookahead), channels=encode_channels(channels or {}),
         not_regulating=not regulating, not_constrained=not constrained, pace=pace, event_rate=event_rate,
         timeout_ms=int(min(max(timeout * 1000, 1), _MAX_TIMEOUT_MS)), can_save=bool(save and restore), fresh=fresh,
+        capabilities=capabilities.OF_CLIENT, needs=encode_names(needs),
     )
+    capabilities.check_own(name, request.needs)
     shorten_uncaught_failures()
     with ExitStack() as on_failure:
         connection = Connection(rti, credentials, silence)
@@ -79,6 +83,7 @@ def join(
         if reply.HasField("error"):
             raise decode_error(reply.error)
         federate = on_failure.enter_context(Federate(session, name, reply.joined))
+        capabilities.check_daemon(name, request.needs, federate.daemon_capabilities)
         if save and restore:
             if reply.joined.restorer:
                 federate._restore_with(restore)

@@ -53,10 +53,15 @@ class Session:
         self.check()
         self._stream.put(request)
 
+    def ask(self, request: pb.SessionRequest) -> None:
+        """Like `tell`, and quicker, for a caller that gives up if it is interrupted."""
+        self.check()
+        self._stream.send(request)
+
     def call(self, *requests: pb.SessionRequest) -> pb.SessionResponse:
         """Sends requests and returns the next reply, which may be a refusal. With none, it only waits."""
         for request in requests:
-            self.tell(request)
+            self.ask(request)
         self.await_reply()
         return self.replies.popleft()
 
@@ -99,8 +104,7 @@ class Session:
 
     def collect(self) -> Parcel:
         while True:
-            # It has made no request, so it can go on after an interruption, as long as that spoils no read.
-            self._reader.wait(lambda: self._parcels or self.ending, may_read=False)
+            self._reader.wait(lambda: self._parcels or self.ending)
             with suppress(IndexError):
                 parcel = self._parcels.popleft()
                 self._collected_bytes += len(parcel.data)
@@ -109,12 +113,7 @@ class Session:
 
     def interrupt(self, interruption: BaseException) -> None:
         """Gives up, since a request can't be taken back."""
-        if self.ending is None:
-            reason = f"it was interrupted by {interruption!r}"
-            self._give_up(ClosedError(f"the federate gave up: {reason}", fatal=True), reason)
-            self._stream.leave()  # nobody may be able to read the answer
-            self._reader.await_end(_FAREWELL)
-            self.close()
+        self.abort(f"it was interrupted by {interruption!r}")
 
     def abort(self, reason: str) -> None:
         if self.ending is None:
@@ -126,7 +125,7 @@ class Session:
         self._end(ClosedError("the federate has left its federation", fatal=True))
         self._stream.leave()
         self._reader.await_end(_FAREWELL)
-        self._reader.stop()
+        self._stream.cancel()
         self._reader.await_end(_CLOSE_TIMEOUT)
 
     def _has_news(self) -> object:
@@ -145,7 +144,7 @@ class Session:
             if self.save is not None:
                 self.save(snapshot, delivered)
         except BaseException as failure:
-            self.abort(f"it was interrupted by {failure!r}")
+            self.interrupt(failure)
             raise
 
     def _give_up(self, error: Error, reason: str) -> None:

@@ -96,7 +96,7 @@ class Steps:
                 if self._carried:
                     outbox.load()
                     request.step.sends.extend(outbox.batch)
-                session.tell(request)
+                session.ask(request)
                 self._advancing = threading.get_ident()
             finally:
                 self._in_turn = False

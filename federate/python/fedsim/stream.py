@@ -4,17 +4,15 @@ import secrets
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
-from queue import SimpleQueue
-from typing import Any
+from functools import partial
 
 import grpc
 
-from . import interrupts, pauses
+from . import pauses
+from .call import CHANGED, Call, DirectCall, Ended, PublicCall
 from .connection import BROKEN, Connection
 from .v1 import rti_pb2 as pb
 from .v1.link_pb2 import Pulse
-from .v1.rti_pb2_grpc import RTIServiceStub
 
 _GRACE = 3.0  # how soon a connection that has closed must be replaced
 _PAUSE = 0.05  # between attempts
@@ -25,82 +23,84 @@ class Lost(Exception):
 
 
 class Stream:
-    """Any thread may put. One at a time may read or connect.
+    """One thread reads, and makes the new connections. Any may put.
 
     gRPC's own pings find a silent connection, since they need not wait for the interpreter's lock.
     """
 
     def __init__(self, connection: Connection) -> None:
         pauses.watch()
-        self.connected = False
-        self.leaving = False
-        self._interrupted = False
         self._connection = connection
         self._key = secrets.token_bytes(16)
-        self._call: Any = None
-        self._break: Exception | None = None  # how the last call ended
+        self._kind: type[Call] = DirectCall
         self._lock = threading.RLock()  # over a change of calls
+        self._call: Call | None = None
+        self._attached: list[pb.SessionRequest] | None = None  # identifies the call that the daemon has answered
         self._unsent: deque[pb.SessionRequest] = deque()
         self._backlog: deque[pb.SessionRequest] = deque()  # sent, but the daemon may not have them
-        self._bell: SimpleQueue[bool] = SimpleQueue()  # tells the call to send what is unsent, or else to end
         self._sent = self._acknowledged = self._received = 0
         self._heard = self._spoke = pauses.awake()
         self._timeout = 0.0  # the daemon's, once it has answered
         self._beat = 0.0
+        self._leaving = False
 
     def put(self, request: pb.SessionRequest) -> None:
         """Takes a request over. It takes no lock, so a signal's handler may call it."""
         self._unsent.append(request)
-        self._bell.put(True)
+        if self._call is not None:
+            self._call.push()
+
+    def send(self, request: pb.SessionRequest) -> None:
+        """Like `put`, and quicker. If it is interrupted, the session must end."""
+        self._unsent.append(request)
+        if self._call is not None:
+            self._call.send()
 
     def leave(self) -> None:
         """Tells the daemon not to wait for this federate. It then ends the stream."""
-        if not self.leaving:
-            self.leaving = True
+        if not self._leaving:
+            self._leaving = True
             self.put(pb.SessionRequest(pulse=Pulse(last=True)))
-
-    def has_left(self) -> bool:
-        """Reports, without reading, whether the daemon has ended the stream since `leave`."""
-        return self.leaving and self._call is not None and self._call.done()
 
     def cancel(self) -> None:
         with self._lock:
-            self.leaving = True
-            if self._call is not None:
-                self._call.cancel()
-        self._bell.put(False)
+            self._leaving, call = True, self._call
+        if call is not None:
+            call.cancel()
 
     def close(self) -> None:
         self.cancel()
-        if not self._interrupted:  # gRPC's thread may wait for a read that never began, and would use freed memory
-            self._connection.close()
+        self._connection.close()
 
-    def read(self) -> pb.SessionResponse | None:
-        """Waits for a frame, and returns it if it is the next message. If none can come, `connected` ends."""
-        try:
-            response: pb.SessionResponse = next(self._call)
-            return response if self._take(response) else None
-        except (StopIteration, grpc.RpcError, Lost) as ending:
-            self._break, self.connected = ending, False
-            return None
-        except BaseException as failure:
-            self._interrupted = True
-            raise interrupts.recover(failure)
+    def read(self) -> pb.SessionResponse:
+        """Returns the next message, or raises Lost."""
+        call = self._call or self._connect(None)
+        while True:
+            try:
+                response = call.read()
+            except Ended as ending:
+                call = self._connect(ending)
+            else:
+                if self._take(response):
+                    return response
 
-    def connect(self) -> None:
-        """Makes the first call, or replaces one that has broken. Raises Lost if it can't."""
-        self._bell.put(False)
+    def _connect(self, ending: Ended | None) -> Call:
+        """Makes the first call, or replaces one that has ended."""
         deadline, why = self._patience()
         while True:
-            self._check_break()
+            if ending is not None:
+                self._check(ending)
+                time.sleep(_PAUSE)
             if pauses.awake() >= deadline:
                 raise Lost(self._explain(why))
-            if self._break is not None:
-                time.sleep(_PAUSE)
             try:
                 return self._open(deadline)
-            except (StopIteration, grpc.RpcError) as ending:
-                self._break = ending
+            except Ended as failure:
+                ending = failure
+            except CHANGED:
+                if self._kind is PublicCall or self._timeout:
+                    raise
+                self._kind = PublicCall
 
     def _patience(self) -> tuple[float, str]:
         """Returns until when to try, and what to say after that."""
@@ -111,17 +111,14 @@ class Stream:
             return self._heard + silence * 0.95, f"nothing came from it within the timeout of {silence:g}s"
         return now + min(_GRACE, silence), "its connection ended, and did not come back"
 
-    def _check_break(self) -> None:
+    def _check(self, ending: Ended) -> None:
         """Raises Lost unless another call is worth making."""
-        ending = self._break
-        if self.leaving or isinstance(ending, StopIteration):
+        if self._leaving or ending.code == grpc.StatusCode.OK:
             raise Lost(self._explain("it ended the stream"))
-        if isinstance(ending, Lost):
-            raise ending
-        if isinstance(ending, grpc.RpcError) and not (self._connection.resumes and ending.code() in BROKEN):
-            raise Lost(self._explain(ending.details(), forgotten=ending.code() == grpc.StatusCode.NOT_FOUND))
+        if not (self._connection.resumes and ending.code in BROKEN):
+            raise Lost(self._explain(ending.details, forgotten=ending.code == grpc.StatusCode.NOT_FOUND))
 
-    def _explain(self, why: str | None, forgotten: bool = False) -> str:
+    def _explain(self, why: str, forgotten: bool = False) -> str:
         """A daemon that has given a stopped federate up can't tell it so: it has closed the connection."""
         daemon, pause = f"the RTI daemon at {self._connection.address}", pauses.recent()
         if self._timeout and pause > self._timeout * 0.75:
@@ -132,29 +129,30 @@ class Stream:
                     f"to {daemon} within the timeout of {_GRACE:g}s for that ({why})")
         return f"{daemon} was lost: {why}"
 
-    def _open(self, deadline: float) -> None:
+    def _open(self, deadline: float) -> Call:
         connection = self._connection
-        bell: SimpleQueue[bool] = SimpleQueue()
-        opening = pb.SessionRequest(received=self._received, pulse=Pulse(
+        opening = [pb.SessionRequest(received=self._received, pulse=Pulse(
             key=self._key, resume=bool(self._timeout), once=not connection.resumes,
-            timeout_ms=int(connection.silence * 1000)))
+            timeout_ms=int(connection.silence * 1000)))]
         with self._lock:
-            if self.leaving:
-                raise StopIteration
-            call = self._call = RTIServiceStub(connection.channel).Session(
-                self._requests(opening, bell), metadata=connection.metadata, wait_for_ready=True)
+            if self._leaving:
+                raise Ended(grpc.StatusCode.CANCELLED, "")
+            call = self._call = self._kind(connection, partial(self._next_request, opening))
         patience = threading.Timer(deadline - pauses.awake(), call.cancel)
         patience.daemon = True
         patience.start()
         try:
-            self._attach(bell, next(call))
+            call.send()
+            self._attach(opening, call.read())
         except BaseException:
-            bell.put(False)
+            call.cancel()
             raise
         finally:
             patience.cancel()
+        call.push()
+        return call
 
-    def _attach(self, bell: SimpleQueue[bool], answer: pb.SessionResponse) -> None:
+    def _attach(self, opening: list[pb.SessionRequest], answer: pb.SessionResponse) -> None:
         if not answer.HasField("pulse"):
             raise Lost(self._explain("it is of an older release of fedsim: use matching releases"))
         self._timeout = answer.pulse.timeout_ms / 1000 or self._connection.silence
@@ -163,9 +161,7 @@ class Stream:
         with self._lock:
             self._unsent.extendleft(r for r in reversed(list(self._backlog)) if r.number > self._acknowledged)
             self._backlog.clear()
-            self._bell = bell
-        self._break, self.connected = None, True
-        bell.put(True)
+            self._attached = opening
 
     def _take(self, response: pb.SessionResponse) -> bool:
         """Reports whether a response is the next message."""
@@ -179,16 +175,12 @@ class Stream:
             self.put(pb.SessionRequest(pulse=Pulse()))
         return fresh
 
-    def _requests(self, opening: pb.SessionRequest, bell: SimpleQueue[bool]) -> Iterator[pb.SessionRequest]:
-        """Runs in a thread of gRPC's, one for each call."""
-        yield opening
-        while bell.get():
-            while self._unsent:
-                with self._lock:
-                    if self._bell is not bell:
-                        return
-                    request = self._stamp(self._unsent.popleft())
-                yield request
+    def _next_request(self, opening: list[pb.SessionRequest]) -> pb.SessionRequest | None:
+        """A call sends its opening, and the rest only while it is the one that is attached."""
+        if opening:
+            return opening.pop()
+        with self._lock:
+            return self._stamp(self._unsent.popleft()) if self._unsent and self._attached is opening else None
 
     def _stamp(self, request: pb.SessionRequest) -> pb.SessionRequest:
         request.received, self._spoke = self._received, self._heard

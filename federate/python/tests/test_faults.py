@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from unittest import mock
 
 import fedsim
 from daemon_case import DaemonCase
@@ -71,6 +72,12 @@ class FaultsTest(DaemonCase):
     def test_broken_connections_lose_and_repeat_nothing(self):
         self.rally_through([1500 + 137 * i for i in range(6)], silently=False)
 
+    def test_the_public_api_serves_only_if_grpcio_has_changed(self):
+        with mock.patch("fedsim.call.PublicCall.__init__", side_effect=AssertionError("this is the slow way")):
+            self.join("quick", federation="other", federates=1).resign()
+        with mock.patch("fedsim.call.DirectCall.__init__", side_effect=TypeError):
+            self.rally_through([1500 + 137 * i for i in range(3)], silently=False)
+
     def test_joining_outlasts_a_reset_at_any_point(self):
         _, address = self.start_daemon("127.0.0.1:0")
         for budget in range(100, 900, 100):
@@ -84,8 +91,6 @@ class FaultsTest(DaemonCase):
         proxy = Proxy(address, [], silently=False)
         self.addCleanup(proxy.close)
         a = self.join("a", rti=proxy.address, federates=1)
-        for now in range(3):  # by the last, the caller reads for itself
-            a.advance(now)
         proxy.accepted.clear()
         proxy.sockets[-2].shutdown(socket.SHUT_RDWR)
         self.assertTrue(proxy.accepted.wait(60))

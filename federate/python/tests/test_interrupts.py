@@ -1,4 +1,4 @@
-"""Signals reach the main thread in the middle of whatever it does, which may be a read inside gRPC."""
+"""Signals reach the main thread in the middle of whatever it does, which may be a write inside gRPC."""
 
 import signal
 import sys
@@ -11,8 +11,8 @@ from daemon_case import DaemonCase, seen
 class InterruptTest(DaemonCase):
     def test_ctrl_c_inside_grpc_still_tells_the_others_why(self):
         self.addCleanup(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
-        # Two of the places in threading.Condition where Python looks for signals.
-        for place in ("call", "__exit__"), ("c_return", "_release_save"):
+        # Python looks for signals at these places in threading.Condition, which gRPC locks for each write.
+        for place in ("call", "__exit__"), ("c_return", "__enter__"):
             def trip(frame, event, function):
                 if (event, getattr(function, "__name__", frame.f_code.co_name)) == place:
                     raise KeyboardInterrupt
@@ -35,8 +35,6 @@ class InterruptTest(DaemonCase):
             self.await_advance("a")
             signal.pthread_kill(threading.main_thread().ident, signal.SIGTERM)
 
-        for _ in range(3):  # by the last, the caller reads for itself
-            a.poll()
         self.addCleanup(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, leave))
         self.pool.submit(interrupt)
         self.assertRaises(SystemExit, a.advance, 100)

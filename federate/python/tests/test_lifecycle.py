@@ -51,6 +51,25 @@ class JoinTest(DaemonCase):
                 self.join(name, **options)
             self.assertTrue(caught.exception.fatal)
 
+    def test_capabilities(self):
+        a = self.join("a", federates=1, needs=["published-handover"])
+        self.assertIn("published-handover", a.daemon_capabilities)
+        self.assertEqual(self.federation().needs, ["published-handover"])
+        self.assertIn("subscription-start", self.federation().federates[0].capabilities)
+        self.assertRaisesRegex(fedsim.MismatchError, "upgrade the client", self.join, "b", needs="telepathy")
+
+    def test_a_need_does_not_vanish_through_an_older_daemon(self):
+        call = fedsim.session.Session.call
+
+        def forget_capabilities(session, *requests):
+            reply = call(session, *requests)
+            reply.joined.ClearField("capabilities")
+            return reply
+
+        with mock.patch("fedsim.session.Session.call", forget_capabilities):
+            with self.assertRaisesRegex(fedsim.MismatchError, "upgrade the daemon"):
+                self.join("a", federates=1, needs="published-handover")
+
     def test_create_and_destroy(self):
         window = fedsim.TimeManagement(module=fedsim.Module.MODULE_WINDOW)
         fedsim.create_federation("f", rti=self.rti, wait_for=["a"], time_management=window)

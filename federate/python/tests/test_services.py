@@ -1,3 +1,5 @@
+from unittest import mock
+
 import fedsim
 from daemon_case import DaemonCase, seen
 from fedsim import FOREVER, Action
@@ -87,6 +89,13 @@ class DataTest(DaemonCase):
         found = [(m.time, m.action, m.object, m.attributes) for m in b.next_event().messages]
         self.assertEqual(found, [(30, Action.REGISTER, "van", {"x": b"2", "y": b"1"})])
         self.assertEqual([(m.time, m.action) for m in b.next_event().messages], [(60, Action.REMOVE)])
+
+    def test_a_subscription_that_starts_late_says_so(self):
+        a = self.join("a", federates=1)
+        late = fedsim.v1.time_pb2.Grant(subscribed_from_ns=70)
+        with mock.patch("fedsim.steps.Steps.step", return_value=(late, [])):
+            self.assertWarnsRegex(RuntimeWarning, "before 70 ns", a.subscribe, "news")
+        self.assertEqual(a.subscribed_from, 70)
 
     def test_messages_that_come_with_a_confirmation_are_kept(self):
         a, b = self.pair()
