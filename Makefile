@@ -103,7 +103,7 @@ fuzz:
 
 # BENCH takes the flags of internal/bench, as in BENCH='-slow-repeats 1'.
 bench:
-	.ci/install-packages ns2 libns3-dev g++ python3 $(if $(ROSS_PHOLD),openmpi-bin)
+	.ci/install-packages ns2 libns3-dev g++ python3 python3-grpcio python3-protobuf $(if $(ROSS_PHOLD),openmpi-bin)
 	$(GO) run ./internal/bench $(BENCH)
 
 # Rewrites what the manual generates, and the output that it quotes. The last line needs the packages of test-interop.

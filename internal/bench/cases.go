@@ -37,6 +37,9 @@ var defaultCases = []benchCase{
 	{"messages", messagesOfTwo},
 	{"growth-meshes", growthOfMeshes},
 	{"daemon", daemonLoads},
+	{"python-steps-1", pythonAlone},
+	{"python-steps-2", pythonPair},
+	{"python-messages", pythonMessages},
 }
 
 var otherCases = []benchCase{
