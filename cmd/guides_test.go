@@ -50,8 +50,8 @@ func TestGuideToWatching(t *testing.T) {
 }
 
 func TestEveryGuideIsFollowed(t *testing.T) {
-	// The last three need Python or a compiler, and are in interop/guides_test.go.
-	elsewhere := []string{"README.md", "watching.md", "connect-a-simulator.md", "gateways.md", "own-build.md"}
+	// The last ones need Python or a compiler, and are followed in interop.
+	elsewhere := []string{"README.md", "watching.md", "connect-a-simulator.md", "gateways.md", "own-build.md", "installing.md"}
 	for _, name := range manual(t) {
 		folder, file := path.Split(name)
 		if _, followed := guides[file]; folder == "docs/guides/" && !followed && !slices.Contains(elsewhere, file) {

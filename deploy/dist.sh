@@ -29,16 +29,25 @@ stage=$(mktemp -d)
 trap 'rm -rf "$stage"' EXIT
 made=()
 
-copy_manual() {
+# What Git tracks, so that no stray file is shipped. Without Git, all but what builds and runs leave behind.
+list_source() {
+	if [[ -e .git ]]; then
+		git ls-files -z
+	else
+		find . \( -path ./bin -o -path ./dist -o -path ./results -o -path ".${out#"$PWD"}" -o -name __pycache__ \) -prune -o -type f -print0
+	fi
+}
+
+# The manual links to the source, and the examples build against it, so a package has all of it.
+copy_source() {
 	mkdir -p "$1"
-	cp -R README.md docs deploy "$1"
-	rm "$1/deploy/dist.sh"
+	list_source | tar --null -T - -cf - | tar -C "$1" -xf -
 	chmod -R u=rwX,go=rX "$1"
 }
 
 archive() {
 	local name=fedsim-$version-$system-$architecture
-	copy_manual "$stage/$name"
+	copy_source "$stage/$name"
 	mkdir "$stage/$name/bin"
 	cp "$binary" "$stage/$name/bin/fedsim"
 	tar -C "$stage" --owner=0 --group=0 --numeric-owner -czf "$out/$name.tar.gz" "$name"
@@ -51,7 +60,7 @@ debian_package() {
 	local number root=$stage/deb-$architecture
 	number=$(sed -E 's/-([0-9]+)-g([0-9a-f]+)$/+\1.g\2/; s/-/~/g' <<<"$version")
 	local name=fedsim_${number}_$architecture.deb
-	copy_manual "$root/usr/share/doc/fedsim"
+	copy_source "$root/usr/share/doc/fedsim"
 	mkdir -p "$root/DEBIAN" "$root/usr/bin" "$root/usr/lib/systemd/system"
 	cp "$binary" "$root/usr/bin/fedsim"
 	install -m 644 deploy/fedsim-rti.service "$root/usr/lib/systemd/system"
@@ -61,6 +70,7 @@ debian_package() {
 		Architecture: $architecture
 		Maintainer: ${MAINTAINER:-unspecified}
 		Installed-Size: $(du -sk "$root/usr" | cut -f1)
+		Suggests: python3-grpcio, python3-protobuf
 		Section: science
 		Priority: optional
 		Description: packet-level network simulator for many processes and machines

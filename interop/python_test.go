@@ -73,26 +73,6 @@ result = unittest.TextTestRunner().run(unittest.defaultTestLoader.discover("test
 sys.exit(not (result.testsRun and result.wasSuccessful()))`)
 }
 
-func TestPythonClientInstalls(t *testing.T) {
-	needModule(t, "setuptools, wheel, pip", "python3-pip, python3-setuptools and python3-wheel")
-	source, target := t.TempDir(), t.TempDir()
-	if err := os.CopyFS(source, os.DirFS(usePythonClient(t))); err != nil { // pip builds in place
-		t.Fatal(err)
-	}
-	t.Setenv("PYTHONPATH", target)
-	outputOf(t, source, debianPython, "-m", "pip", "install", "--no-index", "--no-deps", "--no-build-isolation",
-		"--no-cache-dir", "--disable-pip-version-check", "--target", target, ".")
-	got := outputOf(t, t.TempDir(), debianPython, "-c", "import fedsim; print(fedsim.__file__, fedsim.Packet(size=9).size)")
-	if want := filepath.Join(target, "fedsim", "__init__.py") + " 9\n"; got != want {
-		t.Errorf("got %q, want %q", got, want)
-	}
-	for _, file := range []string{"py.typed", "v1/rti_pb2.pyi"} {
-		if _, err := os.Stat(filepath.Join(target, "fedsim", file)); err != nil {
-			t.Error(err)
-		}
-	}
-}
-
 // fenced returns the first block of a page that is in a language.
 func fenced(t *testing.T, page, language string) string {
 	t.Helper()

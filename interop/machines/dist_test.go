@@ -4,9 +4,11 @@ package machines
 
 import (
 	"debug/elf"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -33,8 +35,7 @@ func TestDist(t *testing.T) {
 	for architecture, machine := range map[string]elf.Machine{"amd64": elf.EM_X86_64, "arm64": elf.EM_AARCH64} {
 		name := "fedsim-" + testVersion + "-linux-" + architecture
 		local(t, "tar", "-C", dist, "-xf", filepath.Join(dist, name+".tar.gz")).succeed()
-		read(t, dist, name, "deploy", "fedsim.sbatch")
-		read(t, dist, name, "docs", "reference", "commands.md")
+		checkContents(t, filepath.Join(dist, name))
 		file, err := elf.Open(filepath.Join(dist, name, "bin", "fedsim"))
 		check(t, err)
 		if file.Machine != machine || slices.ContainsFunc(file.Progs, func(p *elf.Prog) bool { return p.Type == elf.PT_INTERP }) {
@@ -42,6 +43,9 @@ func TestDist(t *testing.T) {
 		}
 		check(t, file.Close())
 	}
+	// Installing would not show it all: a container's dpkg may be set to leave /usr/share/doc out.
+	local(t, "dpkg-deb", "--extract", filepath.Join(dist, "fedsim_"+debVersion+"_amd64.deb"), filepath.Join(dist, "deb")).succeed()
+	checkContents(t, filepath.Join(dist, "deb", "usr", "share", "doc", "fedsim"))
 	t.Run("package", func(t *testing.T) {
 		install(t, filepath.Join(dist, "fedsim_"+debVersion+"_"+runtime.GOARCH+".deb"))
 		elsewhere := t.TempDir()
@@ -50,6 +54,39 @@ func TestDist(t *testing.T) {
 		local(t, "/usr/bin/fedsim", "--version").say("v" + testVersion)
 		t.Run("unit", testUnit)
 	})
+}
+
+var (
+	relativeLink = regexp.MustCompile(`\]\(([^):#\s]+)[#)]`)
+	code         = regexp.MustCompile("(?s)```.*?```|`[^`\n]*`")
+)
+
+// checkContents wants all that a package's manual refers to.
+func checkContents(t *testing.T, root string) {
+	t.Helper()
+	for _, file := range []string{
+		"deploy/fedsim.sbatch", "docs/reference/commands.md", "proto/fedsim/v1/rti.proto", "go.mod",
+		"federate/python/pyproject.toml", "federate/python/fedsim/v1/rti_pb2.py", "examples/python-simpy/host.py",
+	} {
+		read(t, root, file)
+	}
+	local(t, "test", "-x", filepath.Join(root, "examples", "python-simpy", "run.sh")).succeed()
+	links := 0
+	check(t, filepath.WalkDir(root, func(page string, _ fs.DirEntry, err error) error {
+		if filepath.Ext(page) != ".md" {
+			return err
+		}
+		for _, link := range relativeLink.FindAllStringSubmatch(code.ReplaceAllString(read(t, page), ""), -1) {
+			links++
+			if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
+				t.Errorf("%s has a dead link: %v", page, err)
+			}
+		}
+		return err
+	}))
+	if links == 0 {
+		t.Errorf("found no link in %s", root)
+	}
 }
 
 // install lasts until the end of the test.
