@@ -3,6 +3,8 @@ package federate
 import (
 	"slices"
 
+	"go.uber.org/zap"
+
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/transport"
 )
@@ -38,8 +40,18 @@ func (c Config) checkOwn() error {
 }
 
 // checkDaemon notices a daemon so old that it has dropped the needs unread.
+// A run is still right without the checks that the other fields ask for, so those get a warning.
 func (c Config) checkDaemon(joined *pb.Joined) error {
-	for _, need := range c.Needs {
+	for capability, used := range map[string]bool{pb.CapabilityInlets: len(c.Inlets) > 0, pb.CapabilityNotSynchronizing: c.NotSynchronizing} {
+		if used && !slices.Contains(joined.GetCapabilities(), capability) {
+			c.Logger.Warn("the RTI daemon lacks a capability, and ignores that setting: upgrade the daemon", zap.String("capability", capability))
+		}
+	}
+	needs := slices.Clone(c.Needs)
+	if c.Fresh {
+		needs = append(needs, pb.CapabilityFresh)
+	}
+	for _, need := range needs {
 		if !slices.Contains(joined.GetCapabilities(), need) {
 			return pb.Errorf(pb.ErrorCode_ERROR_CODE_MISMATCH,
 				"federate %q needs the capability %q, which the RTI daemon at %s lacks: upgrade the daemon", c.Name, need, c.RTI)

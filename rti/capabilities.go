@@ -15,6 +15,7 @@ type holder int
 const (
 	ofClient   holder = iota + 1
 	ofEndpoint        // which a hosted federate has from the daemon
+	ofDaemon          // so no federate can lack it
 )
 
 // capabilities are all that this daemon has. It serves no federation that needs another.
@@ -25,6 +26,9 @@ var capabilities = map[string]holder{
 	pb.CapabilityLazyLinks:         ofEndpoint,
 	pb.CapabilityHostable:          ofClient,
 	pb.CapabilitySharedMemory:      ofClient,
+	pb.CapabilityFresh:             ofDaemon,
+	pb.CapabilityInlets:            ofDaemon,
+	pb.CapabilityNotSynchronizing:  ofDaemon,
 }
 
 var capabilityName = regexp.MustCompile(fmt.Sprintf(`^[a-z0-9./_-]{1,%d}$`, pb.MaxCapabilityName))
@@ -77,7 +81,7 @@ func (f *federation) checkNeeds(join *pb.Join) error {
 			return fmt.Errorf("it needs the capability %q, and the daemon has only %s: check the name, or upgrade the daemon",
 				need, quoted(daemonCapabilities()))
 		}
-		if f.needs[need] != "" {
+		if f.needs[need] != "" || capabilities[need] == ofDaemon {
 			continue
 		}
 		var lacking []string
@@ -107,7 +111,7 @@ func (f *federation) addCapabilities(m *federate) {
 		if f.needs == nil {
 			f.needs = map[string]string{}
 		}
-		if f.needs[need] == "" {
+		if f.needs[need] == "" && capabilities[need] != ofDaemon {
 			f.needs[need] = m.name
 		}
 	}

@@ -132,3 +132,15 @@ func TestAClientNoticesADaemonThatHasDroppedItsNeeds(t *testing.T) {
 		t.Errorf("the other federate was told %q", told)
 	}
 }
+
+func TestAFreshJoinNeedsADaemonThatHeedsIt(t *testing.T) {
+	d := startDaemon(t, "pipe", nil)
+	_, err := federate.Join(d.ctx, federate.Config{Name: "a", Federates: 1, Fresh: true, Local: forgetful{daemon: d}})
+	if code(err) != mismatch || !strings.Contains(err.Error(), `"fresh"`) {
+		t.Fatalf("got %v", err)
+	}
+	d.raw().ask(joinOf(&pb.Join{Federates: 1}))
+	if got := d.raw().ask(joinOf(&pb.Join{Name: "b", Needs: []string{pb.CapabilityFresh}})); got.GetJoined() == nil {
+		t.Fatalf("no federate can lack what is the daemon's alone, but: %v", got)
+	}
+}

@@ -37,6 +37,11 @@ const (
 	CapabilityHostable = "hostable"
 	// CapabilitySharedMemory is of a client. Its own endpoint offers to share memory with peers on its host.
 	CapabilitySharedMemory = "shared-memory"
+	// CapabilityFresh, CapabilityInlets and CapabilityNotSynchronizing are of the daemon alone. It heeds
+	// the field of that name in a [Join].
+	CapabilityFresh            = "fresh"
+	CapabilityInlets           = "inlets"
+	CapabilityNotSynchronizing = "not-synchronizing"
 )
 
 // Errorf returns an error that refuses one request.
