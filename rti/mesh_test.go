@@ -182,3 +182,20 @@ func TestAFewFederatesThatShareMemoryKeepNullMessages(t *testing.T) {
 		t.Errorf("it runs %v", d.running())
 	}
 }
+
+func TestOnlyTheLateJoinerThatMakesAFederationLargeIsHosted(t *testing.T) {
+	d := startDaemon(t, "grpc", nil)
+	all := d.join(alike(16, federate.Config{})...)
+	d.exchange(all, 2, toNext)
+	late, err := federate.Join(d.ctx, federate.Config{RTI: d.address, Name: "late", Lookahead: 1})
+	d.must(err)
+	t.Cleanup(late.Close)
+	d.exchange(append(all, late), 2, func(from, to int) bool { return from == 16 || to == 16 })
+	if hosted := d.hosted(); !slices.Equal(hosted, []string{"late"}) {
+		t.Errorf("the daemon hosts %v", hosted)
+	}
+	_, err = federate.Join(d.ctx, federate.Config{RTI: d.address, Name: "both", Direct: true, Hosted: true})
+	if code(err) != pb.ErrorCode_ERROR_CODE_MALFORMED {
+		t.Errorf("Direct with Hosted gave %v", err)
+	}
+}
