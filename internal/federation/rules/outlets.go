@@ -115,6 +115,7 @@ func (r *Rules) retime(change *pb.Retime) {
 		}
 	}
 	r.sumUpOutlets()
+	r.Placed(r.Clock) // a larger lookahead acts at once
 }
 
 // Placed records the promises of a federate that has been given a time. Its senders may be behind

@@ -49,7 +49,10 @@ func (d *delivery) takeChange(got *pb.Message) error {
 		return d.takeRegistration(got)
 	}
 	isNext := func(v *view) bool { return v.next < len(v.changes) && sameChange(got, v.changes[v.next]) }
-	v := cmp.Or(d.knownView(got, isNext), d.knownView(got, func(v *view) bool { return v.orphaned }), d.knownView(got, func(*view) bool { return true }))
+	inKind := func(v *view) bool { return v.last().GetReceiveOrder() == got.GetReceiveOrder() }
+	v := cmp.Or(
+		d.knownView(got, func(v *view) bool { return inKind(v) && (isNext(v) || v.orphaned && got.GetAction() == remove) }),
+		d.knownView(got, isNext), d.knownView(got, func(*view) bool { return true }))
 	if v == nil {
 		return errors.New("the object has not been discovered")
 	}
