@@ -9,6 +9,9 @@ import (
 	"github.com/fedsim-rti/fedsim/rti/transport"
 )
 
+// ofDaemon are the capabilities that only a daemon can lack.
+var ofDaemon = []string{pb.CapabilityFresh, pb.CapabilityInlets, pb.CapabilityNotSynchronizing}
+
 // capabilities are those of this SDK, and of the endpoint that it runs.
 func (c Config) capabilities() []string {
 	has := []string{pb.CapabilitySubscriptionStart, pb.CapabilityPublishedHandover, pb.CapabilityTreeReduction}
@@ -31,7 +34,7 @@ func (c Config) checkOwn() error {
 		return pb.Errorf(pb.ErrorCode_ERROR_CODE_MALFORMED, "federate %q is Direct, and also Hosted or Local: choose one", c.Name)
 	}
 	for _, need := range c.Needs {
-		if !slices.Contains(c.capabilities(), need) {
+		if !slices.Contains(c.capabilities(), need) && !slices.Contains(ofDaemon, need) {
 			return pb.Errorf(pb.ErrorCode_ERROR_CODE_MISMATCH,
 				"federate %q needs the capability %.80q, and has only %q itself: check the name, or upgrade the SDK", c.Name, need, c.capabilities())
 		}

@@ -54,6 +54,7 @@ func checkCapabilities(join *pb.Join) error {
 // daemon does not know are kept for direct endpoints alone, which may use them with each other.
 func capabilitiesOf(join *pb.Join) []string {
 	has := slices.Concat(join.GetCapabilities(), join.GetNeeds())
+	has = slices.DeleteFunc(has, func(name string) bool { return capabilities[name] == ofDaemon })
 	if join.GetLinkAddress() == "" {
 		has = slices.DeleteFunc(has, func(name string) bool { return capabilities[name] != ofClient })
 		for name, holder := range capabilities {
