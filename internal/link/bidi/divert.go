@@ -3,7 +3,9 @@ package bidi
 import (
 	"bytes"
 	"context"
+	"errors"
 	"net"
+	"os"
 	"sync"
 	"time"
 
@@ -18,6 +20,9 @@ import (
 // settingOneCall is the first of a caller's settings, and says that it will make no other call on
 // the connection. Other servers ignore it (RFC 9113, section 6.5.2).
 const settingOneCall http2.SettingID = 0xfed5
+
+// firstBytes is how long they are waited for. A client may want to hear the server first.
+const firstBytes = time.Second
 
 // Diversion is an option of a gRPC server. It takes from that server the connections that [Open] makes
 // without TLS, and gives their calls of one method to a handler of its own.
@@ -60,12 +65,11 @@ func (d diverting) ServerHandshake(conn net.Conn) (net.Conn, credentials.AuthInf
 	if !ok {
 		return d.TransportCredentials.ServerHandshake(conn)
 	}
-	first := make([]byte, len(http2.ClientPreface)+frameHeader+2)
-	n, err := plain.Peek(first)
+	ours, err := d.recognize(plain)
 	if err != nil {
 		return nil, nil, err
 	}
-	if n < len(first) || !marked(first) { // gRPC serves a marked one too, if its first bytes come in pieces
+	if !ours {
 		return d.TransportCredentials.ServerHandshake(conn)
 	}
 	if err := conn.SetDeadline(time.Time{}); err != nil {
@@ -74,6 +78,19 @@ func (d diverting) ServerHandshake(conn net.Conn) (net.Conn, credentials.AuthInf
 	ctx := peer.NewContext(d.diversion.ctx, &peer.Peer{Addr: conn.RemoteAddr()})
 	d.diversion.calls.Go(func() { d.server.serve(ctx, plain) })
 	return nil, nil, credentials.ErrConnDispatched
+}
+
+// recognize looks at a connection's first bytes. If they come late or in pieces, gRPC serves it as it does any other.
+func (d diverting) recognize(conn *socket.Conn) (ours bool, err error) {
+	start, first := time.Now(), make([]byte, len(http2.ClientPreface)+frameHeader+2)
+	if err := conn.SetReadDeadline(start.Add(min(firstBytes, d.server.SetUp))); err != nil {
+		return false, err
+	}
+	n, err := conn.Peek(first)
+	if err != nil && !errors.Is(err, os.ErrDeadlineExceeded) {
+		return false, err
+	}
+	return n == len(first) && marked(first), conn.SetReadDeadline(start.Add(d.server.SetUp))
 }
 
 func marked(first []byte) bool {
