@@ -8,7 +8,7 @@ import (
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
-// BenchmarkRoundTrip is what resuming costs a small message on loopback.
+// BenchmarkRoundTrip sets a session beside a plain gRPC stream, for a small message on loopback.
 func BenchmarkRoundTrip(b *testing.B) {
 	for _, name := range []string{"plain", "resumable"} {
 		b.Run(name, func(b *testing.B) {
