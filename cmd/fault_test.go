@@ -47,6 +47,15 @@ func TestSurvivorsNameAKilledFederate(t *testing.T) {
 	}
 }
 
+func TestAFederateThatWasStoppedDoesNotBlameTheDaemon(t *testing.T) {
+	slow(t)
+	_, _, federates := endlessByHand(t, 0, "--timeout", "3s")
+	federates[2].signal(syscall.SIGSTOP)
+	federates[0].exits(exitFailed).complains(`"rank-2" was lost`)
+	federates[2].signal(syscall.SIGCONT)
+	federates[2].exits(exitFailed).complains(`has given federate "rank-2" up|"rank-2" was lost`)
+}
+
 func TestFederatesNameALostDaemon(t *testing.T) {
 	slow(t)
 	for signal, complaint := range map[syscall.Signal]string{

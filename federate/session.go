@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
@@ -116,6 +117,11 @@ func (f *Federate) read(stream transport.FederateStream) {
 		response, err := stream.Recv()
 		if refusal := transport.Refusal(err, f.config.RTI); refusal != nil {
 			f.end(refusal)
+			return
+		}
+		if status.Code(err) == codes.NotFound { // so a daemon is there
+			f.end(pb.Errorf(pb.ErrorCode_ERROR_CODE_FEDERATION_FAILED, "the RTI daemon at %s has given federate %q up, or has been restarted: "+
+				"to stop a federate for longer, as in a debugger, raise the daemon's --timeout", f.config.RTI, f.Name()))
 			return
 		}
 		if err != nil {

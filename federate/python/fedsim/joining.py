@@ -83,7 +83,7 @@ def join(
         if reply.HasField("error"):
             raise decode_error(reply.error)
         federate = on_failure.enter_context(Federate(session, name, reply.joined))
-        capabilities.check_daemon(name, request.needs, federate.daemon_capabilities)
+        capabilities.check_daemon(name, [*request.needs, *(["fresh"] if fresh else [])], federate.daemon_capabilities)
         if save and restore:
             if reply.joined.restorer:
                 federate._restore_with(restore)

@@ -69,6 +69,8 @@ class JoinTest(DaemonCase):
         with mock.patch("fedsim.session.Session.call", forget_capabilities):
             with self.assertRaisesRegex(fedsim.MismatchError, "upgrade the daemon"):
                 self.join("a", federates=1, needs="published-handover")
+            with self.assertRaisesRegex(fedsim.MismatchError, '"fresh"'):
+                self.join("a", federation="other", federates=1, fresh=True)
 
     def test_create_and_destroy(self):
         window = fedsim.TimeManagement(module=fedsim.Module.MODULE_WINDOW)
