@@ -106,7 +106,13 @@ func (d *delivery) covers(time int64) bool {
 	return time <= d.grant.GetTimeNs() || time < d.grant.GetUntilNs()
 }
 
-// compare is the order of delivery. A message that sums up others has no place in its sender's.
+// unplaced returns the message without its place among those of its sender and time.
+func (s sent) unplaced() *sent {
+	s.order = 0
+	return &s
+}
+
+// compare is the order of delivery.
 func compare(a, b *sent) int {
 	if a.order == 0 || b.order == 0 {
 		return cmp.Or(cmp.Compare(a.GetTimeNs(), b.GetTimeNs()), cmp.Compare(a.from, b.from))

@@ -118,7 +118,7 @@ func (m *Member) checkRemoval(at int64) error {
 		latest, owns = max(latest, o.last().GetTimeNs()), owns || !o.removed()
 	}
 	if at != Forever {
-		m.federation.latest = max(m.federation.latest, min(at, latest))
+		m.federation.latest = max(m.federation.latest, min(at, latest)+1)
 	}
 	if owns && at > latest {
 		return fmt.Errorf("%v has left, and its objects stay until %d, which is after %d", m, at, latest)

@@ -68,6 +68,9 @@ func (d *delivery) takeChange(got *pb.Message) error {
 	if !sameChange(got, want) {
 		return fmt.Errorf("the object's next change is %v", want.Message)
 	}
+	if want.GetAction() == remove && want.mayBeLost { // it may be the RTI's instead
+		want = want.unplaced()
+	}
 	return d.checkOrder(want, got.GetReceiveOrder())
 }
 
@@ -141,8 +144,7 @@ func (d *delivery) discover(v *view, merged int, got *pb.Message) error {
 		return fmt.Errorf("these are its values at %d", last.GetTimeNs())
 	}
 	if merged <= v.forgotten {
-		summed := *last
-		summed.order, last = 0, &summed
+		last = last.unplaced()
 	}
 	return d.checkOrder(last, got.GetReceiveOrder())
 }
