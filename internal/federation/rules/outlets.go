@@ -108,14 +108,14 @@ func (r *Rules) retime(change *pb.Retime) {
 		r.Catching = !r.Constrained
 		r.Constrained = change.GetConstrained()
 	}
-	if !r.Regulating {
-		r.Placing = false
-		for i := range r.outlets {
-			r.outlets[i].hold = tm.Bound{}
+	r.Placing = r.Placing && r.Regulating
+	for i := range r.outlets {
+		o := &r.outlets[i]
+		if o.hold = o.bound(r.Clock); !r.Regulating { // a larger lookahead acts at once
+			o.hold = tm.Bound{}
 		}
 	}
 	r.sumUpOutlets()
-	r.Placed(r.Clock) // a larger lookahead acts at once
 }
 
 // Placed records the promises of a federate that has been given a time. Its senders may be behind

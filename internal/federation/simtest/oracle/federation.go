@@ -144,9 +144,7 @@ func (m *Member) retime(r *pb.Retime) (placed bool) {
 	if r.Regulating != nil {
 		m.regulating, placed = r.GetRegulating(), placed || !m.regulating
 	}
-	if !m.regulating {
-		m.holdPromises()
-	}
+	m.holdPromises()
 	if r.Constrained != nil {
 		if m.wasFree = r.GetConstrained() && !m.constrained; m.wasFree {
 			m.orderedFrom, m.freeUntil = m.until, m.federation.messages
