@@ -9,7 +9,9 @@ import (
 // Values are the current values of one object. The zero Values is an object that does not exist.
 type Values struct {
 	message *pb.Message
-	own     bool // most objects never change, and share the message that registered them
+	// weight is 0 while the message is shared: most objects never change, and keep the one that
+	// registered them. After that it is kept up, so that an update costs only by its own attributes.
+	weight int
 }
 
 // Exists reports whether the object has been registered, and not removed.
@@ -23,15 +25,26 @@ func (v *Values) Apply(m *pb.Message) {
 	case action == pb.ObjectAction_OBJECT_ACTION_REGISTER || v.message == nil:
 		*v = Values{message: m}
 	default:
-		if !v.own {
-			*v = Values{v.Message(), true}
+		if v.weight == 0 {
+			*v = Values{v.Message(), v.Weight()}
 		}
 		if v.message.Attributes == nil {
 			v.message.Attributes = map[string][]byte{}
 		}
 		v.message.TimeNs = m.GetTimeNs()
-		maps.Copy(v.message.Attributes, m.GetAttributes())
+		for name, value := range m.GetAttributes() {
+			v.set(name, value)
+		}
 	}
+}
+
+func (v *Values) set(name string, value []byte) {
+	const attribute = 32 // as in Message.Weight
+	old, had := v.message.GetAttributes()[name]
+	if v.weight += len(value) - len(old); !had {
+		v.weight += len(name) + attribute
+	}
+	v.message.Attributes[name] = value
 }
 
 // Message returns a new message that would register the object, at the time of its last change.
@@ -43,8 +56,8 @@ func (v Values) Message() *pb.Message {
 
 // Weight is what the object counts for against the protocol's limits.
 func (v Values) Weight() int {
-	if v.message == nil {
-		return 0
+	if v.message == nil || v.weight > 0 {
+		return v.weight
 	}
 	return v.message.Weight()
 }
@@ -54,7 +67,7 @@ func (v Values) Footprint() int {
 	if v.message == nil {
 		return 0
 	}
-	return Footprint(v.message)
+	return v.Weight() + Overhead(v.message)
 }
 
 // Footprint estimates the bytes that a decoded message takes.
