@@ -172,3 +172,42 @@ func TestADrainAwaitsNoCheckpointOfAKeeperThatHasResigned(t *testing.T) {
 		t.Error("it waited for a federation that nobody can save")
 	}
 }
+
+// saveAndRestore saves a watcher and an owner after prepare, and restores them in another federation.
+func (d *daemon) saveAndRestore(prepare func(owner *federate.Federate)) (watcher, owner *federate.Federate) {
+	var saved [2]*pb.Snapshot
+	start := func(federation string, keeping pb.Keeping) []*federate.Federate {
+		configs := []federate.Config{{Name: "watcher", Keeping: keeping}, {Name: "owner"}}
+		for i := range configs {
+			configs[i].Federation, configs[i].Lookahead = federation, 1
+			configs[i].TakeSnapshot = func(_ context.Context, snapshot *pb.Snapshot) error { saved[i] = snapshot; return nil }
+		}
+		return d.join(configs...)
+	}
+	pair := start("first", pb.Keeping_KEEPING_SAVES)
+	prepare(pair[1])
+	pair[0].RequestSave(false)
+	d.together(pair, func(f *federate.Federate) error { return f.Synchronize(d.ctx, "saved") })
+	pair = start("second", pb.Keeping_KEEPING_RESTORES)
+	d.together(pair, func(f *federate.Federate) error {
+		return f.RestoreEndpoint(d.ctx, saved[slices.Index(pair, f)].GetEndpoint())
+	})
+	return pair[0], pair[1]
+}
+
+func TestTheObjectsOfAFinishedOwnerStayAfterARestore(t *testing.T) {
+	for _, home := range []string{"hosted", "direct"} {
+		d := startDaemon(t, home, nil)
+		watcher, owner := d.saveAndRestore(func(owner *federate.Federate) {
+			d.must(owner.Send(d.ctx, federate.Message{Topic: "t", Time: 5, Object: "o", Action: federate.Register}))
+			_, err := owner.Finish(d.ctx)
+			d.must(err)
+		})
+		d.must(owner.Resign(d.ctx))
+		d.must(watcher.Subscribe(d.ctx, "t"))
+		grant, err := watcher.Advance(d.ctx, 100)
+		if d.must(err); len(grant.Messages) != 1 || grant.Messages[0].Action != federate.Register {
+			t.Errorf("%s: %v", home, grant.Messages)
+		}
+	}
+}

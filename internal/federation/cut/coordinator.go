@@ -28,6 +28,7 @@ type Coordinator struct {
 	nextID    uint32
 	departed  departures
 	total     ledger
+	restored  bool // the federation started from a checkpoint
 
 	wanted, cutting, refreeze bool
 	unfrozen                  int
@@ -73,6 +74,7 @@ func New() *Coordinator { return &Coordinator{byID: map[uint32]*federate{}} }
 func (c *Coordinator) Join(join *pb.Join, hosted bool) uint32 {
 	m := &federate{id: c.nextID, join: join, hosted: hosted}
 	c.nextID++
+	c.restored = c.restored || join.GetKeeping() == pb.Keeping_KEEPING_RESTORES
 	c.queued, c.wanted = append(c.queued, m), true
 	return m.id
 }

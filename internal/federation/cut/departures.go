@@ -107,6 +107,10 @@ func (c *Coordinator) depart(m *federate, currentTime tm.Bound, roster *pb.Roste
 		removal = removal.Max(tm.At(currentTime.First()))
 	}
 	hadObjects := state == nil || state.GetHasObjects()
+	if c.restored && !hadObjects {
+		// If it had finished before the checkpoint, only the others know its objects. Those stay.
+		removal, hadObjects = tm.Never(), true
+	}
 	free := m.lastChange
 	if hadObjects && removal != tm.Never() {
 		free = max(free, removal.Time)
