@@ -135,3 +135,34 @@ func TestTheStatusCountsEachFederatesMessages(t *testing.T) {
 		})
 	}
 }
+
+// Only a pass over all the channels shows that the last of a long chain is safe.
+func TestAPassThatIsPutOffComesAfterItsRest(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const size, rest = 200, 2 * time.Millisecond
+		d := startDaemon(t, "pipe", nil)
+		names := numbered(size)
+		var configs []federate.Config
+		for i, name := range names {
+			configs = append(configs, federate.Config{Name: name, NotConstrained: i == 0, Channels: []federate.Channel{{To: names[(i+1)%size], Lookahead: 1}}})
+		}
+		all := d.join(configs...)
+		var idle errgroup.Group
+		for _, f := range all[1 : size-1] {
+			idle.Go(func() error { _, err := f.NextEvent(d.ctx, time.Hour); return err })
+		}
+		<-time.After(10 * rest)
+		start := time.Now()
+		for _, now := range []time.Duration{1000, 2000, 3000} {
+			_, err := all[0].Advance(d.ctx, now)
+			d.must(err)
+			_, err = all[size-1].Advance(d.ctx, now+size-2)
+			d.must(err)
+		}
+		if took := time.Since(start); took < 2*rest || took > 3*rest {
+			t.Errorf("three passes took %v of virtual time", took)
+		}
+		d.must(all[0].Resign(d.ctx))
+		d.must(idle.Wait())
+	})
+}

@@ -111,7 +111,9 @@ func (f *federation) thaw(orders *cut.Orders) {
 	// Behind the envelopes of the last epoch that are still in the delivery queue.
 	f.deliveryQueue.add(delivery{then: func() {
 		f.host.Thaw(roster, orders.Objects, central, f.emitFor)
-		f.rest.begin(len(wire.GetMembers()))
+		if f.rest.begin(len(wire.GetMembers())); len(wire.GetMembers()) > mostWithPromptPasses {
+			f.host.DeferPasses()
+		}
 	}})
 	var names []string
 	for _, entry := range wire.GetMembers() {

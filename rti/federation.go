@@ -38,6 +38,7 @@ type federation struct {
 
 	cuts          *cut.Coordinator
 	rest          rest
+	passRest      rest
 	host          *endpoint.Host
 	points        map[string]*syncPoint
 	free          int // where one who is at no point was last found

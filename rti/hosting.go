@@ -150,11 +150,14 @@ func (f *federation) deliver() {
 		if f.checkMemory(); f.over {
 			break
 		}
-		if !f.resting() {
+		if !f.cuts.Due() || !f.resting(&f.rest) {
 			if orders := f.cuts.Next(); orders != nil {
 				f.order(orders)
 				continue
 			}
+		}
+		if p.head == len(p.queue) && f.pass() {
+			continue
 		}
 		if n >= deliveriesPerTurn || p.head == len(p.queue) {
 			break

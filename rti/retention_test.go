@@ -119,3 +119,40 @@ func TestManyPublishersAreSlowedBeforeAnythingIsDropped(t *testing.T) {
 		}
 	})
 }
+
+func TestHostedBystandersShareTheRoomForWhatADirectFederatePublishes(t *testing.T) {
+	d := startDaemon(t, "hosted", nil, rti.WithLimits(rti.Limits{FederationMemory: 16 << 20}))
+	var configs []federate.Config
+	for _, name := range numbered(10) {
+		configs = append(configs, federate.Config{Name: name, NotRegulating: true})
+	}
+	consoles := d.join(configs...)
+	d.together(consoles, func(f *federate.Federate) error { _, err := f.Poll(d.ctx); return err })
+	source, err := federate.Join(d.ctx, federate.Config{RTI: d.address, Name: "source", Lookahead: 1, Direct: true})
+	d.must(err)
+	defer source.Close()
+	for range 40 {
+		d.must(d.publishSteps(source, 1, 64<<10))
+		_, err := source.Query(d.ctx) // nothing is left in transit
+		d.must(err)
+	}
+}
+
+func TestAPublicationCountsOnlyTheSubscribersThatItReaches(t *testing.T) {
+	d := startDaemon(t, "pipe", nil, rti.WithLimits(rti.Limits{FederationMemory: 8 << 20}))
+	names := numbered(10)
+	configs := []federate.Config{{Name: "source", Channels: []federate.Channel{{To: names[0], Lookahead: 1}}}}
+	for _, name := range names {
+		configs = append(configs, federate.Config{Name: name, NotRegulating: true})
+	}
+	all := d.join(configs...)
+	d.together(all, func(f *federate.Federate) error { return f.Subscribe(d.ctx, "state") })
+	d.together(all, func(f *federate.Federate) error { _, err := f.Poll(d.ctx); return err })
+	d.must(d.publishSteps(all[0], 1, 1<<20))
+	for i, want := range []int{1, 0} {
+		grant, err := all[1+i].Advance(d.ctx, 1)
+		if d.must(err); len(grant.Messages) != want {
+			t.Errorf("%s got %d messages, not %d", names[i], len(grant.Messages), want)
+		}
+	}
+}

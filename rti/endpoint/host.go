@@ -2,6 +2,7 @@ package endpoint
 
 import (
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/central"
@@ -18,6 +19,7 @@ import (
 type Host struct {
 	departed func(name string) (departed, sure bool)
 	room     int // bytes for a store
+	spare    int // and for the spare messages of all the endpoints' own stores
 	byID     map[uint32]*Endpoint
 	numbers  uint64 // of the last message
 
@@ -30,6 +32,7 @@ type Host struct {
 	members   []*Endpoint // by index in the roster, and nil for one that is elsewhere
 	hosted    []*Endpoint
 	elsewhere []int
+	observers int            // those that do not regulate
 	running   int            // those that are not frozen
 	clock     *central.Clock // nil unless all members are here
 	isCentral bool           // the clock takes the place of their modules
@@ -42,7 +45,8 @@ type Emit func(id uint32, output Output, err error)
 // of some name has left, and whether it is sure that it has forgotten none.
 func NewHost(memory int64, departed func(name string) (departed, sure bool)) *Host {
 	return &Host{
-		departed: departed, room: int(min(memory/2, mostKept)), byID: map[uint32]*Endpoint{}, subscribers: map[string][]*subscription{},
+		departed: departed, room: int(min(memory/2, mostKept)), spare: int(min(memory/8, math.MaxInt)),
+		byID: map[uint32]*Endpoint{}, subscribers: map[string][]*subscription{},
 	}
 }
 
@@ -117,9 +121,12 @@ func (h *Host) Thaw(roster *Roster, objects []*pb.Message, central bool, emit Em
 
 func (h *Host) regroup(roster *Roster, isCentral bool) {
 	h.members, h.hosted, h.elsewhere = make([]*Endpoint, len(roster.members)), nil, nil
+	h.observers = 0
 	for i, member := range roster.members {
 		if h.members[i] = h.byID[member.GetId()]; h.members[i] != nil {
-			h.hosted = append(h.hosted, h.members[i])
+			if h.hosted = append(h.hosted, h.members[i]); !member.GetState().GetRegulating() {
+				h.observers++
+			}
 		} else {
 			h.elsewhere = append(h.elsewhere, i)
 		}
@@ -165,6 +172,28 @@ func (h *Host) tick(by *Endpoint) {
 	}
 	if h.store.Weight() > 0 {
 		h.review(by)
+	}
+}
+
+// DeferPasses leaves it to the caller, for this epoch, when the clock goes over all the channels.
+func (h *Host) DeferPasses() {
+	if h.isCentral {
+		h.clock.Deferred = true
+	}
+}
+
+// PassDue reports whether a federate may be waiting only for Pass.
+func (h *Host) PassDue() bool {
+	return h.isCentral && h.running > 0 && h.clock.Deferred && h.clock.Stale()
+}
+
+// Pass has the clock go over all the channels.
+func (h *Host) Pass(emit Emit) {
+	if i := slices.IndexFunc(h.hosted, func(e *Endpoint) bool { return !e.dropped }); i >= 0 {
+		by := h.hosted[i]
+		by.begin()
+		h.settle(by, true)
+		emit(by.id, by.end(), nil)
 	}
 }
 

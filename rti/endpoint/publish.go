@@ -76,7 +76,7 @@ func (e *Endpoint) publish(m *pb.Message, group *bundles) {
 	for _, to := range e.audience.elsewhere {
 		group.add(to, m)
 	}
-	for _, s := range e.host.subscribers[m.GetTopic()] {
+	for _, s := range e.subscribers(m.GetTopic()) {
 		if to := s.endpoint; to != e && (e.audience.beside == nil || e.audience.beside[to.self]) {
 			group.add(to.self, m)
 			e.charge(to, m)
@@ -88,6 +88,22 @@ func (e *Endpoint) publish(m *pb.Message, group *bundles) {
 		e.markListeners()
 	}
 	e.host.store.Post(topics.Entry{Message: m, Number: number, Audience: e.audience.stored}, &e.kept)
+}
+
+// subscribers includes the subscriptions to a topic of all in the audience that have the same host.
+// It is no longer than the federate's channels, since many may share a topic that only neighbours hear.
+func (e *Endpoint) subscribers(topic string) []*subscription {
+	all := e.host.subscribers[topic]
+	if e.audience.beside == nil || len(all) <= len(e.audience.members) {
+		return all
+	}
+	near := make([]*subscription, 0, len(e.audience.members))
+	for _, member := range e.audience.members {
+		if to := e.beside(member); to != nil && to.subscriptions.byTopic[topic] != nil {
+			near = append(near, to.subscriptions.byTopic[topic])
+		}
+	}
+	return near
 }
 
 // markListeners has the host keep messages for the audience. Others must not hold its store back.

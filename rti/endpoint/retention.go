@@ -75,16 +75,16 @@ func (e *Endpoint) trim() {
 	if store.Weight() == 0 {
 		return
 	}
-	floor, room := e.floor(), mostKept
+	floor, spare, room := e.floor(), mostSpare, mostKept
 	if e.hold.at(floor); e.isBystander() {
 		store.Pass(tm.Forever, floor)
 	} else {
 		store.Pass(floor, floor)
 	}
 	if e.host != nil {
-		room = e.host.room
+		spare, room = min(spare, e.host.spare/max(e.host.observers, 1)), e.host.room
 	}
-	store.Shed(min(mostSpare, room/4), room)
+	store.Shed(spare, room)
 }
 
 // retention is what a host remembers of its last look at who holds its store back.

@@ -28,7 +28,7 @@ func (e *Endpoint) WeighSends(step *pb.Step) (weight int64) {
 		switch {
 		case m.GetTo() != "":
 		case e.shares(m):
-			copies += len(e.audience.elsewhere) + len(e.host.subscribers[m.GetTopic()])
+			copies += len(e.audience.elsewhere) + len(e.subscribers(m.GetTopic()))
 		default:
 			copies = len(e.audience.members)
 		}

@@ -16,6 +16,9 @@ import (
 // Invariant: each waiting federate is in exactly one place from which it will be looked at again.
 // That is fresh, held, the watchers of those who block it, or undecided.
 type Clock struct {
+	// Deferred leaves every pass over the whole graph to a thorough Settle.
+	Deferred bool
+
 	graph     *reach.Graph
 	federates []federate
 
@@ -154,11 +157,14 @@ func (c *Clock) Settle(thorough bool) []int {
 			c.decide(i)
 		}
 	}
-	if c.fresh = c.fresh[:0]; c.stale && (thorough || len(c.released) == 0) {
+	if c.fresh = c.fresh[:0]; c.stale && (thorough || len(c.released) == 0 && !c.Deferred) {
 		c.pass()
 	}
 	return c.released
 }
+
+// Stale reports whether a thorough Settle might release a federate.
+func (c *Clock) Stale() bool { return c.stale && len(c.undecided) > 0 }
 
 func (c *Clock) decide(i int) {
 	f := &c.federates[i]
