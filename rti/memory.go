@@ -78,9 +78,12 @@ func (f *federation) checkMemory() {
 		return
 	}
 	if heaviest := f.countMemory(); f.memory.atMost > f.limits.FederationMemory && heaviest != nil {
-		f.evict(heaviest, pb.ErrorCode_ERROR_CODE_LIMIT, fmt.Sprintf(
-			"its messages, objects and channels exceed %s, and the most, %s, are for federate %q: send less far ahead, or read sooner",
-			f.memoryLimit(), showBytes(heaviest.weight()), heaviest.name))
+		reason := fmt.Sprintf("its messages, objects and channels exceed %s, and the most, %s, are for federate %q: send less far ahead, or read sooner",
+			f.memoryLimit(), showBytes(heaviest.weight()), heaviest.name)
+		if shared := int64(f.memory.shared); shared > f.limits.FederationMemory/2 {
+			reason += fmt.Sprintf("; and %s are published messages and objects that all share: remove objects that are done with, above all before finishing", showBytes(shared))
+		}
+		f.evict(heaviest, pb.ErrorCode_ERROR_CODE_LIMIT, reason)
 	}
 }
 

@@ -1,7 +1,9 @@
 package rti_test
 
 import (
+	"errors"
 	"fmt"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -155,4 +157,25 @@ func TestAPublicationCountsOnlyTheSubscribersThatItReaches(t *testing.T) {
 			t.Errorf("%s got %d messages, not %d", names[i], len(grant.Messages), want)
 		}
 	}
+}
+
+func TestTheErrorNamesObjectsThatWereLeftBehind(t *testing.T) {
+	d := startDaemon(t, "pipe", nil, rti.WithLimits(rti.Limits{FederationMemory: 1 << 20}))
+	host := d.join(federate.Config{Name: "host", Lookahead: 1})[0]
+	for _, name := range numbered(20) {
+		visitor, err := federate.Join(d.ctx, d.configure(federate.Config{Name: name, Lookahead: 1}))
+		d.must(err)
+		d.Cleanup(visitor.Close)
+		d.must(visitor.Send(d.ctx, federate.Message{Topic: "t", Time: visitor.Now() + 1, Object: "o", Action: federate.Register, Attributes: map[string][]byte{"x": bulk[:100<<10]}}))
+		_, err = visitor.Finish(d.ctx)
+		if err = errors.Join(err, visitor.Resign(d.ctx)); err != nil {
+			if !strings.Contains(err.Error(), "objects that all share") {
+				t.Error(err)
+			}
+			return
+		}
+		_, err = host.Advance(d.ctx, host.Now()+2)
+		d.must(err)
+	}
+	t.Error("the objects were not counted")
 }
