@@ -17,7 +17,8 @@ func newBoundedCodec() boundedCodec { return boundedCodec{encoding.GetCodecV2(gr
 
 func (c boundedCodec) Marshal(message any) (mem.BufferSlice, error) {
 	response, ok := message.(*pb.SessionResponse)
-	if !ok || response.GetGrant() == nil {
+	// wire.Append would drop unknown fields, which fedsim conform sends on purpose.
+	if !ok || response.GetGrant() == nil || len(response.ProtoReflect().GetUnknown()) > 0 {
 		return c.CodecV2.Marshal(message)
 	}
 	size := 128
