@@ -199,4 +199,7 @@ func (f *federation) emitFor(id uint32, output endpoint.Output, err error) {
 	if f.emit(m, output); err != nil {
 		f.blame(m, err)
 	}
+	if output.Snapshot != nil {
+		f.checkMemory() // each has a copy of every object, and the next is about to be made
+	}
 }
