@@ -72,7 +72,7 @@ func TestModelsUseOnlyArithmeticThatArchitecturesAgreeOn(t *testing.T) {
 
 var (
 	inexact = regexp.MustCompile(`^math\.|^math/cmplx\.|^math/rand.*(Norm|Exp)Float64|^gonum\.org/`)
-	exact   = regexp.MustCompile(`(?i)^math\.(arch)?(abs|ceil|floor|trunc|round|sqrt|ldexp|frexp|modf?|max|min|is.*|float.*|inf|nan)(\.abi0)?$`)
+	exact   = regexp.MustCompile(`(?i)^math\.(arch)?(abs|ceil|floor|trunc|round|sqrt|ldexp|frexp|modf?|max|min|is.*|float.*|inf|nan)(\.abi0)?$|^gonum\.org/v1/gonum/graph/formats/`) // the last only parse text
 )
 
 type machineCode struct {
