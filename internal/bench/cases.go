@@ -25,6 +25,11 @@ var defaultCases = []benchCase{
 	{"baseline-280", preparation(baselineGrowth)},
 	{"editions", editions("14")},
 	{"editions-cubic", editions("14", "--set=tcp=null")},
+	{"campus-7-release", preparation(campusesBesideRelease)},
+	{"phold-release", preparation(pholdBesideRelease)},
+	{"paged-release", preparation(pagedBesideRelease)},
+	{"fabric-128", preparation(smallFabric)},
+	{"fabric-8192", preparation(largeFabric)},
 	{"fat-tree", preparation(fatTreeBesideNS3)},
 	{"fat-tree-long", preparation(fatTreeSplit)},
 	{"phold-10-1ms", densePhold(0.1, time.Millisecond)},
@@ -43,7 +48,8 @@ var defaultCases = []benchCase{
 }
 
 var otherCases = []benchCase{
-	{"largest", largestRun{campuses: 3584, seconds: 436, bytesPerNode: 2048}},
+	{"largest", largestRun{campuses: 3584, times: 1.3, seconds: 436, bytesPerNode: 2048}},
+	{"largest-tenth", largestRun{campuses: 358, times: 1.3}},
 	{"watched", watching{"baseline", "--set=topology.campuses=28", "-n=2"}},
 	{"setup-ring", setupOfRing},
 	{"setup-transit-stub", setupOfTransitStub},

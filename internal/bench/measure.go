@@ -50,7 +50,12 @@ func (prepare preparation) run(ctx context.Context, s *session, name, dir string
 	if err != nil {
 		return err
 	}
-	m := c.measure(ctx, s.repeats, s.slowRepeats, os.Stderr)
+	return s.compare(ctx, name, c, s.repeats, s.slowRepeats)
+}
+
+// compare measures, prints the table, and keeps the verdicts.
+func (s *session) compare(ctx context.Context, name string, c comparison, repeats, slowRepeats int) error {
+	m := c.measure(ctx, repeats, slowRepeats, os.Stderr)
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}

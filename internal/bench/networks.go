@@ -2,15 +2,10 @@ package main
 
 import (
 	"context"
-	_ "embed"
-	"os"
 	"path/filepath"
 
 	"github.com/fedsim-rti/fedsim/internal/bench/peers"
 )
-
-//go:embed fat-tree.yaml
-var fatTree []byte
 
 // scenarioIn is where a case keeps its scenario.
 func scenarioIn(dir string) string { return filepath.Join(dir, "scenario.yaml") }
@@ -43,9 +38,17 @@ func ns3Campus(s *session, dir string) contender {
 // campusFiles holds fedsim to one core, as the peer is: its garbage collector gets no other.
 func campusFiles(campuses int, peer func(s *session, dir string) contender, times float64) preparation {
 	return func(ctx context.Context, s *session, dir string) (comparison, error) {
-		ours, theirs := s.simulation("fedsim, one core", dir, []string{"GOMAXPROCS=1"}, scenarioIn(dir), "-n=1"), peer(s, dir)
+		ours, theirs := s.simulation("fedsim, one core", dir, oneCore, scenarioIn(dir), "-n=1"), peer(s, dir)
 		return comparison{packetHops, []contender{ours, theirs}, []target{{ours.name, times, theirs.name}}}, peers.WriteCampus(ctx, dir, campuses)
 	}
+}
+
+func campusesBesideRelease(ctx context.Context, s *session, dir string) (comparison, error) {
+	c, campuses := comparison{unit: packetHops}, s.workload("", dir, scenarioIn(dir))
+	release, today := c.enterOneCore(campuses)
+	c.aim(today, 1.15, release)
+	c.enterSplits(campuses)
+	return c, peers.WriteCampus(ctx, dir, 7)
 }
 
 func baselineTransports(_ context.Context, s *session, dir string) (comparison, error) {
@@ -64,18 +67,4 @@ func baselineGrowth(_ context.Context, s *session, dir string) (comparison, erro
 	large := s.simulation("280 campuses", dir, nil, "baseline", "--set=topology.campuses=280", "-n=2")
 	large.slow, large.model = true, large.name
 	return comparison{packetHops, []contender{small, large}, []target{{large.name, 0.85, small.name}}}, nil
-}
-
-// fatTreeBesideNS3 allows for the two drawing different paths, on which flows meet different others.
-func fatTreeBesideNS3(_ context.Context, s *session, dir string) (comparison, error) {
-	ours, theirs := s.simulation("2 federates", dir, nil, scenarioIn(dir), "-n=2"), ns3(s, dir, tolerance{count: 0.01, duration: 0.1})
-	return comparison{packetHops, []contender{ours, theirs}, []target{{ours.name, 50, theirs.name}}}, os.WriteFile(scenarioIn(dir), fatTree, 0o600)
-}
-
-// fatTreeSplit runs the same load for longer than ns-3 could.
-func fatTreeSplit(_ context.Context, s *session, dir string) (comparison, error) {
-	const arrivals, duration = "--set=traffic.0.start.max=80ms", "--set=duration=83ms"
-	one := s.simulation("1 federate", dir, nil, scenarioIn(dir), arrivals, duration, "-n=1")
-	two := s.simulation("2 federates", dir, nil, scenarioIn(dir), arrivals, duration, "-n=2")
-	return comparison{packetHops, []contender{one, two}, []target{{two.name, 1.5, one.name}}}, os.WriteFile(scenarioIn(dir), fatTree, 0o600)
 }

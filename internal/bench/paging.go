@@ -70,20 +70,44 @@ func (r pagedRun) measure(ctx context.Context, table io.Writer, fedsim peers.Fed
 	if err != nil {
 		return err
 	}
+	if err := r.check(c); err != nil {
+		return err
+	}
 	f, speed := c.PerFederate[0], ""
-	switch {
-	case f.Spill == nil:
-		return errors.New("nothing was paged, so this would measure memory: lower the budget")
-	case !f.Spill.Direct:
-		return errors.New("the spill folder has no direct I/O, so this would measure memory: set TMPDIR to a disk")
-	case c.PeakRSS > r.memory+64*mebibyte:
-		return fmt.Errorf("a process took %d MiB, on a budget of %d", c.PeakRSS/mebibyte, r.memory/mebibyte)
-	case whole.Digest != "" && c.Digest != whole.Digest:
-		return fmt.Errorf("the digest is %s, and %s in memory", c.Digest, whole.Digest)
-	case whole.Digest != "":
+	if whole.Digest != "" {
+		if c.Digest != whole.Digest {
+			return fmt.Errorf("the digest is %s, and %s in memory", c.Digest, whole.Digest)
+		}
 		speed = fmt.Sprintf("%.2fx", whole.Run/c.Run)
 	}
 	fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%d\t%.1f\t%.0f%%\t%.0f%%\t%s\n", r.label, r.memory/mebibyte, c.PeakRSS/mebibyte,
 		f.Spill.Size/mebibyte, (f.Spill.Read+f.Spill.Written)/mebibyte, c.Run, 100*f.Busy/c.Run, 100*f.Disk/c.Run, speed)
 	return nil
+}
+
+// check makes sure that a run measured the disk.
+func (r pagedRun) check(c peers.Cost) error {
+	switch spill := c.PerFederate[0].Spill; {
+	case spill == nil || spill.Read == 0:
+		return errors.New("nothing was paged, so this would measure memory: lower the budget")
+	case !spill.Direct:
+		return errors.New("the spill folder has no direct I/O, so this would measure memory: set TMPDIR to a disk")
+	case c.PeakRSS > r.memory+64*mebibyte:
+		return fmt.Errorf("a process took %d MiB, on a budget of %d", c.PeakRSS/mebibyte, r.memory/mebibyte)
+	}
+	return nil
+}
+
+// pagedBesideRelease has events that cost little, so that a slower kernel or pager would show.
+func pagedBesideRelease(_ context.Context, s *session, dir string) (comparison, error) {
+	c := comparison{unit: events}
+	for _, r := range []pagedRun{
+		{"140 campuses", "baseline --set=topology.campuses=140 --set=duration=6s", 16e6},
+		trend("Poisson", "cost=2us", 5e6),
+	} {
+		w := s.workload(r.label, dir, append(strings.Fields(r.args), "-n=1", fmt.Sprint("--memory=", r.memory))...)
+		release, today := c.enterChecked(w, func(cost peers.Cost, _ bool) error { return r.check(cost) })
+		c.aim(today, 1, release)
+	}
+	return c, nil
 }

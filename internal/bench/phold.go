@@ -32,3 +32,19 @@ func besideROSS(times float64, model peers.Phold) preparation {
 		return comparison{events, []contender{ours, ross}, []target{{ours.name, times, ross.name}}}, nil
 	}
 }
+
+// pholdBesideRelease runs the preset, then with more events that cross, and then with few events for each entity.
+func pholdBesideRelease(_ context.Context, s *session, dir string) (comparison, error) {
+	const toAll = "--set=phold.neighbors=all"
+	c := comparison{unit: events}
+	for _, w := range []workload{
+		s.workload("preset", dir, "phold", "--set=duration=60s"),
+		s.workload("half remote", dir, "phold", "--set=duration=60s", toAll, "--set=phold.remote=0.5", "--set=phold.lookahead=28ms"),
+		s.workload("million", dir, "phold", "--set=duration=4s", toAll, "--set=phold.entities=1048576", "--set=phold.population=1", "--set=phold.lookahead=100ms"),
+	} {
+		one, two := c.enterSplits(w)
+		c.aim(one, 1, c.enter(w.released("1 federate", nil, "-n=1")))
+		c.aim(two, 1, c.enter(w.released("2 federates", nil, "-n=2")))
+	}
+	return c, nil
+}

@@ -14,6 +14,7 @@ type work struct {
 	flows, completed int
 	meanSeconds      float64
 	digest           string
+	federates        int // is shown, and never compared
 }
 
 // tolerance is how far a peer's work may be from the reference's, as shares of it.
@@ -24,7 +25,7 @@ type tolerance struct {
 
 func workOf(r peers.Result, u unit) work {
 	completed, mean := r.Completed()
-	return work{u.count(r), r.Crossings, len(r.Flows), completed, mean, r.Digest}
+	return work{u.count(r), r.Crossings, len(r.Flows), completed, mean, r.Digest, r.Federates}
 }
 
 func (w work) check(reference work, t tolerance, u unit) error {
@@ -46,11 +47,15 @@ func (w work) check(reference work, t tolerance, u unit) error {
 
 // String is the evidence, beyond the count, that two runs did the same.
 func (w work) String() string {
+	text := "all done"
 	switch {
 	case w.flows > 0:
-		return fmt.Sprintf("%d of %d flows, mean %.6g s", w.completed, w.flows, w.meanSeconds)
+		text = fmt.Sprintf("%d of %d flows, mean %.6g s", w.completed, w.flows, w.meanSeconds)
 	case w.crossings > 0:
-		return fmt.Sprintf("%d between processes", w.crossings)
+		text = fmt.Sprintf("%d between processes", w.crossings)
 	}
-	return "all done"
+	if w.federates > 0 {
+		text += fmt.Sprintf(", -n %d, digest %s", w.federates, w.digest)
+	}
+	return text
 }

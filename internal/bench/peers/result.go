@@ -13,6 +13,7 @@ import (
 type Result struct {
 	RunSeconds float64 `json:"run_seconds"` // wall time, without set-up
 	PacketHops uint64  `json:"packet_hops"` // 0 if the simulator doesn't count them
+	Federates  int     `json:"federates"`   // 0 for a peer
 	Events     uint64  `json:"events"`
 	Crossings  uint64  `json:"event_messages"` // events that went from one process to another
 	Steps      uint64  `json:"-"`              // of time, by each federate

@@ -17,6 +17,11 @@ type Cost struct {
 	CPU time.Duration
 }
 
+// Result gives what is compared between runs. It leaves out the flows, for which the digest vouches.
+func (c Cost) Result() Result {
+	return Result{RunSeconds: c.Run, PacketHops: c.PacketHops, Federates: c.Federates, Events: c.Events, Digest: c.Digest}
+}
+
 // Cost calls `fedsim run` with the given arguments. No other child may end meanwhile.
 func (f Fedsim) Cost(ctx context.Context, args ...string) (Cost, error) {
 	before := childrenCPU()
