@@ -72,7 +72,7 @@ func (f *Federate) Simulate(ctx context.Context, s Simulation) (Timing, error) {
 		edges.Add(1)
 	}
 	for done := s.End <= 0; !done; {
-		next := s.Kernel.Next()
+		next := s.Kernel.NextEdge()
 		if s.End != Forever {
 			next = min(next, s.End-1) // it must see the last instant to know that nothing more comes
 		}

@@ -158,7 +158,7 @@ func (b *builder) addNodes(d *draft) {
 		ports += b.ends[id]
 	}
 	memory.Expect(arcBytes * int64(links))
-	d.ends = make([]uint32, ports)
+	d.ends, d.rings = make([]uint32, ports), newRings()
 	d.links, d.accepted = make([]link, 0, links), make([]uint64, links)
 	for _, id := range d.members {
 		for _, arc := range b.graph.Arcs(id) {
@@ -178,8 +178,8 @@ func (b *builder) start(n *Network, wrap func(*clusterState) sim.Handler) error 
 		if d == nil {
 			continue
 		}
-		d.rerouter = b.rerouter
-		setup := sim.Setup{Entities: d.members, Handler: wrap(d.clusterState)}
+		d.rerouter, d.lookahead = b.rerouter, d.shortestLink(uint32(id))
+		setup := sim.Setup{Entities: d.members, Handler: wrap(d.clusterState), Lookahead: d.lookahead}
 		setup.ShortDelay, setup.LongDelay = d.hopDelays()
 		if err := d.cluster.Init(setup); err != nil {
 			return err
@@ -199,6 +199,17 @@ func (b *builder) start(n *Network, wrap func(*clusterState) sim.Handler) error 
 		}
 	}
 	return nil
+}
+
+// shortestLink is the least delay between two of the cluster's nodes, or Forever.
+func (d *draft) shortestLink(cluster uint32) time.Duration {
+	shortest := sim.Forever
+	for i := range d.links {
+		if l := &d.links[i]; l.far.Cluster == cluster {
+			shortest = min(shortest, l.delay)
+		}
+	}
+	return shortest
 }
 
 // hopDelays spans the times that a hop can take, for the cluster's timing wheel.

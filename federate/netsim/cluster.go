@@ -12,9 +12,10 @@ type clusterState struct {
 	counters  Counters
 	delivered uint64 // payload bytes
 	nodes     []node
-	links     []link              // by node, then in the order of Config.Links
-	accepted  []uint64            // bytes, by plain link; apart, so that a link fits a cache line
-	starts    slab[time.Duration] // of queued packets
+	links     []link   // by node, then in the order of Config.Links
+	accepted  []uint64 // bytes, by plain link; apart, so that a link fits a cache line
+	rings     rings
+	lookahead time.Duration `sim:"-"` // the shortest link between two of its nodes
 
 	ends       []uint32 // by node, then port: an index into the slice for that kind of end
 	senders    []tcpSender
@@ -70,16 +71,25 @@ func (s *clusterState) State() any { return s }
 
 // Handle runs one event at a node.
 func (s *clusterState) Handle(c *sim.Cluster, e *sim.Event) {
+	if p := (*packet)(&e.Data); p.A > routeEnd && c.Attachment(e) == nil {
+		s.counters.PacketHops++
+		s.forward(c, p)
+	} else {
+		s.handleOther(c, e)
+	}
+}
+
+// handleOther is for all but a packet that passes through with its whole route in one word.
+//
+//go:noinline
+func (s *clusterState) handleOther(c *sim.Cluster, e *sim.Event) {
 	p := packet(e.Data)
 	if p.A != 0 {
 		s.counters.PacketHops++
 	}
-	switch attached := c.Attachment(e); {
-	case len(attached) > 0:
+	if attached := c.Attachment(e); len(attached) > 0 {
 		s.handleAttached(c, p, attached)
-	case p.A > routeEnd:
-		s.forward(c, p)
-	default:
+	} else {
 		s.deliver(c, p, nil)
 	}
 }
@@ -106,7 +116,7 @@ func (s *clusterState) emit(c *sim.Cluster, from *flowEnd, p packet) {
 	case p.A == noRoute:
 		s.discard(c.Now(), p)
 	case from.route.words == 0:
-		s.forward(c, p)
+		s.forward(c, &p)
 	default:
 		s.forwardLong(c, p, s.laterWords(from.route), 0)
 	}
@@ -122,49 +132,6 @@ func (s *clusterState) emitWith(c *sim.Cluster, from *flowEnd, p packet, cargo [
 	p.A, p.C, p.D = from.route.first, p.C|flagCargo, p.D|uint64(len(cargo))
 	s.scratch = append(append(s.scratch[:0], s.laterWords(from.route)...), cargo...)
 	s.forwardLong(c, p, s.scratch, 0)
-}
-
-// choose returns the position of the link that a route word names at the current node, and the rest of the word.
-func (s *clusterState) choose(c *sim.Cluster, word uint64) (uint32, uint64) {
-	n := &s.nodes[c.Self().Index]
-	width := n.choiceBits & 63
-	return n.firstLink + uint32(word&(1<<width-1)), word >> width
-}
-
-// forward sends a packet over the next link of its route, or drops it. It is apart from
-// forwardLong so that its arguments fit in registers.
-func (s *clusterState) forward(c *sim.Cluster, p packet) {
-	var i uint32
-	i, p.A = s.choose(c, p.A)
-	if l := &s.links[i]; l.detail != 0 {
-		s.cross(c, l, p, nil, 0)
-	} else if l.idle(c.Now()) || s.enqueue(l, c.Now()) {
-		s.accepted[i] += uint64(p.size())
-		c.Send(l.far, l.transmit(c.Now(), p.size()), sim.Data(p))
-	} else {
-		s.countOverflow(i, p)
-	}
-}
-
-// forwardLong is forward for a packet with an attachment, or one that is to arrive late.
-func (s *clusterState) forwardLong(c *sim.Cluster, p packet, attached []byte, late time.Duration) {
-	if p.A == routeEnd {
-		p.A, attached = nextWord(attached)
-	}
-	var i uint32
-	i, p.A = s.choose(c, p.A)
-	if l := &s.links[i]; l.detail != 0 {
-		s.cross(c, l, p, attached, late)
-	} else if l.idle(c.Now()) || s.enqueue(l, c.Now()) {
-		s.accepted[i] += uint64(p.size())
-		if arrival := l.transmit(c.Now(), p.size()) + late; len(attached) == 0 {
-			c.Send(l.far, arrival, sim.Data(p))
-		} else {
-			c.SendWith(l.far, arrival, sim.Data(p), attached)
-		}
-	} else {
-		s.countOverflow(i, p)
-	}
 }
 
 // endIndex is the position of one of the current node's flow ends in the slices for its kind.

@@ -45,10 +45,8 @@ func (s *clusterState) nextTurn(i uint32, now time.Duration) time.Duration {
 		return q.lastStart
 	case !s.full(l, now):
 		return now
-	case l.length > 0:
-		return s.starts.cells[l.older.head].value
-	case l.newest > now:
-		return l.newest
+	case s.waiting(l, now) > 0:
+		return *s.rings.start(&l.queue, l.queue.head)
 	default:
 		return l.free
 	}

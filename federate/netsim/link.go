@@ -60,56 +60,16 @@ type link struct {
 	far     sim.Address
 	carry   uint32 // the fraction of a nanosecond beyond free
 	limit   uint32
-
-	// Starts that have passed stay until the link is next found busy.
-	newest time.Duration // the last start; kept here because most queues hold only one
-	older  chain         // the starts before that
-	length uint32        // of older
+	queue   queue
 
 	detail uint32 // 1 + its position in the cluster's details, or 0 for a plain drop-tail link
 }
 
 // transmit puts a packet on the link, and returns when its last bit arrives.
 func (l *link) transmit(now time.Duration, size uint32) time.Duration {
-	if l.free < now {
-		l.free, l.carry = now, 0
-	}
-	var takes time.Duration
-	takes, l.carry = l.perByte.times(size, l.carry)
-	l.free += takes
+	// The carry is dropped if the link has been idle. This is times again, so that it can be inlined.
+	fraction := uint64(l.perByte&fractionMask)*uint64(size) + uint64(l.carry&^uint32((l.free-now)>>63))
+	l.free = max(l.free, now) + time.Duration(uint64(l.perByte>>fractionBits)*uint64(size)+fraction>>fractionBits)
+	l.carry = uint32(fraction & fractionMask)
 	return l.free + l.delay
-}
-
-// idle reports whether a packet can start at once.
-func (l *link) idle(now time.Duration) bool { return l.free <= now && now <= horizon }
-
-// waiting counts the packets in a link's queue, and forgets those that have left it.
-func (s *clusterState) waiting(l *link, now time.Duration) uint32 {
-	if l.newest > now {
-		for l.length > 0 && s.starts.cells[l.older.head].value <= now {
-			s.starts.remove(&l.older, 0)
-			l.length--
-		}
-		return l.length + 1
-	}
-	if l.length > 0 {
-		s.starts.release(&l.older)
-		l.length = 0
-	}
-	return 0
-}
-
-// enqueue makes a packet wait for a link that is not idle, or drops it and reports false.
-func (s *clusterState) enqueue(l *link, now time.Duration) bool {
-	waiting := s.waiting(l, now)
-	if waiting >= l.limit || max(l.free, now) > horizon {
-		s.counters.PacketsDropped++
-		return false
-	}
-	if waiting > 0 {
-		s.starts.insert(&l.older, l.older.tail, l.newest)
-		l.length++
-	}
-	l.newest = l.free
-	return true
 }

@@ -23,7 +23,7 @@ type outage struct{ down, up time.Duration }
 
 var never = outage{sim.Forever, sim.Forever}
 
-// cross is the slow way over a link. For one that is only observed, it sends what forward would.
+// cross is the general way over a link with a detail. For one that is only observed, it sends what forward would.
 func (s *clusterState) cross(c *sim.Cluster, l *link, p packet, attached []byte, late time.Duration) {
 	d, now := &s.details[l.detail-1], c.Now()
 	s.sampleLink(d, now)
@@ -36,14 +36,12 @@ func (s *clusterState) cross(c *sim.Cluster, l *link, p packet, attached []byte,
 		s.drop(now, d, p)
 		return
 	}
-	if !l.idle(now) {
-		if !s.enqueue(l, now) {
-			d.totals.Drops++
-			s.losses.add(p)
-			return
-		}
-		d.totals.PeakQueue = max(d.totals.PeakQueue, l.length+1)
+	if !s.enqueue(l, now) {
+		d.totals.Drops++
+		s.losses.add(p)
+		return
 	}
+	d.totals.PeakQueue += uint32(s.rings.excess(&l.queue, uint64(d.totals.PeakQueue), now))
 	if v == verdictMark && !p.has(flagMarked) {
 		p.C |= flagMarked
 		d.totals.Marks++
@@ -60,7 +58,11 @@ func (s *clusterState) cross(c *sim.Cluster, l *link, p packet, attached []byte,
 		s.drop(now, d, p)
 		return
 	}
-	c.SendWith(l.far, arrival+late, sim.Data(p), attached)
+	if len(attached) == 0 {
+		c.Send(l.far, arrival+late, sim.Data(p))
+	} else {
+		c.SendWith(l.far, arrival+late, sim.Data(p), attached)
+	}
 }
 
 func (s *clusterState) drop(now time.Duration, d *linkDetail, p packet) {
@@ -75,7 +77,7 @@ func (s *clusterState) nextFailure(l *link, d *linkDetail, now time.Duration) ti
 		o := s.outages[d.outage]
 		if o.down <= now && l.free > o.down {
 			d.flushed += d.backlog(l, o.down)
-			l.free, l.carry, l.newest = o.down, 0, 0
+			l.free, l.carry, l.queue.head = o.down, 0, l.queue.tail
 		}
 		if now < o.up {
 			return o.down

@@ -27,10 +27,11 @@ func TestTransmissionTimeAtEverySpeed(t *testing.T) {
 
 func TestQueueAgreesWithAListOfStarts(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	var s clusterState
+	s := clusterState{rings: newRings()}
 	limits := []uint32{0, 1, 2, 5, 30}
 	links, starts := make([]link, len(limits)), make([][]time.Duration, len(limits))
 	free := make([]time.Duration, len(limits))
+	s.links = links
 	for i, limit := range limits {
 		links[i] = link{perByte: newByteTime(8e9), delay: 7, limit: limit} // a byte takes 1 ns
 	}
@@ -45,7 +46,7 @@ func TestQueueAgreesWithAListOfStarts(t *testing.T) {
 		starts[i] = slices.DeleteFunc(starts[i], func(start time.Duration) bool { return start <= now })
 		fits := free[i] <= now || len(starts[i]) < int(limits[i])
 		l := &links[i]
-		if accepted := l.idle(now) || s.enqueue(l, now); accepted != fits {
+		if accepted := s.enqueue(l, now); accepted != fits {
 			t.Fatalf("step %d: with %d of %d waiting, accepted is %v", step, len(starts[i]), limits[i], accepted)
 		}
 		if !fits {
@@ -61,8 +62,23 @@ func TestQueueAgreesWithAListOfStarts(t *testing.T) {
 	if drops == 0 || s.counters.PacketsDropped != drops {
 		t.Errorf("counted %d drops, want %d and above 0", s.counters.PacketsDropped, drops)
 	}
-	if len(s.starts.cells) > 40 {
-		t.Errorf("queues of 38 packets in all use %d cells", len(s.starts.cells))
+}
+
+func TestQueuesTakeMemoryForThePacketsThatWaitNow(t *testing.T) {
+	const links, burst = 100, 1000
+	s := clusterState{rings: newRings(), links: slices.Repeat([]link{{perByte: newByteTime(8e9), limit: burst}}, links)}
+	for i := range s.links {
+		l, now := &s.links[i], time.Duration(2*burst*i)
+		for range burst {
+			s.enqueue(l, now)
+			l.transmit(now, 1)
+		}
+		if waiting := s.waiting(l, now+burst/2); waiting != burst/2-1 {
+			t.Fatalf("link %d has %d waiting when half are sent, want %d", i, waiting, burst/2-1)
+		}
+	}
+	if len(s.rings.cells) > 8*burst {
+		t.Errorf("queues of %d packets, one after another, use %d cells", burst, len(s.rings.cells))
 	}
 }
 

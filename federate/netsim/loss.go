@@ -21,7 +21,7 @@ type lossLog struct {
 func (s *clusterState) discard(now time.Duration, p packet) {
 	s.counters.PacketsDropped++
 	s.losses.add(p)
-	s.lastOffLink = now
+	s.lastOffLink = max(s.lastOffLink, now)
 }
 
 // add takes any packet that is dropped.

@@ -81,18 +81,6 @@ func (s *clusterState) sampleLink(d *linkDetail, now time.Duration) {
 	}
 }
 
-// peekQueue is waiting without its changes to the link.
-func (s *clusterState) peekQueue(l *link, at time.Duration) uint32 {
-	if l.newest <= at {
-		return 0
-	}
-	waiting := l.length + 1
-	for cell := l.older.head; cell != 0 && s.starts.cells[cell].value <= at; cell = s.starts.cells[cell].next {
-		waiting--
-	}
-	return waiting
-}
-
 func (s *clusterState) beforeFlowEvent(flow uint32, now time.Duration) {
 	i, watched := slices.BinarySearchFunc(s.observed.flows, flow, func(w watchedFlow, id uint32) int {
 		return cmp.Compare(w.id, id)

@@ -81,7 +81,7 @@ func outsidePacket(k kind, size uint32, cargo int) packet {
 
 // sendOutside sends an outside packet from the current node. The attachment is a route and cargo.
 func (s *clusterState) sendOutside(c *sim.Cluster, size uint32, attached []byte, cargo int) {
-	s.lastOffLink = c.Now() // it may be dropped here
+	s.lastOffLink = max(s.lastOffLink, c.Now()) // it may be dropped here
 	if len(attached) == cargo {
 		s.counters.PacketsDropped++
 		return

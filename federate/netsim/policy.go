@@ -36,7 +36,7 @@ const (
 func (s *clusterState) judge(c *sim.Cluster, l *link, d *linkDetail, capable bool) verdict {
 	switch p := &s.policies[d.policy]; p.discipline {
 	case DisciplineThreshold:
-		if capable && uint64(s.waiting(l, c.Now())) > p.low {
+		if capable && s.rings.excess(&l.queue, p.low, c.Now()) != 0 {
 			return verdictMark
 		}
 	case DisciplineECN:

@@ -172,7 +172,7 @@ func (t *tcpSender) onTimer(c *sim.Cluster, s *clusterState) {
 
 func (t *tcpSender) onTimeout(c *sim.Cluster, s *clusterState, x *tracker) {
 	if t.countTimeout(c, s); t.timeouts >= leastTimeouts && t.estimator.rto >= lastRTO {
-		if t.phase, s.lastOffLink = phaseAbandoned, c.Now(); x != nil {
+		if t.phase, s.lastOffLink = phaseAbandoned, max(s.lastOffLink, c.Now()); x != nil {
 			x.close(s)
 		}
 		return

@@ -9,7 +9,7 @@ import (
 
 const (
 	attachmentUnit   = 16 // handles count in these, and the smallest block is one
-	attachmentHeader = 4  // the length; in a free block, the handle of the next one
+	attachmentHeader = 8  // the length, or in a free block the next one's handle; then what a record displaced
 )
 
 // attachments stores the bytes that events carry, in blocks whose sizes are powers of two.
@@ -48,6 +48,14 @@ func (a *attachments) load(handle uint32) []byte {
 	block := a.block(handle)
 	end := attachmentHeader + binary.LittleEndian.Uint32(block)
 	return block[attachmentHeader:end:end]
+}
+
+func (a *attachments) displaced(handle uint32) uint32 {
+	return binary.LittleEndian.Uint32(a.block(handle)[4:])
+}
+
+func (a *attachments) setDisplaced(handle, bits uint32) {
+	binary.LittleEndian.PutUint32(a.block(handle)[4:], bits)
 }
 
 func (a *attachments) release(handle uint32) {

@@ -40,16 +40,13 @@ type outboxPeer struct {
 	spare    []byte
 }
 
-func (o *outbox) batchFor(rank int) *Batch {
+// startBatch is for a rank that has none being filled, or a full one.
+func (o *outbox) startBatch(rank int) {
 	if rank >= len(o.peers) {
 		o.peers = append(o.peers, make([]outboxPeer, rank+1-len(o.peers))...)
 	}
 	peer := &o.peers[rank]
 	if peer.filling != 0 {
-		b := &o.batches[peer.filling-1]
-		if len(b.Packed) < batchTarget {
-			return b
-		}
 		peer.lastSize = batchTarget
 	}
 	if peer.spare == nil {
@@ -57,17 +54,21 @@ func (o *outbox) batchFor(rank int) *Batch {
 	}
 	o.batches = append(o.batches, Batch{To: rank, Earliest: Forever, Packed: peer.spare})
 	peer.filling, peer.spare = len(o.batches), nil
-	return &o.batches[peer.filling-1]
 }
 
-func (k *Kernel) export(cluster uint32, e *Event, attachment []byte) {
-	b := k.outbox.batchFor(k.layout.Owner[cluster])
-	b.Earliest = min(b.Earliest, e.Time)
+// export makes room in a batch for an event with an attachment, which the caller fills in.
+func (k *Kernel) export(cluster uint32, at time.Duration, attachment []byte) (room *simformat.BatchEvent) {
+	o, rank := &k.outbox, k.layout.Owner[cluster]
+	if rank >= len(o.peers) || o.peers[rank].filling == 0 || len(o.batches[o.peers[rank].filling-1].Packed) >= batchTarget {
+		o.startBatch(rank)
+	}
+	b := &o.batches[o.peers[rank].filling-1]
+	b.Earliest = min(b.Earliest, at)
 	b.Events++
-	b.Packed = e.stored().AppendToBatch(b.Packed, cluster, attachment)
-	if k.outbox.bytes += simformat.BatchEventSize + len(attachment); k.outbox.bytes > outboxLimit || k.paging != nil && k.outbox.bytes > 2*batchTarget {
+	if o.bytes += simformat.BatchEventSize + len(attachment); o.bytes > outboxLimit || k.paging != nil && o.bytes > 2*batchTarget {
 		k.Interrupt()
 	}
+	return simformat.ExtendBatch(&b.Packed, attachment)
 }
 
 // TakeBatches hands over the events sent to other federates since the last call.
@@ -98,6 +99,9 @@ func (k *Kernel) Deliver(earliest time.Duration, packed []byte) error {
 	}
 	earliest = max(earliest, k.horizon)
 	for len(packed) > 0 && k.err == nil {
+		if packed = k.deliverUsual(earliest, packed); len(packed) == 0 {
+			break
+		}
 		rest, err := k.deliverFirst(earliest, packed)
 		if err != nil {
 			k.fail(fmt.Errorf("bad batch of events: %w", err))
@@ -108,6 +112,24 @@ func (k *Kernel) Deliver(earliest time.Duration, packed []byte) error {
 		k.makeRoom(nil, 0)
 	}
 	return k.err
+}
+
+// deliverUsual takes events for as long as they are legal, have no attachment, and fit their cluster's ring.
+func (k *Kernel) deliverUsual(earliest time.Duration, packed []byte) (rest []byte) {
+	for ; len(packed) >= simformat.BatchEventSize; packed = packed[simformat.BatchEventSize:] {
+		e := (*simformat.BatchEvent)(packed)
+		c, at, index := k.Cluster(e.Cluster()), e.Time(), e.Index()
+		if c == nil || !c.has(index) || c.aheadUntil > 0 || at < max(earliest, c.next) || e.Attached() != 0 {
+			break
+		}
+		slot := c.queue.slot(&k.pool, index, at)
+		if slot == nil {
+			break
+		}
+		slot.key, slot.time, slot.index = e.Key(), uint32(at), index
+		slot.data = Data{e.Word(0), e.Word(1), e.Word(2), e.Word(3)}
+	}
+	return packed
 }
 
 func (k *Kernel) deliverFirst(earliest time.Duration, packed []byte) (rest []byte, err error) {
@@ -130,7 +152,7 @@ func (k *Kernel) deliverFirst(earliest time.Duration, packed []byte) (rest []byt
 	case attached > int64(min(len(rest), MaxAttachment)):
 		return nil, fmt.Errorf("an attachment claims %d bytes, of %d left and %d allowed", attached, len(rest), MaxAttachment)
 	case attached > 0:
-		e.attachment = k.attachments.store(rest[:attached])
+		e.attachment = k.pool.attachments.store(rest[:attached])
 	}
 	k.post(c, &e)
 	return rest[attached:], nil

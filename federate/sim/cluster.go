@@ -23,6 +23,10 @@ type Setup struct {
 	// ShortDelay and LongDelay span the delays of most of the cluster's events, and size its
 	// timing wheel. They affect only speed.
 	ShortDelay, LongDelay time.Duration
+	// Lookahead, if positive, is the least delay of any event that one of these entities sends to
+	// another. The kernel checks it, and may then run the cluster entity by entity, as the package's
+	// comment explains. Without it, the cluster's events run in time order.
+	Lookahead time.Duration
 }
 
 // entity is what the kernel keeps for an entity.
@@ -42,6 +46,10 @@ type Cluster struct {
 	entities []entity
 	streams  []Stream
 	queue    wheel
+	// leastDelay is enough for a send to this cluster: its own lookahead while it runs, and otherwise
+	// the layout's too.
+	leastDelay time.Duration
+	lookahead  time.Duration // between its own entities
 
 	mailbox  list          // events from other clusters that don't fit the ring, until this one next runs
 	next     time.Duration // its earliest event, mailbox included
@@ -49,11 +57,13 @@ type Cluster struct {
 	// aheadUntil, if positive, is how far it may run whatever Run's limit. Nothing may then come to it from outside.
 	aheadUntil time.Duration
 
-	size                  int    // its number of entities
-	events                uint64 // that it has run
-	shortDelay, longDelay time.Duration
-	built                 bool
-	arena                 arena // nil unless it came from an image
+	size      int    // its number of entities
+	events    uint64 // that it has run
+	lastBurst int    // its events
+	longDelay time.Duration
+	division  division
+	built     bool
+	arena     arena // nil unless it came from an image
 	pagingState
 	sampling
 }
@@ -74,11 +84,12 @@ func (c *Cluster) Init(s Setup) error {
 		c.entities[i].key = uint64(id) << sequenceBits
 		c.streams[i] = NewStream(c.kernel.seed, uint64(id))
 	}
-	c.handler, c.size, c.shortDelay, c.longDelay = s.Handler, len(s.Entities), s.ShortDelay, s.LongDelay
+	c.handler, c.size, c.lookahead = s.Handler, len(s.Entities), max(s.Lookahead, 0)
 	if !c.kernel.reference {
-		// Events from other clusters may fall in a bucket that is open, and must then go by the heap.
-		c.shortDelay = min(c.shortDelay, c.kernel.layout.Lookahead[c.id]/4)
-		c.queue = newWheel(c.shortDelay, c.longDelay)
+		fromOthers := c.kernel.layout.Lookahead[c.id]
+		c.division, c.leastDelay = newDivision(&s, fromOthers), max(c.lookahead, fromOthers)
+		c.longDelay = max(s.LongDelay, min(s.ShortDelay, fromOthers/4))
+		c.queue = newWheel(&c.division, c.longDelay, 0)
 	}
 	return nil
 }
@@ -122,129 +133,32 @@ func (c *Cluster) Attachment(e *Event) []byte {
 	if e.attachment == 0 {
 		return nil
 	}
-	return c.kernel.attachments.load(e.attachment)
+	return c.kernel.pool.attachments.load(e.attachment)
 }
 
 // Fail stops the run: [Kernel.Run] returns the first error given.
 func (c *Cluster) Fail(err error) { c.kernel.fail(err) }
 
-// Send schedules an event at a time that is not in the past, and is at least the receiver's
-// lookahead away if that is in another cluster. A send that breaks these rules fails the run.
-// An event at Forever never runs.
-func (c *Cluster) Send(to Address, at time.Duration, data Data) {
-	// Most events stay in their cluster, and go in a chunk that has room. That path makes no call,
-	// so the event stays in registers.
-	if to.Cluster == c.id && c.has(to.Index) {
-		if l := c.queue.bucketFor(at); l != nil && *l%chunkEvents != 0 {
-			*l++
-			c.fill(c.kernel.pool.at(uint32(*l-1)), to.Index, at, data)
-			return
-		}
-	}
-	c.sendFurther(to, at, data)
-}
-
-func (c *Cluster) fill(slot *Event, index uint32, at time.Duration, data Data) {
-	sender := &c.entities[c.current]
-	slot.Time, slot.key, slot.Index, slot.attachment = at, sender.key, index, 0
-	slot.Data = data
-	sender.key++
-}
-
-func (c *Cluster) sendFurther(to Address, at time.Duration, data Data) {
-	var slot *Event
-	if to.Cluster != c.id {
-		slot = c.slotAcross(to, at)
-	} else if c.has(to.Index) {
-		slot = c.queue.slot(&c.kernel.pool, at)
-	}
-	if slot == nil {
-		c.SendWith(to, at, data, nil)
-	} else {
-		c.fill(slot, to.Index, at, data)
-	}
-}
-
-// slotAcross makes room for a legal event in the ring of another of the kernel's clusters, or returns nil.
-func (c *Cluster) slotAcross(to Address, at time.Duration) *Event {
-	k := c.kernel
-	receiver := k.Cluster(to.Cluster)
-	if receiver == nil || len(c.entities) == 0 || at < later(c.now, k.layout.Lookahead[to.Cluster]) {
-		return nil
-	}
-	return k.slotIn(receiver, to.Index, at)
-}
-
-// SendWith is [Cluster.Send] for an event that also carries a copy of up to MaxAttachment bytes.
-func (c *Cluster) SendWith(to Address, at time.Duration, data Data, attachment []byte) {
-	k := c.kernel
-	// As in Send, the usual event is written straight into its place.
-	if n := len(attachment); n > 0 && n <= MaxAttachment && to.Cluster == c.id && c.has(to.Index) && at >= c.now {
-		if slot := c.queue.slot(&k.pool, at); slot != nil {
-			c.fill(slot, to.Index, at, data)
-			slot.attachment = k.attachments.store(attachment)
-			return
-		}
-	}
-	if c.absent() {
-		k.fail(fmt.Errorf("cluster %d sent an event after its set-up: call Built last", c.id))
-		return
-	}
-	if len(c.entities) == 0 {
-		k.fail(fmt.Errorf("cluster %d sent an event, but has no entities: call Init first", c.id))
-		return
-	}
-	if err := c.checkSend(to, at, len(attachment)); err != nil {
-		k.fail(fmt.Errorf("entity %d at %v: %w", c.Entity(), c.now, err))
-		return
-	}
-	sender := &c.entities[c.current]
-	e := Event{Time: at, key: sender.key, Data: data, Index: to.Index}
-	sender.key++
-	receiver := k.clusters[to.Cluster]
-	if receiver == nil {
-		k.export(to.Cluster, &e, attachment)
-		return
-	}
-	if len(attachment) > 0 {
-		e.attachment = k.attachments.store(attachment)
-	}
-	if receiver == c {
-		c.queue.insert(&k.pool, &e)
-	} else {
-		k.post(receiver, &e)
-	}
-}
-
-func (c *Cluster) checkSend(to Address, at time.Duration, attached int) error {
-	k := c.kernel
-	switch {
-	case at < c.now:
-		return fmt.Errorf("sent an event for %v, which is in the past", at)
-	case attached > MaxAttachment:
-		return fmt.Errorf("attached %d bytes to an event: the limit is %d", attached, MaxAttachment)
-	case uint(to.Cluster) >= uint(len(k.clusters)), to.Cluster == c.id && !c.has(to.Index):
-		return fmt.Errorf("sent to entity %d of cluster %d, which does not exist", to.Index, to.Cluster)
-	case to.Cluster != c.id && at < later(c.now, k.layout.Lookahead[to.Cluster]):
-		return fmt.Errorf("sent an event for %v to entity %d of cluster %d, whose lookahead is %v: "+
-			"send later or declare a smaller lookahead", at, to.Index, to.Cluster, k.layout.Lookahead[to.Cluster])
-	}
-	return nil
-}
-
-// execute folds an event into its entity's hash and runs it.
-func (c *Cluster) execute(e *Event) {
-	c.now, c.current = e.Time, e.Index
-	receiver := &c.entities[e.Index]
-	// Nothing below waits for these products, so the processor overlaps them with the handler.
-	when, content := uint64(e.Time)^salt0, blend(e.Data.A^salt2, e.Data.B^salt3)+blend(e.Data.C^salt4, e.Data.D^salt5)
-	receiver.hash = chain(receiver.hash, blend(when, e.key^salt1)+content)
+// enter makes an event the current one, and folds it into its entity's hash.
+func (c *Cluster) enter(e *Event) {
+	at, index, key, data := e.Time, e.Index, e.key, e.Data
+	c.now, c.current = at, index
+	// Nothing waits for these products, so the processor overlaps them with the handler.
+	when, content := uint64(at)^salt0, blend(data.A^salt2, data.B^salt3)+blend(data.C^salt4, data.D^salt5)
+	receiver := &c.entities[index]
+	receiver.hash = chain(receiver.hash, blend(when, key^salt1)+content)
 	c.trace += Digest(blend(when, content+receiver.key>>sequenceBits))
+}
+
+// execute runs an event.
+func (c *Cluster) execute(e *Event) {
+	c.enter(e)
 	if e.attachment == 0 {
 		c.handler.Handle(c, e)
 		return
 	}
+	receiver := &c.entities[e.Index]
 	receiver.hash = foldBytes(receiver.hash, c.Attachment(e))
 	c.handler.Handle(c, e)
-	c.kernel.attachments.release(e.attachment)
+	c.kernel.pool.attachments.release(e.attachment)
 }

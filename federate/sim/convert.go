@@ -9,8 +9,9 @@ import (
 
 // readPlan reads the images of one layout into today's state.
 type readPlan struct {
-	layout *simformat.Layout
-	steps  []conversion // by section of the layout
+	layout  *simformat.Layout
+	steps   []conversion // by section of the layout
+	upgrade *readPlan    // into an Upgrader's earlier state, if that takes anything
 }
 
 // conversion reads one section of an image.

@@ -4,6 +4,8 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+
+	"github.com/fedsim-rti/fedsim/federate/sim"
 )
 
 // restore reads an image of one state into another, which stands for a later release's.
@@ -100,4 +102,52 @@ func TestFieldsMayBeAddedAtAnyDepth(t *testing.T) {
 	if succeed(t, restore(t, &got, &earlier)); !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
 	}
+}
+
+// kelvin once kept degrees Celsius, and a list of labels.
+type kelvin struct {
+	state struct{ rows []struct{ id, kelvin int32 } }
+	moved int
+}
+
+func (*kelvin) Handle(*sim.Cluster, *sim.Event) {}
+func (k *kelvin) State() any                    { return &k.state }
+
+func (k *kelvin) Upgrade() (any, func()) {
+	var old struct {
+		rows   []struct{ celsius int32 }
+		labels []uint8
+	}
+	return &old, func() {
+		for i, row := range old.rows {
+			k.state.rows[i].kelvin = row.celsius + 273
+		}
+		k.moved += 1 + len(old.labels)
+	}
+}
+
+func TestAnUpgraderTakesTheFieldsThatAreGone(t *testing.T) {
+	upgrade := func(earlier any) (*kelvin, error) {
+		from, to, h := holding(t, earlier), sim.NewReference(1), &kelvin{}
+		layout, err := from.ImageLayout()
+		succeed(t, err)
+		image, err := from.AppendImage(nil, 0)
+		succeed(t, err)
+		succeed(t, to.Cluster(0).Init(sim.Setup{Entities: []uint32{from.Cluster(0).EntityAt(0)}, Handler: h}))
+		return h, to.Restore(0, layout, image)
+	}
+	type row struct{ id, celsius, other int32 }
+	type earlier struct {
+		rows   []row
+		labels []uint8
+	}
+	h, err := upgrade(&earlier{[]row{{id: 8, celsius: 20}}, []uint8{1, 2}})
+	if succeed(t, err); h.state.rows[0].id != 8 || h.state.rows[0].kelvin != 293 || h.moved != 3 {
+		t.Errorf("the upgrade gave %+v", h)
+	}
+	if again, err := upgrade(&h.state); err != nil || again.moved != 0 || again.state.rows[0].kelvin != 293 {
+		t.Errorf("today's image gave %+v and %v", again, err)
+	}
+	_, err = upgrade(&earlier{rows: []row{{other: 1}}})
+	wantError(t, err, "it has rows.other, for which")
 }

@@ -15,14 +15,14 @@ type Digest uint64
 func (d Digest) String() string { return fmt.Sprintf("%016x", uint64(d)) }
 
 // The fractional parts of the square roots of the first primes: arbitrary, with no pattern.
-const (
-	salt0 = 0x6a09e667f3bcc909
-	salt1 = 0xbb67ae8584caa73b
-	salt2 = 0x3c6ef372fe94f82b
-	salt3 = 0xa54ff53a5f1d36f1
-	salt4 = 0x510e527fade682d1
-	salt5 = 0x9b05688c2b3e6c1f
-	salt6 = 0x1f83d9abfb41bd6b
+var (
+	salt0 uint64 = 0x6a09e667f3bcc909
+	salt1 uint64 = 0xbb67ae8584caa73b
+	salt2 uint64 = 0x3c6ef372fe94f82b
+	salt3 uint64 = 0xa54ff53a5f1d36f1
+	salt4 uint64 = 0x510e527fade682d1
+	salt5 uint64 = 0x9b05688c2b3e6c1f
+	salt6 uint64 = 0x1f83d9abfb41bd6b
 )
 
 func blend(a, b uint64) uint64 {

@@ -17,7 +17,7 @@ const (
 	// A burst pauses each time that this many more bytes wait for absent clusters, so that they can be spilled.
 	mailPause = 2 << 20
 	// Less mail than a page of the pool frees nothing that is worth a write.
-	leastSpill = pageEvents * eventSize
+	leastSpill = pageSize
 )
 
 // transferRoom is the memory for pages being written, for those read ahead, and for spare arenas: each.
@@ -34,8 +34,7 @@ func (k *Kernel) makeRoom(keep *Cluster, incoming int64) {
 	p := k.paging
 	for k.err == nil {
 		room := p.memory - max(3*p.transferRoom(), p.inTransit()) - incoming
-		events := int64(k.pool.used)*chunkEvents*eventSize + int64(k.attachments.used)
-		held := int64(len(k.pool.pages))*pageEvents*eventSize + int64(cap(k.attachments.bytes))
+		events, held := k.pool.inUse(), k.pool.held()
 		crowded := events > room*2/3
 		if !crowded && p.state+held <= room {
 			return
@@ -67,7 +66,7 @@ func (p *paging) victim(keep *Cluster) (victim *Cluster) {
 func (k *Kernel) countMail(c *Cluster, e *Event) {
 	p, size := k.paging, int64(eventSize)
 	if e.attachment != 0 {
-		size += int64(len(k.attachments.load(e.attachment)))
+		size += int64(len(k.pool.attachments.load(e.attachment)))
 	}
 	if p.mailed/mailPause != (p.mailed+size)/mailPause {
 		k.Interrupt()
@@ -102,7 +101,7 @@ func (k *Kernel) spillMailboxes(keep *Cluster) bool {
 // weigh brings the account up to date with a cluster in memory.
 func (k *Kernel) weigh(c *Cluster) {
 	w := &c.queue
-	weight := int64(max(24*c.size, 8*len(c.arena)) + 4*cap(w.buckets) + 8*cap(w.order) + eventSize*cap(w.odd))
+	weight := int64(max(24*c.size, 8*len(c.arena)) + 4*len(w.lists) + len(w.blockOf) + 9*cap(w.sorted.order) + eventSize*cap(w.odd))
 	if state, err := c.state(); err == nil { // one that stays in memory need not have any
 		for i := range k.shape.sections {
 			if s := &k.shape.sections[i]; s.Slice && !c.arena.holds(*s.header(state)) {
@@ -129,10 +128,12 @@ func (c *Cluster) imageSize(state unsafe.Pointer) int64 {
 
 // pendingBytes is what the cluster's events take in an image.
 func (c *Cluster) pendingBytes() (size int64) {
-	a := &c.kernel.attachments
+	a := &c.kernel.pool.attachments
+	if size = int64(c.countPending()) * eventSize; a.used == 0 {
+		return size
+	}
 	c.eachPending(func(events []Event) {
-		size += int64(len(events)) * eventSize
-		for i := 0; a.used > 0 && i < len(events); i++ {
+		for i := range events {
 			if handle := events[i].attachment; handle != 0 {
 				size += int64(len(a.load(handle)))
 			}

@@ -73,7 +73,11 @@ func (k *Kernel) AppendImage(buf []byte, cluster uint32) ([]byte, error) {
 // appendImage leaves the checksum out. The pager has its own, which it works out in the background.
 func (c *Cluster) appendImage(buf []byte, state unsafe.Pointer) []byte {
 	k := c.kernel
-	buf = simformat.Header{Cluster: c.id, Now: c.now, Events: c.events}.Append(buf)
+	now := c.now
+	if c.division.windowed { // an interrupt may have left some entities behind the others
+		now = min(now, c.next)
+	}
+	buf = simformat.Header{Cluster: c.id, Now: now, Events: c.events}.Append(buf)
 	buf = simformat.AppendArray(buf, len(c.entities), bytesOf(c.entities))
 	buf = simformat.AppendArray(buf, len(c.streams), bytesOf(c.streams))
 	for i := range k.shape.sections {
@@ -89,7 +93,7 @@ func (c *Cluster) appendImage(buf []byte, state unsafe.Pointer) []byte {
 //
 // The layout is the ImageLayout of the kernel that wrote the image. Fields are matched by name.
 // A new field of a slice's elements is zero, and any other new field keeps what set-up gave it.
-// A field that is gone is dropped if it holds nothing: it is an empty slice, or its value is zero,
+// A field that is gone goes to the handler if that is an [Upgrader] that takes it. It is dropped if it holds nothing: it is an empty slice, or its value is zero,
 // in every element if it belongs to a slice's. Otherwise the image is refused, as it is if it has
 // a value of a field whose type has changed.
 // An error leaves the cluster as it was.
@@ -117,6 +121,7 @@ func (k *Kernel) Restore(cluster uint32, layout, image []byte) error {
 	k.events += p.Events - c.events
 	c.next, c.now, c.events = Forever, p.Now, p.Events
 	c.install(p, state, p.Now, make(arena, p.words()))
+	c.upgrade(*p, k.storedPlan.upgrade)
 	if k.paging != nil {
 		k.weigh(c)
 		k.noteSize(int64(len(image)))
@@ -139,7 +144,11 @@ func (c *Cluster) parseStored(layout, image []byte) (*parsed, error) {
 		if err != nil {
 			return nil, err
 		}
-		k.storedPlan, k.storedLayout = k.shape.planFor(stored), string(layout)
+		plan := k.shape.planFor(stored)
+		if err := plan.planUpgrade(c.handler); err != nil {
+			return nil, err
+		}
+		k.storedPlan, k.storedLayout = plan, string(layout)
 	}
 	if err := simformat.Verify(image); err != nil {
 		return nil, err
@@ -178,20 +187,23 @@ func (c *Cluster) parse(plan *readPlan, image []byte) (*parsed, error) {
 	}
 }
 
+func (p *parsed) fill(state unsafe.Pointer, a *arena) {
+	for i, from := range p.Sections {
+		if step := &p.steps[i]; step.to != nil {
+			step.apply(step.to.place(state, int(from.Count), a), from.In(p.image))
+		}
+	}
+}
+
 // install fills a cluster that has nothing in its queue. No event is expected before from.
 func (c *Cluster) install(p *parsed, state unsafe.Pointer, from time.Duration, a arena) {
 	c.arena = a
 	c.entities, c.streams = carveSlice[entity](&a, c.size), carveSlice[Stream](&a, c.size)
 	copy(bytesOf(c.entities), p.Entities.In(p.image))
 	copy(bytesOf(c.streams), p.Streams.In(p.image))
-	for i, from := range p.Sections {
-		if step := &p.steps[i]; step.to != nil {
-			step.apply(step.to.place(state, int(from.Count), &a), from.In(p.image))
-		}
-	}
+	p.fill(state, &a)
 	if !c.kernel.reference {
-		c.queue = newWheel(c.shortDelay, c.longDelay)
-		c.queue.cursor = int64(from)>>c.queue.shift - 1
+		c.queue = newWheel(&c.division, c.longDelay, from)
 	}
 	c.insertEvents(p.image[p.Pending:])
 }

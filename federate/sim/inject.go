@@ -32,7 +32,7 @@ func (k *Kernel) Inject(from *Injector, to Address, at time.Duration, data Data,
 	e := Event{Time: at, key: uint64(from.ID)<<sequenceBits | from.Sent, Data: data, Index: to.Index}
 	from.Sent++
 	if len(attachment) > 0 {
-		e.attachment = k.attachments.store(attachment)
+		e.attachment = k.pool.attachments.store(attachment)
 	}
 	if k.reference {
 		c.queue.insert(&k.pool, &e)

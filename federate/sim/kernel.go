@@ -35,13 +35,15 @@ type Kernel struct {
 	clusters  []*Cluster // by number; nil where another federate runs it
 	schedule  schedule
 
-	pool        pool
-	sorter      sorter
-	attachments attachments
-	outbox      outbox
-	sampler     Sampler
-	running     Event  // the current event, if it came from a heap
-	warmed      uint64 // is never read, but keeps the compiler from dropping the loads of warm
+	pool     pool
+	sorter   sorter
+	window   window
+	lastRun  *Cluster // in windows
+	outbox   outbox
+	sampler  Sampler
+	running  Event // the current event
+	unpacked [chunkEvents]Event
+	warmed   uint64 // is never read, but keeps the compiler from dropping the loads of warm
 
 	shape        *shape // of the clusters' state, once an image has needed it
 	storedLayout string // the last that Restore was given
@@ -183,13 +185,19 @@ func (k *Kernel) Interrupt() { k.pauseAt.Store(0) }
 
 func (k *Kernel) inBudget() bool { return k.events < k.pauseAt.Load() }
 
+func (k *Kernel) interrupted() bool { return k.pauseAt.Load() == 0 }
+
 // safeUntil is how far a cluster can run when no cluster has an event before earliest: none can
 // reach it within its lookahead of that.
 func (k *Kernel) safeUntil(c *Cluster, earliest, limit time.Duration) time.Duration {
 	if len(k.schedule) == 1 {
 		return limit
 	}
-	return min(max(limit, c.aheadUntil), later(earliest, k.layout.Lookahead[c.id]))
+	safe := later(earliest, k.layout.Lookahead[c.id])
+	if safe < Forever {
+		safe = c.edgeBefore(safe) // which is after earliest, since no window is wider than the lookahead
+	}
+	return min(max(limit, c.aheadUntil), safe)
 }
 
 func (k *Kernel) runBurst(c *Cluster, until time.Duration) {
@@ -239,10 +247,10 @@ func (k *Kernel) fail(err error) {
 // post gives an event to a cluster that is not running: in its ring if it fits, or else in its mailbox.
 func (k *Kernel) post(c *Cluster, e *Event) {
 	if slot := k.slotIn(c, e.Index, e.Time); slot != nil {
-		*slot = *e
+		k.pool.pack(slot, e)
 		return
 	}
-	*k.pool.add(&c.mailbox) = *e
+	k.pool.addMail(&c.mailbox, e)
 	if c.absent() {
 		k.countMail(c, e)
 	}
@@ -250,9 +258,9 @@ func (k *Kernel) post(c *Cluster, e *Event) {
 }
 
 // slotIn returns nil if the cluster is on disk or not set up, since it then has no ring.
-func (k *Kernel) slotIn(c *Cluster, index uint32, at time.Duration) (slot *Event) {
+func (k *Kernel) slotIn(c *Cluster, index uint32, at time.Duration) (slot *record) {
 	if c.has(index) {
-		if slot = c.queue.slot(&k.pool, at); slot != nil {
+		if slot = c.queue.slot(&k.pool, index, at); slot != nil {
 			k.expect(c, at)
 		}
 	}

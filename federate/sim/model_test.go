@@ -9,12 +9,13 @@ import (
 )
 
 // model is a random workload that knows nothing of kernels. Its entities come in groups: inside
-// a group any delay is allowed, and an event from outside takes at least the group's lookahead.
+// a group any delay from within on is allowed, and an event from outside takes at least the group's lookahead.
 type model struct {
 	seed      uint64
 	ids       []uint32
 	group     []int
 	lookahead []time.Duration // by group
+	within    time.Duration   // the least delay from one entity to another
 	origin    time.Duration   // of the first events
 	tick      time.Duration   // most delays are a few of these, which makes ties
 	quota     int             // of events that each entity sends
@@ -29,6 +30,7 @@ func drawModel(r *rand.Rand) *model {
 		tick:   oneOf(r, 1, 1, 7, time.Microsecond, time.Millisecond, 1<<31),
 		quota:  oneOf(r, 3, 30, 150),
 	}
+	m.within = oneOf(r, 0, 0, 1, 3*m.tick, 40*m.tick)
 	for range 1 + r.IntN(8) {
 		m.lookahead = append(m.lookahead, oneOf(r, 1, m.tick, 3*m.tick, 100*m.tick))
 	}
@@ -68,6 +70,11 @@ func (m *model) act(self int, now time.Duration, s *sim.Stream, sent *int) []mes
 		}
 		to := int(s.Below(uint64(len(m.ids))))
 		at := saturatingAdd(now, delay)
+		if m.within > 0 && s.Below(4) == 0 {
+			to = self
+		} else if to != self {
+			at = saturatingAdd(at, m.within)
+		}
 		if m.group[to] != m.group[self] {
 			at = saturatingAdd(at, m.lookahead[m.group[to]])
 		}

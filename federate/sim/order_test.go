@@ -43,7 +43,7 @@ func (p *placement) setUp(t *testing.T, r *rand.Rand, k *sim.Kernel, cluster int
 	hint := func() time.Duration {
 		return oneOf(r, -1, 0, 1, p.tick, 4*p.tick, 100*p.tick, time.Hour, sim.Forever)
 	}
-	setup := sim.Setup{Handler: p, ShortDelay: hint(), LongDelay: hint()}
+	setup := sim.Setup{Handler: p, ShortDelay: hint(), LongDelay: hint(), Lookahead: p.within}
 	for _, self := range p.members[cluster] {
 		setup.Entities = append(setup.Entities, p.ids[self])
 	}
@@ -84,6 +84,11 @@ func (p *placement) check(t *testing.T, whole []message) {
 		want := slices.DeleteFunc(slices.Clone(whole), func(e message) bool {
 			return int(p.address[e.to].Cluster) != cluster
 		})
+		if p.within > 0 { // only each entity's own order is promised
+			byEntity := func(a, b message) int { return a.to - b.to }
+			slices.SortStableFunc(got, byEntity)
+			slices.SortStableFunc(want, byEntity)
+		}
 		for i := range min(len(got), len(want)) {
 			if got[i] != want[i] {
 				t.Fatalf("event %d of cluster %d is\n%+v, want\n%+v", i, cluster, got[i], want[i])

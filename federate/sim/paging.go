@@ -43,7 +43,7 @@ func (k *Kernel) Page(file *pager.File) error {
 	if k.reference || k.started || len(k.ids) > 0 || k.paging != nil {
 		return errors.New("only a new kernel with clusters can page: not the reference, and not after Init")
 	}
-	k.paging = &paging{file: file}
+	k.paging, k.pool.bounded = &paging{file: file}, true
 	k.paging.round.width = Forever
 	for _, c := range k.schedule {
 		k.paging.round.width = min(k.paging.round.width, k.layout.Lookahead[c.id])
@@ -202,6 +202,6 @@ func (k *Kernel) appendAbsent(buf []byte, c *Cluster) ([]byte, error) {
 		buf = append(buf, data...)
 		k.paging.file.Release(page)
 	}
-	k.pool.each(c.mailbox, func(events []Event) { buf = k.appendEvents(buf, events) })
+	k.pool.eachMail(c.mailbox, func(events []Event) { buf = k.appendEvents(buf, events) })
 	return buf, nil
 }

@@ -2,36 +2,43 @@ package sim
 
 import (
 	"fmt"
-	"math/bits"
 	"time"
-	"unsafe"
 
 	"github.com/fedsim-rti/fedsim/internal/simformat"
 )
 
 // eachPending visits the cluster's pending events, mailbox included, a few at a time.
 func (c *Cluster) eachPending(visit func([]Event)) {
-	p, w := &c.kernel.pool, &c.queue
-	for _, entry := range w.order[w.head:] {
-		visit(unsafe.Slice(p.at(uint32(entry)), 1))
+	p, w, events := &c.kernel.pool, &c.queue, &c.kernel.unpacked
+	for _, entry := range w.sorted.order[w.head:] {
+		p.unpack(&events[0], w.sorted.record(entry), w.sorted.start)
+		visit(events[:1])
 	}
-	w.eachBucket(func(l list) { p.each(l, visit) })
-	visit(w.odd)
-	p.each(c.mailbox, visit)
-}
-
-func (w *wheel) eachBucket(visit func(list)) {
-	for i, word := range w.occupied {
-		for ; word != 0; word &= word - 1 {
-			visit(w.buckets[i*64+bits.TrailingZeros64(word)])
+	w.eachList(func(l list, start time.Duration) {
+		for l != 0 {
+			var records []record
+			records, l = p.newest(l)
+			for i := range records {
+				p.unpack(&events[i], &records[i], start)
+			}
+			visit(events[:len(records)])
 		}
-	}
+	})
+	visit(w.odd)
+	p.eachMail(c.mailbox, visit)
 }
 
-func (p *pool) each(l list, visit func([]Event)) {
+func (c *Cluster) countPending() int {
+	p, w := &c.kernel.pool, &c.queue
+	events := len(w.sorted.order) - w.head + len(w.odd) + p.count(c.mailbox)
+	w.eachList(func(l list, _ time.Duration) { events += p.count(l) })
+	return events
+}
+
+func (p *pool) eachMail(l list, visit func([]Event)) {
 	for l != 0 {
 		var events []Event
-		events, _, l = p.newest(l)
+		events, l = p.newestMail(l)
 		visit(events)
 	}
 }
@@ -45,16 +52,16 @@ func (k *Kernel) Discard() {
 	for _, c := range k.schedule {
 		c.queue, c.mailbox, c.next = wheel{}, 0, Forever
 	}
-	k.pool, k.attachments = pool{}, attachments{}
+	k.pool, k.sorter, k.window = pool{}, sorter{}, window{}
 }
 
 // dropPending frees the cluster's events and its wheel.
 func (c *Cluster) dropPending() {
 	k := c.kernel
-	if k.attachments.used > 0 {
+	if k.pool.attachments.used > 0 {
 		c.eachPending(k.releaseAttachments)
 	}
-	c.queue.eachBucket(k.pool.release)
+	c.queue.eachList(func(l list, _ time.Duration) { k.pool.release(l) })
 	k.pool.release(c.queue.open)
 	k.pool.release(c.mailbox)
 	c.queue, c.mailbox = wheel{}, 0
@@ -63,19 +70,19 @@ func (c *Cluster) dropPending() {
 func (k *Kernel) releaseAttachments(events []Event) {
 	for i := range events {
 		if events[i].attachment != 0 {
-			k.attachments.release(events[i].attachment)
+			k.pool.attachments.release(events[i].attachment)
 		}
 	}
 }
 
 func (k *Kernel) appendEvents(buf []byte, events []Event) []byte {
-	if k.attachments.used == 0 {
+	if k.pool.attachments.used == 0 {
 		return append(buf, bytesOf(events)...)
 	}
 	for i := range events {
 		var attachment []byte
 		if handle := events[i].attachment; handle != 0 {
-			attachment = k.attachments.load(handle)
+			attachment = k.pool.attachments.load(handle)
 		}
 		buf = events[i].stored().AppendToImage(buf, attachment)
 	}
@@ -110,7 +117,7 @@ func (c *Cluster) insertEvents(packed []byte) {
 		var e Event
 		packed = e.stored().ReadFromImage(packed)
 		if length := e.attachment; length > 0 {
-			e.attachment, packed = k.attachments.store(packed[:length]), packed[length:]
+			e.attachment, packed = k.pool.attachments.store(packed[:length]), packed[length:]
 		}
 		if !c.has(e.Index) {
 			k.fail(c.noReceiver(&e))

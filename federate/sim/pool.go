@@ -7,9 +7,23 @@ import (
 )
 
 const (
-	// Chunks of 16 events are about 5% faster, but take a campus network past 2 KB a node.
-	chunkEvents = 8
-	pageEvents  = 4096
+	// Larger chunks are read faster, but each bucket wastes half of one.
+	chunkEvents = 16
+	chunkSize   = chunkEvents * recordSize
+	// A mailbox has no bucket to give the time, so its chunks hold whole events, and fewer.
+	chunkMail = list(chunkSize / eventSize)
+
+	pageEvents = 4096
+	pageSize   = pageEvents * recordSize
+	// A pool with this many pages misses the processor's table of pages, and grows by huge ones.
+	manyPages = 16
+	// These many pages are a whole number of huge ones.
+	hugePages = 32
+)
+
+type (
+	chunk [chunkEvents]record
+	page  [pageEvents]record
 )
 
 // A list is an unordered bag of events in a pool: the position just past its newest event, or 0.
@@ -20,25 +34,40 @@ type list uint32
 // Clusters share it so that memory follows the events pending now rather than the sum of each
 // cluster's peak. The chunk freed last is reused first, while it is still in cache.
 type pool struct {
-	pages []*[pageEvents]Event // never move, so growing copies nothing
-	older []list               // for each chunk, the rest of its list
+	pages []*page // never move, so growing copies nothing
+	older []list  // for each chunk, the rest of its list
 	free  list
 	used  int // chunks
+
+	reserve []page // not yet in use
+	bounded bool   // it takes no memory ahead of need
+
+	attachments attachments
 }
 
 // at does its own arithmetic, since Go would check the page for nil by reading its first byte.
 // In a large pool that is a second cache miss.
-func (p *pool) at(position uint32) *Event {
-	return (*Event)(unsafe.Add(unsafe.Pointer(p.pages[position/pageEvents]), position%pageEvents*eventSize))
+func (p *pool) at(position uint32) *record {
+	return (*record)(unsafe.Add(unsafe.Pointer(p.pages[position/pageEvents]), int64(position%pageEvents)*recordSize))
 }
 
 // add makes room for one more event in l.
-func (p *pool) add(l *list) *Event {
+func (p *pool) add(l *list) *record {
 	if *l%chunkEvents == 0 {
 		p.extend(l)
 	}
 	*l++
 	return p.at(uint32(*l - 1))
+}
+
+// addMail is add for a mailbox.
+func (p *pool) addMail(l *list, e *Event) {
+	if *l == 0 || *l%chunkEvents == chunkMail {
+		p.extend(l)
+	}
+	*l++
+	events, _ := p.newestMail(*l)
+	events[len(events)-1] = *e
 }
 
 // extend starts an empty chunk at the end of l.
@@ -53,9 +82,15 @@ func (p *pool) extend(l *list) {
 }
 
 func (p *pool) grow() {
-	memory.Expect(pageEvents * eventSize)
+	switch {
+	case len(p.reserve) > 0:
+	case p.bounded || len(p.pages) < manyPages:
+		p.reserve = memory.Make[page](1)
+	default:
+		p.reserve = memory.MakeHuge[page](hugePages * (1 + len(p.pages)/(64*hugePages)))
+	}
 	first := len(p.older)
-	p.pages = append(p.pages, new([pageEvents]Event))
+	p.pages, p.reserve = append(p.pages, &p.reserve[0]), p.reserve[1:]
 	p.older = append(p.older, make([]list, pageEvents/chunkEvents)...)
 	// Chunk 0 stays unused, so that no list with an event in it is 0.
 	for chunk := len(p.older) - 1; chunk >= max(first, 1); chunk-- {
@@ -64,11 +99,16 @@ func (p *pool) grow() {
 	}
 }
 
-// newest returns the events in the newest chunk of a list that is not empty, the position of the
-// first of them, and the rest of the list.
-func (p *pool) newest(l list) (events []Event, first uint32, rest list) {
-	first = uint32(l-1) &^ (chunkEvents - 1)
-	return unsafe.Slice(p.at(first), chunkEvents)[:(l-1)%chunkEvents+1], first, p.older[first/chunkEvents]
+// newest returns the events in the newest chunk of a list that is not empty, and the rest of the list.
+func (p *pool) newest(l list) (events []record, rest list) {
+	first := uint32(l-1) &^ (chunkEvents - 1)
+	return unsafe.Slice(p.at(first), chunkEvents)[:(l-1)%chunkEvents+1], p.older[first/chunkEvents]
+}
+
+// newestMail is newest for a mailbox.
+func (p *pool) newestMail(l list) (events []Event, rest list) {
+	records, rest := p.newest(l)
+	return unsafe.Slice((*Event)(unsafe.Pointer(unsafe.SliceData(records))), len(records)), rest
 }
 
 // releaseNewest frees the newest chunk of l and returns the rest.
@@ -85,3 +125,15 @@ func (p *pool) release(l list) {
 		l = p.releaseNewest(l)
 	}
 }
+
+// count is the number of events in a list.
+func (p *pool) count(l list) (events int) {
+	for ; l != 0; l = p.older[(l-1)/chunkEvents] {
+		events += int((l-1)%chunkEvents) + 1
+	}
+	return events
+}
+
+// inUse is the bytes that pending events take, and held those that the pool keeps for them.
+func (p *pool) inUse() int64 { return int64(p.used)*chunkSize + int64(p.attachments.used) }
+func (p *pool) held() int64  { return int64(len(p.pages))*pageSize + int64(cap(p.attachments.bytes)) }
