@@ -58,7 +58,7 @@ PYTHON_FILES  = $(call sources,'*.py')
 PYTHON_SOURCE = $(call sources,'*.py' ':!:*_pb2*.py' ':!:*/test_*.py' ':!:*_test.py' ':!:*/tests/*' ':!:*/testdata/*')
 SHELL_FILES   = $(call sources,'*.sh' '*.sbatch' '.ci/*' ':!:.ci/releases')
 
-.PHONY: profile build dist test test-race test-interop test-topologies soak fuzz bench compare-linux generate manual
+.PHONY: profile build dist test test-race test-interop test-topologies soak fuzz bench check-predict compare-linux generate manual
 .PHONY: tools lint lint-go lint-proto lint-python lint-shell check-generated check-tidy check-api check-protocol
 
 build:
@@ -68,7 +68,7 @@ dist:
 	GO="$(GO)" deploy/dist.sh "$(DIST)" $(PLATFORMS)
 
 # A build with cmd/fedsim/default.pgo compiles every package again, so these leave it out.
-test test-race soak fuzz manual check-api: export GOFLAGS += -pgo=off
+test test-race soak fuzz manual check-api check-predict: export GOFLAGS += -pgo=off
 
 test:
 	$(GO) test -timeout 20m ./...
@@ -105,6 +105,10 @@ fuzz:
 bench:
 	.ci/install-packages ns2 libns3-dev g++ python3 python3-grpcio python3-protobuf $(if $(ROSS_PHOLD),openmpi-bin)
 	$(GO) run ./internal/bench $(BENCH)
+
+# Times real runs beside their predictions, and beside the prices that choose a count of federates. Needs two idle cores.
+check-predict:
+	$(GO) test ./cmd -count=1 -v -run TestTimed -timeout 0 -args -timed
 
 # Rewrites what the manual generates, and the output that it quotes. The last line needs the packages of test-interop.
 manual:

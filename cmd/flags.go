@@ -21,22 +21,33 @@ type jobFlags struct {
 	set       []string
 	federates int
 	json      bool
+	transport string
+	viaRTI    bool
 }
 
 func (f *jobFlags) register(flags *pflag.FlagSet, federatesUsage string) {
 	flags.StringArrayVar(&f.set, "set", nil, "override a scenario key, as `KEY=VALUE`; may be repeated")
 	flags.IntVarP(&f.federates, "federates", "n", 0, federatesUsage)
 	flags.BoolVar(&f.json, "json", false, "print JSON, and nothing else, on standard output")
+	flags.StringVar(&f.transport, "transport", "auto", "how ranks talk to each other: auto, shm, unix or tcp")
+	flags.BoolVar(&f.viaRTI, "via-rti", false, "send all messages through the daemon, so that ranks need not reach each other")
 }
 
-const defaultFederatesUsage = "how many ranks to split the model among (default: the usable cores, or fewer if the model won't split that far)"
+const defaultFederatesUsage = "how many ranks to split the model among (default: the usable cores, or fewer if that should be faster)"
 
 // request has the part of a request that these flags give.
 func (f *jobFlags) request(flags *pflag.FlagSet, scenario string) (*run.Request, error) {
 	if flags.Changed("federates") && (f.federates < 1 || f.federates > pb.MaxFederates) {
 		return nil, fmt.Errorf("--federates must be from 1 to %d, not %d", pb.MaxFederates, f.federates)
 	}
-	return &run.Request{Scenario: scenario, Overrides: f.set, Federates: f.federates, Began: time.Now()}, nil
+	if !slices.Contains(transports, f.transport) {
+		return nil, fmt.Errorf("unknown transport %q: use one of %s", f.transport, strings.Join(transports, ", "))
+	}
+	r := &run.Request{Scenario: scenario, Overrides: f.set, Federates: f.federates, ViaRTI: f.viaRTI, Began: time.Now()}
+	if f.transport != "auto" {
+		r.Transport = f.transport
+	}
+	return r, nil
 }
 
 // load reads the scenario and, if asked to, splits it.
@@ -93,8 +104,6 @@ type federationFlags struct {
 	tm          tmFlags
 	paging      pagingFlags
 	checkpoints checkpointFlags
-	transport   string
-	viaRTI      bool
 	timeout     time.Duration
 	out         string
 	force       bool
@@ -106,8 +115,6 @@ func (f *federationFlags) register(flags *pflag.FlagSet, federatesUsage string) 
 	f.tm.register(flags)
 	f.paging.register(flags)
 	f.checkpoints.register(flags)
-	flags.StringVar(&f.transport, "transport", "auto", "how ranks talk to each other: auto, shm, unix or tcp")
-	flags.BoolVar(&f.viaRTI, "via-rti", false, "send all messages through the daemon, so that ranks need not reach each other")
 	registerTimeout(flags, &f.timeout)
 	flags.StringVar(&f.out, "out", "", "write the result to this `DIR` (default: a new one under results/)")
 	flags.BoolVar(&f.force, "force", false, "replace an earlier result in the folder of --out")
@@ -116,9 +123,6 @@ func (f *federationFlags) register(flags *pflag.FlagSet, federatesUsage string) 
 
 // request turns the flags into all that the ranks need to know of them.
 func (f *federationFlags) request(flags *pflag.FlagSet, scenario string) (*run.Request, error) {
-	if !slices.Contains(transports, f.transport) {
-		return nil, fmt.Errorf("unknown transport %q: use one of %s", f.transport, strings.Join(transports, ", "))
-	}
 	r, err := f.jobFlags.request(flags, scenario)
 	if err == nil {
 		r.TimeManagement, err = f.tm.parse()
@@ -132,10 +136,7 @@ func (f *federationFlags) request(flags *pflag.FlagSet, scenario string) (*run.R
 	if err != nil {
 		return nil, err
 	}
-	if f.transport != "auto" {
-		r.Transport = f.transport
-	}
-	r.ViaRTI, r.Timeout, r.Resume, r.Out, r.Force = f.viaRTI, f.timeout, f.checkpoints.resume, f.out, f.force
+	r.Timeout, r.Resume, r.Out, r.Force = f.timeout, f.checkpoints.resume, f.out, f.force
 	r.Continue = f.checkpoints.continues
 	r.Arguments = repeatArguments(flags, scenario)
 	return r, nil

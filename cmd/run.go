@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fedsim-rti/fedsim/federate"
+	"github.com/fedsim-rti/fedsim/internal/federation/auto"
 	"github.com/fedsim-rti/fedsim/internal/input/note"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/run"
@@ -113,6 +114,9 @@ func (f *runFlags) load(request *run.Request) (*run.Job, error) {
 	job, err := request.Load()
 	if err != nil {
 		return nil, err
+	}
+	if f.inProcess {
+		job.Over = auto.InProcess
 	}
 	if f.sequential {
 		return job, f.checkMemory(job)

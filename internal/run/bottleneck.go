@@ -2,6 +2,7 @@ package run
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/fedsim-rti/fedsim/federate"
 	"github.com/fedsim-rti/fedsim/federate/sim"
@@ -17,15 +18,20 @@ const maxReplanned = 100_000
 // diagnose must follow the last addTotals. The config and the time management are rank 0's.
 func (c *collector) diagnose(config federate.Config, chosen *pb.TimeManagement) {
 	j, s := c.job, &c.summary
+	prices := j.prices(j.directTransport(config))
 	r := &advice.Run{
 		Every: j.Checkpoints.Every, Memory: j.Paging.Memory, Partition: j.Scenario.Partition,
 		Sequential: j.Plan == nil, InProcess: config.Local != nil, ViaRTI: config.Hosted && config.Local == nil,
+		Exchange: prices.Exchange(1).Seconds(),
 		Plan: func(method string, federates int) (advice.Split, bool) {
 			if s.Nodes+s.Flows > maxReplanned || j.Paging.Memory > 0 {
 				return advice.Split{}, false
 			}
-			return j.otherSplit(method, federates)
+			return j.otherSplit(method, federates, prices)
 		},
+	}
+	if r.ViaRTI {
+		r.Exchange = auto.ViaRTI.Exchange(1).Seconds()
 	}
 	for rank, f := range s.PerFederate {
 		u := c.usage[rank]
@@ -44,23 +50,34 @@ func (c *collector) diagnose(config federate.Config, chosen *pb.TimeManagement) 
 		}
 	}
 	if j.Plan != nil {
-		r.Split, r.Unforce = j.split(j.Plan), j.unforce(config.TimeManagement, chosen)
+		r.Split, r.Unforce = j.split(j.Plan, prices), j.unforce(config.TimeManagement, chosen)
 	}
 	s.Bottleneck = advice.Diagnose(r)
 }
 
-func (j *Job) otherSplit(method string, federates int) (advice.Split, bool) {
+// directTransport leaves out the daemon, since advice may be to do without it.
+func (j *Job) directTransport(config federate.Config) auto.Transport {
+	switch {
+	case config.RTI == "":
+		return j.Transport()
+	case config.Network == "" && !strings.HasPrefix(config.RTI, "unix:"):
+		return auto.TCP // the ranks are likely to be on several hosts
+	}
+	return auto.TransportOf(config.Network, false)
+}
+
+func (j *Job) otherSplit(method string, federates int, prices partition.Prices) (advice.Split, bool) {
 	other := *j.Scenario
 	other.Partition = method
 	plan, err := (&Job{Scenario: &other}).model().plan(federates)
 	if err != nil {
 		return advice.Split{}, false
 	}
-	return j.split(plan), true
+	return j.split(plan, prices), true
 }
 
-func (j *Job) split(plan *partition.Plan) advice.Split {
-	s := advice.Split{Heaviest: plan.Imbalance() / float64(plan.Federates), Worthwhile: plan.Worthwhile(j.Scenario.Duration)}
+func (j *Job) split(plan *partition.Plan, prices partition.Prices) advice.Split {
+	s := advice.Split{Heaviest: plan.Imbalance() / float64(plan.Federates), Worthwhile: plan.Worthwhile(j.Scenario.Duration, prices)}
 	if least := plan.Lookahead(); least != sim.Forever {
 		s.Lookahead = least
 	}

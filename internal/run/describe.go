@@ -140,17 +140,21 @@ func (j *Job) Warnings() []string {
 		}
 		advice = "one federate is best"
 	}
-	switch duration := j.Scenario.Duration; {
-	case plan.Worthwhile(duration) && j.Plan.Imbalance() > unevenLoad:
+	duration, prices := j.Scenario.Duration, j.prices(j.Transport())
+	switch worthwhile := plan.Worthwhile(duration, prices); {
+	case worthwhile && j.Plan.Imbalance() > unevenLoad:
 		return []string{fmt.Sprintf("the load is uneven: the busiest federate should get %.2f times the mean, so %d will be at most %.1f times "+
 			"as fast as one; try another number of federates", plan.Imbalance(), plan.Federates, float64(plan.Federates)/plan.Imbalance())}
-	case plan.Worthwhile(duration):
+	case worthwhile:
 		return []string{}
 	case plan.Idle() > 0:
 		return []string{fmt.Sprintf("%d of %d federates would have no work: %s", plan.Idle(), plan.Federates, advice)}
-	default:
-		return []string{fmt.Sprintf("the model is too tightly coupled to gain from %d processes: each would run about %.0f events "+
-			"between exchanges, and an exchange costs as much as %s; %s",
-			plan.Federates, plan.WindowEvents(duration), text.Count(partition.ExchangeEvents), advice)}
 	}
+	estimate := plan.Estimate(duration, prices)
+	if estimate.Brief() {
+		return []string{fmt.Sprintf("the run is too short to gain from %d processes: %s", plan.Federates, advice)}
+	}
+	return []string{fmt.Sprintf("the model is too tightly coupled to gain from %d processes: each would run about %.0f events "+
+		"between exchanges, and an exchange %s costs as much as %s; %s",
+		plan.Federates, plan.WindowEvents(duration), j.Transport().Words, text.Count(int(estimate.Exchange/prices.Event)), advice)}
 }

@@ -75,7 +75,8 @@ func TestWarningsSayWhyProcessesWillNotPay(t *testing.T) {
 		{"baseline-2ms", 4, "auto", ""},
 		{"baseline", 6, "blocks", "should get 1.29 times the mean, so 6 will be at most 4.7 times as fast"},
 		{"baseline", 16, "blocks", "2 of 16 federates would have no work"},
-		{chain, 2, "auto", "too tightly coupled to gain from 2 processes"},
+		{chain, 2, "auto", "too short to gain from 2 processes"},
+		{"phold", 64, "auto", "too tightly coupled to gain from 64 processes: each would run about 2 events between exchanges, and an exchange through shared memory"},
 		{chain, 1, "auto", "one federate is best"},
 	} {
 		d, _ := describe(t, c.scenario, c.federates, "partition="+c.partition)

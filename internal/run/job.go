@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"slices"
@@ -24,6 +25,8 @@ type Job struct {
 	Paging      Paging
 	Checkpoints Checkpoints
 	Watching    Watching
+	// Over is the transport that was asked for. Its zero value stands for shared memory.
+	Over auto.Transport
 	// Arguments are those of `fedsim run` that repeat the job, but for the count of federates.
 	Arguments []string
 
@@ -31,8 +34,8 @@ type Job struct {
 	missed   []string // the corrections that the part of the run before its checkpoint lacked
 }
 
-// Split plans the job for a number of federates. At 0 it takes the usable cores, or as many of
-// them as the model can keep busy, unless a file of owners says how many ranks there are.
+// Split plans the job for a number of federates. At 0 it takes as many of the usable cores
+// as should be fastest, unless a file of owners says how many ranks there are.
 func (j *Job) Split(federates int) (err error) {
 	defer saveMemory()()
 	if federates == 0 && len(j.Scenario.Owners) > 0 {
@@ -45,11 +48,22 @@ func (j *Job) Split(federates int) (err error) {
 		j.Plan, err = j.model().plan(federates)
 		return err
 	}
-	for n := cores.Threads(); ; n = min(n-1, n*3/4) {
-		if j.Plan, err = j.model().plan(n); err != nil || n == 1 || j.Plan.Worthwhile(j.Scenario.Duration) {
-			return err
-		}
-	}
+	j.Plan, err = partition.Fastest(cores.Threads(), j.Scenario.Duration, j.prices(j.Transport()), j.model().plan)
+	return err
+}
+
+// Transport is what the ranks are expected to talk by.
+func (j *Job) Transport() auto.Transport { return cmp.Or(j.Over, auto.SharedMemory) }
+
+// prices are the typical ones of the job's events, and of a transport.
+func (j *Job) prices(t auto.Transport) partition.Prices {
+	return partition.Prices{Event: j.Costs().Event, Crossing: t.Crossing, Exchange: t.Exchange}
+}
+
+// Expected is the plan with only the events that should come before the run ends.
+func (j *Job) Expected() *partition.Plan {
+	defer saveMemory()()
+	return j.model().expected()
 }
 
 // WorkUnit names what progress counts.

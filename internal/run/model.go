@@ -42,6 +42,8 @@ type model interface {
 	workUnit() string
 	// eventCost is the computing that the model adds to a typical event.
 	eventCost() time.Duration
+	// expected is the job's plan without any load that falls after the end of the run.
+	expected() *partition.Plan
 	// setupBytes is about what building one rank holds at once, besides its clusters, if those of all ranks have this footprint.
 	setupBytes(footprint int64) int64
 	// optionalFiles names the result files that the scenario has asked for.
@@ -92,6 +94,7 @@ type basicModel struct{ *Job }
 
 func (basicModel) workUnit() string                    { return "events" }
 func (basicModel) eventCost() time.Duration            { return 0 }
+func (m basicModel) expected() *partition.Plan         { return m.Plan }
 func (basicModel) setupBytes(int64) int64              { return 0 }
 func (basicModel) optionalFiles() []string             { return nil }
 func (basicModel) describe(*Description)               {}

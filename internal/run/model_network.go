@@ -42,6 +42,10 @@ func (m networkModel) plan(federates int) (*partition.Plan, error) {
 	}
 }
 
+func (m networkModel) expected() *partition.Plan {
+	return m.Plan.Within(m.Scenario.Network, m.Scenario.Duration)
+}
+
 func (m networkModel) clusterOf() []uint32 {
 	if m.Plan == nil {
 		return nil

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate"
+	"github.com/fedsim-rti/fedsim/internal/federation/auto"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
@@ -48,7 +49,10 @@ func (r *Request) Load() (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Job{Scenario: s, Began: r.Began, Paging: r.Paging, Checkpoints: Checkpoints{Every: r.CheckpointEvery}, Arguments: r.Arguments}, nil
+	return &Job{
+		Scenario: s, Began: r.Began, Paging: r.Paging, Checkpoints: Checkpoints{Every: r.CheckpointEvery},
+		Over: auto.TransportOf(r.Transport, r.ViaRTI), Arguments: r.Arguments,
+	}, nil
 }
 
 // Configure adds the request's terms to those on which a rank with a process of its own joins.

@@ -15,10 +15,14 @@ type simulator struct {
 	spill    *spill
 }
 
-func (j *Job) build(rank int) (s *simulator, err error) {
+func (j *Job) build(rank int) (*simulator, error) {
 	if rank == 0 {
 		j.review() // now, since its router would not fit beside a model that fills the memory
 	}
+	return j.buildKernel(rank)
+}
+
+func (j *Job) buildKernel(rank int) (s *simulator, err error) {
 	s = &simulator{rank: rank, timeline: &sampler{}}
 	if j.Plan == nil {
 		s.kernel = sim.NewReference(j.Scenario.Seed)

@@ -59,9 +59,9 @@ type Cluster struct {
 	Central bool
 	// Ticks are the wall times at which every endpoint gets a tick.
 	Ticks []time.Duration
-	// MessageCost is the processor time that a message takes at each end. Messages are handled as
-	// they arrive, and the federate's computing is put off by that much.
-	MessageCost time.Duration
+	// MessageCost, if set, gives the processor time that a message takes at each end. Messages are
+	// handled as they arrive, and the federate's computing is put off by that much.
+	MessageCost func(from, to int) time.Duration
 	// Limit is the most steps and arrivals that the run may take.
 	Limit int
 }
@@ -226,9 +226,10 @@ func (r *run) move(i int) error {
 func (r *run) emit(i int, output endpoint.Output) error {
 	p := &r.processors[i]
 	for n := range output.Send {
-		cost := r.MessageCost
-		if n > 0 && output.Send[n].Peer == output.Send[n-1].Peer {
-			cost = 0 // a link packs what queues up into one frame
+		var cost time.Duration
+		// A link packs what queues up into one frame.
+		if peer := output.Send[n].Peer; r.MessageCost != nil && (n == 0 || peer != output.Send[n-1].Peer) {
+			cost = r.MessageCost(i, int(peer))
 		}
 		p.spend(p.free, cost)
 		if err := r.send(i, &output.Send[n], cost); err != nil {

@@ -84,7 +84,11 @@ func (d *assignment) betterThan(other *assignment) bool {
 	return d.cost < other.cost
 }
 
-func (d *assigner) starves(load uint64) bool { return load <= d.total/uint64(d.federates)/starvedRatio }
+func starves(load, total uint64, federates int) bool {
+	return load <= total/uint64(federates)/starvedRatio
+}
+
+func (d *assigner) starves(load uint64) bool { return starves(load, d.total, d.federates) }
 
 func (d *assigner) assess(x *assignment) {
 	x.heaviest, x.lookahead = slices.Max(x.load), sim.Forever

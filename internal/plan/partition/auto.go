@@ -44,6 +44,9 @@ func assignAuto(g *graph, clusters grouping, federates int) (grouping, []int) {
 			s.owner, s.broken = better, true
 		}
 	}
+	if s.best.lookahead != sim.Forever {
+		s.owner = cutByTraffic(g, clusters, s.owner, s.best.lookahead, federates)
+	}
 	// Ranks follow the order of the nodes, with idle federates last.
 	return splitByOwner(clusters, groupBy(s.owner).of, federates)
 }

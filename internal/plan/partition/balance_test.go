@@ -94,3 +94,25 @@ func TestAutoBalancesRealEvents(t *testing.T) {
 		}
 	}
 }
+
+func TestExpectedLoadEndsWithTheRun(t *testing.T) {
+	for name, set := range map[string][]string{
+		"late and slow flows": {"topology.campuses=4", "duration=4s"},
+		"a full link":         {"topology={generator: dumbbell}", "traffic=[{generator: all-to-all, size: 1GB}]", "duration=2s", "partition=auto"},
+	} {
+		s, err := scenario.Load("baseline", set)
+		if err != nil {
+			t.Fatal(err)
+		}
+		job := &run.Job{Scenario: s}
+		if err := job.Split(2); err != nil {
+			t.Fatal(err)
+		}
+		expected := job.Expected()
+		for rank, f := range simulate(t, job).PerFederate {
+			if hops := float64(f.PacketHops); math.Abs(expected.Load[rank]/hops-1) > 0.2 || job.Plan.Load[rank] < 2*hops {
+				t.Errorf("%s: rank %d ran %v hops, and %v of %v were expected", name, rank, hops, expected.Load[rank], job.Plan.Load[rank])
+			}
+		}
+	}
+}

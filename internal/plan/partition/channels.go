@@ -72,3 +72,18 @@ func (p *Plan) Traffic(from, to int) float64 {
 	}
 	return p.traffic[i]
 }
+
+// Crossings estimates the events that each federate sends to others and gets from them, over the whole run.
+func (p *Plan) Crossings() []float64 {
+	crossings := make([]float64, p.Federates)
+	if p.ring != nil {
+		for rank := range p.ring.working {
+			crossings[rank] = p.ring.crossings(rank)
+		}
+	}
+	for i, c := range p.channels {
+		crossings[c.From] += p.traffic[i]
+		crossings[c.To] += p.traffic[i]
+	}
+	return crossings
+}

@@ -16,6 +16,11 @@ const none = math.MaxUint32
 type graph struct {
 	load  []uint64 // by vertex
 	edges []edge   // shortest first, and without loops
+
+	// Only the network itself has these.
+	links   []netsim.Link
+	packets []uint32      // by arc
+	busy    time.Duration // as in load
 }
 
 type edge struct {
@@ -25,7 +30,7 @@ type edge struct {
 
 func networkGraph(cfg *netsim.Config, l *load) *graph {
 	memory.Expect(12*int64(cfg.Nodes) + 16*int64(len(cfg.Links)))
-	g := &graph{load: make([]uint64, cfg.Nodes), edges: make([]edge, 0, len(cfg.Links))}
+	g := &graph{load: make([]uint64, cfg.Nodes), edges: make([]edge, 0, len(cfg.Links)), links: cfg.Links, packets: l.packets, busy: l.busy}
 	degree := make([]uint32, cfg.Nodes)
 	for i, link := range cfg.Links {
 		g.load[link.To] += uint64(l.packets[2*i])

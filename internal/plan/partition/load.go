@@ -1,22 +1,15 @@
 package partition
 
 import (
-	"cmp"
-	"fmt"
 	"math"
 	"math/bits"
-	"slices"
+	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
-const (
-	// Flows are routed a batch at a time, in the order that suits the router.
-	batchFlows = 1 << 14
-
-	headerBytes = 40
-)
+const headerBytes = 40
 
 // load estimates a network's work, supposing that no packet is lost and that acknowledgements
 // retrace the path of their data.
@@ -25,6 +18,8 @@ type load struct {
 	ticks      []uint32 // by node: the timer events that send datagrams; nil without UDP
 	shift      int      // counts are in units of 1<<shift packets, so that each fits 32 bits
 	start, end float64  // of the activity, in seconds
+	// busy is how long the busiest link takes to send its data, in the units of the counts.
+	busy time.Duration
 }
 
 func (l *load) events(count uint64) float64 { return math.Ldexp(float64(count), l.shift) }
@@ -42,40 +37,18 @@ func estimateLoad(cfg *netsim.Config) (*load, error) {
 	if cfg.Flows == nil {
 		return &load{packets: memory.Make[uint32](2 * len(cfg.Links))}, nil
 	}
-	l := &load{}
-	t := traffic{cfg: cfg}
-	for f := range cfg.Flows {
-		if int64(max(f.From, f.To)) >= int64(cfg.Nodes) {
-			return nil, fmt.Errorf("flow %d ends at node %d, but there are only %d nodes", t.flows, max(f.From, f.To), cfg.Nodes)
-		}
-		if t.flows == 0 || f.Start.Seconds() < l.start {
-			l.start = f.Start.Seconds()
-		}
-		t.flows++
-		t.packets += dataPackets(&f, &cfg.TCP)
+	t, err := countTraffic(cfg)
+	if err != nil {
+		return nil, err
 	}
-	l.shift = max(0, bits.Len64(t.packets)-31)
-
-	routes := newRoutes(cfg)
-	l.packets = memory.Make[uint32](2 * len(cfg.Links))
+	l := &load{start: t.start.Seconds(), shift: max(0, bits.Len64(t.packets)-31), packets: memory.Make[uint32](2 * len(cfg.Links))}
 	full := memory.Make[uint32](len(l.packets)) // of those, the ones that carry data
-	batch := make([]sample, 0, min(t.flows, batchFlows))
-	flush := func() {
-		slices.SortFunc(batch, func(a, b sample) int { return cmp.Compare(routes.Locality(a.From), routes.Locality(b.From)) })
-		for i := range batch {
-			l.add(cfg, &batch[i], routes.of(&batch[i]), full)
-		}
-		batch = batch[:0]
-	}
-	for s := range t.sample(t.affordable(routes)) {
-		if batch = append(batch, s); len(batch) == cap(batch) {
-			flush()
-		}
-	}
-	flush()
+	t.route(func(s *sample, path []uint32) { l.add(cfg, s, path, full) })
 	for arc, packets := range full {
 		busy := float64(l.events(uint64(packets)) * packetSeconds(cfg.TCP.MSS, cfg.Links[arc/2].Bandwidth))
 		l.end = max(l.end, l.start+busy)
+		each := 8e9 * int64(cfg.TCP.MSS+headerBytes) / max(cfg.Links[arc/2].Bandwidth, 1)
+		l.busy = max(l.busy, time.Duration(int64(packets)*min(each, math.MaxInt32)))
 	}
 	return l, nil
 }
@@ -96,17 +69,25 @@ func (l *load) add(cfg *netsim.Config, s *sample, path, full []uint32) {
 	// Small datagrams keep a link busy as fewer full segments would. Large ones count as one, so that the sum fits.
 	segment := uint64(cfg.TCP.MSS + headerBytes)
 	asFull := uint32(uint64(data) * min(uint64(s.Payload(cfg.TCP.MSS)+headerBytes), segment) / segment)
-	var delay int64
-	bandwidth := int64(math.MaxInt64)
 	for _, arc := range path {
 		l.packets[arc] += data
 		full[arc] += asFull
 		l.packets[arc^1] += acks
+	}
+	delay, bandwidth := along(cfg, path)
+	l.end = max(l.end, s.Start.Seconds()+flowSeconds(&s.Flow, &cfg.TCP, delay, bandwidth))
+}
+
+// along gives a path's delay in seconds, and its least bandwidth.
+func along(cfg *netsim.Config, path []uint32) (float64, int64) {
+	var delay int64
+	bandwidth := int64(math.MaxInt64)
+	for _, arc := range path {
 		link := &cfg.Links[arc/2]
 		delay += int64(link.Delay)
 		bandwidth = min(bandwidth, link.Bandwidth)
 	}
-	l.end = max(l.end, s.Start.Seconds()+flowSeconds(&s.Flow, &cfg.TCP, float64(delay)/1e9, bandwidth))
+	return float64(delay) / 1e9, bandwidth
 }
 
 func packetSeconds(payload int, bandwidth int64) float64 {

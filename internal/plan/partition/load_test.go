@@ -8,6 +8,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/federate/sim"
+	"github.com/fedsim-rti/fedsim/internal/federation/auto"
 )
 
 func TestLoadCountsHopsWhereTheyArrive(t *testing.T) {
@@ -107,7 +108,7 @@ func TestWorthwhileNeedsWorkInEachWindow(t *testing.T) {
 		"idle federate":   {dumbbell(50*ms, 1e9), 3, sim.Forever, false},
 		"one federate":    {chain(ms), 1, sim.Forever, true},
 	} {
-		if got := plan(t, c.config(), "blocks", c.federates).Worthwhile(c.duration); got != c.want {
+		if got := plan(t, c.config(), "blocks", c.federates).Worthwhile(c.duration, pricesOver(overTCP.Event, auto.SharedMemory)); got != c.want {
 			t.Errorf("%s: got %t", name, got)
 		}
 	}

@@ -112,5 +112,5 @@ func (p *Plan) measure(links []netsim.Link, load *load) {
 	for rank, n := range events {
 		p.Load[rank] = load.events(n)
 	}
-	p.span = load.end - load.start
+	p.start, p.span = load.start, load.end-load.start
 }

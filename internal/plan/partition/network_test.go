@@ -144,7 +144,7 @@ func TestClusterSizes(t *testing.T) {
 }
 
 func TestEmptyNetworkLeavesAllIdle(t *testing.T) {
-	if p := plan(t, &netsim.Config{}, "auto", 3); p.total() != 0 || p.Worthwhile(sim.Forever) {
+	if p := plan(t, &netsim.Config{}, "auto", 3); p.total() != 0 || p.Worthwhile(sim.Forever, overTCP) {
 		t.Errorf("got %+v", p)
 	}
 }

@@ -161,3 +161,13 @@ func (r ring) pairs(from, to int) int64 {
 	}
 	return pairs
 }
+
+// crossings counts what a federate sends to others, and as much again for what it gets from them.
+func (r ring) crossings(rank int) float64 {
+	if r.working == 1 {
+		return 0
+	}
+	entities := r.first(rank+1) - r.first(rank)
+	within := r.pairs(rank, rank) - entities // no entity is its own neighbour
+	return 2 * r.remoteEvents * float64(entities*r.neighbors-within) / float64(r.neighbors)
+}

@@ -84,8 +84,8 @@ func TestPholdClustersAndWorth(t *testing.T) {
 	} {
 		cfg := &phold.Config{Entities: c.entities, Population: c.population, Mean: 900 * ms, Lookahead: c.lookahead, Remote: 0.1}
 		p := planPhold(t, cfg, sim.Forever, 2)
-		if len(p.Layout.Owner) != c.clusters || p.Worthwhile(sim.Forever) != c.worthwhile {
-			t.Errorf("%+v: %d clusters, worthwhile %t", c, len(p.Layout.Owner), p.Worthwhile(sim.Forever))
+		if len(p.Layout.Owner) != c.clusters || p.Worthwhile(sim.Forever, overTCP) != c.worthwhile {
+			t.Errorf("%+v: %d clusters, worthwhile %t", c, len(p.Layout.Owner), p.Worthwhile(sim.Forever, overTCP))
 		}
 	}
 }

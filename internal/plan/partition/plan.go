@@ -12,9 +12,6 @@ import (
 	"github.com/fedsim-rti/fedsim/federate/sim"
 )
 
-// ExchangeEvents is about how many events could run in the time of one gRPC exchange.
-const ExchangeEvents = 2000
-
 // Plan is a model split over federates.
 type Plan struct {
 	Federates int
@@ -32,8 +29,7 @@ type Plan struct {
 	ring     *ring     // PHOLD's, in place of channels and traffic, which may be the square of the federates
 	traffic  []float64 // by channel
 	span     float64   // estimated seconds of simulated time over which Load is spread
-	// extra is the computing that each event stands for, counted in ordinary events.
-	extra float64
+	start    float64   // of that time
 }
 
 func newPlan(federates int) (*Plan, error) {
@@ -85,12 +81,6 @@ func (p *Plan) WindowEvents(duration time.Duration) float64 {
 		share = window.Seconds() / p.span
 	}
 	return p.meanLoad() * share
-}
-
-// Worthwhile reports whether every federate has work, and enough of it in a lookahead window to
-// pay for the exchange that ends the window. It is true of a plan for one federate.
-func (p *Plan) Worthwhile(duration time.Duration) bool {
-	return p.Federates == 1 || p.Idle() == 0 && p.WindowEvents(duration)*(1+p.extra) >= ExchangeEvents
 }
 
 // assignBlocks gives each federate a near-equal count of consecutive clusters.

@@ -9,9 +9,6 @@ import (
 	"github.com/fedsim-rti/fedsim/federate/sim"
 )
 
-// ordinaryEvent is about how long an event takes to run.
-const ordinaryEvent = 50 * time.Nanosecond
-
 // Poisson plans a Poisson run by the method "auto" or "blocks". Its work follows the count of
 // clusters, not of entities.
 func Poisson(cfg *poisson.Config, seed uint64, duration time.Duration, method string, federates int) (*Plan, error) {
@@ -37,7 +34,7 @@ func Poisson(cfg *poisson.Config, seed uint64, duration time.Duration, method st
 	if method != "blocks" {
 		p.Layout.Owner = assignWhole(g, federates)
 	}
-	p.span, p.extra = duration.Seconds(), float64(cfg.Cost/ordinaryEvent)
+	p.span = duration.Seconds()
 	p.measureClusters(g, cfg.Outline(seed, 0).ChannelRate*p.span)
 	return p, nil
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/poisson"
+	"github.com/fedsim-rti/fedsim/internal/federation/auto"
 )
 
 func TestPoissonIsAssignedByLoadAndCost(t *testing.T) {
@@ -20,8 +21,8 @@ func TestPoissonIsAssignedByLoadAndCost(t *testing.T) {
 				t.Errorf("rank %d has %.0f of 400,000 events", rank, load)
 			}
 		}
-		if p.Worthwhile(time.Second) != (cfg.Cost > 0) {
-			t.Errorf("with events of %v, Worthwhile is %v", cfg.Cost, p.Worthwhile(time.Second))
+		if got := p.Worthwhile(time.Second, pricesOver(overTCP.Event+cfg.Cost, auto.TCP)); got != (cfg.Cost > 0) {
+			t.Errorf("with events of %v, Worthwhile is %v", cfg.Cost, got)
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/federate/sim"
+	"github.com/fedsim-rti/fedsim/internal/federation/auto"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/plan/partition"
 )
@@ -107,7 +108,7 @@ func TestAutoBreaksCampusesOnlyForIdleFederates(t *testing.T) {
 func TestBaselineIsWorthSplitting(t *testing.T) {
 	cfg := preset(t, "baseline", 14)
 	for federates, want := range map[int]bool{2: true, 14: true, 15: false} {
-		if got := split(t, cfg, "blocks", federates).Worthwhile(sim.Forever); got != want {
+		if got := split(t, cfg, "blocks", federates).Worthwhile(sim.Forever, partition.Prices{Event: auto.Typical().Event, Exchange: auto.TCP.Exchange}); got != want {
 			t.Errorf("over %d: got %t", federates, got)
 		}
 	}

@@ -1,7 +1,11 @@
 package partition
 
 import (
+	"cmp"
+	"fmt"
 	"iter"
+	"slices"
+	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/federate/sim"
@@ -16,10 +20,48 @@ const (
 	searchBudget = 1 << 28
 )
 
+// Flows are routed a batch at a time, in the order that suits the router.
+const batchFlows = 1 << 14
+
 // traffic is a network's flows, with their totals.
 type traffic struct {
 	cfg            *netsim.Config
 	flows, packets uint64
+	start          time.Duration // of the first
+}
+
+func countTraffic(cfg *netsim.Config) (traffic, error) {
+	t := traffic{cfg: cfg}
+	for f := range cfg.Flows {
+		if int64(max(f.From, f.To)) >= int64(cfg.Nodes) {
+			return t, fmt.Errorf("flow %d ends at node %d, but there are only %d nodes", t.flows, max(f.From, f.To), cfg.Nodes)
+		}
+		if t.flows == 0 || f.Start < t.start {
+			t.start = f.Start
+		}
+		t.flows++
+		t.packets += dataPackets(&f, &cfg.TCP)
+	}
+	return t, nil
+}
+
+// route lends visit each sample that can be afforded, with its path.
+func (t traffic) route(visit func(s *sample, path []uint32)) {
+	routes := newRoutes(t.cfg)
+	batch := make([]sample, 0, min(t.flows, batchFlows))
+	flush := func() {
+		slices.SortFunc(batch, func(a, b sample) int { return cmp.Compare(routes.Locality(a.From), routes.Locality(b.From)) })
+		for i := range batch {
+			visit(&batch[i], routes.of(&batch[i]))
+		}
+		batch = batch[:0]
+	}
+	for s := range t.sample(t.affordable(routes)) {
+		if batch = append(batch, s); len(batch) == cap(batch) {
+			flush()
+		}
+	}
+	flush()
 }
 
 // A sample is a flow that stands for some number of data packets, its own or other flows'.

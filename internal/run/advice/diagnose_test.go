@@ -12,7 +12,7 @@ import (
 
 // healthy is ten seconds on two cores, with a federate for each share of that time spent on events.
 func healthy(shares ...float64) *Run {
-	r := &Run{Setup: 0.2, Partition: blocks, Split: Split{200 * time.Millisecond, "a-b", slices.Max(shares) / sum(shares), 125, true}}
+	r := &Run{Setup: 0.2, Exchange: 200e-6, Partition: blocks, Split: Split{200 * time.Millisecond, "a-b", slices.Max(shares) / sum(shares), 125, true}}
 	for _, share := range shares {
 		r.Federates = append(r.Federates, Federate{
 			Busy: 10 * share, Waiting: 10 * (1 - share), Processor: 10 * share, Events: uint64(2e8 * share), Windows: 400, Pool: "host", Cores: 2,
@@ -77,6 +77,9 @@ var cases = []struct {
 	{"imbalance", []float64{0.4, 0.96}, nil, Imbalance, "federate 1 was busy 96% of the time, and the rest 40%: --set partition=auto,"},
 	{"imbalance that auto shares", []float64{0.4, 0.96}, changes{planned(Split{Heaviest: 0.7, Worthwhile: true}, true)}, Imbalance, "by hand"},
 	{"balance that costs too many exchanges", []float64{1, 0}, changes{planned(Split{Heaviest: 0.5, Windows: 25e3, Worthwhile: true}, true)}, Imbalance, ": -n 1,"},
+	{"the same with cheap exchanges", []float64{1, 0}, changes{
+		planned(Split{Heaviest: 0.5, Windows: 25e3, Worthwhile: true}, true), func(r *Run) { r.Exchange = 3e-6 },
+	}, Imbalance, ": --set partition=auto,"},
 	{"saving is not waiting", []float64{0.7, 0.7}, changes{func(r *Run) { r.Saving = 2 }}, Events, "all in use"},
 	{"an idle federate", []float64{1, 0}, changes{onAuto}, Imbalance, ": -n 1,"},
 	{"a slow core", []float64{0.4, 0.96}, changes{each(func(f *Federate) { f.Events = 1e8 })}, Imbalance, "quieter core"},

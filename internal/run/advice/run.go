@@ -20,6 +20,8 @@ type Run struct {
 	Outside []string
 
 	Sequential, InProcess, ViaRTI bool
+	// Exchange is about what a federate loses each time it must hear from another, by the transport in use.
+	Exchange float64
 	// Unforce has the flags that hand time management back to auto, if that would choose otherwise.
 	Unforce []string
 
@@ -113,15 +115,11 @@ func (r *Run) served() float64 {
 // work is the time that one core would need for all events, or a little more.
 func (r *Run) work() float64 { return r.total(busy) * min(r.served(), 1) }
 
-// exchange is about the seconds that a federate loses each time it must hear from the others.
-const exchange = 200e-6
+// thinWindow is the seconds of events between exchanges below which waiting is blamed on the lookahead.
+const thinWindow = 200e-6
 
 // gains reports whether another split should be clearly faster, with what it costs in exchanges.
 func (r *Run) gains(other Split) bool {
-	cost := exchange
-	if r.ViaRTI {
-		cost *= 3 // each message is passed on twice
-	}
-	expected := func(s Split) float64 { return s.Heaviest*r.work() + s.Windows*cost }
+	expected := func(s Split) float64 { return s.Heaviest*r.work() + s.Windows*r.Exchange }
 	return other.Worthwhile && expected(other) < 0.9*expected(r.Split)
 }

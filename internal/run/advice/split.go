@@ -47,7 +47,7 @@ func (r *Run) synchronizing() *result.Bottleneck {
 	}
 	windows := r.total(func(f Federate) float64 { return float64(f.Windows) })
 	each := r.total(func(f Federate) float64 { return float64(f.Events) }) / max(windows, 1)
-	thin := r.work()/max(windows, 1) < exchange
+	thin := r.work()/max(windows, 1) < thinWindow
 	little := fmt.Sprintf("a federate ran only %s between exchanges, and waited %s of the time", text.Plural(int(each+0.5), "event"), percent(idle))
 	lookahead := text.Seconds(r.Split.Lookahead.Seconds())
 	forced := r.Split.Worthwhile && r.Unforce != nil

@@ -4,7 +4,6 @@ package predict
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -17,6 +16,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/federation/auto"
 	"github.com/fedsim-rti/fedsim/internal/federation/virtual"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
+	"github.com/fedsim-rti/fedsim/internal/plan/partition"
 	"github.com/fedsim-rti/fedsim/internal/run"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/endpoint"
@@ -34,32 +34,17 @@ const (
 	leastWindows = 4
 )
 
-// Inputs describes the cluster.
-type Inputs auto.Costs
-
-// Typical is the cluster that `--tm auto` assumes, before any costs of the model's own.
-func Typical() Inputs { return Inputs(auto.Typical()) }
-
-func (in Inputs) check() error {
-	switch {
-	case in.Event <= 0 || in.Message < 0 || in.Local < 0 || in.Remote < 0 || max(in.Event, in.Message, in.Local, in.Remote) > time.Second:
-		return errors.New("costs and latencies must be from 0 to 1s, and an event must cost something")
-	case !(in.Imbalance >= 0 && in.Imbalance <= 1):
-		return fmt.Errorf("the imbalance must be from 0 to 1, not %v", in.Imbalance)
-	case in.PerHost < 1:
-		return fmt.Errorf("a host needs at least 1 processor, not %d", in.PerHost)
-	}
-	return nil
-}
-
 // predictor is a job on a cluster.
 type predictor struct {
 	job    *run.Job
 	inputs Inputs
 	graph  *tm.Graph
 	joins  []*pb.Join
-	span   time.Duration
-	load   float64 // events in all
+	plan   *partition.Plan // with the load that falls within the run
+	// The run covers the simulated time of duration, and has events for span of it.
+	duration, span time.Duration
+	load           float64   // events in all
+	event          []float64 // by rank: nanoseconds for an event, with its share of the crossings
 }
 
 // Predict gives the figures for each time management that agrees with asked.
@@ -74,8 +59,9 @@ func Predict(ctx context.Context, job *run.Job, asked *pb.TimeManagement, inputs
 		candidates = append(candidates, best)
 	}
 	prediction := &Prediction{
-		Prediction: true, Scenario: job.Scenario.Name, Federates: job.Plan.Federates, Simulated: p.span.Seconds(), Events: p.load,
-		Inputs: inputs.report(), Auto: auto.Describe(best), AutoReason: reason, Modules: make([]Module, len(candidates)),
+		Prediction: true, Scenario: job.Scenario.Name, Federates: job.Plan.Federates, Simulated: p.duration.Seconds(), Events: p.load,
+		Balance: newBalance(p.plan),
+		Inputs:  inputs.report(), Auto: auto.Describe(best), AutoReason: reason, Modules: make([]Module, len(candidates)),
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
@@ -89,19 +75,22 @@ func Predict(ctx context.Context, job *run.Job, asked *pb.TimeManagement, inputs
 }
 
 func newPredictor(job *run.Job, inputs Inputs) (*predictor, error) {
-	if err := inputs.check(); err != nil {
+	if err := inputs.Check(); err != nil {
 		return nil, err
 	}
-	p := &predictor{job: job, inputs: inputs, graph: job.Graph(), span: job.Scenario.Duration}
-	if p.span == tm.Forever {
-		p.span = max(job.Plan.Span(tm.Forever-1), 1)
+	p := &predictor{job: job, inputs: inputs, graph: job.Graph(), plan: job.Expected(), duration: job.Scenario.Duration}
+	if p.span = max(p.plan.Span(min(p.duration, tm.Forever-1)), 1); p.duration == tm.Forever {
+		p.duration = p.span
 	}
-	for rank, load := range job.Plan.Load {
+	for rank, load := range p.plan.Load {
 		p.joins = append(p.joins, &pb.Join{Name: run.RankName(rank), NotRegulating: len(p.graph.Out(rank)) == 0})
-		p.load += load
+		p.load, p.event = p.load+load, append(p.event, float64(inputs.Event))
 	}
-	for _, c := range job.Plan.Channels() {
+	for _, c := range p.plan.Channels() {
 		p.joins[c.From].Channels = append(p.joins[c.From].Channels, &pb.Channel{To: p.joins[c.To].GetName(), LookaheadNs: int64(c.Lookahead)})
+		for _, rank := range []int{c.From, c.To} {
+			p.event[rank] += p.plan.Traffic(c.From, c.To) * float64(inputs.between(c.From, c.To).Crossing) / max(p.plan.Load[rank], 1)
+		}
 	}
 	if p.load*inputs.Event.Seconds() > tm.Forever.Seconds()/100 {
 		return nil, fmt.Errorf("about %.3g events would take years: give the scenario a shorter duration", p.load)
@@ -130,7 +119,7 @@ func (p *predictor) module(ctx context.Context, chosen *pb.TimeManagement) (Modu
 
 func (p *predictor) simulate(ctx context.Context, chosen *pb.TimeManagement, end time.Duration) (Module, int, error) {
 	links := &network{ctx: ctx, inputs: &p.inputs}
-	cluster := virtual.Cluster{TimeManagement: chosen, NewModule: endpoint.NewModule, Network: links, MessageCost: p.inputs.Message, Limit: math.MaxInt}
+	cluster := virtual.Cluster{TimeManagement: chosen, NewModule: endpoint.NewModule, Network: links, MessageCost: links.messageCost, Limit: math.MaxInt}
 	var workloads []*workload
 	for rank := range p.job.Plan.Federates {
 		workloads = append(workloads, p.workload(rank, end))
@@ -148,7 +137,7 @@ func (p *predictor) simulate(ctx context.Context, chosen *pb.TimeManagement, end
 	var events []uint64
 	for rank, w := range workloads {
 		m.Add(w.stats)
-		events = append(events, uint64(p.job.Plan.Load[rank]))
+		events = append(events, uint64(p.plan.Load[rank]))
 	}
 	m.Scale(scale)
 	m.EventsPerSecond = p.load / m.Run
@@ -156,7 +145,7 @@ func (p *predictor) simulate(ctx context.Context, chosen *pb.TimeManagement, end
 		m.PTS = m.EventsPerSecond
 	}
 	m.Efficiency = overhead.RunTime(p.load/float64(len(workloads)), 1/p.inputs.Event.Seconds()).Seconds() / m.Run
-	m.RealTime = overhead.Advancement(m.EventsPerSecond, max(p.load, 1)/p.span.Seconds())
+	m.RealTime = overhead.Advancement(m.EventsPerSecond, max(p.load, 1)/p.duration.Seconds())
 	m.Estimate = result.NewEstimate(chosen, p.graph, p.span, events, m.Messages)
 	if m.Estimate != nil && m.Estimate.OverheadIndex != nil {
 		m.Estimate.OverheadIndex = new(overhead.Index(float64(m.Synchronization()), len(workloads), links.media()...))
@@ -165,11 +154,14 @@ func (p *predictor) simulate(ctx context.Context, chosen *pb.TimeManagement, end
 }
 
 func (p *predictor) workload(rank int, end time.Duration) *workload {
-	load := p.job.Plan.Load[rank]
-	w := &workload{inputs: &p.inputs, rank: rank, rate: load / p.span.Seconds(), end: end, random: rand.New(rand.NewPCG(uint64(rank), 1))}
+	load := p.plan.Load[rank]
+	w := &workload{
+		rank: rank, event: p.event[rank], imbalance: p.inputs.Imbalance, rate: load / p.span.Seconds(),
+		end: end, random: rand.New(rand.NewPCG(uint64(rank), 1)),
+	}
 	lookaheads := []time.Duration{1}
 	for _, c := range p.graph.Out(rank) {
-		w.channels = append(w.channels, outflow{p.joins[c.To].GetName(), c.Lookahead, p.job.Plan.Traffic(rank, c.To) / max(load, 1)})
+		w.channels = append(w.channels, outflow{p.joins[c.To].GetName(), c.Lookahead, p.plan.Traffic(rank, c.To) / max(load, 1)})
 		lookaheads = append(lookaheads, c.Lookahead)
 	}
 	if w.stretch = min(slices.Max(lookaheads), end); len(w.channels) == 0 {
@@ -178,7 +170,7 @@ func (p *predictor) workload(rank int, end time.Duration) *workload {
 	return w
 }
 
-// network has one latency within a host and another between hosts.
+// network has one transport within a host and another between hosts.
 type network struct {
 	ctx           context.Context
 	inputs        *Inputs
@@ -190,19 +182,21 @@ func (n *network) Carry(from, to int, envelope *endpoint.Envelope, now time.Dura
 	if envelope == nil {
 		return now, nil // joining is set-up
 	}
-	latency, count := n.inputs.Remote, &n.remote
-	if from/n.inputs.PerHost == to/n.inputs.PerHost {
-		latency, count = n.inputs.Local, &n.local
+	transport, count := n.inputs.between(from, to), &n.remote
+	if transport == &n.inputs.Local {
+		count = &n.local
 	}
 	if envelope.Sync.Kind != tm.Events {
 		*count++
 	}
-	return now + latency, n.ctx.Err()
+	return now + transport.Latency, n.ctx.Err()
 }
+
+func (n *network) messageCost(from, to int) time.Duration { return n.inputs.between(from, to).Message }
 
 // media weighs a message between hosts by how much longer it takes than one within a host.
 func (n *network) media() []overhead.Medium {
 	total := max(n.local+n.remote, 1)
-	weight := float64(max(n.inputs.Remote+2*n.inputs.Message, 1)) / float64(max(n.inputs.Local+2*n.inputs.Message, 1))
+	weight := float64(max(n.inputs.Remote.Exchange(1), 1)) / float64(max(n.inputs.Local.Exchange(1), 1))
 	return []overhead.Medium{{Share: n.local / total, Weight: 1}, {Share: n.remote / total, Weight: weight}}
 }

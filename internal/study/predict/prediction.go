@@ -3,21 +3,24 @@ package predict
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/fedsim-rti/fedsim/internal/output/result"
+	"github.com/fedsim-rti/fedsim/internal/plan/partition"
 	"github.com/fedsim-rti/fedsim/internal/text"
 )
 
 // Prediction is what `fedsim predict` prints.
 type Prediction struct {
 	// Prediction is always true, so that no script takes this for a measurement.
-	Prediction bool           `json:"prediction"`
-	Scenario   string         `json:"scenario"`
-	Federates  int            `json:"federates"`
-	Simulated  float64        `json:"simulated_seconds"`
-	Events     float64        `json:"events"`
+	Prediction bool    `json:"prediction"`
+	Scenario   string  `json:"scenario"`
+	Federates  int     `json:"federates"`
+	Simulated  float64 `json:"simulated_seconds"`
+	Events     float64 `json:"events"`
+	Balance
 	Inputs     reportedInputs `json:"inputs"`
 	Auto       string         `json:"auto"`
 	AutoReason string         `json:"auto_reason"`
@@ -42,30 +45,40 @@ type Module struct {
 	Estimate *result.Estimate `json:"estimate,omitempty"`
 }
 
-type reportedInputs struct {
-	Event     float64 `json:"event_cost_seconds"`
-	Message   float64 `json:"message_cost_seconds"`
-	Imbalance float64 `json:"imbalance"`
-	PerHost   int     `json:"per_host"`
-	Local     float64 `json:"local_latency_seconds"`
-	Remote    float64 `json:"remote_latency_seconds"`
+// Balance says how evenly the plan spreads the work. An even share is one over the federates.
+type Balance struct {
+	// Crossings counts the events that go from one federate to another.
+	Crossings float64 `json:"crossings"`
+	// The largest share of the events that any federate runs, and of the crossings that any sends and gets.
+	BusiestEvents    float64 `json:"busiest_event_share"`
+	BusiestCrossings float64 `json:"busiest_crossing_share"`
+	MostNeighbors    int     `json:"most_neighbors"`
 }
 
-func (in Inputs) report() reportedInputs {
-	return reportedInputs{in.Event.Seconds(), in.Message.Seconds(), in.Imbalance, in.PerHost, in.Local.Seconds(), in.Remote.Seconds()}
+func newBalance(plan *partition.Plan) Balance {
+	b := Balance{BusiestEvents: plan.Imbalance() / float64(plan.Federates)}
+	ends := plan.Crossings()
+	for rank, crossings := range ends {
+		neighbors, _ := plan.Outgoing(rank)
+		b.Crossings, b.MostNeighbors = b.Crossings+crossings/2, max(b.MostNeighbors, neighbors)
+	}
+	if b.Crossings > 0 {
+		b.BusiestCrossings = slices.Max(ends) / 2 / b.Crossings
+	}
+	return b
 }
 
-// Name is the module and its policy, as choice.Describe writes them.
+// Name is the module and its policy, as auto.Describe writes them.
 func (m *Module) Name() string { return result.ModuleName(m.TM, m.Nulls, m.NullPeriod) }
 
 // Print writes the prediction for people to read.
 func (p *Prediction) Print(w io.Writer) error {
 	var b strings.Builder
-	in := p.Inputs
 	fmt.Fprintf(&b, "Prediction, not a measurement: %s on %s, %s simulated, about %s events\n",
 		text.Printable(p.Scenario), text.Plural(p.Federates, "processor"), text.Seconds(p.Simulated), text.Rounded(p.Events))
-	fmt.Fprintf(&b, "Inputs: %s an event, %s at each end of a message, %.3g%% imbalance, %s a host, latency %s within one and %s between\n\n",
-		text.Seconds(in.Event), text.Seconds(in.Message), 100*in.Imbalance, text.Plural(in.PerHost, "processor"), text.Seconds(in.Local), text.Seconds(in.Remote))
+	p.printInputs(&b)
+	p.printBalance(&b)
+	b.WriteString("\n")
 	table := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
 	_, _ = fmt.Fprintln(table, "module\trun time\tefficiency\tsync messages\tby equation\toverhead index")
 	for _, m := range p.Modules {
@@ -82,4 +95,35 @@ func (p *Prediction) Print(w io.Writer) error {
 	fmt.Fprintf(&b, "\nauto would choose %s: %s\n", p.Auto, p.AutoReason)
 	_, err := io.WriteString(w, b.String())
 	return err
+}
+
+func (p *Prediction) printInputs(b *strings.Builder) {
+	in := p.Inputs
+	cost := func(seconds float64, key string) string {
+		if slices.Contains(in.Measured, key) {
+			return text.Seconds(seconds) + " (measured)"
+		}
+		return text.Seconds(seconds)
+	}
+	fmt.Fprintf(b, "Inputs: %s an event, %.3g%% imbalance, %s a host\n", cost(in.Event, eventKey), 100*in.Imbalance, text.Plural(in.PerHost, "processor"))
+	const costs = "%s a message and %s a crossing at each end, latency %s\n"
+	if p.Federates > 1 && in.PerHost > 1 {
+		fmt.Fprintf(b, "  within a host, by %s: "+costs, in.Transport, cost(in.Message, messageKey), text.Seconds(in.Crossing), cost(in.Local, latencyKey))
+	}
+	if p.Federates > in.PerHost {
+		fmt.Fprintf(b, "  between hosts: "+costs, text.Seconds(in.RemoteMessage), text.Seconds(in.RemoteCrossing), text.Seconds(in.Remote))
+	}
+	for _, why := range in.Unmeasured {
+		fmt.Fprintf(b, "  %s\n", text.Printable(why))
+	}
+}
+
+func (p *Prediction) printBalance(b *strings.Builder) {
+	if p.Federates == 1 {
+		return
+	}
+	fmt.Fprintf(b, "Plan: %.3g%% of the events cross between federates, and a federate has at most %s\n",
+		100*p.Crossings/max(p.Events, 1), text.Plural(p.MostNeighbors, "neighbour"))
+	fmt.Fprintf(b, "  the busiest has %.3g%% of the events and %.3g%% of the crossings, where an even share is %.3g%%\n",
+		100*p.BusiestEvents, 100*p.BusiestCrossings, 100/float64(p.Federates))
 }

@@ -14,13 +14,14 @@ import (
 // workload stands in for a federate's kernel: its events are a Poisson stream, of which some leave
 // on each channel.
 type workload struct {
-	inputs   *Inputs
-	rank     int
-	rate     float64 // events in a simulated second
-	channels []outflow
-	stretch  time.Duration // of simulated time, over which the federate's speed stays the same
-	end      time.Duration
-	random   *rand.Rand
+	rank      int
+	event     float64 // nanoseconds for one
+	imbalance float64
+	rate      float64 // events in a simulated second
+	channels  []outflow
+	stretch   time.Duration // of simulated time, over which the federate's speed stays the same
+	end       time.Duration
+	random    *rand.Rand
 
 	next  time.Duration
 	stats *pb.Statistics
@@ -48,7 +49,7 @@ func (w *workload) Resume(grant *pb.Grant) (virtual.Move, error) {
 	for w.next < until {
 		stop := min(until, w.next-w.next%w.stretch+w.stretch)
 		events := 1 + w.poisson(w.rate*(stop-w.next).Seconds())
-		busy += time.Duration(events * float64(w.inputs.Event) * w.slowness(w.next/w.stretch))
+		busy += time.Duration(events * w.event * w.slowness(w.next/w.stretch))
 		sends = w.send(sends, events, stop-1)
 		w.next = w.after(stop)
 	}
@@ -72,12 +73,19 @@ func (w *workload) after(t time.Duration) time.Duration {
 	return t + time.Duration(gap*float64(time.Second))
 }
 
-// send draws what some events send. The receiver's rate already covers them, so they are stamped
-// for the end of the run, where they wake nobody: only the cost of their batch matters.
+// pileUp is for how many stretches messages may wait at their receiver, whose inbox has a limit.
+const pileUp = 1024
+
+// send draws what some events send. The receiver's rate already covers them, so many share one late
+// stamp, at which they seldom wake anybody: only the cost of their batch matters.
 func (w *workload) send(sends []*pb.Message, events float64, now time.Duration) []*pb.Message {
+	late := w.end
+	if stretches := (now/w.stretch/pileUp + 2) * pileUp; stretches < w.end/w.stretch {
+		late = stretches * w.stretch
+	}
 	for _, c := range w.channels {
 		if n := w.poisson(events * c.share); n > 0 {
-			at := max(tm.At(now).Add(c.lookahead).Time, w.end)
+			at := max(tm.At(now).Add(c.lookahead).Time, late)
 			sends = append(sends, &pb.Message{To: c.to, TimeNs: int64(at), Events: uint32(min(n, math.MaxUint32))})
 		}
 	}
@@ -88,7 +96,7 @@ func (w *workload) send(sends []*pb.Message, events float64, now time.Duration) 
 // stretch, so every module meets the same luck.
 func (w *workload) slowness(stretch time.Duration) float64 {
 	stream := sim.NewStream(uint64(w.rank), uint64(stretch))
-	return max(1+w.inputs.Imbalance*rand.New(&stream).NormFloat64(), 0.05)
+	return max(1+w.imbalance*rand.New(&stream).NormFloat64(), 0.05)
 }
 
 func (w *workload) poisson(mean float64) float64 {

@@ -81,7 +81,7 @@ func (f fedsim) validatesFirst(t *testing.T) {
 		"--vary federates=1,2 --sequential":   "at federates=2:",
 		"--vary imbalance=0,2 --predict":      "at imbalance=2:",
 		"--vary per-host=1,2":                 "add --predict",
-		"--vary seed=1,2 --predict --via-rti": "no part in a prediction",
+		"--vary seed=1,2 --predict --in-process": "no part in a prediction",
 	} {
 		expect(t, f.sweep(dir, args), 2, want)
 	}

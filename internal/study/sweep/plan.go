@@ -34,7 +34,7 @@ func (p *Plan) Validate(ctx context.Context, check func(args []string) error) er
 		return fmt.Errorf("--repeats must be from 1 to %s for %s, not %d",
 			text.Count(MaxRuns/len(p.Points)), text.Plural(len(p.Points), "point"), p.Repeats)
 	case p.Predict && p.Repeats > 1:
-		return fmt.Errorf("a prediction is the same every time: leave out --repeats")
+		return fmt.Errorf("each point is predicted once: leave out --repeats")
 	}
 	for _, key := range keys {
 		if slices.ContainsFunc(p.Fixed, func(arg string) bool { return strings.HasPrefix(arg, p.prefix(key)) }) {

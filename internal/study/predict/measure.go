@@ -1,0 +1,108 @@
+package predict
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/fedsim-rti/fedsim/internal/federation/auto"
+	"github.com/fedsim-rti/fedsim/internal/machine/cores"
+	"github.com/fedsim-rti/fedsim/internal/output/result"
+	"github.com/fedsim-rti/fedsim/internal/run"
+	"github.com/fedsim-rti/fedsim/internal/run/launch"
+	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
+	"github.com/fedsim-rti/fedsim/rti/tm"
+)
+
+const (
+	// The model runs for so long, and must get through leastProbed of events for their cost to count.
+	probeTime   = 600 * time.Millisecond
+	leastProbed = time.Millisecond
+	// exchangeTime is about how long two ranks exchange messages.
+	exchangeTime = 200 * time.Millisecond
+)
+
+// MeasureEvent takes the cost of an event from a short piece of the job, run on this machine.
+func (in *Inputs) MeasureEvent(ctx context.Context, job *run.Job) error {
+	probed, err := job.Probe(ctx, probeTime)
+	if err == nil && probed.Busy < leastProbed {
+		err = errors.New("too few events ran to time them")
+	}
+	if err != nil {
+		return in.leaveUnmeasured(ctx, "an event", err)
+	}
+	// A prediction adds the crossings of its own plan.
+	own := max(probed.Busy-time.Duration(probed.Crossings)*auto.SharedMemory.Crossing, probed.Busy/2)
+	events := time.Duration(probed.Events)
+	in.Event, in.Measured = min(max((own+events/2)/events, 1), time.Second), append(in.Measured, eventKey)
+	return nil
+}
+
+// MeasureExchange times two processes on this machine that do nothing but exchange messages. It scales the
+// typical cost of a message to that, and the latency too if asked, since the time does not tell them apart.
+func (in *Inputs) MeasureExchange(ctx context.Context, job *run.Job, latency bool) error {
+	if in.PerHost == 1 || job.Plan.Lookahead() == tm.Forever {
+		return nil // no message stays within a host
+	}
+	if cores.Threads() < 2 {
+		return in.leaveUnmeasured(ctx, "a message", errors.New("that takes two cores"))
+	}
+	typical := job.Transport()
+	windows := max(int(exchangeTime/typical.Exchange(1)), 1)
+	took, err := timeWindows(ctx, typical, windows)
+	if err != nil {
+		return in.leaveUnmeasured(ctx, "a message", err)
+	}
+	scale := took / float64(windows) / typical.Exchange(1).Seconds()
+	in.Local.Message, in.Measured = min(time.Duration(scale*float64(typical.Message)), time.Second), append(in.Measured, messageKey)
+	if latency {
+		in.Local.Latency, in.Measured = min(time.Duration(scale*float64(typical.Latency)), time.Second), append(in.Measured, latencyKey)
+	}
+	return nil
+}
+
+// leaveUnmeasured lets the prediction go on with a typical cost, unless it was interrupted.
+func (in *Inputs) leaveUnmeasured(ctx context.Context, what string, why error) error {
+	in.Unmeasured = append(in.Unmeasured, fmt.Sprintf("the cost of %s was not measured: %v", what, why))
+	return context.Cause(ctx)
+}
+
+// pingPong has two entities, which send each other one event in every lookahead.
+const pingPong = "{model: phold, duration: %dms, phold: {entities: 2, population: 1, mean: 0s, lookahead: 1ms, remote: 1}}\n"
+
+// timeWindows returns the seconds that two ranks take for so many lookaheads of pingPong.
+func timeWindows(ctx context.Context, transport auto.Transport, windows int) (float64, error) {
+	dir, err := os.MkdirTemp("", "fedsim-predict-")
+	if err != nil {
+		return 0, err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	request := run.Request{
+		Scenario: filepath.Join(dir, "exchange.yaml"), Out: filepath.Join(dir, "out"), Federates: 2, Began: time.Now(),
+		TimeManagement: &pb.TimeManagement{Module: pb.Module_MODULE_NULL, Nulls: pb.NullPolicy_NULL_POLICY_PERIODIC, NullPeriod: 1},
+	}
+	if request.ViaRTI = transport == auto.ViaRTI; !request.ViaRTI {
+		request.Transport = transport.Name
+	}
+	if err := os.WriteFile(request.Scenario, fmt.Appendf(nil, pingPong, windows), 0o600); err != nil {
+		return 0, err
+	}
+	folder, err := result.Claim(request.Out, "exchange", false)
+	if err != nil {
+		return 0, err
+	}
+	defer folder.Release()
+	if err := folder.LockShared(); err != nil {
+		return 0, err
+	}
+	summary, err := launch.Run(ctx, launch.Options{Job: launch.Job{Request: request}, Log: hclog.NewNullLogger(), Progress: func(time.Duration, uint64) {}})
+	if err != nil {
+		return 0, err
+	}
+	return summary.Run, nil
+}
