@@ -7,20 +7,13 @@ import (
 
 // burst runs the cluster's events before limit, or fewer if the kernel's budget runs out.
 func (c *Cluster) burst(limit time.Duration) {
-	k := c.kernel
 	c.emptyMailbox()
 	idle := c.leastDelay
 	c.leastDelay = c.lookahead
-	for more := true; more; {
-		before, until := k.events, c.withinStretch(c.next, limit)
-		if c.division.windowed {
-			c.runWindows(until)
-		} else {
-			c.runInTimeOrder(until)
-		}
-		c.count(k.events - before)
-		c.next = c.queue.earliest(&k.pool)
-		more = until < limit && c.next < limit && k.inBudget()
+	if c.division.windowed {
+		c.runWindows(limit)
+	} else {
+		c.runInTimeOrder(limit)
 	}
 	c.leastDelay = idle
 }

@@ -22,6 +22,6 @@
 //
 //   - [Cluster.Now] may go back from one event to the next, by less than the lookahead, but never for one entity.
 //   - What it keeps for the whole cluster must not depend on the order. Sums and maxima don't; "the last" does.
-//   - All entities are past a time only once [Kernel.Settled] is, and a [Sample] always ends at a window's edge.
+//   - All entities are past a time only once [Kernel.Settled] is. A [Sample] still has only events of one stretch.
 //   - An interrupt may leave a window half run. The run goes on from there, and so does an image.
 package sim

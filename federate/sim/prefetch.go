@@ -30,17 +30,12 @@ func (c *Cluster) prefetch(first, count uint32, events int) {
 	}
 }
 
-// runAndPrefetch runs the window's sorted events, and meanwhile brings a list into cache.
-func (c *Cluster) runAndPrefetch(next list) {
-	k := c.kernel
-	order := k.window.sorted.order
-	for ; next != 0 && len(order) > strideEvents && k.outgrowsCache(); order = order[strideEvents:] {
-		for n := 0; n < strideChunks && next != 0; n++ {
-			var events []record
-			events, next = k.pool.newest(next)
-			cache.Prefetch(events)
-		}
-		c.runSorted(order[:strideEvents])
+// prefetch starts on a few chunks of a list, and returns the rest.
+func (p *pool) prefetch(l list) list {
+	for n := 0; n < strideChunks && l != 0; n++ {
+		var events []record
+		events, l = p.newest(l)
+		cache.Prefetch(events)
 	}
-	c.runSorted(order)
+	return l
 }

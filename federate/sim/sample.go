@@ -1,6 +1,9 @@
 package sim
 
-import "time"
+import (
+	"sort"
+	"time"
+)
 
 // Sample is what one cluster ran within one stretch of simulated time. A stretch may give several.
 type Sample struct {
@@ -17,7 +20,7 @@ type Sample struct {
 type Sampler interface {
 	// StretchEnd is the end of the stretch that t is in. It is after t.
 	StretchEnd(t time.Duration) time.Duration
-	// Take is called before the cluster runs an event of a later stretch. The cluster may be on disk.
+	// Take is called before the cluster runs an event of another stretch. The cluster may be on disk.
 	Take(Sample)
 }
 
@@ -45,7 +48,7 @@ func (k *Kernel) FlushSamples() {
 
 func (c *Cluster) flushSample() {
 	if s := c.kernel.sampler; s != nil && c.events > c.sampledEvents {
-		s.Take(Sample{c.id, c.now, c.events - c.sampledEvents, c.trace})
+		s.Take(Sample{c.id, min(c.now, c.stretchEnd-1), c.events - c.sampledEvents, c.trace})
 		c.sampledEvents, c.trace = c.events, 0
 	}
 }
@@ -59,4 +62,27 @@ func (c *Cluster) withinStretch(next, limit time.Duration) time.Duration {
 		}
 	}
 	return min(limit, c.stretchEnd)
+}
+
+// runByStretch runs events of a window that has a stretch's end within it. They are sorted by time, and each
+// stretch gets a sample of them. Cutting the window instead would bring every block into cache once for each stretch.
+func (c *Cluster) runByStretch() {
+	win := &c.kernel.window
+	s, order := &win.sorted, win.sorted.order
+	for len(order) > 0 || len(win.soon) > 0 {
+		next := win.soon.earliest()
+		if len(order) > 0 {
+			next = min(next, s.record(order[0]).at(s.start))
+		}
+		c.flushSample()
+		c.stretchEnd = 0 // the last block may have gone further
+		end, count := c.withinStretch(next, win.until), len(order)
+		if end < win.until {
+			count = sort.Search(count, func(i int) bool { return s.record(order[i]).at(s.start) >= end })
+		}
+		c.runPiece(order[:count], end)
+		order = order[count:]
+	}
+	c.flushSample()
+	c.stretchEnd = 0
 }

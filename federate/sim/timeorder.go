@@ -7,10 +7,17 @@ const cachedEntities = 8192
 
 // runInTimeOrder is runWindows for a cluster whose entities may reach each other at any time.
 func (c *Cluster) runInTimeOrder(limit time.Duration) {
-	for k := c.kernel; k.inBudget() && c.runOpenBucket(limit) && c.queue.turn(&k.pool, &k.sorter, limit); {
-		if len(c.entities) > cachedEntities {
-			c.warm()
+	k := c.kernel
+	for more := true; more; {
+		before, until := k.events, c.withinStretch(c.next, limit)
+		for k.inBudget() && c.runOpenBucket(until) && c.queue.turn(&k.pool, &k.sorter, until) {
+			if len(c.entities) > cachedEntities {
+				c.warm()
+			}
 		}
+		c.count(k.events - before)
+		c.next = c.queue.earliest(&k.pool)
+		more = until < limit && c.next < limit && k.inBudget()
 	}
 }
 

@@ -1,6 +1,9 @@
 package sim
 
-import "time"
+import (
+	"fmt"
+	"time"
+)
 
 const (
 	// With fewer events than this for each entity, sorting by entity costs more than it saves.
@@ -17,6 +20,7 @@ type window struct {
 	sorted   sorted
 	byEntity bool      // is the order of those, or else by time
 	taken    []list    // that hold them
+	coming   list      // the events to run after those, as far as they are not yet on their way into cache
 	soon     eventHeap // what entities have sent themselves for before until
 	events   int       // in the last one
 }
@@ -28,11 +32,11 @@ func (c *Cluster) runWindows(limit time.Duration) {
 		c.prefetch(0, uint32(c.size), c.lastBurst)
 	}
 	before := k.events
-	k.window.latest, k.lastRun = c.now, c
+	k.lastRun = c
 	for until := time.Duration(0); until < limit && k.inBudget(); {
 		bucket := w.nextBucket()
-		if bucket <= w.cursor && c.runFromHeap(limit) { // only a damaged image has an event so early
-			continue
+		if bucket <= w.cursor {
+			c.Fail(fmt.Errorf("cluster %d has an event for %v, which is in its past", c.id, w.odd.earliest()))
 		}
 		if bucket <= w.cursor || bucket == noBucket || w.startOf(bucket) >= limit {
 			break
@@ -44,7 +48,7 @@ func (c *Cluster) runWindows(limit time.Duration) {
 		until = min(w.startOf(bucket+1), limit)
 		c.runWindow(bucket, until)
 	}
-	c.now, c.lastBurst = k.window.latest, int(k.events-before)
+	c.next, c.lastBurst = w.earliest(&k.pool), int(k.events-before)
 }
 
 // runWindow runs a bucket's events before until, a few blocks at a time.
@@ -55,32 +59,35 @@ func (c *Cluster) runWindow(bucket int64, until time.Duration) {
 		w.insert(&k.pool, &k.running)
 	}
 	w.vacate(bucket)
-	win.until, win.events = until, 0
+	win.until, win.latest, win.events = until, c.now, 0
+	straddles := c.withinStretch(w.startOf(bucket), until) < until
 	lists, largest := w.listsOf(bucket), 0
 	for block := 0; block < len(lists); {
 		if !k.inBudget() {
 			w.occupyIfAny(bucket)
 			break
 		}
-		block = c.sortBlocks(bucket, block)
+		block = c.sortBlocks(bucket, block, !straddles)
 		win.events, largest = win.events+len(win.sorted.order), max(largest, len(win.sorted.order))
-		if block < len(lists) {
-			c.runAndPrefetch(lists[block])
-		} else {
-			c.runAndPrefetch(w.listsOf(bucket + 1)[0])
+		if win.coming = w.listsOf(bucket + 1)[0]; block < len(lists) {
+			win.coming = lists[block]
 		}
-		c.runSoon(nil)
+		if straddles {
+			c.runByStretch()
+		} else {
+			c.runPiece(win.sorted.order, until)
+		}
 		for _, l := range win.taken {
 			k.pool.release(l)
 		}
 	}
-	win.until = 0
+	c.now, win.until = win.latest, 0
 	c.division.observe(win.events, largest)
 }
 
 // sortBlocks takes the events of a bucket's blocks, from one on, until they are enough to sort.
 // It returns the first block that it leaves.
-func (c *Cluster) sortBlocks(bucket int64, from int) (to int) {
+func (c *Cluster) sortBlocks(bucket int64, from int, mayGroup bool) (to int) {
 	k, win, lists := c.kernel, &c.kernel.window, c.queue.listsOf(bucket)
 	k.sorter.begin(&win.sorted, c.queue.startOf(bucket))
 	for to, win.taken = from, win.taken[:0]; to < len(lists) && k.sorter.events < blockEvents/2; to++ {
@@ -91,11 +98,24 @@ func (c *Cluster) sortBlocks(bucket int64, from int) (to int) {
 	if len(lists) > 1 {
 		c.prefetch(first, entities, k.sorter.events)
 	}
-	if win.byEntity = k.sorter.events >= eventsToGroup*int(entities); !win.byEntity {
+	if win.byEntity = mayGroup && k.sorter.events >= eventsToGroup*int(entities); !win.byEntity {
 		entities = 0
 	}
 	k.sorter.sort(&win.sorted, c.queue.timeBits, first, entities)
 	return to
+}
+
+// runPiece runs some of the sorted events, and what their entities send themselves for before end.
+func (c *Cluster) runPiece(order []uint64, end time.Duration) {
+	k := c.kernel
+	before := k.events
+	for ; k.window.coming != 0 && len(order) > strideEvents && k.outgrowsCache(); order = order[strideEvents:] {
+		k.window.coming = k.pool.prefetch(k.window.coming)
+		c.runSorted(order[:strideEvents])
+	}
+	c.runSorted(order)
+	c.runSoon(&Event{Time: end})
+	c.count(k.events - before)
 }
 
 // runSorted is the kernel's inner loop. Inlined, it would be short of registers.
@@ -124,17 +144,18 @@ func (c *Cluster) runSorted(order []uint64) {
 //go:noinline
 func (c *Cluster) runUnusual(r *record) {
 	k := c.kernel
-	c.runSoon(r)
-	k.pool.unpack(&k.running, r, k.window.sorted.start)
+	var e Event
+	k.pool.unpack(&e, r, k.window.sorted.start)
+	c.runSoon(&e)
+	k.running = e
 	c.runOrPutBack(k.running.Time < k.window.until && !k.interrupted())
 }
 
-// runSoon runs what entities have sent themselves, as far as it comes before the next sorted event, if any.
-func (c *Cluster) runSoon(next *record) {
+// runSoon runs what entities have sent themselves, as far as it comes before the next sorted event.
+func (c *Cluster) runSoon(next *Event) {
 	k := c.kernel
 	for win := &k.window; len(win.soon) > 0; {
-		if first := &win.soon[0]; next != nil && (!win.byEntity || first.Index == next.receiver()) &&
-			!first.before(&Event{Time: next.at(win.sorted.start), key: next.key}) {
+		if first := &win.soon[0]; (!win.byEntity || first.Index == next.Index) && !first.before(next) {
 			return
 		}
 		// Such events may never end, so the budget holds for each.

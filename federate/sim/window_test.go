@@ -2,6 +2,7 @@ package sim_test
 
 import (
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -64,10 +65,29 @@ func buildStorm(t *testing.T, k *sim.Kernel, clusters uint32, interrupt func()) 
 	}
 }
 
+// stretches adds up the samples of stretches that widen, and fit no window.
+type stretches map[time.Duration]sim.Sample
+
+func (stretches) StretchEnd(t time.Duration) time.Duration {
+	width := time.Duration(70)
+	if t >= 7000 {
+		width = 3500
+	}
+	return t - t%width + width
+}
+
+func (t stretches) Take(s sim.Sample) {
+	sum := t[t.StretchEnd(s.Last)]
+	t[t.StretchEnd(s.Last)] = sim.Sample{Events: sum.Events + s.Events, Digest: sum.Digest + s.Digest}
+}
+
 func TestWindowsKeepTheDigestWhenDividedInterruptedPagedAndResumed(t *testing.T) {
 	reference := sim.NewReference(1)
 	buildStorm(t, reference, 1, func() {})
+	want := stretches{}
+	reference.SetSampler(want)
 	must(t, advance(reference, stormEnd))
+	reference.FlushSamples()
 	for seed, paged := range []bool{false, true} {
 		t.Run(fmt.Sprint("paged=", paged), func(t *testing.T) {
 			r := rand.New(rand.NewPCG(uint64(seed), 0))
@@ -83,7 +103,8 @@ func TestWindowsKeepTheDigestWhenDividedInterruptedPagedAndResumed(t *testing.T)
 				})
 				return k
 			}
-			k := build()
+			k, got := build(), stretches{}
+			k.SetSampler(got)
 			var blocks []int
 			narrowest := sim.Forever
 			for turn := 0; k.Next() < stormEnd; turn++ {
@@ -93,8 +114,13 @@ func TestWindowsKeepTheDigestWhenDividedInterruptedPagedAndResumed(t *testing.T)
 				if blocks, narrowest = append(blocks, count), min(narrowest, width); turn < 4 {
 					resumed := build()
 					copyClusters(t, resumed, k, stormClusters)
+					k.FlushSamples()
 					k = resumed
+					k.SetSampler(got)
 				}
+			}
+			if k.FlushSamples(); !maps.Equal(got, want) {
+				t.Errorf("the samples add up to\n%v, want\n%v", got, want)
 			}
 			if k.Digest() != reference.Digest() || k.Events() != reference.Events() || k.Now() != reference.Now() {
 				t.Errorf("%d events to %v with digest %v, want %d to %v with %v",
