@@ -71,14 +71,13 @@ func (f *Federate) Simulate(ctx context.Context, s Simulation) (Timing, error) {
 		}
 		edges.Add(1)
 	}
+	var grant Grant
 	for done := s.End <= 0; !done; {
-		next := s.Kernel.NextEdge()
-		if s.End != Forever {
-			next = min(next, s.End-1) // it must see the last instant to know that nothing more comes
-		}
+		next := s.nextToAsk(f.Now(), grant.Until)
 		f.meanwhile = runAhead
 		own := f.direct != nil && f.ownsMessages()
-		grant, err := f.Window(ctx, next)
+		var err error
+		grant, err = f.Window(ctx, next)
 		f.meanwhile = nil
 		if err != nil {
 			return timing, err
@@ -104,6 +103,19 @@ func (f *Federate) Simulate(ctx context.Context, s Simulation) (Timing, error) {
 		}
 	}
 	return timing, nil
+}
+
+// nextToAsk is the time for a window request, given the clock and how far the last grant reached.
+// A promise from the edge of one of the kernel's windows lets the others run whole windows too.
+func (s *Simulation) nextToAsk(now, until time.Duration) time.Duration {
+	next, edge := s.Kernel.Next(), max(s.Kernel.NextEdge(), now)
+	if next >= until {
+		edge = max(edge, until) // or the same grant would come again
+	}
+	if s.End != Forever {
+		next = min(next, s.End-1) // it must see the last instant to know that nothing more comes
+	}
+	return min(edge, next)
 }
 
 func (f *Federate) reportWindow(s Simulation, grant Grant) {

@@ -5,12 +5,8 @@ import (
 	"time"
 )
 
-const (
-	// With fewer events than this for each entity, sorting by entity costs more than it saves.
-	eventsToGroup = 2
-	// A window with fewer events than this is not worth a shorter promise to keep it whole.
-	denseWindow = 32
-)
+// With fewer events than this for each entity, sorting by entity costs more than it saves.
+const eventsToGroup = 2
 
 // window is a stretch of one bucket, within which a cluster's entities can't affect each other. They
 // may run one after another, so that each one's state comes into cache once.
@@ -22,7 +18,6 @@ type window struct {
 	taken    []list    // that hold them
 	coming   list      // the events to run after those, as far as they are not yet on their way into cache
 	soon     eventHeap // what entities have sent themselves for before until
-	events   int       // in the last one
 }
 
 // runWindows runs the cluster's events before limit, or fewer if the kernel's budget runs out.
@@ -59,16 +54,16 @@ func (c *Cluster) runWindow(bucket int64, until time.Duration) {
 		w.insert(&k.pool, &k.running)
 	}
 	w.vacate(bucket)
-	win.until, win.latest, win.events = until, c.now, 0
+	win.until, win.latest = until, c.now
 	straddles := c.withinStretch(w.startOf(bucket), until) < until
-	lists, largest := w.listsOf(bucket), 0
+	lists, events, largest := w.listsOf(bucket), 0, 0
 	for block := 0; block < len(lists); {
 		if !k.inBudget() {
 			w.occupyIfAny(bucket)
 			break
 		}
 		block = c.sortBlocks(bucket, block, !straddles)
-		win.events, largest = win.events+len(win.sorted.order), max(largest, len(win.sorted.order))
+		events, largest = events+len(win.sorted.order), max(largest, len(win.sorted.order))
 		if win.coming = w.listsOf(bucket + 1)[0]; block < len(lists) {
 			win.coming = lists[block]
 		}
@@ -82,7 +77,7 @@ func (c *Cluster) runWindow(bucket int64, until time.Duration) {
 		}
 	}
 	c.now, win.until = win.latest, 0
-	c.division.observe(win.events, largest)
+	c.division.observe(events, largest)
 }
 
 // sortBlocks takes the events of a bucket's blocks, from one on, until they are enough to sort.
@@ -178,15 +173,14 @@ func (c *Cluster) runOrPutBack(run bool) {
 	c.execute(&k.running)
 }
 
-// NextEdge is [Kernel.Next], or a little earlier if that is inside a busy window of a cluster with a
-// lookahead of its own. Federates that ask for this time in place of Next are granted whole windows,
-// which run faster. It is never before a limit that Run has reached.
+// NextEdge is the start of the window that [Kernel.Next] is in, if that event's cluster runs in
+// windows, and otherwise Next itself. Federates that promise from this time are granted whole windows.
 func (k *Kernel) NextEdge() time.Duration {
 	next := k.Next()
-	if next <= k.horizon || next == Forever || k.window.events < denseWindow {
+	if next == 0 || next == Forever {
 		return next
 	}
-	return max(k.schedule[0].edgeBefore(next), k.horizon)
+	return k.schedule[0].edgeBefore(next)
 }
 
 // edgeBefore is the last time up to t at which the cluster can stop without cutting a window in two.

@@ -185,12 +185,11 @@ func TestALookaheadWithinAClusterIsChecked(t *testing.T) {
 	}
 }
 
-func TestNextEdgeIsTheStartOfABusyWindow(t *testing.T) {
+func TestNextEdgeIsTheStartOfAWindow(t *testing.T) {
 	k := fanIn(t, false, time.Second)
-	k.Cluster(0).Send(sim.Address{}, 0, sim.Data{})
 	for _, limit := range []time.Duration{ms + 1, 3*ms - 19, 4 * ms} {
 		must(t, advance(k, limit))
-		if edge, next := k.NextEdge(), k.Next(); edge != max(next/ms*ms, limit) {
+		if edge, next := k.NextEdge(), k.Next(); edge != next/ms*ms {
 			t.Errorf("after running to %v, with an event at %v, the edge is %v", limit, next, edge)
 		}
 	}
