@@ -47,7 +47,7 @@ type Cluster struct {
 	streams  []Stream
 	queue    wheel
 	// leastDelay is enough for a send to this cluster: its own lookahead while it runs, and otherwise
-	// the layout's too.
+	// the layout's.
 	leastDelay time.Duration
 	lookahead  time.Duration // between its own entities
 
@@ -87,7 +87,7 @@ func (c *Cluster) Init(s Setup) error {
 	c.handler, c.size, c.lookahead = s.Handler, len(s.Entities), max(s.Lookahead, 0)
 	if !c.kernel.reference {
 		fromOthers := c.kernel.layout.Lookahead[c.id]
-		c.division, c.leastDelay = newDivision(&s, fromOthers), max(c.lookahead, fromOthers)
+		c.division, c.leastDelay = newDivision(&s, fromOthers), fromOthers
 		c.longDelay = max(s.LongDelay, min(s.ShortDelay, fromOthers/4))
 		c.queue = newWheel(&c.division, c.longDelay, 0)
 	}
