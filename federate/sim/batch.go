@@ -9,10 +9,10 @@ import (
 )
 
 const (
-	batchTarget = 1 << 20  // a batch that has reached this size takes no more events
-	outboxLimit = 16 << 20 // Run returns early once this much waits to be sent
-	// Only small batches come often enough for their garbage to matter.
-	largestSpare = 64 << 10
+	batchTarget  = 1 << 20  // a batch that has reached this size takes no more events
+	outboxLimit  = 16 << 20 // Run returns early once this much waits to be sent
+	largestSpare = 2 * batchTarget
+	mostSpares   = 2 // for each peer
 )
 
 // Batch holds events for another federate.
@@ -37,7 +37,7 @@ type outbox struct {
 type outboxPeer struct {
 	filling  int // 1 + the index of the batch being filled, or 0
 	lastSize int // of the batch before, as a guess at the next one's
-	spare    []byte
+	spares   [][]byte
 }
 
 // startBatch is for a rank that has none being filled, or a full one.
@@ -49,11 +49,14 @@ func (o *outbox) startBatch(rank int) {
 	if peer.filling != 0 {
 		peer.lastSize = batchTarget
 	}
-	if peer.spare == nil {
-		peer.spare = make([]byte, 0, peer.lastSize*9/8+4*simformat.BatchEventSize)
+	b := Batch{To: rank, Earliest: Forever}
+	if last := len(peer.spares) - 1; last >= 0 {
+		b.Packed, peer.spares[last], peer.spares = peer.spares[last], nil, peer.spares[:last]
+	} else {
+		b.Packed = make([]byte, 0, peer.lastSize*9/8+4*simformat.BatchEventSize)
 	}
-	o.batches = append(o.batches, Batch{To: rank, Earliest: Forever, Packed: peer.spare})
-	peer.filling, peer.spare = len(o.batches), nil
+	o.batches = append(o.batches, b)
+	peer.filling = len(o.batches)
 }
 
 // export makes room in a batch for an event with an attachment, which the caller fills in.
@@ -85,8 +88,8 @@ func (k *Kernel) TakeBatches() []Batch {
 // Reuse takes back batches from [Kernel.TakeBatches] whose bytes nothing reads any more. It only saves garbage.
 func (k *Kernel) Reuse(batches []Batch) {
 	for _, b := range batches {
-		if cap(b.Packed) <= largestSpare && k.paging == nil {
-			k.outbox.peers[b.To].spare = b.Packed[:0]
+		if peer := &k.outbox.peers[b.To]; cap(b.Packed) <= largestSpare && len(peer.spares) < mostSpares && k.paging == nil {
+			peer.spares = append(peer.spares, b.Packed[:0])
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"time"
 	"unsafe"
 
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
@@ -124,6 +125,23 @@ func (p *pool) release(l list) {
 	for l != 0 {
 		l = p.releaseNewest(l)
 	}
+}
+
+// split makes two lists of one in a bucket that begins at start: its events before a time, and the rest.
+func (p *pool) split(l list, start, t time.Duration) (before, rest list) {
+	var parts [2]list
+	for ; l != 0; l = p.releaseNewest(l) {
+		events, _ := p.newest(l)
+		for i := range events {
+			part := &parts[uint64(t-1-events[i].at(start))>>63]
+			if *part%chunkEvents == 0 {
+				p.extend(part)
+			}
+			*p.at(uint32(*part)) = events[i]
+			*part++
+		}
+	}
+	return parts[0], parts[1]
 }
 
 // count is the number of events in a list.

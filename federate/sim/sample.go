@@ -76,10 +76,8 @@ func (c *Cluster) runByStretch() {
 		}
 		c.flushSample()
 		c.stretchEnd = 0 // the last block may have gone further
-		end, count := c.withinStretch(next, win.until), len(order)
-		if end < win.until {
-			count = sort.Search(count, func(i int) bool { return s.record(order[i]).at(s.start) >= end })
-		}
+		end := c.withinStretch(next, win.until)
+		count := sort.Search(len(order), func(i int) bool { return s.record(order[i]).at(s.start) >= end })
 		c.runPiece(order[:count], end)
 		order = order[count:]
 	}

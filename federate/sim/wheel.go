@@ -3,7 +3,6 @@ package sim
 import (
 	"math"
 	"math/bits"
-	"slices"
 	"time"
 )
 
@@ -93,12 +92,6 @@ func (w *wheel) listsOf(bucket int64) []list {
 func (w *wheel) occupy(bucket int64) {
 	i := uint64(bucket) & w.mask
 	w.occupied[i/64] |= 1 << (i % 64)
-}
-
-func (w *wheel) occupyIfAny(bucket int64) {
-	if slices.Max(w.listsOf(bucket)) != 0 {
-		w.occupy(bucket)
-	}
 }
 
 func (w *wheel) vacate(bucket int64) {

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"fmt"
+	"slices"
 	"time"
 )
 
@@ -12,6 +13,7 @@ const eventsToGroup = 2
 // may run one after another, so that each one's state comes into cache once.
 type window struct {
 	until    time.Duration // 0 unless one is running
+	cut      bool          // it ends before its bucket does
 	latest   time.Duration // of the events that the cluster has run
 	sorted   sorted
 	byEntity bool      // is the order of those, or else by time
@@ -53,15 +55,10 @@ func (c *Cluster) runWindow(bucket int64, until time.Duration) {
 		w.odd.pop(&k.running)
 		w.insert(&k.pool, &k.running)
 	}
-	w.vacate(bucket)
-	win.until, win.latest = until, c.now
+	win.until, win.cut, win.latest = until, w.bucketOf(until) == bucket, c.now
 	straddles := c.withinStretch(w.startOf(bucket), until) < until
 	lists, events, largest := w.listsOf(bucket), 0, 0
-	for block := 0; block < len(lists); {
-		if !k.inBudget() {
-			w.occupyIfAny(bucket)
-			break
-		}
+	for block := 0; block < len(lists) && k.inBudget(); {
 		block = c.sortBlocks(bucket, block, !straddles)
 		events, largest = events+len(win.sorted.order), max(largest, len(win.sorted.order))
 		if win.coming = w.listsOf(bucket + 1)[0]; block < len(lists) {
@@ -76,7 +73,9 @@ func (c *Cluster) runWindow(bucket int64, until time.Duration) {
 			k.pool.release(l)
 		}
 	}
-	c.now, win.until = win.latest, 0
+	if c.now, win.until = win.latest, 0; slices.Max(lists) == 0 {
+		w.vacate(bucket)
+	}
 	c.division.observe(events, largest)
 }
 
@@ -86,8 +85,12 @@ func (c *Cluster) sortBlocks(bucket int64, from int, mayGroup bool) (to int) {
 	k, win, lists := c.kernel, &c.kernel.window, c.queue.listsOf(bucket)
 	k.sorter.begin(&win.sorted, c.queue.startOf(bucket))
 	for to, win.taken = from, win.taken[:0]; to < len(lists) && k.sorter.events < blockEvents/2; to++ {
-		k.sorter.gather(&win.sorted, &k.pool, lists[to])
-		win.taken, lists[to] = append(win.taken, lists[to]), 0
+		due := lists[to]
+		if lists[to] = 0; win.cut {
+			due, lists[to] = k.pool.split(due, win.sorted.start, win.until)
+		}
+		k.sorter.gather(&win.sorted, &k.pool, due)
+		win.taken = append(win.taken, due)
 	}
 	first, entities := c.division.entitiesOf(from, to)
 	if len(lists) > 1 {
@@ -122,7 +125,7 @@ func (c *Cluster) runSorted(order []uint64) {
 		win, e := &k.window, &k.running
 		r := win.sorted.record(entry)
 		at := r.at(win.sorted.start)
-		if len(win.soon) > 0 || at >= win.until || r.index >= attached || k.interrupted() {
+		if len(win.soon) > 0 || r.index >= attached || k.interrupted() {
 			c.runUnusual(r)
 			continue
 		}
@@ -134,7 +137,7 @@ func (c *Cluster) runSorted(order []uint64) {
 	}
 }
 
-// runUnusual puts an event back in the ring if it is not due yet, or follows an interrupt.
+// runUnusual puts an event back in the ring if it follows an interrupt.
 //
 //go:noinline
 func (c *Cluster) runUnusual(r *record) {
@@ -143,7 +146,7 @@ func (c *Cluster) runUnusual(r *record) {
 	k.pool.unpack(&e, r, k.window.sorted.start)
 	c.runSoon(&e)
 	k.running = e
-	c.runOrPutBack(k.running.Time < k.window.until && !k.interrupted())
+	c.runOrPutBack(!k.interrupted())
 }
 
 // runSoon runs what entities have sent themselves, as far as it comes before the next sorted event.

@@ -5,7 +5,7 @@ import "sync"
 // A smaller payload is as cheap to allocate, and larger ones come too seldom to matter.
 const (
 	smallestSpare = 512
-	largestSpare  = 64 << 10
+	largestSpare  = 2 << 20
 	mostSpares    = 8
 )
 
