@@ -41,7 +41,7 @@ func predictCommand() *cobra.Command {
 	flags.DurationVar(&f.message, "message-cost", typical.Message,
 		"processor time at each end of a message; unless it is given, the default is for TCP between hosts, and the transport within one is timed")
 	flags.DurationVar(&f.crossing, "crossing-cost", 0, "processor time at each end for an event that goes to another federate (default: typical of the transport)")
-	flags.Float64Var(&f.imbalance, "imbalance", typical.Imbalance, "how much a federate's speed varies between lookaheads, as a `SHARE` of its mean")
+	flags.Float64Var(&f.imbalance, "imbalance", typical.Imbalance, "how much a federate's speed varies between lookaheads, as a `SHARE` of its mean; for two federates, it is measured with the cost of an event")
 	flags.IntVar(&f.perHost, "per-host", typical.PerHost, "number of processors on one host")
 	flags.DurationVar(&f.local, "local-latency", typical.Local, "latency of a message within a host; unless it or --message-cost is given, the transport is timed")
 	flags.DurationVar(&f.remote, "remote-latency", typical.Remote, "latency of a message between hosts")
@@ -99,7 +99,7 @@ func (f *predictFlags) measure(ctx context.Context, flags *pflag.FlagSet, job *r
 		err = in.MeasureExchange(ctx, job, !flags.Changed("local-latency"))
 	}
 	if !f.noMeasure && !flags.Changed("event-cost") && err == nil {
-		err = in.MeasureEvent(ctx, job)
+		err = in.MeasureEvent(ctx, job, !flags.Changed("imbalance"))
 	}
 	return err
 }

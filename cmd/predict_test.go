@@ -47,9 +47,9 @@ func TestPredictMeasuresOnlyWhatItIsNotGiven(t *testing.T) {
 		}
 		return p, output
 	}
-	want := []string{"message_cost_seconds", "local_latency_seconds", "event_cost_seconds"}
+	want := []string{"message_cost_seconds", "local_latency_seconds", "event_cost_seconds", "imbalance"}
 	if cores.Threads() < 2 {
-		want = want[2:]
+		want = want[2:3]
 	}
 	if p, _ := predicted(); !slices.Equal(p.Inputs.Measured, want) {
 		t.Errorf("got %+v, want %v measured", p.Inputs, want)

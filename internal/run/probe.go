@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"runtime"
 	"slices"
 	"sync/atomic"
@@ -21,6 +22,8 @@ const (
 	probeBytes = 64 * mebibyte
 	// A probe counts no events of its first part, in which memory is touched for the first time.
 	warmUpParts = 3
+	// Fewer windows than this say little of how much they vary.
+	leastWindows = 16
 )
 
 // Probed is what a piece of a run took, in all its kernels together.
@@ -29,6 +32,9 @@ type Probed struct {
 	Events uint64
 	// Crossings counts an event between kernels once where it leaves, and once where it arrives.
 	Crossings uint64
+	// Unevenness is the standard deviation of a kernel's time for a window, as a share of its mean, beyond
+	// what events at random times would give. It is known only of two kernels, after enough windows.
+	Unevenness *float64
 }
 
 func (p *Probed) add(other Probed) {
@@ -103,6 +109,7 @@ type probeSide struct {
 	// What a side posts in one round is read in the next, so even and odd rounds have a post each.
 	posts      [2]probePost
 	cold, warm Probed
+	windows    []float32 // the seconds that each took
 }
 
 type probePost struct {
@@ -131,7 +138,28 @@ func (p *probe) run(ctx context.Context, length time.Duration) (Probed, error) {
 	if warm.Busy < all.Busy/2 { // the run was over so soon that its cold start matters
 		warm = all
 	}
+	if len(p.sides) == 2 && all.Events > 0 {
+		warm.Unevenness = unevenness(p.sides[0].windows, p.sides[1].windows, all.Events)
+	}
 	return warm, cmp.Or(context.Cause(ctx), err)
+}
+
+// unevenness compares two kernels window by window, which leaves out what makes both slow, or one slow throughout.
+func unevenness(a, b []float32, events uint64) *float64 {
+	windows := min(len(a), len(b))
+	var sumA, sumB, apart float64
+	for i := range windows {
+		sumA, sumB = sumA+float64(a[i]), sumB+float64(b[i])
+	}
+	if windows < leastWindows || sumA == 0 || sumB == 0 {
+		return nil
+	}
+	for i := range windows {
+		apart += math.Abs(float64(a[i])/sumA - float64(b[i])/sumB)
+	}
+	// Two normal draws lie 2/sqrt(pi) deviations apart on average, and a Poisson count's variance is its mean.
+	variance := math.Pi*apart*apart/4 - 2*float64(windows)/float64(events)
+	return new(math.Sqrt(max(variance, 0)))
 }
 
 func (p *probe) runSide(ctx context.Context, rank int) error {
@@ -161,8 +189,10 @@ func (p *probe) runSide(ctx context.Context, rank int) error {
 			}
 		}
 		sent := side.post(round + 1)
+		took := time.Since(began)
+		side.windows = append(side.windows, float32(took.Seconds()))
 		if events := side.kernel.Events() - before; events > 0 {
-			tally.add(Probed{time.Since(began), events, received + sent})
+			tally.add(Probed{Busy: took, Events: events, Crossings: received + sent})
 		}
 	}
 	return nil

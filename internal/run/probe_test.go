@@ -3,6 +3,8 @@ package run
 import (
 	"context"
 	"errors"
+	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -59,5 +61,20 @@ func TestAProbeIsBounded(t *testing.T) {
 	cancel()
 	if _, err := endless.Probe(ctx, time.Hour); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestUnevennessIsTheDeviationBeyondChance(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	var a, b []float32
+	for i := range 10_000 {
+		both := float64(1 + i%7)
+		a, b = append(a, float32(both*(1+0.2*random.NormFloat64()))), append(b, float32(3*both*(1+0.2*random.NormFloat64())))
+	}
+	// With 25 events in a window, chance alone gives a deviation of 0.2.
+	for each, want := range map[uint64]float64{1e6: 0.2, 20: 0} {
+		if got := *unevenness(a, b, 2*each*uint64(len(a))); math.Abs(got-want) > 0.01 {
+			t.Errorf("with %d events in a window: got %v, want %v", each, got, want)
+		}
 	}
 }

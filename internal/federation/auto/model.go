@@ -79,7 +79,8 @@ func (m *model) overhead(t *pb.TimeManagement) float64 {
 	}
 	steps, creeping := m.windows*m.busy, min(m.busy*creepSteps, 1)
 	switch {
-	case t.GetModule() == pb.Module_MODULE_WINDOW:
+	// Two federates nearly always share memory, where one that computes leaves a reduction unanswered.
+	case t.GetModule() == pb.Module_MODULE_WINDOW, t.GetModule() == pb.Module_MODULE_REDUCTION && federates == 2:
 		// Everything stops for each round, and a second is needed if a batch was in transit.
 		return steps*2*round + m.waiting(federates)
 	case t.GetModule() == pb.Module_MODULE_REDUCTION:

@@ -62,6 +62,8 @@ type Cluster struct {
 	// MessageCost, if set, gives the processor time that a message takes at each end. Messages are
 	// handled as they arrive, and the federate's computing is put off by that much.
 	MessageCost func(from, to int) time.Duration
+	// Unread is the longest that a message waits for a federate that is computing. At 0 none waits.
+	Unread time.Duration
 	// Limit is the most steps and arrivals that the run may take.
 	Limit int
 }
@@ -77,10 +79,12 @@ type processor struct {
 	endpoint  *endpoint.Endpoint
 	free      time.Duration // when it will have handled the messages so far
 	computing bool
+	due       time.Duration // when it is done with that, but for delays
 	delayed   time.Duration // by messages, since its move was last scheduled
 	move      Move
-	moves     int  // so far; a grant replaces one that has yet to be made
-	held      bool // its step waits for the endpoint to be ready
+	moves     int     // so far; a grant replaces one that has yet to be made
+	held      bool    // its step waits for the endpoint to be ready
+	unread    []event // arrivals
 
 	joined, done, gone bool
 }
@@ -145,6 +149,11 @@ func (r *run) turn(now time.Duration, h event) error {
 	switch {
 	case h.do != nil:
 		return h.do(now)
+	case h.arrival && r.Unread > 0 && p.computing:
+		if p.unread = append(p.unread, h); len(p.unread) == 1 && now+r.Unread < p.due {
+			r.eventQueue.push(now+r.Unread, event{do: func(now time.Duration) error { return r.read(h.processor, now) }})
+		}
+		return nil
 	case h.arrival:
 		return r.arrive(h.processor, h.envelope, now, h.cost)
 	case h.move != p.moves:
@@ -156,7 +165,22 @@ func (r *run) turn(now time.Duration, h event) error {
 	}
 	p.computing = false
 	p.spend(now, 0)
+	if err := r.read(h.processor, now); err != nil || h.move != p.moves {
+		return err
+	}
 	return r.move(h.processor)
+}
+
+// read takes the messages that came while a federate was computing.
+func (r *run) read(i int, now time.Duration) error {
+	p := &r.processors[i]
+	for _, h := range p.unread {
+		if err := r.arrive(i, h.envelope, now, h.cost); err != nil {
+			return err
+		}
+	}
+	p.unread = p.unread[:0]
+	return nil
 }
 
 func (r *run) tick(now time.Duration) error {
@@ -272,5 +296,6 @@ func (r *run) schedule(i int, move Move) {
 	p := &r.processors[i]
 	p.move, p.computing, p.held = move, true, false
 	p.moves++
-	r.eventQueue.push(p.free+move.Busy, event{processor: i, move: p.moves})
+	p.due = p.free + move.Busy
+	r.eventQueue.push(p.due, event{processor: i, move: p.moves})
 }

@@ -106,6 +106,7 @@ func (p *Plan) measure(links []netsim.Link, load *load) {
 		p.channels[i].Lookahead = crossings[channel].lookahead
 		p.traffic = append(p.traffic, load.events(crossings[channel].events))
 	}
+	p.keepInStep()
 	for node, ticks := range load.ticks {
 		events[p.Layout.Owner[p.ClusterOf[node]]] += uint64(ticks)
 	}
@@ -113,4 +114,21 @@ func (p *Plan) measure(links []netsim.Link, load *load) {
 		p.Load[rank] = load.events(n)
 	}
 	p.start, p.span = load.start, load.end-load.start
+}
+
+// aheadWindows is the most lookaheads of its federate by which a cluster may run ahead.
+const aheadWindows = 4
+
+// keepInStep calls no cluster inner that would run many windows in one burst. The federate's promises
+// would stand still meanwhile, and its neighbours would take turns with it.
+func (p *Plan) keepInStep() {
+	window := make([]time.Duration, p.Federates)
+	for rank := range window {
+		_, window[rank] = p.Outgoing(rank)
+	}
+	for c, rank := range p.Layout.Owner {
+		if p.Layout.Lookahead[c]/aheadWindows > window[rank] {
+			p.Layout.Inner[c] = false
+		}
+	}
 }

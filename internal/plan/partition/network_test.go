@@ -70,6 +70,11 @@ func checkCuts(t *rapid.T, cfg *netsim.Config, p *Plan) {
 			inner[p.ClusterOf[l.From]], inner[p.ClusterOf[l.To]] = false, false
 		}
 	}
+	for c, rank := range p.Layout.Owner {
+		if _, window := p.Outgoing(rank); lookahead[c]/aheadWindows > window {
+			inner[c] = false
+		}
+	}
 	if !slices.Equal(p.Layout.Inner, inner) {
 		t.Fatalf("inner clusters %v, want %v", p.Layout.Inner, inner)
 	}

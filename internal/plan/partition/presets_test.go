@@ -128,3 +128,11 @@ func BenchmarkLargestRun(b *testing.B) {
 		}
 	}
 }
+
+func TestCampusesRunAheadOnlyOfLongWindows(t *testing.T) {
+	for name, want := range map[string]bool{"baseline": true, "baseline-2ms": false} {
+		if inner := split(t, preset(t, name, 14), "blocks", 2).Layout.Inner; slices.Contains(inner, true) != want {
+			t.Errorf("%s: inner clusters %v", name, inner)
+		}
+	}
+}

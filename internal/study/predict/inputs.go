@@ -72,9 +72,10 @@ type reportedInputs struct {
 
 // The keys of the inputs that can be measured.
 const (
-	eventKey   = "event_cost_seconds"
-	messageKey = "message_cost_seconds"
-	latencyKey = "local_latency_seconds"
+	eventKey     = "event_cost_seconds"
+	imbalanceKey = "imbalance"
+	messageKey   = "message_cost_seconds"
+	latencyKey   = "local_latency_seconds"
 )
 
 func (in *Inputs) report() reportedInputs {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"time"
@@ -23,12 +24,13 @@ const (
 	// The model runs for so long, and must get through leastProbed of events for their cost to count.
 	probeTime   = 600 * time.Millisecond
 	leastProbed = time.Millisecond
-	// exchangeTime is about how long two ranks exchange messages.
-	exchangeTime = 200 * time.Millisecond
+	// exchangeTime is about how long two ranks exchange messages. They may take a while to settle on a core each.
+	exchangeTime = 500 * time.Millisecond
 )
 
 // MeasureEvent takes the cost of an event from a short piece of the job, run on this machine.
-func (in *Inputs) MeasureEvent(ctx context.Context, job *run.Job) error {
+// If asked, it takes the imbalance too, but only for two federates: those are what the piece shows.
+func (in *Inputs) MeasureEvent(ctx context.Context, job *run.Job, imbalance bool) error {
 	probed, err := job.Probe(ctx, probeTime)
 	if err == nil && probed.Busy < leastProbed {
 		err = errors.New("too few events ran to time them")
@@ -40,6 +42,9 @@ func (in *Inputs) MeasureEvent(ctx context.Context, job *run.Job) error {
 	own := max(probed.Busy-time.Duration(probed.Crossings)*auto.SharedMemory.Crossing, probed.Busy/2)
 	events := time.Duration(probed.Events)
 	in.Event, in.Measured = min(max((own+events/2)/events, 1), time.Second), append(in.Measured, eventKey)
+	if imbalance && job.Plan.Federates == 2 && probed.Unevenness != nil {
+		in.Imbalance, in.Measured = min(*probed.Unevenness, 1), append(in.Measured, imbalanceKey)
+	}
 	return nil
 }
 
@@ -54,7 +59,7 @@ func (in *Inputs) MeasureExchange(ctx context.Context, job *run.Job, latency boo
 	}
 	typical := job.Transport()
 	windows := max(int(exchangeTime/typical.Exchange(1)), 1)
-	took, err := timeWindows(ctx, typical, windows)
+	took, err := timeWindows(ctx, typical, windows, batchShare(job))
 	if err != nil {
 		return in.leaveUnmeasured(ctx, "a message", err)
 	}
@@ -72,11 +77,18 @@ func (in *Inputs) leaveUnmeasured(ctx context.Context, what string, why error) e
 	return context.Cause(ctx)
 }
 
-// pingPong has two entities, which send each other one event in every lookahead.
-const pingPong = "{model: phold, duration: %dms, phold: {entities: 2, population: 1, mean: 0s, lookahead: 1ms, remote: 1}}\n"
+// batchShare is about the share of a job's messages that carry events, which makes them dearer.
+func batchShare(job *run.Job) float64 {
+	plan := job.Plan
+	windows := plan.Span(tm.Forever-1).Seconds() / plan.Lookahead().Seconds()
+	return -math.Expm1(-newBalance(plan).Crossings / float64(len(plan.Channels())) / max(windows, 1))
+}
 
-// timeWindows returns the seconds that two ranks take for so many lookaheads of pingPong.
-func timeWindows(ctx context.Context, transport auto.Transport, windows int) (float64, error) {
+// pingPong has two entities and two events, each of which runs once in every lookahead, and may then cross.
+const pingPong = "{model: phold, duration: %dms, phold: {entities: 2, population: 1, mean: 0s, lookahead: 1ms, remote: %.3f}}\n"
+
+// timeWindows returns the seconds that a rank spends on exchanges in so many lookaheads of pingPong.
+func timeWindows(ctx context.Context, transport auto.Transport, windows int, crossing float64) (float64, error) {
 	dir, err := os.MkdirTemp("", "fedsim-predict-")
 	if err != nil {
 		return 0, err
@@ -89,7 +101,7 @@ func timeWindows(ctx context.Context, transport auto.Transport, windows int) (fl
 	if request.ViaRTI = transport == auto.ViaRTI; !request.ViaRTI {
 		request.Transport = transport.Name
 	}
-	if err := os.WriteFile(request.Scenario, fmt.Appendf(nil, pingPong, windows), 0o600); err != nil {
+	if err := os.WriteFile(request.Scenario, fmt.Appendf(nil, pingPong, windows, crossing), 0o600); err != nil {
 		return 0, err
 	}
 	folder, err := result.Claim(request.Out, "exchange", false)
@@ -104,5 +116,5 @@ func timeWindows(ctx context.Context, transport auto.Transport, windows int) (fl
 	if err != nil {
 		return 0, err
 	}
-	return summary.Run, nil
+	return (summary.PerFederate[0].Waiting + summary.PerFederate[1].Waiting) / 2, nil
 }

@@ -34,6 +34,9 @@ const (
 	leastWindows = 4
 )
 
+// A federate that computes does not look at its rings, until a peer that has polled for this long rings its doorbell.
+const ringsUnread = 500 * time.Microsecond
+
 // predictor is a job on a cluster.
 type predictor struct {
 	job    *run.Job
@@ -120,6 +123,9 @@ func (p *predictor) module(ctx context.Context, chosen *pb.TimeManagement) (Modu
 func (p *predictor) simulate(ctx context.Context, chosen *pb.TimeManagement, end time.Duration) (Module, int, error) {
 	links := &network{ctx: ctx, inputs: &p.inputs}
 	cluster := virtual.Cluster{TimeManagement: chosen, NewModule: endpoint.NewModule, Network: links, MessageCost: links.messageCost, Limit: math.MaxInt}
+	if p.inputs.Local.Name == auto.SharedMemory.Name && p.plan.Federates <= p.inputs.PerHost {
+		cluster.Unread = ringsUnread
+	}
 	var workloads []*workload
 	for rank := range p.job.Plan.Federates {
 		workloads = append(workloads, p.workload(rank, end))

@@ -99,13 +99,15 @@ func (p *Prediction) Print(w io.Writer) error {
 
 func (p *Prediction) printInputs(b *strings.Builder) {
 	in := p.Inputs
-	cost := func(seconds float64, key string) string {
+	marked := func(value, key string) string {
 		if slices.Contains(in.Measured, key) {
-			return text.Seconds(seconds) + " (measured)"
+			return value + " (measured)"
 		}
-		return text.Seconds(seconds)
+		return value
 	}
-	fmt.Fprintf(b, "Inputs: %s an event, %.3g%% imbalance, %s a host\n", cost(in.Event, eventKey), 100*in.Imbalance, text.Plural(in.PerHost, "processor"))
+	cost := func(seconds float64, key string) string { return marked(text.Seconds(seconds), key) }
+	fmt.Fprintf(b, "Inputs: %s an event, %s imbalance, %s a host\n",
+		cost(in.Event, eventKey), marked(fmt.Sprintf("%.3g%%", 100*in.Imbalance), imbalanceKey), text.Plural(in.PerHost, "processor"))
 	const costs = "%s a message and %s a crossing at each end, latency %s\n"
 	if p.Federates > 1 && in.PerHost > 1 {
 		fmt.Fprintf(b, "  within a host, by %s: "+costs, in.Transport, cost(in.Message, messageKey), text.Seconds(in.Crossing), cost(in.Local, latencyKey))

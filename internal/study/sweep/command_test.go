@@ -75,12 +75,12 @@ func (f fedsim) predicts(t *testing.T) {
 func (f fedsim) validatesFirst(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "out")
 	for args, want := range map[string]string{
-		"--vary tm=null,nul":                  "at tm=nul:",
-		"--vary phold.remote=0,2":             "at phold.remote=2:",
-		"--vary federates=2,0":                "at federates=0:",
-		"--vary federates=1,2 --sequential":   "at federates=2:",
-		"--vary imbalance=0,2 --predict":      "at imbalance=2:",
-		"--vary per-host=1,2":                 "add --predict",
+		"--vary tm=null,nul":                     "at tm=nul:",
+		"--vary phold.remote=0,2":                "at phold.remote=2:",
+		"--vary federates=2,0":                   "at federates=0:",
+		"--vary federates=1,2 --sequential":      "at federates=2:",
+		"--vary imbalance=0,2 --predict":         "at imbalance=2:",
+		"--vary per-host=1,2":                    "add --predict",
 		"--vary seed=1,2 --predict --in-process": "no part in a prediction",
 	} {
 		expect(t, f.sweep(dir, args), 2, want)
