@@ -7,7 +7,7 @@ import (
 
 const (
 	// A block should have about this many events in a window, so that they are sorted and run in cache.
-	blockEvents = 1024
+	blockEvents = 512
 	maxBlocks   = 256
 	// Windows are made narrower if one entity has more events than this in each.
 	hotEntity = 1 << 15
