@@ -101,7 +101,8 @@ fuzz:
 		echo "$$target"; $(GO) test "$$(dirname "$$file")" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) || exit 1; \
 	done
 
-# BENCH takes the flags of internal/bench, as in BENCH='-slow-repeats 1'.
+# BENCH takes the flags of internal/bench, as in BENCH='-slow-repeats 1'. Peers that Debian lacks are named by
+# NS3_PREFIX, UNISON_PREFIX, ROSS_PHOLD, OPENRTI_PREFIX and HELICS_PREFIX: see go doc ./internal/bench.
 bench:
 	.ci/install-packages ns2 libns3-dev g++ python3 python3-grpcio python3-protobuf $(if $(ROSS_PHOLD),openmpi-bin)
 	$(GO) run ./internal/bench $(BENCH)

@@ -19,8 +19,8 @@ type benchCase struct {
 }
 
 var defaultCases = []benchCase{
-	{"campus-7", campusFiles(7, ns2, 15)},
-	{"campus-2", campusFiles(2, ns3Campus, 100)},
+	{"campus-7", preparation(campusesBesideNS2)},
+	{"campus-2", preparation(campusesBesideNS3)},
 	{"baseline", preparation(baselineTransports)},
 	{"baseline-280", preparation(baselineGrowth)},
 	{"editions", editions("14")},

@@ -41,8 +41,7 @@ func largeFabric(_ context.Context, s *session, dir string) (comparison, error) 
 
 // fatTreeBesideNS3 allows for the two drawing different paths, on which flows meet different others.
 func fatTreeBesideNS3(_ context.Context, s *session, dir string) (comparison, error) {
-	ours, theirs := s.simulation("2 federates", dir, nil, scenarioIn(dir), "-n=2"), ns3(s, dir, tolerance{count: 0.01, duration: 0.1})
-	return comparison{packetHops, []contender{ours, theirs}, []target{{ours.name, 50, theirs.name}}}, os.WriteFile(scenarioIn(dir), fatTree, 0o600)
+	return s.besideNS3(dir, tolerance{count: 0.01, duration: 0.1}, 50), os.WriteFile(scenarioIn(dir), fatTree, 0o600)
 }
 
 // fatTreeSplit runs the same load for longer than ns-3 could.

@@ -10,11 +10,14 @@
 //
 // ns-2 and ns-3 are Debian's ns2 and libns3-dev. A variable names each of the others:
 //
+//	NS3_PREFIX      where another ns-3 is installed, such as one configured with -d optimized
+//	UNISON_PREFIX   where UNISON, the threaded ns-3, is installed, configured with --enable-mtp too
 //	ROSS_PHOLD      ROSS's phold program, which runs under mpirun
 //	OPENRTI_PREFIX  where OpenRTI is installed, with bin/rtinode and the IEEE 1516-2010 libraries
 //	HELICS_PREFIX   where HELICS is installed, with its C library and the zmq and tcp cores
 //
-// The table says when one is absent. Where a peer has two transports, a target is against the faster.
+// The table says when one is absent. Where a peer has several builds or transports, a target is against
+// the fastest. "The release" is the first, which is built from the Git history.
 //
 // # The same work
 //
@@ -60,7 +63,7 @@ func main() {
 	names := flag.String("cases", strings.Join(caseNames(defaultCases), ","),
 		"the cases to run, separated by commas; there are also "+strings.Join(caseNames(otherCases), ", "))
 	repeats := flag.Int("repeats", 3, "runs of each contender")
-	slowRepeats := flag.Int("slow-repeats", 0, "runs of those that take long: ns-2, ns-3, ROSS and 280 campuses (default: as -repeats)")
+	slowRepeats := flag.Int("slow-repeats", 0, "runs of those that take long: ns-2, ns-3, UNISON, ROSS and 280 campuses (default: as -repeats)")
 	binary := flag.String("fedsim", "", "the binary to measure (default: build this module's)")
 	flag.Parse()
 	cases, err := chooseCases(*names)

@@ -17,30 +17,43 @@ func (s *session) simulation(name, dir string, variables []string, args ...strin
 	}}
 }
 
-// ns2 counts no hops. It sends the same packets, so its flows take the same time.
-func ns2(_ *session, dir string) contender {
-	return contender{name: "ns-2", slow: true, uncounted: true, tolerance: tolerance{duration: 0.001}, run: func(ctx context.Context) (peers.Result, error) {
-		return peers.RunNS2(ctx, dir, peers.CampusDuration)
-	}}
+// campusesBesideNS2 holds fedsim to one core, as ns-2 is. That counts no hops, but it sends the same
+// packets, so its flows take the same time.
+func campusesBesideNS2(ctx context.Context, s *session, dir string) (comparison, error) {
+	ns2 := contender{name: "ns-2", slow: true, uncounted: true, tolerance: tolerance{duration: 0.001}}
+	ns2.run = func(ctx context.Context) (peers.Result, error) { return peers.RunNS2(ctx, dir, peers.CampusDuration) }
+	c := comparison{unit: packetHops}
+	ours := c.enter(s.simulation("one core", dir, oneCore, scenarioIn(dir), "-n=1"))
+	c.aim(ours, 15, c.enter(ns2))
+	return c, peers.WriteCampus(ctx, dir, 7)
 }
 
 // ns3 sends one more packet in each handshake, and 2 more bytes in each packet.
-func ns3(s *session, dir string, t tolerance) contender {
-	return contender{name: "ns-3", slow: true, tolerance: t, run: func(ctx context.Context) (peers.Result, error) {
-		return peers.RunNS3(ctx, s.drivers, scenarioIn(dir))
+func (s *session) ns3(name string, build peers.NS3, dir string, t tolerance) contender {
+	return contender{name: name, slow: true, tolerance: t, run: func(ctx context.Context) (peers.Result, error) {
+		return build.Run(ctx, s.drivers, scenarioIn(dir))
 	}}
 }
 
-func ns3Campus(s *session, dir string) contender {
-	return ns3(s, dir, tolerance{count: 0.002, duration: 0.001})
+// besideNS3 sets one core beside ns-3, and two federates beside the best of ns-3 and UNISON's two threads.
+// Debian's build also has a target to itself, so that there is a verdict where the others are absent.
+func (s *session) besideNS3(dir string, t tolerance, timesOnOneCore float64) comparison {
+	c := comparison{unit: packetHops}
+	one := c.enter(s.simulation("one core", dir, oneCore, scenarioIn(dir), "-n=1"))
+	two := c.enter(s.simulation("2 federates", dir, nil, scenarioIn(dir), "-n=2"))
+	c.aim(one, timesOnOneCore, c.enter(s.ns3("ns-3, Debian's", peers.DebianNS3, dir, t)))
+	c.enter(s.ns3("ns-3, given", peers.GivenNS3, dir, t))
+	c.enter(s.ns3("UNISON, default cuts", peers.UNISON, dir, t))
+	c.aim(one, timesOnOneCore, "ns-3")
+	c.aim(two, 50, "ns-3 or UNISON")
+	return c
 }
 
-// campusFiles holds fedsim to one core, as the peer is: its garbage collector gets no other.
-func campusFiles(campuses int, peer func(s *session, dir string) contender, times float64) preparation {
-	return func(ctx context.Context, s *session, dir string) (comparison, error) {
-		ours, theirs := s.simulation("fedsim, one core", dir, oneCore, scenarioIn(dir), "-n=1"), peer(s, dir)
-		return comparison{packetHops, []contender{ours, theirs}, []target{{ours.name, times, theirs.name}}}, peers.WriteCampus(ctx, dir, campuses)
-	}
+func campusesBesideNS3(ctx context.Context, s *session, dir string) (comparison, error) {
+	allowed := tolerance{count: 0.002, duration: 0.001}
+	c := s.besideNS3(dir, allowed, 100)
+	c.enter(s.ns3("UNISON, cut between campuses", peers.UNISONAtLongestLinks, dir, allowed))
+	return c, peers.WriteCampus(ctx, dir, 2)
 }
 
 func campusesBesideRelease(ctx context.Context, s *session, dir string) (comparison, error) {

@@ -1,13 +1,20 @@
-// Runs NewReno flows on ns-3 3.37, and times them. The file that its argument names has:
+// Runs NewReno flows on ns-3 3.37 to 3.41, and times them. The file that its first argument names has:
 //
 //   DURATION_NS MSS INITIAL_WINDOW RECEIVE_WINDOW MIN_RTO_NS NODES LINKS FLOWS
 //   FROM TO BITS_PER_SECOND DELAY_NS QUEUE    for each link
 //   FROM TO BYTES START_NS                    for each flow, between nodes of one link
 //
 // It prints the seconds of the run and its packet hops, and then a table of flows.
+//
+// With NS3_MTP defined it runs on UNISON's two threads. They share nothing of ours that changes:
+// routes are only read, a flow is written only by its sender's events, and hops are added up at the end.
+// A second argument is the least delay, in nanoseconds, of the links that UNISON may cut.
 #include <ns3/core-module.h>
 #include <ns3/internet-module.h>
 #include <ns3/point-to-point-module.h>
+#ifdef NS3_MTP
+#include <ns3/mtp-interface.h>
+#endif
 
 #include <algorithm>
 #include <chrono>
@@ -15,12 +22,20 @@
 #include <iomanip>
 #include <iostream>
 #include <random>
+#include <type_traits>
 #include <unordered_map>
 #include <vector>
 
 using namespace ns3;
 
 namespace {
+
+// Passed is how RouteInput takes a callback: by value in 3.37, and by reference in 3.41.
+template <class... Parameters>
+std::bool_constant<(std::is_same_v<Parameters, Ipv4RoutingProtocol::ErrorCallback> || ...)> TakesValues(
+    bool (Ipv4RoutingProtocol::*)(Parameters...));
+template <class T>
+using Passed = std::conditional_t<decltype(TakesValues(&Ipv4RoutingProtocol::RouteInput))::value, T, const T&>;
 
 // PairRouting finds a route by one lookup of the packet's two addresses. ns-3's global routing would
 // search a list at each hop, and its Nix vectors would send a whole fat-tree through one core switch.
@@ -42,8 +57,8 @@ class PairRouting : public Ipv4RoutingProtocol {
     return routes.at(Key(own, header.GetDestination()));
   }
 
-  bool RouteInput(Ptr<const Packet> packet, const Ipv4Header& header, Ptr<const NetDevice>, UnicastForwardCallback forward,
-                  MulticastForwardCallback, LocalDeliverCallback deliver, ErrorCallback) override {
+  bool RouteInput(Ptr<const Packet> packet, const Ipv4Header& header, Ptr<const NetDevice>, Passed<UnicastForwardCallback> forward,
+                  Passed<MulticastForwardCallback>, Passed<LocalDeliverCallback> deliver, Passed<ErrorCallback>) override {
     if (header.GetDestination() == own) {
       deliver(packet, header, 1);  // interface 0 is the loopback
     } else {
@@ -185,7 +200,8 @@ void Prepare(Flow& flow) {
   sender->TraceConnectWithoutContext("HighestRxAck", MakeBoundCallback(OnAck, &flow));
   sender->SetSendCallback(MakeBoundCallback(Fill, &flow));
   const InetSocketAddress receiver(sites[flow.to].routing->own, kPort);
-  Simulator::Schedule(NanoSeconds(flow.start), [sender, receiver] { sender->Connect(receiver); });
+  // Without a node, UNISON would run this event and the timers that it sets while all other threads wait.
+  Simulator::ScheduleWithContext(sites[flow.from].node->GetId(), NanoSeconds(flow.start), [sender, receiver] { sender->Connect(receiver); });
 }
 
 void Print(double seconds, const std::vector<Flow>& flows) {
@@ -203,7 +219,7 @@ void Print(double seconds, const std::vector<Flow>& flows) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  std::ifstream input(argc == 2 ? argv[1] : "");
+  std::ifstream input(argc >= 2 ? argv[1] : "");
   int64_t duration, minRto;
   uint32_t mss, initial, window;
   size_t nodeCount, linkCount, flowCount;
@@ -211,6 +227,10 @@ int main(int argc, char** argv) {
     std::cerr << "give the file that describes the network\n";
     return 2;
   }
+#ifdef NS3_MTP
+  MtpInterface::Enable(2);
+  if (argc > 2) Config::SetDefault("ns3::MultithreadedSimulatorImpl::MinLookahead", TimeValue(NanoSeconds(std::stoll(argv[2]))));
+#endif
   Configure(mss, initial, window, NanoSeconds(minRto));
 
   InternetStackHelper stack;
@@ -231,7 +251,9 @@ int main(int argc, char** argv) {
   }
 
   Simulator::Stop(NanoSeconds(duration));
-  const auto began = std::chrono::steady_clock::now();
+  // Run begins with more set-up: it initializes the nodes at time 0, and UNISON partitions them.
+  auto began = std::chrono::steady_clock::now();
+  Simulator::Schedule(NanoSeconds(1), [&began] { began = std::chrono::steady_clock::now(); });
   Simulator::Run();
   Print(std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count(), flows);
   std::_Exit(0);  // taking the model apart would only cost time
