@@ -82,19 +82,24 @@ func (m *model) overhead(t *pb.TimeManagement) float64 {
 	// Two federates nearly always share memory, where one that computes leaves a reduction unanswered.
 	case t.GetModule() == pb.Module_MODULE_WINDOW, t.GetModule() == pb.Module_MODULE_REDUCTION && federates == 2:
 		// Everything stops for each round, and a second is needed if a batch was in transit.
-		return steps*2*round + m.waiting(federates)
+		return steps*2*round + m.batches(steps) + m.waiting(federates)
 	case t.GetModule() == pb.Module_MODULE_REDUCTION:
 		// Two rounds a step, whose latency hides behind work if there is enough.
 		if !isPowerOfTwo(federates) {
 			round *= (stages + 1) / stages
 		}
-		return max(steps*4*stages*m.message+m.waiting(federates)/4, steps*1.9*round-m.work())
+		return max(steps*4*stages*m.message+m.batches(2*steps)+m.waiting(federates)/4, steps*1.9*round-m.work())
 	case t.GetNulls() == pb.NullPolicy_NULL_POLICY_PERIODIC:
 		nulls := m.nulls(cmp.Or(t.GetNullPeriod(), nullmsg.DefaultPeriod), periodicStops)
 		// Promises leave early, so about half of a window's work and messages hide their latency.
 		return creeping * max(nulls, m.windows*m.latency(federates)+(nulls-m.work())/2)
 	}
 	return creeping*(m.nulls(1, lazyStops)+m.windows*m.latency(federates)) + m.waiting(m.degree+1)
+}
+
+// batches is the cost of sending and receiving events on every channel, at so many stops in a simulated second.
+func (m *model) batches(stops float64) float64 {
+	return 2 * min(stops*float64(m.degree), m.events) * m.message
 }
 
 // latency is the longest among a group of consecutive federates.
