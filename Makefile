@@ -93,12 +93,12 @@ test-topologies:
 	$(if $(TOPOLOGIES),,$(error name a folder, as in make test-topologies TOPOLOGIES=/path/to/folder))
 	$(GO) test ./cmd -count=1 -run TestTopologyCollection -timeout 0 -args -topologies="$(abspath $(TOPOLOGIES))"
 
-# Go fuzzes one target at a time. FUZZ picks some by name.
+# Go fuzzes one target at a time. FUZZ picks some by name. Shrinking one input would otherwise take all of its time.
 FUZZ      ?= Fuzz
 FUZZ_TIME ?= 30s
 fuzz:
 	@grep -ro --include='*_test.go' '^func Fuzz[A-Za-z0-9]*' . | grep -E -- ':func .*$(FUZZ)' | sort | while IFS=': ' read -r file _ target; do \
-		echo "$$target"; $(GO) test "$$(dirname "$$file")" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) || exit 1; \
+		echo "$$target"; $(GO) test "$$(dirname "$$file")" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) -fuzzminimizetime 2s || exit 1; \
 	done
 
 # BENCH takes the flags of internal/bench, as in BENCH='-slow-repeats 1'. Peers that Debian lacks are named by

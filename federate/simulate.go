@@ -109,8 +109,8 @@ func (f *Federate) Simulate(ctx context.Context, s Simulation) (Timing, error) {
 // A promise from the edge of one of the kernel's windows lets the others run whole windows too.
 func (s *Simulation) nextToAsk(now, until time.Duration) time.Duration {
 	next, edge := s.Kernel.Next(), max(s.Kernel.NextEdge(), now)
-	if next >= until {
-		edge = max(edge, until) // or the same grant would come again
+	if next >= until && edge < until {
+		edge = next // or time would creep there, a lookahead at a time
 	}
 	if s.End != Forever {
 		next = min(next, s.End-1) // it must see the last instant to know that nothing more comes

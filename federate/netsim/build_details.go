@@ -40,15 +40,21 @@ func (b *builder) addDetails(d *draft) {
 	}
 }
 
+func (cfg *Config) policyOf(link int) (p Policy) {
+	if len(cfg.Policies) > 0 {
+		p = cfg.Policies[cfg.Links[link].Policy]
+	}
+	return p
+}
+
+func (p Policy) plain() bool { return p.Discipline == DisciplineDropTail && p.Loss == 0 }
+
 // addDetail is given the positions of the policies that the cluster already has.
 func (b *builder) addDetail(d *draft, index, arc uint32, policies map[Policy]uint32) {
 	link := int(arc / 2)
-	var p Policy
-	if len(b.cfg.Policies) > 0 {
-		p = b.cfg.Policies[b.cfg.Links[link].Policy]
-	}
+	p := b.cfg.policyOf(link)
 	outages, sampled, captured := b.paths.outages[link], b.chosen.sampled[link], b.chosen.captured[link]
-	if p.Discipline == DisciplineDropTail && p.Loss == 0 && outages == nil && !sampled && !captured && !b.cfg.Observe.LinkTotals {
+	if p.plain() && outages == nil && !sampled && !captured && !b.cfg.Observe.LinkTotals {
 		return
 	}
 	if _, known := policies[p]; !known {

@@ -22,8 +22,11 @@ func Footprint(cfg *Config, clusterOf []uint32, clusters int) []int64 {
 	for id := range uint32(cfg.Nodes) {
 		add(id, int64(unsafe.Sizeof(node{}))+simformat.EntitySize+simformat.StreamSize)
 	}
-	const arc = int64(unsafe.Sizeof(link{})) + 8 // with its count of bytes accepted
 	for i := range cfg.Links {
+		arc := int64(unsafe.Sizeof(link{})) + 8 // with its count of bytes accepted
+		if cfg.Observe.LinkTotals || !cfg.policyOf(i).plain() {
+			arc += int64(unsafe.Sizeof(linkDetail{}))
+		}
 		add(cfg.Links[i].From, arc)
 		add(cfg.Links[i].To, arc)
 	}

@@ -73,11 +73,7 @@ func (k *Kernel) AppendImage(buf []byte, cluster uint32) ([]byte, error) {
 // appendImage leaves the checksum out. The pager has its own, which it works out in the background.
 func (c *Cluster) appendImage(buf []byte, state unsafe.Pointer) []byte {
 	k := c.kernel
-	now := c.now
-	if c.division.windowed { // an interrupt may have left some entities behind the others
-		now = min(now, c.next)
-	}
-	buf = simformat.Header{Cluster: c.id, Now: now, Events: c.events}.Append(buf)
+	buf = simformat.Header{Cluster: c.id, Now: c.now, Events: c.events}.Append(buf)
 	buf = simformat.AppendArray(buf, len(c.entities), bytesOf(c.entities))
 	buf = simformat.AppendArray(buf, len(c.streams), bytesOf(c.streams))
 	for i := range k.shape.sections {
@@ -120,7 +116,7 @@ func (k *Kernel) Restore(cluster uint32, layout, image []byte) error {
 	c.dropPending()
 	k.events += p.Events - c.events
 	c.next, c.now, c.events = Forever, p.Now, p.Events
-	c.install(p, state, p.Now, make(arena, p.words()))
+	c.install(p, state, p.earliest, make(arena, p.words()))
 	c.upgrade(*p, k.storedPlan.upgrade)
 	if k.paging != nil {
 		k.weigh(c)
@@ -133,8 +129,9 @@ func (k *Kernel) Restore(cluster uint32, layout, image []byte) error {
 // parsed is an image, cut into its parts.
 type parsed struct {
 	simformat.Contents
-	image []byte
-	steps []conversion // by section
+	image    []byte
+	steps    []conversion  // by section
+	earliest time.Duration // of its clock and its events, if it was checked
 }
 
 func (c *Cluster) parseStored(layout, image []byte) (*parsed, error) {
@@ -171,7 +168,8 @@ func (c *Cluster) parseStored(layout, image []byte) (*parsed, error) {
 	if p.Now < 0 {
 		return nil, fmt.Errorf("its clock is at %v", p.Now)
 	}
-	return p, checkEvents(image[p.Pending:], len(c.entities), p.Now)
+	p.earliest, err = c.checkEvents(image[p.Pending:], p.Now)
+	return p, err
 }
 
 func (c *Cluster) parse(plan *readPlan, image []byte) (*parsed, error) {
@@ -183,7 +181,7 @@ func (c *Cluster) parse(plan *readPlan, image []byte) (*parsed, error) {
 	case contents.Entities.Count != int64(c.size) || contents.Streams.Count != int64(c.size):
 		return nil, fmt.Errorf("it has %d entities, and the model has %d there", contents.Entities.Count, c.size)
 	default:
-		return &parsed{contents, image, plan.steps}, nil
+		return &parsed{Contents: contents, image: image, steps: plan.steps}, nil
 	}
 }
 

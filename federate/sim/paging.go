@@ -100,7 +100,7 @@ func (k *Kernel) Load(cluster uint32) error {
 	if err != nil || !c.absent() {
 		return err
 	}
-	from := c.now
+	from := min(c.now, c.next) // an interrupt may have left some entities behind the others
 	if k.started {
 		from = max(from, min(k.Next(), k.horizon))
 	}

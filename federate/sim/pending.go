@@ -89,25 +89,28 @@ func (k *Kernel) appendEvents(buf []byte, events []Event) []byte {
 	return buf
 }
 
-func checkEvents(packed []byte, entities int, now time.Duration) error {
+// checkEvents returns the earliest time of the events and the clock. An interrupt may have left some
+// entities behind the clock, by less than the lookahead.
+func (c *Cluster) checkEvents(packed []byte, now time.Duration) (earliest time.Duration, err error) {
+	earliest = now
 	for len(packed) > 0 {
 		if len(packed) < eventSize {
-			return simformat.ErrShort
+			return 0, simformat.ErrShort
 		}
 		var e Event
 		packed = e.stored().ReadFromImage(packed)
 		if int(e.attachment) > len(packed) {
-			return simformat.ErrShort
+			return 0, simformat.ErrShort
 		}
-		if int(e.Index) >= entities {
-			return fmt.Errorf("it has an event for entity %d of %d", e.Index, entities)
+		if !c.has(e.Index) {
+			return 0, fmt.Errorf("it has an event for entity %d of %d", e.Index, c.size)
 		}
-		if e.Time < now {
-			return fmt.Errorf("it has an event for %v, and its clock is at %v", e.Time, now)
+		if e.Time < max(now-c.lookahead, 0) {
+			return 0, fmt.Errorf("it has an event for %v, and its clock is at %v", e.Time, now)
 		}
-		packed = packed[e.attachment:]
+		earliest, packed = min(earliest, e.Time), packed[e.attachment:]
 	}
-	return nil
+	return earliest, nil
 }
 
 // insertEvents schedules what appendEvents wrote.

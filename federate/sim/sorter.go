@@ -77,6 +77,9 @@ func (s *sorter) sort(into *sorted, timeBits uint8, first, entities uint32) {
 	into.places = 1<<bits.Len(uint(len(into.chunks)*chunkEvents)) - 1
 	keyShift := uint64(indexBits) + uint64(timeBits)
 	f := fields{first, uint32(into.start), 1 << (64 - indexBits), 1 << (64 - keyShift), keyShift, ^into.places}
+	if n > shortRun { // distribute swaps them back, so a cluster keeps its own memory
+		into.order, s.spare = s.spare, into.order
+	}
 	entries, done := slices.Grow(into.order[:0], n+chunkEvents)[:n+chunkEvents], 0
 	for i, size := range s.sizes {
 		f.describe((*[chunkEvents]uint64)(entries[done:]), unsafe.Slice((*record)(unsafe.Pointer(into.chunks[i])), size), uint64(i*chunkEvents))

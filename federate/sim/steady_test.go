@@ -1,6 +1,7 @@
 package sim_test
 
 import (
+	"runtime"
 	"testing"
 	"time"
 
@@ -85,6 +86,44 @@ func TestEventsBetweenKernelsAllocateOnlyByTheBatch(t *testing.T) {
 	})
 	if ran := kernels[1].Events(); allocations > 4 || ran != 11*events {
 		t.Errorf("%v allocations for two batches, and %d events ran; want at most 4, and %d", allocations, ran, 11*events)
+	}
+}
+
+// ticking has clusters of one entity, whose events each come back after a delay.
+func ticking(t *testing.T, clusters int, setup sim.Setup, delay time.Duration, events func(cluster int) int) *sim.Kernel {
+	layout := sim.Layout{Owner: make([]int, clusters)}
+	for range clusters {
+		layout.Lookahead = append(layout.Lookahead, 5*delay)
+	}
+	k, err := sim.NewKernel(1, layout, 0)
+	must(t, err)
+	setup.Handler = handlerFunc(func(c *sim.Cluster, e *sim.Event) { c.Send(c.Self(), c.Now()+delay, e.Data) })
+	for id := range clusters {
+		c := k.Cluster(uint32(id))
+		setup.Entities = []uint32{uint32(id)}
+		must(t, c.Init(setup))
+		for range events(id) {
+			c.Send(c.Self(), time.Duration(c.Random().Below(uint64(delay))), sim.Data{})
+		}
+	}
+	return k
+}
+
+func TestQuietClustersDoNotTakeABusyOnesBuffers(t *testing.T) {
+	const delay = 1024
+	before := liveHeap()
+	k := ticking(t, 40, sim.Setup{ShortDelay: delay, LongDelay: delay}, delay, func(cluster int) int {
+		if cluster == 0 {
+			return 10_000
+		}
+		return 20
+	})
+	must(t, advance(k, 4*delay))
+	early := liveHeap() - before
+	must(t, advance(k, 200*delay))
+	late := liveHeap() - before
+	if runtime.KeepAlive(k); late > 2*early {
+		t.Errorf("a steady load grew from %d to %d bytes", early, late)
 	}
 }
 
