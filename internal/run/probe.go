@@ -35,6 +35,8 @@ type Probed struct {
 	// Unevenness is the standard deviation of a kernel's time for a window, as a share of its mean, beyond
 	// what events at random times would give. It is known only of two kernels, after enough windows.
 	Unevenness *float64
+	// Crowded says that the kernels had their cores for under three quarters of the time.
+	Crowded bool
 }
 
 func (p *Probed) add(other Probed) {
@@ -119,6 +121,7 @@ type probePost struct {
 
 func (p *probe) run(ctx context.Context, length time.Duration) (Probed, error) {
 	memory.Running()
+	began, before := time.Now(), processorTime()
 	defer time.AfterFunc(length/warmUpParts, func() { p.warm.Store(true) }).Stop()
 	timed, cancel := context.WithTimeout(ctx, length)
 	defer cancel()
@@ -138,6 +141,8 @@ func (p *probe) run(ctx context.Context, length time.Duration) (Probed, error) {
 	if warm.Busy < all.Busy/2 { // the run was over so soon that its cold start matters
 		warm = all
 	}
+	took := time.Since(began)
+	warm.Crowded = took > length/warmUpParts && processorTime()-before < took*time.Duration(len(p.sides))*3/4
 	if len(p.sides) == 2 && all.Events > 0 {
 		warm.Unevenness = unevenness(p.sides[0].windows, p.sides[1].windows, all.Events)
 	}

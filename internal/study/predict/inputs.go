@@ -17,8 +17,8 @@ type Inputs struct {
 	// Local is the transport within a host, and Remote the one between hosts.
 	Local, Remote auto.Transport
 
-	// Measured names the inputs that were measured, by their keys in JSON. Unmeasured says why others could not be.
-	Measured, Unmeasured []string
+	// Measured names the inputs that were measured, by their keys in JSON. Notes say what hindered that.
+	Measured, Notes []string
 }
 
 // Typical is a cluster of hosts that share a fast LAN, with the given transport within each.
@@ -67,7 +67,7 @@ type reportedInputs struct {
 	RemoteMessage  float64  `json:"remote_message_cost_seconds"`
 	RemoteCrossing float64  `json:"remote_crossing_cost_seconds"`
 	Measured       []string `json:"measured"`
-	Unmeasured     []string `json:"unmeasured,omitempty"`
+	Notes          []string `json:"notes,omitempty"`
 }
 
 // The keys of the inputs that can be measured.
@@ -83,6 +83,6 @@ func (in *Inputs) report() reportedInputs {
 		Event: in.Event.Seconds(), Imbalance: in.Imbalance, PerHost: in.PerHost, Transport: in.Local.Name,
 		Message: in.Local.Message.Seconds(), Crossing: in.Local.Crossing.Seconds(), Local: in.Local.Latency.Seconds(),
 		RemoteMessage: in.Remote.Message.Seconds(), RemoteCrossing: in.Remote.Crossing.Seconds(), Remote: in.Remote.Latency.Seconds(),
-		Measured: append([]string{}, in.Measured...), Unmeasured: in.Unmeasured,
+		Measured: append([]string{}, in.Measured...), Notes: in.Notes,
 	}
 }

@@ -38,6 +38,9 @@ func (in *Inputs) MeasureEvent(ctx context.Context, job *run.Job, imbalance bool
 	if err != nil {
 		return in.leaveUnmeasured(ctx, "an event", err)
 	}
+	if probed.Crowded {
+		in.Notes = append(in.Notes, "other programs took much of this machine's time, so the measured costs are too high for an idle one")
+	}
 	// A prediction adds the crossings of its own plan.
 	own := max(probed.Busy-time.Duration(probed.Crossings)*auto.SharedMemory.Crossing, probed.Busy/2)
 	events := time.Duration(probed.Events)
@@ -58,12 +61,11 @@ func (in *Inputs) MeasureExchange(ctx context.Context, job *run.Job, latency boo
 		return in.leaveUnmeasured(ctx, "a message", errors.New("that takes two cores"))
 	}
 	typical := job.Transport()
-	windows := max(int(exchangeTime/typical.Exchange(1)), 1)
-	took, err := timeWindows(ctx, typical, windows, batchShare(job))
+	each, err := timeExchange(ctx, typical, batchShare(job))
 	if err != nil {
 		return in.leaveUnmeasured(ctx, "a message", err)
 	}
-	scale := took / float64(windows) / typical.Exchange(1).Seconds()
+	scale := each / typical.Exchange(1).Seconds()
 	in.Local.Message, in.Measured = min(time.Duration(scale*float64(typical.Message)), time.Second), append(in.Measured, messageKey)
 	if latency {
 		in.Local.Latency, in.Measured = min(time.Duration(scale*float64(typical.Latency)), time.Second), append(in.Measured, latencyKey)
@@ -71,9 +73,22 @@ func (in *Inputs) MeasureExchange(ctx context.Context, job *run.Job, latency boo
 	return nil
 }
 
+// timeExchange returns the seconds for one. A short trial keeps a slow or busy machine from taking long over it.
+func timeExchange(ctx context.Context, transport auto.Transport, crossing float64) (float64, error) {
+	const trialParts, patience = 100, 3 * time.Second
+	windows := int(exchangeTime / transport.Exchange(1))
+	took, err := timeWindows(ctx, transport, windows/trialParts, crossing)
+	if err != nil {
+		return 0, err
+	}
+	windows = int(float64(windows) / max(took*trialParts/patience.Seconds(), 1))
+	took, err = timeWindows(ctx, transport, max(windows, 1), crossing)
+	return took / float64(max(windows, 1)), err
+}
+
 // leaveUnmeasured lets the prediction go on with a typical cost, unless it was interrupted.
 func (in *Inputs) leaveUnmeasured(ctx context.Context, what string, why error) error {
-	in.Unmeasured = append(in.Unmeasured, fmt.Sprintf("the cost of %s was not measured: %v", what, why))
+	in.Notes = append(in.Notes, fmt.Sprintf("the cost of %s was not measured: %v", what, why))
 	return context.Cause(ctx)
 }
 

@@ -115,7 +115,7 @@ func (p *Prediction) printInputs(b *strings.Builder) {
 	if p.Federates > in.PerHost {
 		fmt.Fprintf(b, "  between hosts: "+costs, text.Seconds(in.RemoteMessage), text.Seconds(in.RemoteCrossing), text.Seconds(in.Remote))
 	}
-	for _, why := range in.Unmeasured {
+	for _, why := range in.Notes {
 		fmt.Fprintf(b, "  %s\n", text.Printable(why))
 	}
 }
