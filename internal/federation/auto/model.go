@@ -71,7 +71,22 @@ func newModel(costs Costs, graph *tm.Graph, rates []float64) *model {
 // work is the seconds that the busiest federate spends on the events of a simulated second.
 func (m *model) work() float64 { return m.events * m.costs.Event.Seconds() }
 
+// With a lookahead as short as a fabric's links, the kernel visits each entity once in a window. Further
+// stops within the window make it visit them again, which adds about this share to the cost of events.
+const (
+	fabricLookahead = 20 * time.Microsecond
+	revisitShare    = 0.4
+)
+
 func (m *model) overhead(t *pb.TimeManagement) float64 {
+	cutsWindows := t.GetModule() == pb.Module_MODULE_REDUCTION || t.GetNulls() == pb.NullPolicy_NULL_POLICY_PERIODIC && t.GetNullPeriod() != 1
+	if cutsWindows && m.graph.Lookahead() <= fabricLookahead {
+		return m.synchronizing(t) + revisitShare*m.work()
+	}
+	return m.synchronizing(t)
+}
+
+func (m *model) synchronizing(t *pb.TimeManagement) float64 {
 	federates := m.graph.Federates()
 	var stages, round float64
 	for span := 1; span < federates; span *= 2 {

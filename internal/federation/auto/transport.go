@@ -16,7 +16,7 @@ type Transport struct {
 var (
 	SharedMemory = Transport{"shm", "through shared memory", 2500 * time.Nanosecond, 30 * time.Nanosecond, 1 * time.Microsecond}
 	UnixSockets  = Transport{"unix", "over Unix sockets", 12 * time.Microsecond, 200 * time.Nanosecond, 3 * time.Microsecond}
-	TCP          = Transport{"tcp", "over TCP", 14 * time.Microsecond, 200 * time.Nanosecond, 5 * time.Microsecond}
+	TCP          = Transport{"tcp", "over TCP", 12 * time.Microsecond, 150 * time.Nanosecond, 16 * time.Microsecond}
 	ViaRTI       = Transport{"via-rti", "through the daemon", 55 * time.Microsecond, 200 * time.Nanosecond, 10 * time.Microsecond}
 	InProcess    = Transport{"in-process", "within one process", 7 * time.Microsecond, 80 * time.Nanosecond, 2 * time.Microsecond}
 )

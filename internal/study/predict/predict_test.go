@@ -147,3 +147,10 @@ func TestCrossingsAreSharedAndPriced(t *testing.T) {
 		t.Errorf("it takes %v s, want %v s", p.Modules[0].Run, want)
 	}
 }
+
+func TestAutoLeavesAFabricsWindowsWhole(t *testing.T) {
+	job := split(t, "../../bench/fabric.yaml", 2, []string{"topology.k=32", "traffic.0.size=1MB"})
+	if chosen, reason := job.Resolve(nil); chosen.GetNullPeriod() != 1 {
+		t.Errorf("auto chooses %s: %s", auto.Describe(chosen), reason)
+	}
+}
