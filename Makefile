@@ -93,12 +93,12 @@ test-topologies:
 	$(if $(TOPOLOGIES),,$(error name a folder, as in make test-topologies TOPOLOGIES=/path/to/folder))
 	$(GO) test ./cmd -count=1 -run TestTopologyCollection -timeout 0 -args -topologies="$(abspath $(TOPOLOGIES))"
 
-# Go fuzzes one target at a time. FUZZ picks some by name. Shrinking one input would otherwise take all of its time.
+# Go fuzzes one target at a time. FUZZ picks some by name. Shrinking each new input would otherwise take most of the time.
 FUZZ      ?= Fuzz
 FUZZ_TIME ?= 30s
 fuzz:
 	@grep -ro --include='*_test.go' '^func Fuzz[A-Za-z0-9]*' . | grep -E -- ':func .*$(FUZZ)' | sort | while IFS=': ' read -r file _ target; do \
-		echo "$$target"; $(GO) test "$$(dirname "$$file")" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) -fuzzminimizetime 2s || exit 1; \
+		echo "$$target"; $(GO) test "$$(dirname "$$file")" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) -fuzzminimizetime 10x || exit 1; \
 	done
 
 # BENCH takes the flags of internal/bench, as in BENCH='-slow-repeats 1'. Peers that Debian lacks are named by
@@ -130,6 +130,9 @@ profile:
 	take campuses baseline --set topology.campuses=56 && \
 	take linux-tcp baseline --set topology.campuses=28 --set edition=2 --set tcp=null && \
 	take fat-tree internal/bench/fat-tree.yaml --set traffic.0.start.max=40ms --set duration=43ms && \
+	take fabric internal/bench/fabric.yaml --set topology.k=16 --set traffic.0.size=8MB && \
+	take marking internal/bench/fabric.yaml --set tcp.congestion=dctcp --set topology.defaults.discipline=threshold \
+		--set topology.defaults.threshold=20 --set outputs.links=true && \
 	take phold phold --set phold.neighbors=all && \
 	take grpc phold --set duration=10s --via-rti && \
 	cd "$$dir" && $(GO) tool pprof -proto -output "$(CURDIR)/cmd/fedsim/default.pgo" fedsim *.cpu.*
