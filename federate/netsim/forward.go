@@ -79,11 +79,7 @@ func (s *clusterState) forwardLong(c *sim.Cluster, p packet, attached []byte, la
 		s.cross(c, l, p, attached, late)
 	} else if s.enqueue(l, c.Now()) {
 		s.accepted[i] += uint64(p.size())
-		if arrival := l.transmit(c.Now(), p.size()) + late; len(attached) == 0 {
-			c.Send(l.far, arrival, sim.Data(p))
-		} else {
-			c.SendWith(l.far, arrival, sim.Data(p), attached)
-		}
+		c.SendWith(l.far, l.transmit(c.Now(), p.size())+late, sim.Data(p), attached)
 	} else {
 		s.countOverflow(i, p)
 	}

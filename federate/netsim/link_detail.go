@@ -58,11 +58,7 @@ func (s *clusterState) cross(c *sim.Cluster, l *link, p packet, attached []byte,
 		s.drop(now, d, p)
 		return
 	}
-	if len(attached) == 0 {
-		c.Send(l.far, arrival+late, sim.Data(p))
-	} else {
-		c.SendWith(l.far, arrival+late, sim.Data(p), attached)
-	}
+	c.SendWith(l.far, arrival+late, sim.Data(p), attached)
 }
 
 func (s *clusterState) drop(now time.Duration, d *linkDetail, p packet) {

@@ -14,7 +14,8 @@ type Digest uint64
 // String gives the digest as 16 hexadecimal digits.
 func (d Digest) String() string { return fmt.Sprintf("%016x", uint64(d)) }
 
-// The fractional parts of the square roots of the first primes: arbitrary, with no pattern.
+// The fractional parts of the square roots of the first primes: arbitrary, with no pattern. They never
+// change, but a variable can be an operand where a constant this large must be loaded first.
 var (
 	salt0 uint64 = 0x6a09e667f3bcc909
 	salt1 uint64 = 0xbb67ae8584caa73b

@@ -89,7 +89,8 @@ func (c *Cluster) appendImage(buf []byte, state unsafe.Pointer) []byte {
 //
 // The layout is the ImageLayout of the kernel that wrote the image. Fields are matched by name.
 // A new field of a slice's elements is zero, and any other new field keeps what set-up gave it.
-// A field that is gone goes to the handler if that is an [Upgrader] that takes it. It is dropped if it holds nothing: it is an empty slice, or its value is zero,
+// A field that is gone goes to the handler if that is an [Upgrader] that takes it.
+// It is dropped if it holds nothing: it is an empty slice, or its value is zero,
 // in every element if it belongs to a slice's. Otherwise the image is refused, as it is if it has
 // a value of a field whose type has changed.
 // An error leaves the cluster as it was.

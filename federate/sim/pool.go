@@ -133,12 +133,7 @@ func (p *pool) split(l list, start, t time.Duration) (before, rest list) {
 	for ; l != 0; l = p.releaseNewest(l) {
 		events, _ := p.newest(l)
 		for i := range events {
-			part := &parts[uint64(t-1-events[i].at(start))>>63]
-			if *part%chunkEvents == 0 {
-				p.extend(part)
-			}
-			*p.at(uint32(*part)) = events[i]
-			*part++
+			*p.add(&parts[uint64(t-1-events[i].at(start))>>63]) = events[i] // a branch here could not be predicted
 		}
 	}
 	return parts[0], parts[1]

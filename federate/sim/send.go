@@ -55,6 +55,10 @@ func (c *Cluster) fill(slot *record, index uint32, at time.Duration, data Data) 
 
 // SendWith is [Cluster.Send] for an event that also carries a copy of up to MaxAttachment bytes.
 func (c *Cluster) SendWith(to Address, at time.Duration, data Data, attachment []byte) {
+	if len(attachment) == 0 {
+		c.Send(to, at, data)
+		return
+	}
 	c.send(to, at, &data, attachment)
 }
 
