@@ -14,6 +14,9 @@ func optionalStart(name string) string {
 			return table.header
 		}
 	}
+	if name == MessagesFile {
+		return messagesHeader
+	}
 	if captureNames.MatchString(name) {
 		return pcapHeader
 	}

@@ -71,6 +71,13 @@ type Summary struct {
 
 	Gateways []Gateway `json:"gateways,omitempty"`
 
+	// Recording is absent unless the scenario records its messages.
+	Recording *Recording `json:"recording,omitempty"`
+	// Figures are what the outside federates reported, each under FEDERATE/NAME. FigureUnits has
+	// those that came with a unit.
+	Figures     map[string]Figure `json:"figures,omitempty"`
+	FigureUnits map[string]string `json:"figure_units,omitempty"`
+
 	Setup           float64 `json:"setup_seconds"`
 	Run             float64 `json:"run_seconds"`
 	PTS             float64 `json:"pts"`

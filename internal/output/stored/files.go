@@ -67,14 +67,16 @@ func ReadJSON(path string, value any) error {
 
 // Table reads a CSV file row by row. After a fault it reads no more, and Close returns that.
 type Table struct {
-	Header []string
-	Row    []string // valid until the next call of Next
-	path   string
-	file   *os.File
-	limit  io.LimitedReader // renewed for each row
-	reader *csv.Reader
-	line   int
-	err    error
+	Header     []string
+	Row        []string // valid until the next call of Next
+	path       string
+	file       *os.File
+	limit      io.LimitedReader // renewed for each row
+	maxRow     int64
+	reader     *csv.Reader
+	linesAbove int // of those that reader reads
+	line       int
+	err        error
 }
 
 // OpenTable opens a file that must have some columns.
@@ -83,7 +85,7 @@ func OpenTable(path string, columns ...string) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Table{path: path, file: file, limit: io.LimitedReader{R: file}, line: 1}
+	t := &Table{path: path, file: file, limit: io.LimitedReader{R: file}, maxRow: maxRow, line: 1}
 	t.reader = csv.NewReader(&t.limit)
 	t.reader.ReuseRecord = true
 	t.Next()
@@ -104,19 +106,20 @@ func (t *Table) Next() bool {
 	if t.err != nil {
 		return false
 	}
-	t.limit.N = maxRow
+	t.limit.N = t.maxRow
 	row, err := t.reader.Read()
 	var parse *csv.ParseError
 	switch {
 	case t.limit.N == 0:
 		t.line++
-		t.Failf("the row is longer than the limit of %d bytes", maxRow)
+		t.Failf("the row is longer than the limit of %d bytes", t.maxRow)
 	case errors.As(err, &parse):
-		t.line = parse.Line
+		t.line = t.linesAbove + parse.Line
 		t.Failf("%w", parse.Err)
 	case err == nil:
 		t.Row = row
 		t.line, _ = t.reader.FieldPos(0)
+		t.line += t.linesAbove
 		return true
 	case !errors.Is(err, io.EOF):
 		t.Failf("%w", err)
