@@ -12,7 +12,7 @@ type messagePool []*pb.Message
 func (s *messagePool) keep(delivered []*pb.Message) {
 	for _, m := range delivered[:min(len(delivered), maxPooled-len(*s))] {
 		if m.GetAction() == pb.ObjectAction_OBJECT_ACTION_UNSPECIFIED { // an endpoint remembers objects
-			m.Payload = nil
+			m.Payload, m.Value = nil, nil
 			*s = append(*s, m)
 		}
 	}

@@ -25,6 +25,8 @@ type Message struct {
 	ReceiveOrder bool
 
 	Payload []byte
+	// Value is in place of a payload.
+	Value Value
 	// Events is for statistics: how many simulation events the payload packs. 0 counts as 1.
 	Events int
 
@@ -52,6 +54,7 @@ func (m Message) encode(into *pb.Message) *pb.Message {
 	*into = pb.Message{
 		From: m.From, To: m.To, Topic: m.Topic, TimeNs: int64(m.Time), ReceiveOrder: m.ReceiveOrder, Payload: m.Payload,
 		Events: uint32(m.Events), Action: pb.ObjectAction(m.Action), Object: m.Object, Attributes: maps.Clone(m.Attributes),
+		Value: m.Value.wire,
 	}
 	return into
 }
@@ -60,7 +63,7 @@ func decode(m *pb.Message) Message {
 	return Message{
 		From: m.GetFrom(), To: m.GetTo(), Topic: m.GetTopic(), Time: time.Duration(m.GetTimeNs()), ReceiveOrder: m.GetReceiveOrder(),
 		Payload: m.GetPayload(), Events: int(m.GetEvents()), Action: Action(m.GetAction()), Object: m.GetObject(),
-		Attributes: maps.Clone(m.GetAttributes()),
+		Attributes: maps.Clone(m.GetAttributes()), Value: Value{m.GetValue()},
 	}
 }
 

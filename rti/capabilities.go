@@ -26,6 +26,7 @@ var capabilities = map[string]holder{
 	pb.CapabilityLazyLinks:         ofEndpoint,
 	pb.CapabilityHostable:          ofClient,
 	pb.CapabilitySharedMemory:      ofClient,
+	pb.CapabilityValues:            ofClient,
 	pb.CapabilityFresh:             ofDaemon,
 	pb.CapabilityInlets:            ofDaemon,
 	pb.CapabilityNotSynchronizing:  ofDaemon,

@@ -8,6 +8,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/wire"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/endpoint"
 	"github.com/fedsim-rti/fedsim/rti/tm"
@@ -34,10 +35,13 @@ func appendRecord(b []byte, follows uint64, e *endpoint.Envelope) []byte {
 		}
 	}
 	for _, m := range e.Messages {
-		b = appendNumbers(b, uint64(m.GetTimeNs()), uint64(m.GetEvents()), packFlag(m.GetReceiveOrder()), uint64(m.GetAction()), uint64(len(m.GetAttributes())))
+		b = appendNumbers(b, uint64(m.GetTimeNs()), uint64(m.GetEvents()), messageFlags(m), uint64(m.GetAction()), uint64(len(m.GetAttributes())))
 		b = appendBytes(appendBytes(b, m.GetFrom()), m.GetTo())
 		b = appendBytes(appendBytes(b, m.GetTopic()), m.GetObject())
 		b = appendBytes(b, m.GetPayload())
+		if m.GetValue() != nil {
+			b = wire.AppendValue(b, m.GetValue())
+		}
 		if len(m.GetAttributes()) == 0 {
 			continue
 		}
@@ -46,6 +50,17 @@ func appendRecord(b []byte, follows uint64, e *endpoint.Envelope) []byte {
 		}
 	}
 	return b
+}
+
+// The flags of a message. An earlier release refuses any but the first, and is never sent a message that has one.
+const (
+	flagReceiveOrder = 1 << iota
+	flagValue
+	allFlags = 1<<iota - 1
+)
+
+func messageFlags(m *pb.Message) uint64 {
+	return packFlag(m.GetReceiveOrder())*flagReceiveOrder | packFlag(m.GetValue() != nil)*flagValue
 }
 
 func appendNumbers(b []byte, numbers ...uint64) []byte {
@@ -75,6 +90,7 @@ type recordParser struct {
 	payloadPool *payloadPool // may be nil
 	// The last message's names, which the next mostly repeats.
 	from, to, topic, object string
+	values                  wire.ValueDecoder
 }
 
 // parse is the reverse of appendRecord.
@@ -114,14 +130,17 @@ func (p *recordParser) step() *tm.Step {
 }
 
 func (p *recordParser) message() *pb.Message {
-	m := &pb.Message{
-		TimeNs: int64(p.number(math.MaxUint64)), Events: uint32(p.number(math.MaxUint32)),
-		ReceiveOrder: p.flag(), Action: pb.ObjectAction(p.number(math.MaxInt32)),
-	}
+	m := &pb.Message{TimeNs: int64(p.number(math.MaxUint64)), Events: uint32(p.number(math.MaxUint32))}
+	flags := p.number(allFlags)
+	m.ReceiveOrder, m.Action = flags&flagReceiveOrder != 0, pb.ObjectAction(p.number(math.MaxInt32))
 	attributes := p.count()
 	m.From, m.To, m.Topic, m.Object = p.name(&p.from), p.name(&p.to), p.name(&p.topic), p.name(&p.object)
 	if payload := p.bytes(); len(payload) > 0 {
 		m.Payload = p.payloadPool.clone(payload)
+	}
+	if flags&flagValue != 0 {
+		m.Value = p.values.Decode(p.bytes())
+		p.bad = p.bad || m.Value == nil
 	}
 	if attributes > 0 {
 		m.Attributes = map[string][]byte{}

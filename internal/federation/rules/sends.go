@@ -54,6 +54,8 @@ func (r *Rules) checkForm(m *pb.Message) error {
 		return r.refuse(pb.ErrorCode_ERROR_CODE_LIMIT, "sent a payload of %d bytes, and the limit is %d MiB: split it", len(m.GetPayload()), pb.MaxPayload>>20)
 	case r.isOwn(m.GetTo()):
 		return r.refuse(pb.ErrorCode_ERROR_CODE_NO_CHANNEL, "sent to itself: keep its own events in its own list")
+	case m.GetValue() != nil:
+		return r.checkValue(m)
 	case len(m.GetAttributes()) == 0:
 		return nil
 	}

@@ -37,6 +37,8 @@ const (
 	CapabilityHostable = "hostable"
 	// CapabilitySharedMemory is of a client. Its own endpoint offers to share memory with peers on its host.
 	CapabilitySharedMemory = "shared-memory"
+	// CapabilityValues is of a client, and of its endpoint if it runs that. It can take a [Value].
+	CapabilityValues = "values"
 	// CapabilityFresh, CapabilityInlets and CapabilityNotSynchronizing are of the daemon alone. It heeds
 	// the field of that name in a [Join].
 	CapabilityFresh            = "fresh"
@@ -55,6 +57,9 @@ func (e *Error) Error() string { return e.GetMessage() }
 // Weight is what a message counts for against limits: more than its size on the wire.
 func (m *Message) Weight() int {
 	weight := len(m.GetPayload()) + len(m.GetFrom()) + len(m.GetTo()) + len(m.GetTopic()) + len(m.GetObject()) + 128
+	if value := m.GetValue(); value != nil {
+		weight += value.Size() + len(value.GetUnit()) + 96
+	}
 	if len(m.GetAttributes()) == 0 { // even an empty range over a map costs more than the rest
 		return weight
 	}
@@ -62,6 +67,11 @@ func (m *Message) Weight() int {
 		weight += len(name) + len(value) + 32
 	}
 	return weight
+}
+
+// Size is the bytes of a text, a vector or bytes, and 0 for the other kinds. Its limit is [MaxPayload].
+func (v *Value) Size() int {
+	return len(v.GetText()) + 8*len(v.GetVector().GetNumbers()) + len(v.GetBytes())
 }
 
 // ValidName reports whether a federation, federate, label, topic or object may have this name.

@@ -29,6 +29,71 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// ValueKind names the fields of Value.kind, and has their numbers.
+type ValueKind int32
+
+const (
+	ValueKind_VALUE_KIND_UNSPECIFIED ValueKind = 0
+	ValueKind_VALUE_KIND_NUMBER      ValueKind = 1
+	ValueKind_VALUE_KIND_INTEGER     ValueKind = 2
+	ValueKind_VALUE_KIND_BOOLEAN     ValueKind = 3
+	ValueKind_VALUE_KIND_TEXT        ValueKind = 4
+	ValueKind_VALUE_KIND_COMPLEX     ValueKind = 5
+	ValueKind_VALUE_KIND_VECTOR      ValueKind = 6
+	ValueKind_VALUE_KIND_BYTES       ValueKind = 7
+)
+
+// Enum value maps for ValueKind.
+var (
+	ValueKind_name = map[int32]string{
+		0: "VALUE_KIND_UNSPECIFIED",
+		1: "VALUE_KIND_NUMBER",
+		2: "VALUE_KIND_INTEGER",
+		3: "VALUE_KIND_BOOLEAN",
+		4: "VALUE_KIND_TEXT",
+		5: "VALUE_KIND_COMPLEX",
+		6: "VALUE_KIND_VECTOR",
+		7: "VALUE_KIND_BYTES",
+	}
+	ValueKind_value = map[string]int32{
+		"VALUE_KIND_UNSPECIFIED": 0,
+		"VALUE_KIND_NUMBER":      1,
+		"VALUE_KIND_INTEGER":     2,
+		"VALUE_KIND_BOOLEAN":     3,
+		"VALUE_KIND_TEXT":        4,
+		"VALUE_KIND_COMPLEX":     5,
+		"VALUE_KIND_VECTOR":      6,
+		"VALUE_KIND_BYTES":       7,
+	}
+)
+
+func (x ValueKind) Enum() *ValueKind {
+	p := new(ValueKind)
+	*p = x
+	return p
+}
+
+func (x ValueKind) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (ValueKind) Descriptor() protoreflect.EnumDescriptor {
+	return file_fedsim_v1_time_proto_enumTypes[0].Descriptor()
+}
+
+func (ValueKind) Type() protoreflect.EnumType {
+	return &file_fedsim_v1_time_proto_enumTypes[0]
+}
+
+func (x ValueKind) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use ValueKind.Descriptor instead.
+func (ValueKind) EnumDescriptor() ([]byte, []int) {
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{0}
+}
+
 // ObjectAction is a step in the life of an object. The times of one object's messages must not
 // decrease, and either all or none of them are in receive order.
 type ObjectAction int32
@@ -72,11 +137,11 @@ func (x ObjectAction) String() string {
 }
 
 func (ObjectAction) Descriptor() protoreflect.EnumDescriptor {
-	return file_fedsim_v1_time_proto_enumTypes[0].Descriptor()
+	return file_fedsim_v1_time_proto_enumTypes[1].Descriptor()
 }
 
 func (ObjectAction) Type() protoreflect.EnumType {
-	return &file_fedsim_v1_time_proto_enumTypes[0]
+	return &file_fedsim_v1_time_proto_enumTypes[1]
 }
 
 func (x ObjectAction) Number() protoreflect.EnumNumber {
@@ -85,7 +150,7 @@ func (x ObjectAction) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use ObjectAction.Descriptor instead.
 func (ObjectAction) EnumDescriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{0}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{1}
 }
 
 // AdvanceKind says when an Advance is granted. GALT is the least promise of the other regulating
@@ -162,11 +227,11 @@ func (x AdvanceKind) String() string {
 }
 
 func (AdvanceKind) Descriptor() protoreflect.EnumDescriptor {
-	return file_fedsim_v1_time_proto_enumTypes[1].Descriptor()
+	return file_fedsim_v1_time_proto_enumTypes[2].Descriptor()
 }
 
 func (AdvanceKind) Type() protoreflect.EnumType {
-	return &file_fedsim_v1_time_proto_enumTypes[1]
+	return &file_fedsim_v1_time_proto_enumTypes[2]
 }
 
 func (x AdvanceKind) Number() protoreflect.EnumNumber {
@@ -175,7 +240,7 @@ func (x AdvanceKind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use AdvanceKind.Descriptor instead.
 func (AdvanceKind) EnumDescriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{1}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{2}
 }
 
 // Module is a time-management algorithm.
@@ -219,11 +284,11 @@ func (x Module) String() string {
 }
 
 func (Module) Descriptor() protoreflect.EnumDescriptor {
-	return file_fedsim_v1_time_proto_enumTypes[2].Descriptor()
+	return file_fedsim_v1_time_proto_enumTypes[3].Descriptor()
 }
 
 func (Module) Type() protoreflect.EnumType {
-	return &file_fedsim_v1_time_proto_enumTypes[2]
+	return &file_fedsim_v1_time_proto_enumTypes[3]
 }
 
 func (x Module) Number() protoreflect.EnumNumber {
@@ -232,7 +297,7 @@ func (x Module) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Module.Descriptor instead.
 func (Module) EnumDescriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{2}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{3}
 }
 
 // NullPolicy says when MODULE_NULL sends a null message.
@@ -280,11 +345,11 @@ func (x NullPolicy) String() string {
 }
 
 func (NullPolicy) Descriptor() protoreflect.EnumDescriptor {
-	return file_fedsim_v1_time_proto_enumTypes[3].Descriptor()
+	return file_fedsim_v1_time_proto_enumTypes[4].Descriptor()
 }
 
 func (NullPolicy) Type() protoreflect.EnumType {
-	return &file_fedsim_v1_time_proto_enumTypes[3]
+	return &file_fedsim_v1_time_proto_enumTypes[4]
 }
 
 func (x NullPolicy) Number() protoreflect.EnumNumber {
@@ -293,7 +358,7 @@ func (x NullPolicy) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use NullPolicy.Descriptor instead.
 func (NullPolicy) EnumDescriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{3}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{4}
 }
 
 // A Bound says that nothing comes before a time. It is exact: there is no epsilon.
@@ -435,7 +500,9 @@ type Message struct {
 	// The object's name, which is unique among its owner's objects. The owner is the sender.
 	Object string `protobuf:"bytes,9,opt,name=object,proto3" json:"object,omitempty"`
 	// The values that are set, which a removal has none of. Opaque to the RTI.
-	Attributes    map[string][]byte `protobuf:"bytes,10,rep,name=attributes,proto3" json:"attributes,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	Attributes map[string][]byte `protobuf:"bytes,10,rep,name=attributes,proto3" json:"attributes,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// In place of a payload. Its sender and its receivers need the capability "values".
+	Value         *Value `protobuf:"bytes,11,opt,name=value,proto3" json:"value,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -540,6 +607,350 @@ func (x *Message) GetAttributes() map[string][]byte {
 	return nil
 }
 
+func (x *Message) GetValue() *Value {
+	if x != nil {
+		return x.Value
+	}
+	return nil
+}
+
+// A Value is data that the RTI can read, and so convert and record. At most 32 MiB.
+type Value struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// One must be set.
+	//
+	// Types that are valid to be assigned to Kind:
+	//
+	//	*Value_Number
+	//	*Value_Integer
+	//	*Value_Boolean
+	//	*Value_Text
+	//	*Value_Complex
+	//	*Value_Vector
+	//	*Value_Bytes
+	Kind isValue_Kind `protobuf_oneof:"kind"`
+	// Such as "kW", "m/s2" or "degC", in at most 255 bytes. It may be empty.
+	Unit          string `protobuf:"bytes,8,opt,name=unit,proto3" json:"unit,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Value) Reset() {
+	*x = Value{}
+	mi := &file_fedsim_v1_time_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Value) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Value) ProtoMessage() {}
+
+func (x *Value) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_time_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Value.ProtoReflect.Descriptor instead.
+func (*Value) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Value) GetKind() isValue_Kind {
+	if x != nil {
+		return x.Kind
+	}
+	return nil
+}
+
+func (x *Value) GetNumber() float64 {
+	if x != nil {
+		if x, ok := x.Kind.(*Value_Number); ok {
+			return x.Number
+		}
+	}
+	return 0
+}
+
+func (x *Value) GetInteger() int64 {
+	if x != nil {
+		if x, ok := x.Kind.(*Value_Integer); ok {
+			return x.Integer
+		}
+	}
+	return 0
+}
+
+func (x *Value) GetBoolean() bool {
+	if x != nil {
+		if x, ok := x.Kind.(*Value_Boolean); ok {
+			return x.Boolean
+		}
+	}
+	return false
+}
+
+func (x *Value) GetText() string {
+	if x != nil {
+		if x, ok := x.Kind.(*Value_Text); ok {
+			return x.Text
+		}
+	}
+	return ""
+}
+
+func (x *Value) GetComplex() *Complex {
+	if x != nil {
+		if x, ok := x.Kind.(*Value_Complex); ok {
+			return x.Complex
+		}
+	}
+	return nil
+}
+
+func (x *Value) GetVector() *Vector {
+	if x != nil {
+		if x, ok := x.Kind.(*Value_Vector); ok {
+			return x.Vector
+		}
+	}
+	return nil
+}
+
+func (x *Value) GetBytes() []byte {
+	if x != nil {
+		if x, ok := x.Kind.(*Value_Bytes); ok {
+			return x.Bytes
+		}
+	}
+	return nil
+}
+
+func (x *Value) GetUnit() string {
+	if x != nil {
+		return x.Unit
+	}
+	return ""
+}
+
+type isValue_Kind interface {
+	isValue_Kind()
+}
+
+type Value_Number struct {
+	Number float64 `protobuf:"fixed64,1,opt,name=number,proto3,oneof"`
+}
+
+type Value_Integer struct {
+	Integer int64 `protobuf:"zigzag64,2,opt,name=integer,proto3,oneof"`
+}
+
+type Value_Boolean struct {
+	Boolean bool `protobuf:"varint,3,opt,name=boolean,proto3,oneof"`
+}
+
+type Value_Text struct {
+	Text string `protobuf:"bytes,4,opt,name=text,proto3,oneof"`
+}
+
+type Value_Complex struct {
+	Complex *Complex `protobuf:"bytes,5,opt,name=complex,proto3,oneof"`
+}
+
+type Value_Vector struct {
+	Vector *Vector `protobuf:"bytes,6,opt,name=vector,proto3,oneof"`
+}
+
+type Value_Bytes struct {
+	Bytes []byte `protobuf:"bytes,7,opt,name=bytes,proto3,oneof"`
+}
+
+func (*Value_Number) isValue_Kind() {}
+
+func (*Value_Integer) isValue_Kind() {}
+
+func (*Value_Boolean) isValue_Kind() {}
+
+func (*Value_Text) isValue_Kind() {}
+
+func (*Value_Complex) isValue_Kind() {}
+
+func (*Value_Vector) isValue_Kind() {}
+
+func (*Value_Bytes) isValue_Kind() {}
+
+// Complex is a complex number.
+type Complex struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Real          float64                `protobuf:"fixed64,1,opt,name=real,proto3" json:"real,omitempty"`
+	Imag          float64                `protobuf:"fixed64,2,opt,name=imag,proto3" json:"imag,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Complex) Reset() {
+	*x = Complex{}
+	mi := &file_fedsim_v1_time_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Complex) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Complex) ProtoMessage() {}
+
+func (x *Complex) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_time_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Complex.ProtoReflect.Descriptor instead.
+func (*Complex) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Complex) GetReal() float64 {
+	if x != nil {
+		return x.Real
+	}
+	return 0
+}
+
+func (x *Complex) GetImag() float64 {
+	if x != nil {
+		return x.Imag
+	}
+	return 0
+}
+
+// A Vector is a list of numbers, which share a unit.
+type Vector struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Numbers       []float64              `protobuf:"fixed64,1,rep,packed,name=numbers,proto3" json:"numbers,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Vector) Reset() {
+	*x = Vector{}
+	mi := &file_fedsim_v1_time_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Vector) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Vector) ProtoMessage() {}
+
+func (x *Vector) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_time_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Vector.ProtoReflect.Descriptor instead.
+func (*Vector) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *Vector) GetNumbers() []float64 {
+	if x != nil {
+		return x.Numbers
+	}
+	return nil
+}
+
+// An Input subscribes to a topic, and says how its values are wanted. The RTI converts each as it
+// delivers it. One that it can't convert, or a payload in place of one, ends the federate with
+// ERROR_CODE_MISMATCH. A later Input for the topic replaces it, and Step.unsubscribe ends it.
+type Input struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Topic string                 `protobuf:"bytes,1,opt,name=topic,proto3" json:"topic,omitempty"`
+	// If this or the value's unit is empty, the value is taken as it is.
+	Unit string `protobuf:"bytes,2,opt,name=unit,proto3" json:"unit,omitempty"`
+	// If given, values of other kinds are converted where that loses nothing.
+	Kind          ValueKind `protobuf:"varint,3,opt,name=kind,proto3,enum=fedsim.v1.ValueKind" json:"kind,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Input) Reset() {
+	*x = Input{}
+	mi := &file_fedsim_v1_time_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Input) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Input) ProtoMessage() {}
+
+func (x *Input) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_time_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Input.ProtoReflect.Descriptor instead.
+func (*Input) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *Input) GetTopic() string {
+	if x != nil {
+		return x.Topic
+	}
+	return ""
+}
+
+func (x *Input) GetUnit() string {
+	if x != nil {
+		return x.Unit
+	}
+	return ""
+}
+
+func (x *Input) GetKind() ValueKind {
+	if x != nil {
+		return x.Kind
+	}
+	return ValueKind_VALUE_KIND_UNSPECIFIED
+}
+
 // A Step is all that a federate has to say at one point of its run: what it sent, and how far it
 // wants to go next. It is applied whole or, with an Error in reply, not at all.
 type Step struct {
@@ -555,14 +966,20 @@ type Step struct {
 	Subscribe   []string `protobuf:"bytes,3,rep,name=subscribe,proto3" json:"subscribe,omitempty"`
 	Unsubscribe []string `protobuf:"bytes,4,rep,name=unsubscribe,proto3" json:"unsubscribe,omitempty"`
 	// One of Snapshot.endpoint. It needs a QUERY, and comes before any send or advance to a time.
-	Restore       []byte `protobuf:"bytes,5,opt,name=restore,proto3" json:"restore,omitempty"`
+	Restore []byte `protobuf:"bytes,5,opt,name=restore,proto3" json:"restore,omitempty"`
+	// Like subscribe, for every topic that matches a pattern, in which * stands for any text. A message
+	// that several subscriptions cover is delivered once. It needs the daemon's capability "patterns".
+	SubscribeMatching   []string `protobuf:"bytes,6,rep,name=subscribe_matching,json=subscribeMatching,proto3" json:"subscribe_matching,omitempty"`
+	UnsubscribeMatching []string `protobuf:"bytes,7,rep,name=unsubscribe_matching,json=unsubscribeMatching,proto3" json:"unsubscribe_matching,omitempty"`
+	// It needs the capability "values".
+	Inputs        []*Input `protobuf:"bytes,8,rep,name=inputs,proto3" json:"inputs,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Step) Reset() {
 	*x = Step{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[3]
+	mi := &file_fedsim_v1_time_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -574,7 +991,7 @@ func (x *Step) String() string {
 func (*Step) ProtoMessage() {}
 
 func (x *Step) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[3]
+	mi := &file_fedsim_v1_time_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -587,7 +1004,7 @@ func (x *Step) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Step.ProtoReflect.Descriptor instead.
 func (*Step) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{3}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Step) GetSends() []*Message {
@@ -625,6 +1042,27 @@ func (x *Step) GetRestore() []byte {
 	return nil
 }
 
+func (x *Step) GetSubscribeMatching() []string {
+	if x != nil {
+		return x.SubscribeMatching
+	}
+	return nil
+}
+
+func (x *Step) GetUnsubscribeMatching() []string {
+	if x != nil {
+		return x.UnsubscribeMatching
+	}
+	return nil
+}
+
+func (x *Step) GetInputs() []*Input {
+	if x != nil {
+		return x.Inputs
+	}
+	return nil
+}
+
 // An Advance asks to move the federate's clock, or for something else that a Grant answers.
 type Advance struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -639,7 +1077,7 @@ type Advance struct {
 
 func (x *Advance) Reset() {
 	*x = Advance{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[4]
+	mi := &file_fedsim_v1_time_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -651,7 +1089,7 @@ func (x *Advance) String() string {
 func (*Advance) ProtoMessage() {}
 
 func (x *Advance) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[4]
+	mi := &file_fedsim_v1_time_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -664,7 +1102,7 @@ func (x *Advance) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Advance.ProtoReflect.Descriptor instead.
 func (*Advance) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{4}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Advance) GetKind() AdvanceKind {
@@ -709,7 +1147,7 @@ type Retime struct {
 
 func (x *Retime) Reset() {
 	*x = Retime{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[5]
+	mi := &file_fedsim_v1_time_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -721,7 +1159,7 @@ func (x *Retime) String() string {
 func (*Retime) ProtoMessage() {}
 
 func (x *Retime) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[5]
+	mi := &file_fedsim_v1_time_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -734,7 +1172,7 @@ func (x *Retime) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Retime.ProtoReflect.Descriptor instead.
 func (*Retime) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{5}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Retime) GetRegulating() bool {
@@ -797,7 +1235,7 @@ type Grant struct {
 
 func (x *Grant) Reset() {
 	*x = Grant{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[6]
+	mi := &file_fedsim_v1_time_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -809,7 +1247,7 @@ func (x *Grant) String() string {
 func (*Grant) ProtoMessage() {}
 
 func (x *Grant) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[6]
+	mi := &file_fedsim_v1_time_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -822,7 +1260,7 @@ func (x *Grant) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Grant.ProtoReflect.Descriptor instead.
 func (*Grant) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{6}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Grant) GetTimeNs() int64 {
@@ -905,7 +1343,7 @@ type Deliveries struct {
 
 func (x *Deliveries) Reset() {
 	*x = Deliveries{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[7]
+	mi := &file_fedsim_v1_time_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -917,7 +1355,7 @@ func (x *Deliveries) String() string {
 func (*Deliveries) ProtoMessage() {}
 
 func (x *Deliveries) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[7]
+	mi := &file_fedsim_v1_time_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -930,7 +1368,7 @@ func (x *Deliveries) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Deliveries.ProtoReflect.Descriptor instead.
 func (*Deliveries) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{7}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Deliveries) GetMessages() []*Message {
@@ -954,7 +1392,7 @@ type Tally struct {
 
 func (x *Tally) Reset() {
 	*x = Tally{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[8]
+	mi := &file_fedsim_v1_time_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -966,7 +1404,7 @@ func (x *Tally) String() string {
 func (*Tally) ProtoMessage() {}
 
 func (x *Tally) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[8]
+	mi := &file_fedsim_v1_time_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -979,7 +1417,7 @@ func (x *Tally) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tally.ProtoReflect.Descriptor instead.
 func (*Tally) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{8}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Tally) GetSent() uint64 {
@@ -1022,7 +1460,7 @@ type TimeManagement struct {
 
 func (x *TimeManagement) Reset() {
 	*x = TimeManagement{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[9]
+	mi := &file_fedsim_v1_time_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1034,7 +1472,7 @@ func (x *TimeManagement) String() string {
 func (*TimeManagement) ProtoMessage() {}
 
 func (x *TimeManagement) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[9]
+	mi := &file_fedsim_v1_time_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1047,7 +1485,7 @@ func (x *TimeManagement) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TimeManagement.ProtoReflect.Descriptor instead.
 func (*TimeManagement) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{9}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *TimeManagement) GetModule() Module {
@@ -1106,7 +1544,7 @@ type Statistics struct {
 
 func (x *Statistics) Reset() {
 	*x = Statistics{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[10]
+	mi := &file_fedsim_v1_time_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1118,7 +1556,7 @@ func (x *Statistics) String() string {
 func (*Statistics) ProtoMessage() {}
 
 func (x *Statistics) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[10]
+	mi := &file_fedsim_v1_time_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1131,7 +1569,7 @@ func (x *Statistics) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Statistics.ProtoReflect.Descriptor instead.
 func (*Statistics) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{10}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Statistics) GetEvents() uint64 {
@@ -1205,7 +1643,7 @@ type ChannelStatistics struct {
 
 func (x *ChannelStatistics) Reset() {
 	*x = ChannelStatistics{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[11]
+	mi := &file_fedsim_v1_time_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1217,7 +1655,7 @@ func (x *ChannelStatistics) String() string {
 func (*ChannelStatistics) ProtoMessage() {}
 
 func (x *ChannelStatistics) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[11]
+	mi := &file_fedsim_v1_time_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1230,7 +1668,7 @@ func (x *ChannelStatistics) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ChannelStatistics.ProtoReflect.Descriptor instead.
 func (*ChannelStatistics) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{11}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *ChannelStatistics) GetTo() string {
@@ -1271,7 +1709,7 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\x04open\x18\x02 \x01(\bR\x04open\"<\n" +
 	"\aChannel\x12\x0e\n" +
 	"\x02to\x18\x01 \x01(\tR\x02to\x12!\n" +
-	"\flookahead_ns\x18\x02 \x01(\x03R\vlookaheadNs\"\xff\x02\n" +
+	"\flookahead_ns\x18\x02 \x01(\x03R\vlookaheadNs\"\xa7\x03\n" +
 	"\aMessage\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\tR\x04from\x12\x0e\n" +
 	"\x02to\x18\x02 \x01(\tR\x02to\x12\x17\n" +
@@ -1285,16 +1723,39 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\n" +
 	"attributes\x18\n" +
 	" \x03(\v2\".fedsim.v1.Message.AttributesEntryR\n" +
-	"attributes\x1a=\n" +
+	"attributes\x12&\n" +
+	"\x05value\x18\v \x01(\v2\x10.fedsim.v1.ValueR\x05value\x1a=\n" +
 	"\x0fAttributesEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\fR\x05value:\x028\x01\"\xb8\x01\n" +
+	"\x05value\x18\x02 \x01(\fR\x05value:\x028\x01\"\x80\x02\n" +
+	"\x05Value\x12\x18\n" +
+	"\x06number\x18\x01 \x01(\x01H\x00R\x06number\x12\x1a\n" +
+	"\ainteger\x18\x02 \x01(\x12H\x00R\ainteger\x12\x1a\n" +
+	"\aboolean\x18\x03 \x01(\bH\x00R\aboolean\x12\x14\n" +
+	"\x04text\x18\x04 \x01(\tH\x00R\x04text\x12.\n" +
+	"\acomplex\x18\x05 \x01(\v2\x12.fedsim.v1.ComplexH\x00R\acomplex\x12+\n" +
+	"\x06vector\x18\x06 \x01(\v2\x11.fedsim.v1.VectorH\x00R\x06vector\x12\x16\n" +
+	"\x05bytes\x18\a \x01(\fH\x00R\x05bytes\x12\x12\n" +
+	"\x04unit\x18\b \x01(\tR\x04unitB\x06\n" +
+	"\x04kind\"1\n" +
+	"\aComplex\x12\x12\n" +
+	"\x04real\x18\x01 \x01(\x01R\x04real\x12\x12\n" +
+	"\x04imag\x18\x02 \x01(\x01R\x04imag\"\"\n" +
+	"\x06Vector\x12\x18\n" +
+	"\anumbers\x18\x01 \x03(\x01R\anumbers\"[\n" +
+	"\x05Input\x12\x14\n" +
+	"\x05topic\x18\x01 \x01(\tR\x05topic\x12\x12\n" +
+	"\x04unit\x18\x02 \x01(\tR\x04unit\x12(\n" +
+	"\x04kind\x18\x03 \x01(\x0e2\x14.fedsim.v1.ValueKindR\x04kind\"\xc4\x02\n" +
 	"\x04Step\x12(\n" +
 	"\x05sends\x18\x01 \x03(\v2\x12.fedsim.v1.MessageR\x05sends\x12,\n" +
 	"\aadvance\x18\x02 \x01(\v2\x12.fedsim.v1.AdvanceR\aadvance\x12\x1c\n" +
 	"\tsubscribe\x18\x03 \x03(\tR\tsubscribe\x12 \n" +
 	"\vunsubscribe\x18\x04 \x03(\tR\vunsubscribe\x12\x18\n" +
-	"\arestore\x18\x05 \x01(\fR\arestore\"y\n" +
+	"\arestore\x18\x05 \x01(\fR\arestore\x12-\n" +
+	"\x12subscribe_matching\x18\x06 \x03(\tR\x11subscribeMatching\x121\n" +
+	"\x14unsubscribe_matching\x18\a \x03(\tR\x13unsubscribeMatching\x12(\n" +
+	"\x06inputs\x18\b \x03(\v2\x10.fedsim.v1.InputR\x06inputs\"y\n" +
 	"\aAdvance\x12*\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x16.fedsim.v1.AdvanceKindR\x04kind\x12\x17\n" +
 	"\atime_ns\x18\x02 \x01(\x03R\x06timeNs\x12)\n" +
@@ -1353,7 +1814,16 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\n" +
 	"nulls_sent\x18\x02 \x01(\x04R\tnullsSent\x12'\n" +
 	"\x0fnulls_cancelled\x18\x03 \x01(\x04R\x0enullsCancelled\x12#\n" +
-	"\rnulls_carried\x18\x04 \x01(\x04R\fnullsCarried*}\n" +
+	"\rnulls_carried\x18\x04 \x01(\x04R\fnullsCarried*\xc8\x01\n" +
+	"\tValueKind\x12\x1a\n" +
+	"\x16VALUE_KIND_UNSPECIFIED\x10\x00\x12\x15\n" +
+	"\x11VALUE_KIND_NUMBER\x10\x01\x12\x16\n" +
+	"\x12VALUE_KIND_INTEGER\x10\x02\x12\x16\n" +
+	"\x12VALUE_KIND_BOOLEAN\x10\x03\x12\x13\n" +
+	"\x0fVALUE_KIND_TEXT\x10\x04\x12\x16\n" +
+	"\x12VALUE_KIND_COMPLEX\x10\x05\x12\x15\n" +
+	"\x11VALUE_KIND_VECTOR\x10\x06\x12\x14\n" +
+	"\x10VALUE_KIND_BYTES\x10\a*}\n" +
 	"\fObjectAction\x12\x1d\n" +
 	"\x19OBJECT_ACTION_UNSPECIFIED\x10\x00\x12\x1a\n" +
 	"\x16OBJECT_ACTION_REGISTER\x10\x01\x12\x18\n" +
@@ -1397,49 +1867,59 @@ func file_fedsim_v1_time_proto_rawDescGZIP() []byte {
 	return file_fedsim_v1_time_proto_rawDescData
 }
 
-var file_fedsim_v1_time_proto_enumTypes = make([]protoimpl.EnumInfo, 4)
-var file_fedsim_v1_time_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
+var file_fedsim_v1_time_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
+var file_fedsim_v1_time_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
 var file_fedsim_v1_time_proto_goTypes = []any{
-	(ObjectAction)(0),         // 0: fedsim.v1.ObjectAction
-	(AdvanceKind)(0),          // 1: fedsim.v1.AdvanceKind
-	(Module)(0),               // 2: fedsim.v1.Module
-	(NullPolicy)(0),           // 3: fedsim.v1.NullPolicy
-	(*Bound)(nil),             // 4: fedsim.v1.Bound
-	(*Channel)(nil),           // 5: fedsim.v1.Channel
-	(*Message)(nil),           // 6: fedsim.v1.Message
-	(*Step)(nil),              // 7: fedsim.v1.Step
-	(*Advance)(nil),           // 8: fedsim.v1.Advance
-	(*Retime)(nil),            // 9: fedsim.v1.Retime
-	(*Grant)(nil),             // 10: fedsim.v1.Grant
-	(*Deliveries)(nil),        // 11: fedsim.v1.Deliveries
-	(*Tally)(nil),             // 12: fedsim.v1.Tally
-	(*TimeManagement)(nil),    // 13: fedsim.v1.TimeManagement
-	(*Statistics)(nil),        // 14: fedsim.v1.Statistics
-	(*ChannelStatistics)(nil), // 15: fedsim.v1.ChannelStatistics
-	nil,                       // 16: fedsim.v1.Message.AttributesEntry
+	(ValueKind)(0),            // 0: fedsim.v1.ValueKind
+	(ObjectAction)(0),         // 1: fedsim.v1.ObjectAction
+	(AdvanceKind)(0),          // 2: fedsim.v1.AdvanceKind
+	(Module)(0),               // 3: fedsim.v1.Module
+	(NullPolicy)(0),           // 4: fedsim.v1.NullPolicy
+	(*Bound)(nil),             // 5: fedsim.v1.Bound
+	(*Channel)(nil),           // 6: fedsim.v1.Channel
+	(*Message)(nil),           // 7: fedsim.v1.Message
+	(*Value)(nil),             // 8: fedsim.v1.Value
+	(*Complex)(nil),           // 9: fedsim.v1.Complex
+	(*Vector)(nil),            // 10: fedsim.v1.Vector
+	(*Input)(nil),             // 11: fedsim.v1.Input
+	(*Step)(nil),              // 12: fedsim.v1.Step
+	(*Advance)(nil),           // 13: fedsim.v1.Advance
+	(*Retime)(nil),            // 14: fedsim.v1.Retime
+	(*Grant)(nil),             // 15: fedsim.v1.Grant
+	(*Deliveries)(nil),        // 16: fedsim.v1.Deliveries
+	(*Tally)(nil),             // 17: fedsim.v1.Tally
+	(*TimeManagement)(nil),    // 18: fedsim.v1.TimeManagement
+	(*Statistics)(nil),        // 19: fedsim.v1.Statistics
+	(*ChannelStatistics)(nil), // 20: fedsim.v1.ChannelStatistics
+	nil,                       // 21: fedsim.v1.Message.AttributesEntry
 }
 var file_fedsim_v1_time_proto_depIdxs = []int32{
-	0,  // 0: fedsim.v1.Message.action:type_name -> fedsim.v1.ObjectAction
-	16, // 1: fedsim.v1.Message.attributes:type_name -> fedsim.v1.Message.AttributesEntry
-	6,  // 2: fedsim.v1.Step.sends:type_name -> fedsim.v1.Message
-	8,  // 3: fedsim.v1.Step.advance:type_name -> fedsim.v1.Advance
-	1,  // 4: fedsim.v1.Advance.kind:type_name -> fedsim.v1.AdvanceKind
-	9,  // 5: fedsim.v1.Advance.retime:type_name -> fedsim.v1.Retime
-	5,  // 6: fedsim.v1.Retime.channels:type_name -> fedsim.v1.Channel
-	6,  // 7: fedsim.v1.Grant.messages:type_name -> fedsim.v1.Message
-	14, // 8: fedsim.v1.Grant.statistics:type_name -> fedsim.v1.Statistics
-	4,  // 9: fedsim.v1.Grant.galt:type_name -> fedsim.v1.Bound
-	4,  // 10: fedsim.v1.Grant.lits:type_name -> fedsim.v1.Bound
-	12, // 11: fedsim.v1.Grant.tally:type_name -> fedsim.v1.Tally
-	6,  // 12: fedsim.v1.Deliveries.messages:type_name -> fedsim.v1.Message
-	2,  // 13: fedsim.v1.TimeManagement.module:type_name -> fedsim.v1.Module
-	3,  // 14: fedsim.v1.TimeManagement.nulls:type_name -> fedsim.v1.NullPolicy
-	15, // 15: fedsim.v1.Statistics.channels:type_name -> fedsim.v1.ChannelStatistics
-	16, // [16:16] is the sub-list for method output_type
-	16, // [16:16] is the sub-list for method input_type
-	16, // [16:16] is the sub-list for extension type_name
-	16, // [16:16] is the sub-list for extension extendee
-	0,  // [0:16] is the sub-list for field type_name
+	1,  // 0: fedsim.v1.Message.action:type_name -> fedsim.v1.ObjectAction
+	21, // 1: fedsim.v1.Message.attributes:type_name -> fedsim.v1.Message.AttributesEntry
+	8,  // 2: fedsim.v1.Message.value:type_name -> fedsim.v1.Value
+	9,  // 3: fedsim.v1.Value.complex:type_name -> fedsim.v1.Complex
+	10, // 4: fedsim.v1.Value.vector:type_name -> fedsim.v1.Vector
+	0,  // 5: fedsim.v1.Input.kind:type_name -> fedsim.v1.ValueKind
+	7,  // 6: fedsim.v1.Step.sends:type_name -> fedsim.v1.Message
+	13, // 7: fedsim.v1.Step.advance:type_name -> fedsim.v1.Advance
+	11, // 8: fedsim.v1.Step.inputs:type_name -> fedsim.v1.Input
+	2,  // 9: fedsim.v1.Advance.kind:type_name -> fedsim.v1.AdvanceKind
+	14, // 10: fedsim.v1.Advance.retime:type_name -> fedsim.v1.Retime
+	6,  // 11: fedsim.v1.Retime.channels:type_name -> fedsim.v1.Channel
+	7,  // 12: fedsim.v1.Grant.messages:type_name -> fedsim.v1.Message
+	19, // 13: fedsim.v1.Grant.statistics:type_name -> fedsim.v1.Statistics
+	5,  // 14: fedsim.v1.Grant.galt:type_name -> fedsim.v1.Bound
+	5,  // 15: fedsim.v1.Grant.lits:type_name -> fedsim.v1.Bound
+	17, // 16: fedsim.v1.Grant.tally:type_name -> fedsim.v1.Tally
+	7,  // 17: fedsim.v1.Deliveries.messages:type_name -> fedsim.v1.Message
+	3,  // 18: fedsim.v1.TimeManagement.module:type_name -> fedsim.v1.Module
+	4,  // 19: fedsim.v1.TimeManagement.nulls:type_name -> fedsim.v1.NullPolicy
+	20, // 20: fedsim.v1.Statistics.channels:type_name -> fedsim.v1.ChannelStatistics
+	21, // [21:21] is the sub-list for method output_type
+	21, // [21:21] is the sub-list for method input_type
+	21, // [21:21] is the sub-list for extension type_name
+	21, // [21:21] is the sub-list for extension extendee
+	0,  // [0:21] is the sub-list for field type_name
 }
 
 func init() { file_fedsim_v1_time_proto_init() }
@@ -1447,14 +1927,23 @@ func file_fedsim_v1_time_proto_init() {
 	if File_fedsim_v1_time_proto != nil {
 		return
 	}
-	file_fedsim_v1_time_proto_msgTypes[5].OneofWrappers = []any{}
+	file_fedsim_v1_time_proto_msgTypes[3].OneofWrappers = []any{
+		(*Value_Number)(nil),
+		(*Value_Integer)(nil),
+		(*Value_Boolean)(nil),
+		(*Value_Text)(nil),
+		(*Value_Complex)(nil),
+		(*Value_Vector)(nil),
+		(*Value_Bytes)(nil),
+	}
+	file_fedsim_v1_time_proto_msgTypes[9].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fedsim_v1_time_proto_rawDesc), len(file_fedsim_v1_time_proto_rawDesc)),
-			NumEnums:      4,
-			NumMessages:   13,
+			NumEnums:      5,
+			NumMessages:   17,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

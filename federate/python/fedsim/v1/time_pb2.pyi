@@ -12,6 +12,34 @@ import typing_extensions
 
 DESCRIPTOR: google.protobuf.descriptor.FileDescriptor
 
+class _ValueKind:
+    ValueType = typing.NewType('ValueType', builtins.int)
+    V: typing_extensions.TypeAlias = ValueType
+class _ValueKindEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_ValueKind.ValueType], builtins.type):
+    DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+    VALUE_KIND_UNSPECIFIED: _ValueKind.ValueType  # 0
+    VALUE_KIND_NUMBER: _ValueKind.ValueType  # 1
+    VALUE_KIND_INTEGER: _ValueKind.ValueType  # 2
+    VALUE_KIND_BOOLEAN: _ValueKind.ValueType  # 3
+    VALUE_KIND_TEXT: _ValueKind.ValueType  # 4
+    VALUE_KIND_COMPLEX: _ValueKind.ValueType  # 5
+    VALUE_KIND_VECTOR: _ValueKind.ValueType  # 6
+    VALUE_KIND_BYTES: _ValueKind.ValueType  # 7
+class ValueKind(_ValueKind, metaclass=_ValueKindEnumTypeWrapper):
+    """ValueKind names the fields of Value.kind, and has their numbers."""
+    pass
+
+VALUE_KIND_UNSPECIFIED: ValueKind.ValueType  # 0
+VALUE_KIND_NUMBER: ValueKind.ValueType  # 1
+VALUE_KIND_INTEGER: ValueKind.ValueType  # 2
+VALUE_KIND_BOOLEAN: ValueKind.ValueType  # 3
+VALUE_KIND_TEXT: ValueKind.ValueType  # 4
+VALUE_KIND_COMPLEX: ValueKind.ValueType  # 5
+VALUE_KIND_VECTOR: ValueKind.ValueType  # 6
+VALUE_KIND_BYTES: ValueKind.ValueType  # 7
+global___ValueKind = ValueKind
+
+
 class _ObjectAction:
     ValueType = typing.NewType('ValueType', builtins.int)
     V: typing_extensions.TypeAlias = ValueType
@@ -294,6 +322,7 @@ class Message(google.protobuf.message.Message):
     ACTION_FIELD_NUMBER: builtins.int
     OBJECT_FIELD_NUMBER: builtins.int
     ATTRIBUTES_FIELD_NUMBER: builtins.int
+    VALUE_FIELD_NUMBER: builtins.int
     to: typing.Text
     """The receiver. Give either this or a topic."""
 
@@ -328,6 +357,10 @@ class Message(google.protobuf.message.Message):
     def attributes(self) -> google.protobuf.internal.containers.ScalarMap[typing.Text, builtins.bytes]:
         """The values that are set, which a removal has none of. Opaque to the RTI."""
         pass
+    @property
+    def value(self) -> global___Value:
+        """In place of a payload. Its sender and its receivers need the capability "values"."""
+        pass
     def __init__(self,
         *,
         to: typing.Text = ...,
@@ -339,9 +372,103 @@ class Message(google.protobuf.message.Message):
         action: global___ObjectAction.ValueType = ...,
         object: typing.Text = ...,
         attributes: typing.Optional[typing.Mapping[typing.Text, builtins.bytes]] = ...,
+        value: typing.Optional[global___Value] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["action",b"action","attributes",b"attributes","events",b"events","from",b"from","object",b"object","payload",b"payload","receive_order",b"receive_order","time_ns",b"time_ns","to",b"to","topic",b"topic"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["value",b"value"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["action",b"action","attributes",b"attributes","events",b"events","from",b"from","object",b"object","payload",b"payload","receive_order",b"receive_order","time_ns",b"time_ns","to",b"to","topic",b"topic","value",b"value"]) -> None: ...
 global___Message = Message
+
+class Value(google.protobuf.message.Message):
+    """A Value is data that the RTI can read, and so convert and record. At most 32 MiB."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    NUMBER_FIELD_NUMBER: builtins.int
+    INTEGER_FIELD_NUMBER: builtins.int
+    BOOLEAN_FIELD_NUMBER: builtins.int
+    TEXT_FIELD_NUMBER: builtins.int
+    COMPLEX_FIELD_NUMBER: builtins.int
+    VECTOR_FIELD_NUMBER: builtins.int
+    BYTES_FIELD_NUMBER: builtins.int
+    UNIT_FIELD_NUMBER: builtins.int
+    number: builtins.float
+    integer: builtins.int
+    boolean: builtins.bool
+    text: typing.Text
+    @property
+    def complex(self) -> global___Complex: ...
+    @property
+    def vector(self) -> global___Vector: ...
+    bytes: builtins.bytes
+    unit: typing.Text
+    """Such as "kW", "m/s2" or "degC", in at most 255 bytes. It may be empty."""
+
+    def __init__(self,
+        *,
+        number: builtins.float = ...,
+        integer: builtins.int = ...,
+        boolean: builtins.bool = ...,
+        text: typing.Text = ...,
+        complex: typing.Optional[global___Complex] = ...,
+        vector: typing.Optional[global___Vector] = ...,
+        bytes: builtins.bytes = ...,
+        unit: typing.Text = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["boolean",b"boolean","bytes",b"bytes","complex",b"complex","integer",b"integer","kind",b"kind","number",b"number","text",b"text","vector",b"vector"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["boolean",b"boolean","bytes",b"bytes","complex",b"complex","integer",b"integer","kind",b"kind","number",b"number","text",b"text","unit",b"unit","vector",b"vector"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["kind",b"kind"]) -> typing.Optional[typing_extensions.Literal["number","integer","boolean","text","complex","vector","bytes"]]: ...
+global___Value = Value
+
+class Complex(google.protobuf.message.Message):
+    """Complex is a complex number."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    REAL_FIELD_NUMBER: builtins.int
+    IMAG_FIELD_NUMBER: builtins.int
+    real: builtins.float
+    imag: builtins.float
+    def __init__(self,
+        *,
+        real: builtins.float = ...,
+        imag: builtins.float = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["imag",b"imag","real",b"real"]) -> None: ...
+global___Complex = Complex
+
+class Vector(google.protobuf.message.Message):
+    """A Vector is a list of numbers, which share a unit."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    NUMBERS_FIELD_NUMBER: builtins.int
+    @property
+    def numbers(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]: ...
+    def __init__(self,
+        *,
+        numbers: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["numbers",b"numbers"]) -> None: ...
+global___Vector = Vector
+
+class Input(google.protobuf.message.Message):
+    """An Input subscribes to a topic, and says how its values are wanted. The RTI converts each as it
+    delivers it. One that it can't convert, or a payload in place of one, ends the federate with
+    ERROR_CODE_MISMATCH. A later Input for the topic replaces it, and Step.unsubscribe ends it.
+    """
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    TOPIC_FIELD_NUMBER: builtins.int
+    UNIT_FIELD_NUMBER: builtins.int
+    KIND_FIELD_NUMBER: builtins.int
+    topic: typing.Text
+    unit: typing.Text
+    """If this or the value's unit is empty, the value is taken as it is."""
+
+    kind: global___ValueKind.ValueType
+    """If given, values of other kinds are converted where that loses nothing."""
+
+    def __init__(self,
+        *,
+        topic: typing.Text = ...,
+        unit: typing.Text = ...,
+        kind: global___ValueKind.ValueType = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["kind",b"kind","topic",b"topic","unit",b"unit"]) -> None: ...
+global___Input = Input
 
 class Step(google.protobuf.message.Message):
     """A Step is all that a federate has to say at one point of its run: what it sent, and how far it
@@ -353,6 +480,9 @@ class Step(google.protobuf.message.Message):
     SUBSCRIBE_FIELD_NUMBER: builtins.int
     UNSUBSCRIBE_FIELD_NUMBER: builtins.int
     RESTORE_FIELD_NUMBER: builtins.int
+    SUBSCRIBE_MATCHING_FIELD_NUMBER: builtins.int
+    UNSUBSCRIBE_MATCHING_FIELD_NUMBER: builtins.int
+    INPUTS_FIELD_NUMBER: builtins.int
     @property
     def sends(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Message]:
         """At most 40 MiB in all. Send more in several steps."""
@@ -375,6 +505,18 @@ class Step(google.protobuf.message.Message):
     restore: builtins.bytes
     """One of Snapshot.endpoint. It needs a QUERY, and comes before any send or advance to a time."""
 
+    @property
+    def subscribe_matching(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """Like subscribe, for every topic that matches a pattern, in which * stands for any text. A message
+        that several subscriptions cover is delivered once. It needs the daemon's capability "patterns".
+        """
+        pass
+    @property
+    def unsubscribe_matching(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]: ...
+    @property
+    def inputs(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Input]:
+        """It needs the capability "values"."""
+        pass
     def __init__(self,
         *,
         sends: typing.Optional[typing.Iterable[global___Message]] = ...,
@@ -382,9 +524,12 @@ class Step(google.protobuf.message.Message):
         subscribe: typing.Optional[typing.Iterable[typing.Text]] = ...,
         unsubscribe: typing.Optional[typing.Iterable[typing.Text]] = ...,
         restore: builtins.bytes = ...,
+        subscribe_matching: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        unsubscribe_matching: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        inputs: typing.Optional[typing.Iterable[global___Input]] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["advance",b"advance"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["advance",b"advance","restore",b"restore","sends",b"sends","subscribe",b"subscribe","unsubscribe",b"unsubscribe"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["advance",b"advance","inputs",b"inputs","restore",b"restore","sends",b"sends","subscribe",b"subscribe","subscribe_matching",b"subscribe_matching","unsubscribe",b"unsubscribe","unsubscribe_matching",b"unsubscribe_matching"]) -> None: ...
 global___Step = Step
 
 class Advance(google.protobuf.message.Message):
