@@ -15,6 +15,7 @@ var ofDaemon = []string{pb.CapabilityFresh, pb.CapabilityInlets, pb.CapabilityNo
 // capabilities are those of this SDK, and of the endpoint that it runs.
 func (c Config) capabilities() []string {
 	has := []string{pb.CapabilitySubscriptionStart, pb.CapabilityPublishedHandover, pb.CapabilityTreeReduction, pb.CapabilityValues}
+	has = append(has, pb.CapabilityObservers)
 	own := !c.Hosted && c.Local == nil
 	if own && sharings[c.Network] != transport.ShareNothing {
 		has = append(has, pb.CapabilitySharedMemory)
@@ -32,6 +33,9 @@ func (c Config) capabilities() []string {
 func (c Config) checkOwn() error {
 	if c.Direct && (c.Hosted || c.Local != nil) {
 		return pb.Errorf(pb.ErrorCode_ERROR_CODE_MALFORMED, "federate %q is Direct, and also Hosted or Local: choose one", c.Name)
+	}
+	if c.Direct && c.Observer {
+		return pb.Errorf(pb.ErrorCode_ERROR_CODE_MALFORMED, "federate %q is Direct, and the daemon hosts every Observer: choose one", c.Name)
 	}
 	for _, need := range c.Needs {
 		if !slices.Contains(c.capabilities(), need) && !slices.Contains(ofDaemon, need) {
@@ -53,6 +57,9 @@ func (c Config) checkDaemon(joined *pb.Joined) error {
 	needs := slices.Clone(c.Needs)
 	if c.Fresh {
 		needs = append(needs, pb.CapabilityFresh)
+	}
+	if c.Observer {
+		needs = append(needs, pb.CapabilityObservers)
 	}
 	for _, need := range needs {
 		if !slices.Contains(joined.GetCapabilities(), need) {

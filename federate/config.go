@@ -59,6 +59,10 @@ type Config struct {
 	NotConstrained bool
 	// NotSynchronizing is waited for only at the synchronization points that name it.
 	NotSynchronizing bool
+	// Observer only watches, and changes nothing for the others. It does not count towards Federates, hears
+	// whatever anyone publishes on its topics, and can't send. It implies Hosted and NotRegulating. To have
+	// it miss nothing, let another federate name it in WaitFor.
+	Observer bool
 	// Fresh never joins late: if time has started, it waits for that run of the federation to end, and
 	// joins the next. It is for programs that run one episode after another.
 	Fresh bool
@@ -131,7 +135,7 @@ func (c Config) Transport() transport.Options {
 func (c Config) withDefaults() Config {
 	c.Federation = cmp.Or(c.Federation, DefaultFederation)
 	c.JoinTimeout = cmp.Or(c.JoinTimeout, DefaultJoinTimeout)
-	c.Hosted = c.Hosted || c.Local != nil
+	c.Hosted = c.Hosted || c.Local != nil || c.Observer
 	if c.Logger == nil {
 		c.Logger = zap.NewNop()
 	}
@@ -144,9 +148,9 @@ func (c Config) join(linkAddress string) *pb.Join {
 		Federates: uint32(min(max(int64(c.Federates), 0), math.MaxUint32)), Fingerprint: c.Fingerprint,
 		TimeManagement: c.TimeManagement, EventRate: c.EventRate, EventCostNs: int64(c.EventCost), LinkAddress: linkAddress,
 		Aliases: c.Aliases, WaitFor: c.WaitFor, LostPolicy: c.LostPolicy, Pace: c.Pace, Channels: encodeChannels(c.Channels),
-		LookaheadNs: int64(c.Lookahead), NotRegulating: c.NotRegulating, NotConstrained: c.NotConstrained,
+		LookaheadNs: int64(c.Lookahead), NotRegulating: c.NotRegulating || c.Observer, NotConstrained: c.NotConstrained,
 		CanSave: c.TakeSnapshot != nil || c.Save != nil && c.Restore != nil, Keeping: c.Keeping,
-		NotSynchronizing: c.NotSynchronizing, Fresh: c.Fresh, Inlets: c.Inlets,
+		NotSynchronizing: c.NotSynchronizing, Observer: c.Observer, Fresh: c.Fresh, Inlets: c.Inlets,
 		Capabilities: c.capabilities(), Needs: c.Needs,
 		TimeoutMs: uint32(min(max(c.JoinTimeout.Milliseconds(), 1), math.MaxUint32)),
 	}

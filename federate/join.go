@@ -70,6 +70,9 @@ func (f *Federate) join(ctx context.Context) error {
 	}
 	f.joined = reply.GetJoined()
 	if err := f.config.checkDaemon(f.joined); err != nil {
+		if f.config.Observer { // an old daemon would fail the federation for its loss
+			_ = f.Resign(ctx) // the first error says more
+		}
 		f.Abort(err)
 		return err
 	}

@@ -27,6 +27,7 @@ var capabilities = map[string]holder{
 	pb.CapabilityHostable:          ofClient,
 	pb.CapabilitySharedMemory:      ofClient,
 	pb.CapabilityValues:            ofClient,
+	pb.CapabilityObservers:         ofEndpoint,
 	pb.CapabilityFresh:             ofDaemon,
 	pb.CapabilityInlets:            ofDaemon,
 	pb.CapabilityNotSynchronizing:  ofDaemon,
@@ -86,17 +87,21 @@ func (f *federation) checkNeeds(join *pb.Join) error {
 		if f.needs[need] != "" || capabilities[need] == ofDaemon {
 			continue
 		}
-		var lacking []string
-		for _, m := range f.federates {
-			if !m.has(need) {
-				lacking = append(lacking, m.name)
-			}
-		}
-		if len(lacking) > 0 {
+		if lacking := f.lacking(need); len(lacking) > 0 {
 			return fmt.Errorf("it needs the capability %q, which these federates lack: %s: %s", need, quoted(lacking), remedy(need))
 		}
 	}
 	return nil
+}
+
+// lacking lists those without a capability, other than observers.
+func (f *federation) lacking(capability string) (names []string) {
+	for _, m := range f.federates {
+		if !m.has(capability) && !m.observes() {
+			names = append(names, m.name)
+		}
+	}
+	return names
 }
 
 func remedy(need string) string {

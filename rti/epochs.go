@@ -117,7 +117,9 @@ func (f *federation) thaw(orders *cut.Orders) {
 	}})
 	var names []string
 	for _, entry := range wire.GetMembers() {
-		names = append(names, entry.GetName())
+		if !entry.GetState().GetObserver() {
+			names = append(names, entry.GetName())
+		}
 	}
 	for _, entry := range wire.GetMembers() {
 		m, thaw := f.byID[entry.GetId()], &pb.Thaw{Roster: wire}
@@ -132,10 +134,14 @@ func (f *federation) thaw(orders *cut.Orders) {
 		if clock := entry.GetState().GetNext(); arriving {
 			m.time = clock.GetTimeNs()
 			m.progress.begin(m.time)
-			f.tell(m, &pb.SessionResponse{Response: &pb.SessionResponse_Joined{Joined: &pb.Joined{
+			joined := &pb.Joined{
 				Federates: names, TimeManagement: f.chosen, Reason: f.reason, TimeNs: clock.GetTimeNs(), Open: clock.GetOpen(),
 				Restorer: f.restorer(wire), Capabilities: daemonCapabilities(), HostedInstead: m.hostedInstead,
-			}}}, 0)
+			}
+			if m.observes() {
+				joined.Federates, joined.Restorer = append(slices.Clip(names), m.name), ""
+			}
+			f.tell(m, &pb.SessionResponse{Response: &pb.SessionResponse_Joined{Joined: joined}}, 0)
 		}
 	}
 	f.afterSave(wire)
@@ -148,9 +154,10 @@ func (f *federation) seeOff(orders *cut.Orders) {
 		leavers = append(leavers, f.byID[id])
 	}
 	f.remove(leavers...)
-	if len(f.federates) == 0 {
+	if f.deserted() {
 		f.final = f.lastStatus()
 		f.forget(f) // first, so that whoever is told finds the name free, and the ending in the status
+		f.reruns.end()
 	}
 	for _, m := range leavers {
 		f.tell(m, &pb.SessionResponse{Response: &pb.SessionResponse_Resigned{Resigned: &pb.Resigned{Tally: orders.Left[m.id]}}}, 0)

@@ -27,6 +27,7 @@ type federation struct {
 	mu            sync.Mutex
 	terms         *terms
 	federates     []*federate
+	observers     int                  // among them
 	names         map[string]*federate // aliases too
 	byID          map[uint32]*federate // once started
 	started, over bool
@@ -188,7 +189,7 @@ func (f *federation) drop(m *federate, code pb.ErrorCode, reason string) {
 	if m.left || f.over {
 		return
 	}
-	if f.terms.lost != pb.LostPolicy_LOST_POLICY_RESIGN {
+	if f.terms.lost != pb.LostPolicy_LOST_POLICY_RESIGN && !m.observes() {
 		f.watchdog.lost = m.name
 		f.fail(code, "%s", reason)
 		return
@@ -219,6 +220,9 @@ func (f *federation) remove(leavers ...*federate) {
 }
 
 func (f *federation) strikeOff(m *federate) {
+	if m.observes() && !m.removed {
+		f.observers--
+	}
 	f.checkDeadEnds(m)
 	f.reruns.seeOff(m)
 	f.watchdog.seeOff(m)

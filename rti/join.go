@@ -33,7 +33,7 @@ func checkJoin(join *pb.Join) *pb.Error {
 			"federate %.255q speaks protocol version %d, and this daemon speaks version %d: use matching releases",
 			join.GetName(), join.GetProtocolVersion(), pb.ProtocolVersion)
 	}
-	for _, err := range []error{checkTerms(join), checkSelf(join), checkCapabilities(join), checkInlets(join), rules.CheckChannels(join.GetChannels(), namesOf(join)...)} {
+	for _, err := range []error{checkTerms(join), checkSelf(join), checkCapabilities(join), checkInlets(join), checkObserver(join), rules.CheckChannels(join.GetChannels(), namesOf(join)...)} {
 		if err != nil {
 			return pb.Errorf(pb.ErrorCode_ERROR_CODE_MALFORMED, "federate %.255q can't join: %v", join.GetName(), err)
 		}
@@ -72,6 +72,11 @@ func (f *federation) admit(m *federate) *pb.Error {
 		}
 		return err
 	}
+	if m.observes() {
+		join = withoutDemands(join)
+		m.join = join
+		f.observers++
+	}
 	for _, name := range namesOf(join) {
 		f.names[name] = m
 	}
@@ -85,9 +90,11 @@ func (f *federation) admit(m *federate) *pb.Error {
 	if join.GetKeeping() != pb.Keeping_KEEPING_UNSPECIFIED {
 		f.keeper = m
 	}
-	f.log.Info("federate joined", zap.String("federate", m.name), zap.Int("joined", len(f.federates)), zap.Uint32("expected", f.terms.federates))
+	f.log.Info("federate joined", zap.String("federate", m.name), zap.Int("joined", f.seats()), zap.Uint32("expected", f.terms.federates))
+	f.dismissUnfitObservers()
 	switch {
 	case f.started:
+		f.warnOfTakenSeat(m)
 		clear(f.terms.waitFor) // they no longer matter, and would pile up
 		f.enrol(m)
 	case f.complete():
@@ -118,6 +125,11 @@ func (f *federation) checkFit(join *pb.Join) *pb.Error {
 	if err := cmp.Or(f.checkKeeping(join), f.checkNeeds(join)); err != nil {
 		return refuse(pb.ErrorCode_ERROR_CODE_MISMATCH, "%v", err)
 	}
+	if join.GetObserver() {
+		if err := f.checkObservable(); err != nil {
+			return refuse(pb.ErrorCode_ERROR_CODE_MISMATCH, "%v", err)
+		}
+	}
 	if err := f.checkDelays(join); err != nil && f.started { // before that, the others would wait for it in vain
 		return refuse(pb.ErrorCode_ERROR_CODE_MISMATCH, "%v", err)
 	}
@@ -138,7 +150,7 @@ func (f *federation) missing() []string {
 }
 
 func (f *federation) complete() bool {
-	return (f.terms.federates > 0 || len(f.terms.waitFor) > 0) && len(f.federates) >= int(f.terms.federates) && len(f.missing()) == 0
+	return (f.terms.federates > 0 || len(f.terms.waitFor) > 0) && f.seats() >= max(int(f.terms.federates), 1) && len(f.missing()) == 0
 }
 
 func quoted(names []string) string {
@@ -159,9 +171,9 @@ func (f *federation) giveUpWaiting(m *federate, waited time.Duration) {
 	}
 	var reason string
 	switch missing := f.missing(); {
-	case len(f.federates) < int(f.terms.federates):
+	case f.seats() < int(f.terms.federates):
 		reason = fmt.Sprintf("after %v only %d of %d federates have joined (%s): start the others, or wait longer",
-			waited, len(f.federates), f.terms.federates, quoted(f.federateNames()))
+			waited, f.seats(), f.terms.federates, quoted(f.seatedNames()))
 	case len(missing) > 0:
 		reason = fmt.Sprintf("after %v these have not joined: %s: start them, or wait longer", waited, quoted(missing))
 	default:

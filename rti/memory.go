@@ -80,6 +80,10 @@ func (f *federation) checkMemory() {
 	if heaviest := f.countMemory(); f.memory.atMost > f.limits.FederationMemory && heaviest != nil {
 		reason := fmt.Sprintf("its messages, objects and channels exceed %s, and the most, %s, are for federate %q: send less far ahead, or read sooner",
 			f.memoryLimit(), showBytes(heaviest.weight()), heaviest.name)
+		if heaviest.observes() {
+			reason = fmt.Sprintf("its messages, objects and channels exceed %s, and observer %q, with %s, is the first to go: read sooner, or subscribe to less",
+				f.memoryLimit(), heaviest.name, showBytes(heaviest.weight()))
+		}
 		if shared := int64(f.memory.shared); shared > f.limits.FederationMemory/2 {
 			reason += fmt.Sprintf("; and %s are published messages and objects that all share: remove objects that are done with, above all before finishing", showBytes(shared))
 		}
@@ -87,7 +91,7 @@ func (f *federation) checkMemory() {
 	}
 }
 
-// countMemory makes atMost exact.
+// countMemory makes atMost exact. It puts observers before any other federate, as they are the first to go.
 func (f *federation) countMemory() (heaviest *federate) {
 	f.memory.atMost = f.memory.roster + int64(f.memory.shared)
 	for _, m := range f.federates {
@@ -97,7 +101,8 @@ func (f *federation) countMemory() (heaviest *federate) {
 		if m.endpoint != nil {
 			m.usage.endpoint = m.endpoint.Weight()
 		}
-		if f.memory.atMost += m.weight(); heaviest == nil || m.weight() > heaviest.weight() {
+		if f.memory.atMost += m.weight(); heaviest == nil || m.observes() && !heaviest.observes() ||
+			m.observes() == heaviest.observes() && m.weight() > heaviest.weight() {
 			heaviest = m
 		}
 	}

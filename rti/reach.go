@@ -89,6 +89,9 @@ func (f *federation) noteReportedTopics(m *federate, report *pb.EndpointReport) 
 }
 
 func (f *federation) noteSubscriber(m *federate, topic string) {
+	if m.observes() { // it hears everyone
+		return
+	}
 	if user := f.reach.userOf(m); user != nil {
 		if users := f.reach.firstUse(user.subscribes, topic); users != nil {
 			users.subscribers = append(users.subscribers, user)

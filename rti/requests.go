@@ -34,6 +34,11 @@ func (f *federation) dispatch(m *federate, request *pb.SessionRequest) error {
 		m.note(request)
 		return nil
 	}
+	if m.observes() {
+		if err := checkOnlyObserves(m, request); err != nil {
+			return err
+		}
+	}
 	switch {
 	case !m.joined:
 		return outOfTurn(m, "must wait for Joined first")

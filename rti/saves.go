@@ -41,7 +41,7 @@ func (f *federation) checkKeeping(join *pb.Join) error {
 		return fmt.Errorf("federate %q already keeps its checkpoints", f.keeper.name)
 	case keeps && f.started:
 		return errors.New("time has started, and the keeper of checkpoints must join before that: have the others wait for it")
-	case f.started && f.keeper != nil && !f.keeper.left && !join.GetCanSave():
+	case f.started && f.keeper != nil && !f.keeper.left && !join.GetCanSave() && !join.GetObserver():
 		return errors.New("the federation saves checkpoints, and this federate does not support them: " + cannotSave)
 	}
 	return nil
@@ -50,7 +50,7 @@ func (f *federation) checkKeeping(join *pb.Join) error {
 // allCanSave fails a federation that has a keeper and a federate that could not be saved.
 func (f *federation) allCanSave() bool {
 	for _, m := range f.federates {
-		if f.keeper != nil && !f.keeper.left && !m.join.GetCanSave() {
+		if f.keeper != nil && !f.keeper.left && !m.join.GetCanSave() && !m.observes() {
 			f.fail(pb.ErrorCode_ERROR_CODE_MISMATCH, "federate %q does not support checkpoints: %s", m.name, cannotSave)
 			return false
 		}

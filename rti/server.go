@@ -111,7 +111,7 @@ func (s *Server) admit(ctx context.Context, m *federate) (*federation, *pb.Error
 		var ended <-chan struct{}
 		err = pb.Errorf(pb.ErrorCode_ERROR_CODE_FEDERATION_FAILED, "the daemon met a bug, and its log has the details") // unless admit returns
 		f.locked(func() {
-			if over = f.over; over {
+			if over = f.over || f.deserted(); over {
 				return
 			}
 			var refusal *pb.Error

@@ -112,7 +112,7 @@ func (f *federation) status(detail bool) *pb.FederationStatus {
 		if m.progress.seen != nil {
 			described = proto.CloneOf(m.progress.seen)
 		}
-		described.Capabilities = m.capabilities
+		described.Capabilities, described.Observer = m.capabilities, m.observes()
 		addTraffic(status.GetTraffic(), described.GetTraffic())
 		status.Work += described.GetWork()
 		if !detail {
@@ -144,7 +144,7 @@ func (f *federation) lastStatus() *pb.FederationStatus {
 	f.look()
 	status := f.status(true)
 	status.Ending = cmp.Or(f.ending, &pb.Ending{})
-	if len(f.federates) == 0 {
+	if f.deserted() {
 		status.Federates = slices.SortedFunc(slices.Values(w.gone), func(a, b *pb.FederateStatus) int {
 			return cmp.Or(cmp.Compare(len(a.GetName()), len(b.GetName())), cmp.Compare(a.GetName(), b.GetName()))
 		})

@@ -27,7 +27,7 @@ func (g *awaited) add(more awaited) {
 }
 
 func (g *awaited) includes(m *federate) bool {
-	return g.everyone && !m.join.GetNotSynchronizing() || g.named[m.name]
+	return g.everyone && !m.join.GetNotSynchronizing() && !m.observes() || g.named[m.name]
 }
 
 func (f *federation) synchronize(m *federate, request *pb.Synchronize) error {
@@ -45,8 +45,8 @@ func (f *federation) synchronize(m *federate, request *pb.Synchronize) error {
 	}
 	m.syncPoint, m.awaits = p, awaited{len(request.GetFederates()) == 0, map[string]bool{}}
 	for _, name := range request.GetFederates() {
-		if f.names[name] != nil {
-			m.awaits.named[f.names[name].name] = true
+		if other := f.names[name]; other != nil && !other.observes() {
+			m.awaits.named[other.name] = true
 		}
 	}
 	p.add(m.awaits)
@@ -133,7 +133,7 @@ func (f *federation) awaits(p *syncPoint) bool {
 
 // checkPoints fails a federation in which everyone waits at a point for someone who is at another.
 func (f *federation) checkPoints() {
-	if len(f.points) < 2 || f.next(&f.free, func(m *federate) bool { return m.syncPoint == nil && !m.leaving }) != nil {
+	if len(f.points) < 2 || f.next(&f.free, func(m *federate) bool { return m.syncPoint == nil && !m.leaving && !m.observes() }) != nil {
 		return
 	}
 	for _, p := range f.points {

@@ -143,6 +143,8 @@ func parseConfig(name string, words []string) federate.Config {
 			config.NotRegulating = true
 		case "not-constrained":
 			config.NotConstrained = true
+		case "observer":
+			config.Observer = true
 		case "forgiving":
 			config.LostPolicy = pb.LostPolicy_LOST_POLICY_RESIGN
 		default:

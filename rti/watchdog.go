@@ -114,7 +114,7 @@ func (f *federation) slowestTo(p *syncPoint) (name string) {
 		if m.progress.task != "" {
 			still = 0
 		}
-		if holds && !m.leaving && still > longest {
+		if holds && !m.leaving && !m.observes() && still > longest {
 			name, longest = m.name, still
 		}
 	}
@@ -123,14 +123,14 @@ func (f *federation) slowestTo(p *syncPoint) (name string) {
 
 // stallOfJoining counts from the latest join, so that a federation that is filling up is left in peace.
 func (f *federation) stallOfJoining() *pb.Stall {
-	if f.started || len(f.federates) == 0 {
+	if f.started || f.seats() == 0 {
 		return nil
 	}
 	still := f.federates[len(f.federates)-1].progress.seen.GetStillNs()
 	if time.Duration(still) < f.watchdog.stallAfter {
 		return nil
 	}
-	return &pb.Stall{ForNs: still, Explanation: stall.Awaited(f.federateNames(), f.terms.federates, f.missing())}
+	return &pb.Stall{ForNs: still, Explanation: stall.Awaited(f.seatedNames(), f.terms.federates, f.missing())}
 }
 
 // logStall tells of a stall at once, and again whenever it has lasted twice as long.

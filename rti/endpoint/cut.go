@@ -186,7 +186,7 @@ func (e *Endpoint) arrive(clock tm.Bound, handed []*pb.Message) {
 			continue
 		}
 		if _, known := reaches[from]; !known {
-			reaches[from] = slices.ContainsFunc(reach.Channels(from, e.roster.members[from], e.roster.byName),
+			reaches[from] = slices.ContainsFunc(e.roster.channelsOf(from),
 				func(c tm.Channel) bool { return c.To == e.self || c.To == reach.Everyone })
 		}
 		if reaches[from] { // or it would never hear of a change

@@ -323,7 +323,7 @@ func (e *Endpoint) credit(to uint32, bytes int) {
 // through third federates can't be known here: Tick sees to those.
 func (e *Endpoint) awaitedClock() time.Duration {
 	switch {
-	case e.parked:
+	case e.parked || e.stall.unread >= longestHold: // an observer that has stopped must not stop the others
 		return tm.Forever
 	case e.Waiting() || !e.Ready():
 		return tm.After(e.local().Need.Max(e.inbox.horizon).Time).First()

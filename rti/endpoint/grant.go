@@ -13,7 +13,7 @@ import (
 // local describes the federate to its module. Next is also where its advance would be granted.
 func (e *Endpoint) local() tm.Local {
 	r := e.rules
-	local := tm.Local{Next: r.Clock, Paced: e.paced}
+	local := tm.Local{Next: r.Clock, Paced: e.paced && !r.Observer} // no round waits for an observer
 	switch kind := r.Pending.GetKind(); {
 	case r.Finished:
 		return tm.Local{Next: tm.Never()}

@@ -17,7 +17,7 @@ type audience struct {
 
 func (e *Endpoint) findAudience() {
 	outlets, a := e.roster.members[e.self].GetState().GetOutlets(), audience{stored: e.audience.stored}
-	channels := reach.Channels(e.self, e.roster.members[e.self], e.roster.byName)
+	channels := e.roster.channelsOf(e.self)
 	switch {
 	case !reach.ToEveryone(channels):
 		a.beside = map[int]bool{}

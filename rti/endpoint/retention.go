@@ -148,7 +148,7 @@ func (h *Host) review(by *Endpoint) {
 func (h *Host) newcomersFloor() time.Duration {
 	start, publishers := time.Duration(0), tm.Forever
 	for _, e := range h.hosted {
-		if e.rules.Constrained && !e.rules.Finished && !e.dropped {
+		if e.rules.Constrained && !e.rules.Finished && !e.rules.Observer && !e.dropped {
 			start = max(start, e.reached.First())
 		}
 		if e.publishes {

@@ -17,15 +17,16 @@ import (
 // Roster lists the federates and channels of one epoch. Modules know a federate by its index
 // here, and everything else by its id, which lasts. It does not change, so endpoints may share one.
 type Roster struct {
-	wire     *pb.Roster
-	members  []*pb.Member
-	byName   map[string]int // aliases too
-	byID     map[uint32]int
-	departed map[string]time.Duration
-	channels *reach.Graph
-	graph    func() *tm.Graph // made only if a module needs it, as it can have n² channels
-	floors   func() *reach.Floors
-	uniform  bool // one bound is exact for all
+	wire      *pb.Roster
+	members   []*pb.Member
+	byName    map[string]int // aliases too
+	byID      map[uint32]int
+	departed  map[string]time.Duration
+	observers []int
+	channels  *reach.Graph
+	graph     func() *tm.Graph // made only if a module needs it, as it can have n² channels
+	floors    func() *reach.Floors
+	uniform   bool // one bound is exact for all
 }
 
 // NewRoster works out the channels, and the exact promise on each.
@@ -47,7 +48,7 @@ func NewRoster(roster *pb.Roster) (*Roster, error) {
 	for _, departure := range roster.GetDeparted() {
 		r.departed[departure.GetName()] = time.Duration(departure.GetTimeNs())
 	}
-	r.channels = reach.New(r.members, r.byName)
+	r.channels, r.observers = reach.New(r.members, r.byName), reach.Observers(r.members)
 	r.uniform = r.channels.Uniform()
 	r.floors = sync.OnceValue(func() *reach.Floors {
 		// Nothing is in transit at a cut, so each promise is the earliest that its sender could act.
@@ -71,6 +72,11 @@ func (r *Roster) index(i int, member *pb.Member) error {
 		r.byName[name] = i
 	}
 	return nil
+}
+
+// channelsOf lists whom a member reaches, whether or not it regulates.
+func (r *Roster) channelsOf(member int) []tm.Channel {
+	return reach.Channels(member, r.members[member], r.byName, r.observers)
 }
 
 // evictions removes from a store the objects that were left for good under a name that is in use again.

@@ -17,10 +17,10 @@ import (
 // pieceWeight is where one piece of a snapshot ends, so that each fits a step.
 const pieceWeight = 4 << 20
 
-// savable reports whether the federate waits in a request that it can repeat after a restore.
+// savable reports whether the federate waits in a request that it can repeat after a restore, or is not to be saved.
 func (e *Endpoint) savable() bool {
 	kind := e.rules.Pending.GetKind()
-	return e.parked || e.rules.Finished || rules.Timed(kind) || kind == pb.AdvanceKind_ADVANCE_KIND_RECEIVE
+	return e.parked || e.rules.Finished || e.rules.Observer || rules.Timed(kind) || kind == pb.AdvanceKind_ADVANCE_KIND_RECEIVE
 }
 
 // settled reports whether a postponed Freeze has nothing to gain by waiting.
@@ -31,12 +31,12 @@ func (e *Endpoint) settled() bool {
 // snapshot returns nil unless the cut that is ending is a checkpoint with this federate in it.
 func (e *Endpoint) snapshot() *pb.Snapshot {
 	order := e.roster.wire.GetSave()
-	if order == nil || e.rules.Finished {
+	if order == nil || e.rules.Finished || e.rules.Observer {
 		return nil
 	}
 	snapshot := &pb.Snapshot{Number: e.epoch(), Keeper: order.GetKeeper(), Stop: order.GetStop()}
 	for _, member := range e.roster.members {
-		if !member.GetState().GetFinished() {
+		if state := member.GetState(); !state.GetFinished() && !state.GetObserver() {
 			snapshot.Federates = append(snapshot.Federates, member.GetName())
 		}
 	}

@@ -21,6 +21,7 @@ const (
 type stall struct {
 	ticked, stuck   bool // for at least part of a tick, and a whole one
 	ticks, patience int  // since the last cut, and until it asks for another
+	unread          int  // ticks for which an observer has had the turn, and has had messages to take
 }
 
 // Tick lets a federate that has waited for a while get help. It makes room for senders that have
@@ -39,6 +40,9 @@ func (e *Endpoint) tick() Output {
 	}
 	if e.flowControl.keepsMuch() {
 		e.hold.ticks++
+	}
+	if e.rules.Observer && !e.Waiting() && len(e.flowControl.owed) > 0 {
+		s.unread++
 	}
 	if !e.Waiting() && e.Ready() {
 		return e.end()

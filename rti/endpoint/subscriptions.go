@@ -34,7 +34,7 @@ type reader struct {
 }
 
 func (r reader) Hears(a *topics.Audience) bool {
-	if a == nil || a.Sender == r.id || a.Names == nil {
+	if a == nil || a.Sender == r.id || a.Names == nil || r.rules.Observer {
 		return a == nil || a.Sender != r.id
 	}
 	hears, known := r.hears[a]

@@ -29,6 +29,7 @@ def join(
     pace: float = 0, event_rate: float = 0, timeout: float = 300, fresh: bool = False,
     save: Callable[[], bytes] | None = None, restore: Callable[[bytes], object] | None = None,
     credentials: Credentials | None = None, silence: float = DEFAULT_SILENCE, needs: Iterable[str] = (),
+    observer: bool = False,
 ) -> Federate:
     """Joins a federation, and returns once time can start, or at once if it has.
 
@@ -57,6 +58,8 @@ def join(
         credentials: For a daemon that asks for them. By default, those that the environment names.
         silence: For how many seconds the daemon may be silent before it is given up. At least 2.
         needs: Capabilities that the daemon and every federate must have. Whoever lacks one is refused by name.
+        observer: It only watches, and changes nothing for the others. It does not count towards `federates`, hears
+            whatever anyone publishes on its topics, and can't send. To have it miss nothing, name it in `wait_for`.
     """
     name = name or os.environ.get("FEDSIM_NAME")
     if not name:
@@ -66,9 +69,9 @@ def join(
         federation=federation or os.environ.get("FEDSIM_FEDERATION") or "default",
         federates=federates, wait_for=encode_names(wait_for), fingerprint=fingerprint, time_management=time_management,
         lost_policy=lost_policy, lookahead_ns=nanoseconds(lookahead), channels=encode_channels(channels or {}),
-        not_regulating=not regulating, not_constrained=not constrained, pace=pace, event_rate=event_rate,
+        not_regulating=observer or not regulating, not_constrained=not constrained, pace=pace, event_rate=event_rate,
         timeout_ms=int(min(max(timeout * 1000, 1), _MAX_TIMEOUT_MS)), can_save=bool(save and restore), fresh=fresh,
-        capabilities=capabilities.OF_CLIENT, needs=encode_names(needs),
+        capabilities=capabilities.OF_CLIENT, needs=encode_names(needs), observer=observer,
     )
     capabilities.check_own(name, request.needs)
     shorten_uncaught_failures()
@@ -83,6 +86,9 @@ def join(
         if reply.HasField("error"):
             raise decode_error(reply.error)
         federate = on_failure.enter_context(Federate(session, name, reply.joined))
+        if observer and "observers" not in federate.daemon_capabilities:
+            federate.resign()  # that daemon would fail the federation for its loss
+            capabilities.check_daemon(name, ["observers"], ())
         capabilities.check_daemon(name, [*request.needs, *(["fresh"] if fresh else [])], federate.daemon_capabilities)
         if save and restore:
             if reply.joined.restorer:

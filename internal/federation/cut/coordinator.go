@@ -236,7 +236,7 @@ func (c *Coordinator) gather(orders *Orders) bool {
 	return objects <= MaxHandover
 }
 
-// currentTime is the latest time that any constrained federate has reached. For one that has been
+// currentTime is the latest time that any constrained federate but an observer has reached. For one that has been
 // granted infinity, it is the last time before that.
 func (c *Coordinator) currentTime() tm.Bound {
 	var currentTime tm.Bound
@@ -246,7 +246,7 @@ func (c *Coordinator) currentTime() tm.Bound {
 		if horizon == tm.Never() {
 			horizon = wire.Bound(state.GetReached())
 		}
-		if state.GetConstrained() && horizon != tm.Never() {
+		if state.GetConstrained() && !state.GetObserver() && horizon != tm.Never() {
 			currentTime = currentTime.Max(horizon)
 		}
 	}

@@ -24,11 +24,12 @@ type Graph struct {
 // New finds the channels of members, whose names and aliases are in byName.
 func New(members []*pb.Member, byName map[string]int) *Graph {
 	g := &Graph{Out: make([][]tm.Channel, len(members)), In: make([][]tm.Channel, len(members))}
+	observers := Observers(members)
 	for from, member := range members {
 		if !member.GetState().GetRegulating() || len(members) == 1 {
 			continue
 		}
-		g.Out[from] = Channels(from, member, byName)
+		g.Out[from] = Channels(from, member, byName, observers)
 		for _, c := range g.Out[from] {
 			if c.To != Everyone {
 				g.In[c.To] = append(g.In[c.To], c)
@@ -50,17 +51,34 @@ func Of(members []*pb.Member) *Graph {
 	return New(members, byName)
 }
 
-// Channels lists whom a member can send to, once each, whether or not it regulates.
-func Channels(from int, member *pb.Member, byName map[string]int) []tm.Channel {
-	channels := make([]tm.Channel, 0, len(member.GetState().GetOutlets()))
+// Observers lists the indexes of the members that are observers.
+func Observers(members []*pb.Member) (observers []int) {
+	for i, member := range members {
+		if member.GetState().GetObserver() {
+			observers = append(observers, i)
+		}
+	}
+	return observers
+}
+
+// Channels lists whom a member can send or publish to, once each, whether or not it regulates.
+func Channels(from int, member *pb.Member, byName map[string]int, observers []int) []tm.Channel {
+	channels := make([]tm.Channel, 0, len(member.GetState().GetOutlets())+len(observers))
+	published := tm.Channel{From: from} // a publication keeps the promises of all its sender's channels
 	for _, outlet := range member.GetState().GetOutlets() {
 		c := tm.Channel{From: from, To: Everyone, Lookahead: time.Duration(outlet.GetLookaheadNs()), Promise: wire.Bound(outlet.GetHold())}
 		if outlet.GetTo() == "" {
 			return []tm.Channel{c}
 		}
+		published.Lookahead, published.Promise = max(published.Lookahead, c.Lookahead), published.Promise.Max(c.Promise)
 		if to, present := byName[outlet.GetTo()]; present && to != from {
 			c.To = to
 			channels = append(channels, c)
+		}
+	}
+	for _, published.To = range observers {
+		if published.To != from {
+			channels = append(channels, published)
 		}
 	}
 	slices.SortFunc(channels, func(a, b tm.Channel) int { return a.To - b.To })

@@ -132,7 +132,9 @@ func (r *Rules) Placed(clock tm.Bound) {
 
 // State describes the federate for a roster, apart from what only its endpoint knows.
 func (r *Rules) State() *pb.MemberState {
-	state := &pb.MemberState{Regulating: r.Regulating, Constrained: r.Constrained, Placing: r.Placing, Finished: r.Finished, HasObjects: len(r.objects.objectState) > 0}
+	state := &pb.MemberState{
+		Regulating: r.Regulating, Constrained: r.Constrained, Observer: r.Observer, Placing: r.Placing, Finished: r.Finished, HasObjects: len(r.objects.objectState) > 0,
+	}
 	leaving := r.objects.latest
 	for _, o := range r.outlets {
 		outlet := &pb.Outlet{To: o.to, LookaheadNs: int64(o.lookahead)}

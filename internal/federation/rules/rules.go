@@ -20,6 +20,7 @@ type Rules struct {
 	own     map[string]bool // the aliases
 
 	Regulating, Constrained bool
+	Observer                bool
 	outlets                 []outlet
 	byName                  map[string]int // nil if the only outlet leads to everyone
 	strictest               outlet         // has the largest lookahead and hold of any
@@ -47,7 +48,7 @@ type Rules struct {
 func New(join *pb.Join) *Rules {
 	r := &Rules{
 		name: join.GetName(), aliases: join.GetAliases(), own: map[string]bool{}, topics: map[string]bool{},
-		Regulating: !join.GetNotRegulating(), Constrained: !join.GetNotConstrained(),
+		Regulating: !join.GetNotRegulating() && !join.GetObserver(), Constrained: !join.GetNotConstrained(), Observer: join.GetObserver(),
 	}
 	for _, alias := range r.aliases {
 		r.own[alias] = true
@@ -82,6 +83,9 @@ func (r *Rules) Weight() int {
 func (r *Rules) Check(step *pb.Step) error {
 	if err := r.checkRestore(step); err != nil {
 		return err
+	}
+	if r.Observer && (len(step.GetSends())+len(step.GetRestore()) > 0 || step.GetAdvance().GetRetime().GetRegulating()) {
+		return r.refuse(pb.ErrorCode_ERROR_CODE_OUT_OF_TURN, "is an observer, so it can't send, regulate or be restored: join as an ordinary federate")
 	}
 	weight := 0
 	var draft draft

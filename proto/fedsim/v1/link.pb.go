@@ -41,20 +41,29 @@ const (
 	EnvelopeKind_ENVELOPE_KIND_CREDIT EnvelopeKind = 7
 	// The sender's last envelope of the epoch.
 	EnvelopeKind_ENVELOPE_KIND_MARKER EnvelopeKind = 8
+	// For an iteration: the sender asks to be told once nothing more will come for promise.time_ns.
+	EnvelopeKind_ENVELOPE_KIND_WATCH EnvelopeKind = 9
+	// The answer, with a promise beyond that time.
+	EnvelopeKind_ENVELOPE_KIND_PASSED EnvelopeKind = 10
+	// In place of it: a message for that time could wake the sender, which could answer for the same time.
+	EnvelopeKind_ENVELOPE_KIND_UNDECIDED EnvelopeKind = 11
 )
 
 // Enum value maps for EnvelopeKind.
 var (
 	EnvelopeKind_name = map[int32]string{
-		0: "ENVELOPE_KIND_UNSPECIFIED",
-		1: "ENVELOPE_KIND_EVENTS",
-		2: "ENVELOPE_KIND_NULL",
-		3: "ENVELOPE_KIND_ASK",
-		4: "ENVELOPE_KIND_REDUCE",
-		5: "ENVELOPE_KIND_GATHER",
-		6: "ENVELOPE_KIND_LOOSE",
-		7: "ENVELOPE_KIND_CREDIT",
-		8: "ENVELOPE_KIND_MARKER",
+		0:  "ENVELOPE_KIND_UNSPECIFIED",
+		1:  "ENVELOPE_KIND_EVENTS",
+		2:  "ENVELOPE_KIND_NULL",
+		3:  "ENVELOPE_KIND_ASK",
+		4:  "ENVELOPE_KIND_REDUCE",
+		5:  "ENVELOPE_KIND_GATHER",
+		6:  "ENVELOPE_KIND_LOOSE",
+		7:  "ENVELOPE_KIND_CREDIT",
+		8:  "ENVELOPE_KIND_MARKER",
+		9:  "ENVELOPE_KIND_WATCH",
+		10: "ENVELOPE_KIND_PASSED",
+		11: "ENVELOPE_KIND_UNDECIDED",
 	}
 	EnvelopeKind_value = map[string]int32{
 		"ENVELOPE_KIND_UNSPECIFIED": 0,
@@ -66,6 +75,9 @@ var (
 		"ENVELOPE_KIND_LOOSE":       6,
 		"ENVELOPE_KIND_CREDIT":      7,
 		"ENVELOPE_KIND_MARKER":      8,
+		"ENVELOPE_KIND_WATCH":       9,
+		"ENVELOPE_KIND_PASSED":      10,
+		"ENVELOPE_KIND_UNDECIDED":   11,
 	}
 )
 
@@ -1282,7 +1294,10 @@ type Standing struct {
 	// It waited for a grant, and not at a synchronization point.
 	Advancing bool `protobuf:"varint,5,opt,name=advancing,proto3" json:"advancing,omitempty"`
 	// Messages for times before this had been dropped while it did not subscribe to them.
-	LostNs        int64 `protobuf:"varint,6,opt,name=lost_ns,json=lostNs,proto3" json:"lost_ns,omitempty"`
+	LostNs int64 `protobuf:"varint,6,opt,name=lost_ns,json=lostNs,proto3" json:"lost_ns,omitempty"`
+	// How many rounds of an iteration it had had at its clock, and what its waiting request said.
+	Rounds        uint32 `protobuf:"varint,7,opt,name=rounds,proto3" json:"rounds,omitempty"`
+	Converged     bool   `protobuf:"varint,8,opt,name=converged,proto3" json:"converged,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1357,6 +1372,20 @@ func (x *Standing) GetLostNs() int64 {
 		return x.LostNs
 	}
 	return 0
+}
+
+func (x *Standing) GetRounds() uint32 {
+	if x != nil {
+		return x.Rounds
+	}
+	return 0
+}
+
+func (x *Standing) GetConverged() bool {
+	if x != nil {
+		return x.Converged
+	}
+	return false
 }
 
 // A Member is one federate of a Roster.
@@ -1503,7 +1532,9 @@ type MemberState struct {
 	Finished   bool `protobuf:"varint,9,opt,name=finished,proto3" json:"finished,omitempty"`
 	HasObjects bool `protobuf:"varint,10,opt,name=has_objects,json=hasObjects,proto3" json:"has_objects,omitempty"`
 	// If its horizon is forever, the last that was not.
-	Reached       *Bound `protobuf:"bytes,11,opt,name=reached,proto3" json:"reached,omitempty"`
+	Reached *Bound `protobuf:"bytes,11,opt,name=reached,proto3" json:"reached,omitempty"`
+	// As in its Join. Every member that declared channels has one to it too, with their largest lookahead.
+	Observer      bool `protobuf:"varint,12,opt,name=observer,proto3" json:"observer,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1613,6 +1644,13 @@ func (x *MemberState) GetReached() *Bound {
 		return x.Reached
 	}
 	return nil
+}
+
+func (x *MemberState) GetObserver() bool {
+	if x != nil {
+		return x.Observer
+	}
+	return false
 }
 
 // An Outlet is a channel as its sender sees it.
@@ -2146,14 +2184,16 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\n" +
 	"discovered\x18\x03 \x03(\v2\x12.fedsim.v1.MessageR\n" +
 	"discovered\x12,\n" +
-	"\aobjects\x18\x04 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\"\xdd\x01\n" +
+	"\aobjects\x18\x04 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\"\x93\x02\n" +
 	"\bStanding\x12,\n" +
 	"\x05state\x18\x01 \x01(\v2\x16.fedsim.v1.MemberStateR\x05state\x12&\n" +
 	"\x05clock\x18\x02 \x01(\v2\x10.fedsim.v1.BoundR\x05clock\x12\x16\n" +
 	"\x06topics\x18\x03 \x03(\tR\x06topics\x12,\n" +
 	"\aobjects\x18\x04 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\x12\x1c\n" +
 	"\tadvancing\x18\x05 \x01(\bR\tadvancing\x12\x17\n" +
-	"\alost_ns\x18\x06 \x01(\x03R\x06lostNs\"\xb0\x02\n" +
+	"\alost_ns\x18\x06 \x01(\x03R\x06lostNs\x12\x16\n" +
+	"\x06rounds\x18\a \x01(\rR\x06rounds\x12\x1c\n" +
+	"\tconverged\x18\b \x01(\bR\tconverged\"\xb0\x02\n" +
 	"\x06Member\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\rR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
@@ -2165,7 +2205,7 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\rlocal_address\x18\b \x01(\tR\flocalAddress\x12\x14\n" +
 	"\x05cores\x18\t \x01(\fR\x05cores\x12\"\n" +
 	"\fcapabilities\x18\n" +
-	" \x03(\tR\fcapabilities\"\x86\x03\n" +
+	" \x03(\tR\fcapabilities\"\xa2\x03\n" +
 	"\vMemberState\x12\x1e\n" +
 	"\n" +
 	"regulating\x18\x01 \x01(\bR\n" +
@@ -2182,7 +2222,8 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\vhas_objects\x18\n" +
 	" \x01(\bR\n" +
 	"hasObjects\x12*\n" +
-	"\areached\x18\v \x01(\v2\x10.fedsim.v1.BoundR\areached\"a\n" +
+	"\areached\x18\v \x01(\v2\x10.fedsim.v1.BoundR\areached\x12\x1a\n" +
+	"\bobserver\x18\f \x01(\bR\bobserver\"a\n" +
 	"\x06Outlet\x12\x0e\n" +
 	"\x02to\x18\x01 \x01(\tR\x02to\x12!\n" +
 	"\flookahead_ns\x18\x02 \x01(\x03R\vlookaheadNs\x12$\n" +
@@ -2215,7 +2256,7 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\vGatherEntry\x12&\n" +
 	"\x05least\x18\x01 \x01(\v2\x10.fedsim.v1.BoundR\x05least\x12\x12\n" +
 	"\x04sent\x18\x02 \x01(\x04R\x04sent\x12\x1a\n" +
-	"\breceived\x18\x03 \x01(\x04R\breceived*\xf7\x01\n" +
+	"\breceived\x18\x03 \x01(\x04R\breceived*\xc7\x02\n" +
 	"\fEnvelopeKind\x12\x1d\n" +
 	"\x19ENVELOPE_KIND_UNSPECIFIED\x10\x00\x12\x18\n" +
 	"\x14ENVELOPE_KIND_EVENTS\x10\x01\x12\x16\n" +
@@ -2225,7 +2266,11 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\x14ENVELOPE_KIND_GATHER\x10\x05\x12\x17\n" +
 	"\x13ENVELOPE_KIND_LOOSE\x10\x06\x12\x18\n" +
 	"\x14ENVELOPE_KIND_CREDIT\x10\a\x12\x18\n" +
-	"\x14ENVELOPE_KIND_MARKER\x10\b2J\n" +
+	"\x14ENVELOPE_KIND_MARKER\x10\b\x12\x17\n" +
+	"\x13ENVELOPE_KIND_WATCH\x10\t\x12\x18\n" +
+	"\x14ENVELOPE_KIND_PASSED\x10\n" +
+	"\x12\x1b\n" +
+	"\x17ENVELOPE_KIND_UNDECIDED\x10\v2J\n" +
 	"\vLinkService\x12;\n" +
 	"\x04Link\x12\x16.fedsim.v1.LinkRequest\x1a\x17.fedsim.v1.LinkResponse(\x010\x01B7Z5github.com/fedsim-rti/fedsim/proto/fedsim/v1;fedsimv1b\x06proto3"
 

@@ -39,6 +39,8 @@ const (
 	CapabilitySharedMemory = "shared-memory"
 	// CapabilityValues is of a client, and of its endpoint if it runs that. It can take a [Value].
 	CapabilityValues = "values"
+	// CapabilityObservers is of an endpoint. It publishes to observers, and leaves them out of checkpoints.
+	CapabilityObservers = "observers"
 	// CapabilityFresh, CapabilityInlets and CapabilityNotSynchronizing are of the daemon alone. It heeds
 	// the field of that name in a [Join].
 	CapabilityFresh            = "fresh"

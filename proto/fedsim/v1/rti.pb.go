@@ -737,8 +737,13 @@ type Join struct {
 	// A synchronization point that waits for everyone does not wait for this federate.
 	NotSynchronizing bool     `protobuf:"varint,33,opt,name=not_synchronizing,json=notSynchronizing,proto3" json:"not_synchronizing,omitempty"`
 	Inlets           []*Inlet `protobuf:"bytes,34,rep,name=inlets,proto3" json:"inlets,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// It only watches, and changes nothing for the others. It is not counted in federates, is in no
+	// checkpoint and at no synchronization point, does not regulate, sends nothing, and may be lost.
+	// It hears what anyone publishes, whatever channels they declared. The terms that it gives are
+	// checked, and bind nobody. Look for the capability "observers" in Joined.capabilities.
+	Observer      bool `protobuf:"varint,40,opt,name=observer,proto3" json:"observer,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Join) Reset() {
@@ -965,6 +970,13 @@ func (x *Join) GetInlets() []*Inlet {
 		return x.Inlets
 	}
 	return nil
+}
+
+func (x *Join) GetObserver() bool {
+	if x != nil {
+		return x.Observer
+	}
+	return false
 }
 
 // An Inlet says that messages from one federate cross a link with a known delay, which that federate
@@ -1199,7 +1211,7 @@ func (x *Snapshot) GetAbsent() bool {
 // Joined says that the federate may start.
 type Joined struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The names of those in the federation now, this one included.
+	// The names of those in the federation now, this one included, and other observers not.
 	Federates []string `protobuf:"bytes,1,rep,name=federates,proto3" json:"federates,omitempty"`
 	// What the federation runs under, with every choice made.
 	TimeManagement *TimeManagement `protobuf:"bytes,2,opt,name=time_management,json=timeManagement,proto3" json:"time_management,omitempty"`
@@ -1969,7 +1981,7 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\breceived\x18\f \x01(\x04R\breceived\x12&\n" +
 	"\x05pulse\x18\r \x01(\v2\x10.fedsim.v1.PulseR\x05pulseB\n" +
 	"\n" +
-	"\bresponse\"\xe1\a\n" +
+	"\bresponse\"\xfd\a\n" +
 	"\x04Join\x12)\n" +
 	"\x10protocol_version\x18\x01 \x01(\rR\x0fprotocolVersion\x12\x1e\n" +
 	"\n" +
@@ -2004,7 +2016,8 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\x05needs\x18\x1d \x03(\tR\x05needs\x12\x14\n" +
 	"\x05fresh\x18  \x01(\bR\x05fresh\x12+\n" +
 	"\x11not_synchronizing\x18! \x01(\bR\x10notSynchronizing\x12(\n" +
-	"\x06inlets\x18\" \x03(\v2\x10.fedsim.v1.InletR\x06inlets\"F\n" +
+	"\x06inlets\x18\" \x03(\v2\x10.fedsim.v1.InletR\x06inlets\x12\x1a\n" +
+	"\bobserver\x18( \x01(\bR\bobserver\"F\n" +
 	"\x05Inlet\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\tR\x04from\x12\x0e\n" +
 	"\x02to\x18\x02 \x01(\tR\x02to\x12\x19\n" +

@@ -449,7 +449,11 @@ type FederateStatus struct {
 	Tally        *Tally `protobuf:"bytes,17,opt,name=tally,proto3" json:"tally,omitempty"`
 	Publications uint64 `protobuf:"varint,18,opt,name=publications,proto3" json:"publications,omitempty"`
 	// As in its Member.
-	Capabilities  []string `protobuf:"bytes,20,rep,name=capabilities,proto3" json:"capabilities,omitempty"`
+	Capabilities []string `protobuf:"bytes,20,rep,name=capabilities,proto3" json:"capabilities,omitempty"`
+	// As in its Join.
+	Observer bool `protobuf:"varint,21,opt,name=observer,proto3" json:"observer,omitempty"`
+	// If it is iterating: the round that it waits for, or is working on.
+	Round         uint32 `protobuf:"varint,22,opt,name=round,proto3" json:"round,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -615,6 +619,20 @@ func (x *FederateStatus) GetCapabilities() []string {
 		return x.Capabilities
 	}
 	return nil
+}
+
+func (x *FederateStatus) GetObserver() bool {
+	if x != nil {
+		return x.Observer
+	}
+	return false
+}
+
+func (x *FederateStatus) GetRound() uint32 {
+	if x != nil {
+		return x.Round
+	}
+	return 0
 }
 
 // Traffic counts what endpoints have sent to each other.
@@ -968,7 +986,10 @@ type EndpointReport struct {
 	Delivered     map[uint32]uint64 `protobuf:"bytes,14,rep,name=delivered,proto3" json:"delivered,omitempty" protobuf_key:"varint,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
 	Dropped       map[uint32]uint64 `protobuf:"bytes,15,rep,name=dropped,proto3" json:"dropped,omitempty" protobuf_key:"varint,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
 	// Messages that it has published, since it joined.
-	Publications  uint64 `protobuf:"varint,16,opt,name=publications,proto3" json:"publications,omitempty"`
+	Publications uint64 `protobuf:"varint,16,opt,name=publications,proto3" json:"publications,omitempty"`
+	// As in a FederateStatus, and the name of a federate that its round waits for.
+	Round         uint32 `protobuf:"varint,23,opt,name=round,proto3" json:"round,omitempty"`
+	RoundWaitsFor string `protobuf:"bytes,24,opt,name=round_waits_for,json=roundWaitsFor,proto3" json:"round_waits_for,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1136,6 +1157,20 @@ func (x *EndpointReport) GetPublications() uint64 {
 	return 0
 }
 
+func (x *EndpointReport) GetRound() uint32 {
+	if x != nil {
+		return x.Round
+	}
+	return 0
+}
+
+func (x *EndpointReport) GetRoundWaitsFor() string {
+	if x != nil {
+		return x.RoundWaitsFor
+	}
+	return ""
+}
+
 var File_fedsim_v1_status_proto protoreflect.FileDescriptor
 
 const file_fedsim_v1_status_proto_rawDesc = "" +
@@ -1168,7 +1203,7 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\bchannels\x18\x0e \x03(\v2\x18.fedsim.v1.ChannelStatusR\bchannels\x12)\n" +
 	"\x10channels_omitted\x18\x0f \x01(\rR\x0fchannelsOmitted\x12\x18\n" +
 	"\acentral\x18\x15 \x01(\bR\acentral\x12\x14\n" +
-	"\x05needs\x18\x14 \x03(\tR\x05needs\"\xbf\x04\n" +
+	"\x05needs\x18\x14 \x03(\tR\x05needs\"\xf1\x04\n" +
 	"\x0eFederateStatus\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
 	"\x06hosted\x18\x02 \x01(\bR\x06hosted\x12\x17\n" +
@@ -1190,7 +1225,9 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\x06end_ns\x18\x10 \x01(\x03R\x05endNs\x12&\n" +
 	"\x05tally\x18\x11 \x01(\v2\x10.fedsim.v1.TallyR\x05tally\x12\"\n" +
 	"\fpublications\x18\x12 \x01(\x04R\fpublications\x12\"\n" +
-	"\fcapabilities\x18\x14 \x03(\tR\fcapabilities\"_\n" +
+	"\fcapabilities\x18\x14 \x03(\tR\fcapabilities\x12\x1a\n" +
+	"\bobserver\x18\x15 \x01(\bR\bobserver\x12\x14\n" +
+	"\x05round\x18\x16 \x01(\rR\x05round\"_\n" +
 	"\aTraffic\x12\x16\n" +
 	"\x06events\x18\x01 \x01(\x04R\x06events\x12\x14\n" +
 	"\x05nulls\x18\x02 \x01(\x04R\x05nulls\x12&\n" +
@@ -1210,7 +1247,7 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\x02to\x18\x02 \x01(\tR\x02to\x12!\n" +
 	"\flookahead_ns\x18\x03 \x01(\x03R\vlookaheadNs\"\x1a\n" +
 	"\x04Task\x12\x12\n" +
-	"\x04what\x18\x01 \x01(\tR\x04what\"\xb0\x06\n" +
+	"\x04what\x18\x01 \x01(\tR\x04what\"\xee\x06\n" +
 	"\x0eEndpointReport\x12/\n" +
 	"\bactivity\x18\x01 \x01(\x0e2\x13.fedsim.v1.ActivityR\bactivity\x12\x17\n" +
 	"\atime_ns\x18\x02 \x01(\x03R\x06timeNs\x12$\n" +
@@ -1233,7 +1270,9 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\rundeliverable\x18\r \x01(\x04R\rundeliverable\x12F\n" +
 	"\tdelivered\x18\x0e \x03(\v2(.fedsim.v1.EndpointReport.DeliveredEntryR\tdelivered\x12@\n" +
 	"\adropped\x18\x0f \x03(\v2&.fedsim.v1.EndpointReport.DroppedEntryR\adropped\x12\"\n" +
-	"\fpublications\x18\x10 \x01(\x04R\fpublications\x1a<\n" +
+	"\fpublications\x18\x10 \x01(\x04R\fpublications\x12\x14\n" +
+	"\x05round\x18\x17 \x01(\rR\x05round\x12&\n" +
+	"\x0fround_waits_for\x18\x18 \x01(\tR\rroundWaitsFor\x1a<\n" +
 	"\x0eDeliveredEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\rR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\x1a:\n" +

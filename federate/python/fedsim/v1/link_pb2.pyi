@@ -31,6 +31,15 @@ class _EnvelopeKindEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._E
     ENVELOPE_KIND_MARKER: _EnvelopeKind.ValueType  # 8
     """The sender's last envelope of the epoch."""
 
+    ENVELOPE_KIND_WATCH: _EnvelopeKind.ValueType  # 9
+    """For an iteration: the sender asks to be told once nothing more will come for promise.time_ns."""
+
+    ENVELOPE_KIND_PASSED: _EnvelopeKind.ValueType  # 10
+    """The answer, with a promise beyond that time."""
+
+    ENVELOPE_KIND_UNDECIDED: _EnvelopeKind.ValueType  # 11
+    """In place of it: a message for that time could wake the sender, which could answer for the same time."""
+
 class EnvelopeKind(_EnvelopeKind, metaclass=_EnvelopeKindEnumTypeWrapper):
     """EnvelopeKind says what an Envelope is for."""
     pass
@@ -47,6 +56,15 @@ ENVELOPE_KIND_LOOSE: EnvelopeKind.ValueType  # 6
 ENVELOPE_KIND_CREDIT: EnvelopeKind.ValueType  # 7
 ENVELOPE_KIND_MARKER: EnvelopeKind.ValueType  # 8
 """The sender's last envelope of the epoch."""
+
+ENVELOPE_KIND_WATCH: EnvelopeKind.ValueType  # 9
+"""For an iteration: the sender asks to be told once nothing more will come for promise.time_ns."""
+
+ENVELOPE_KIND_PASSED: EnvelopeKind.ValueType  # 10
+"""The answer, with a promise beyond that time."""
+
+ENVELOPE_KIND_UNDECIDED: EnvelopeKind.ValueType  # 11
+"""In place of it: a message for that time could wake the sender, which could answer for the same time."""
 
 global___EnvelopeKind = EnvelopeKind
 
@@ -580,6 +598,8 @@ class Standing(google.protobuf.message.Message):
     OBJECTS_FIELD_NUMBER: builtins.int
     ADVANCING_FIELD_NUMBER: builtins.int
     LOST_NS_FIELD_NUMBER: builtins.int
+    ROUNDS_FIELD_NUMBER: builtins.int
+    CONVERGED_FIELD_NUMBER: builtins.int
     @property
     def state(self) -> global___MemberState:
         """Its regulating, constrained, outlets and horizon."""
@@ -598,6 +618,10 @@ class Standing(google.protobuf.message.Message):
     lost_ns: builtins.int
     """Messages for times before this had been dropped while it did not subscribe to them."""
 
+    rounds: builtins.int
+    """How many rounds of an iteration it had had at its clock, and what its waiting request said."""
+
+    converged: builtins.bool
     def __init__(self,
         *,
         state: typing.Optional[global___MemberState] = ...,
@@ -606,9 +630,11 @@ class Standing(google.protobuf.message.Message):
         objects: typing.Optional[typing.Iterable[fedsim.v1.time_pb2.Message]] = ...,
         advancing: builtins.bool = ...,
         lost_ns: builtins.int = ...,
+        rounds: builtins.int = ...,
+        converged: builtins.bool = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["clock",b"clock","state",b"state"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["advancing",b"advancing","clock",b"clock","lost_ns",b"lost_ns","objects",b"objects","state",b"state","topics",b"topics"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["advancing",b"advancing","clock",b"clock","converged",b"converged","lost_ns",b"lost_ns","objects",b"objects","rounds",b"rounds","state",b"state","topics",b"topics"]) -> None: ...
 global___Standing = Standing
 
 class Member(google.protobuf.message.Message):
@@ -681,6 +707,7 @@ class MemberState(google.protobuf.message.Message):
     FINISHED_FIELD_NUMBER: builtins.int
     HAS_OBJECTS_FIELD_NUMBER: builtins.int
     REACHED_FIELD_NUMBER: builtins.int
+    OBSERVER_FIELD_NUMBER: builtins.int
     regulating: builtins.bool
     constrained: builtins.bool
     @property
@@ -712,6 +739,9 @@ class MemberState(google.protobuf.message.Message):
     def reached(self) -> fedsim.v1.time_pb2.Bound:
         """If its horizon is forever, the last that was not."""
         pass
+    observer: builtins.bool
+    """As in its Join. Every member that declared channels has one to it too, with their largest lookahead."""
+
     def __init__(self,
         *,
         regulating: builtins.bool = ...,
@@ -725,9 +755,10 @@ class MemberState(google.protobuf.message.Message):
         finished: builtins.bool = ...,
         has_objects: builtins.bool = ...,
         reached: typing.Optional[fedsim.v1.time_pb2.Bound] = ...,
+        observer: builtins.bool = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["horizon",b"horizon","next",b"next","reached",b"reached"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["constrained",b"constrained","finished",b"finished","has_objects",b"has_objects","horizon",b"horizon","leaving_ns",b"leaving_ns","next",b"next","outlets",b"outlets","placing",b"placing","reached",b"reached","regulating",b"regulating","wakes",b"wakes"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["constrained",b"constrained","finished",b"finished","has_objects",b"has_objects","horizon",b"horizon","leaving_ns",b"leaving_ns","next",b"next","observer",b"observer","outlets",b"outlets","placing",b"placing","reached",b"reached","regulating",b"regulating","wakes",b"wakes"]) -> None: ...
 global___MemberState = MemberState
 
 class Outlet(google.protobuf.message.Message):

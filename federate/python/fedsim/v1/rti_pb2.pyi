@@ -255,6 +255,7 @@ class Join(google.protobuf.message.Message):
     FRESH_FIELD_NUMBER: builtins.int
     NOT_SYNCHRONIZING_FIELD_NUMBER: builtins.int
     INLETS_FIELD_NUMBER: builtins.int
+    OBSERVER_FIELD_NUMBER: builtins.int
     protocol_version: builtins.int
     """1. A daemon refuses a version that it does not speak."""
 
@@ -359,6 +360,13 @@ class Join(google.protobuf.message.Message):
 
     @property
     def inlets(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Inlet]: ...
+    observer: builtins.bool
+    """It only watches, and changes nothing for the others. It is not counted in federates, is in no
+    checkpoint and at no synchronization point, does not regulate, sends nothing, and may be lost.
+    It hears what anyone publishes, whatever channels they declared. The terms that it gives are
+    checked, and bind nobody. Look for the capability "observers" in Joined.capabilities.
+    """
+
     def __init__(self,
         *,
         protocol_version: builtins.int = ...,
@@ -389,9 +397,10 @@ class Join(google.protobuf.message.Message):
         fresh: builtins.bool = ...,
         not_synchronizing: builtins.bool = ...,
         inlets: typing.Optional[typing.Iterable[global___Inlet]] = ...,
+        observer: builtins.bool = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["time_management",b"time_management"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["aliases",b"aliases","can_save",b"can_save","capabilities",b"capabilities","channels",b"channels","cores",b"cores","event_cost_ns",b"event_cost_ns","event_rate",b"event_rate","federates",b"federates","federation",b"federation","fingerprint",b"fingerprint","fresh",b"fresh","inlets",b"inlets","keeping",b"keeping","link_address",b"link_address","link_key",b"link_key","local_link_address",b"local_link_address","lookahead_ns",b"lookahead_ns","lost_policy",b"lost_policy","name",b"name","needs",b"needs","not_constrained",b"not_constrained","not_regulating",b"not_regulating","not_synchronizing",b"not_synchronizing","pace",b"pace","protocol_version",b"protocol_version","time_management",b"time_management","timeout_ms",b"timeout_ms","wait_for",b"wait_for"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["aliases",b"aliases","can_save",b"can_save","capabilities",b"capabilities","channels",b"channels","cores",b"cores","event_cost_ns",b"event_cost_ns","event_rate",b"event_rate","federates",b"federates","federation",b"federation","fingerprint",b"fingerprint","fresh",b"fresh","inlets",b"inlets","keeping",b"keeping","link_address",b"link_address","link_key",b"link_key","local_link_address",b"local_link_address","lookahead_ns",b"lookahead_ns","lost_policy",b"lost_policy","name",b"name","needs",b"needs","not_constrained",b"not_constrained","not_regulating",b"not_regulating","not_synchronizing",b"not_synchronizing","observer",b"observer","pace",b"pace","protocol_version",b"protocol_version","time_management",b"time_management","timeout_ms",b"timeout_ms","wait_for",b"wait_for"]) -> None: ...
 global___Join = Join
 
 class Inlet(google.protobuf.message.Message):
@@ -506,7 +515,7 @@ class Joined(google.protobuf.message.Message):
     HOSTED_INSTEAD_FIELD_NUMBER: builtins.int
     @property
     def federates(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
-        """The names of those in the federation now, this one included."""
+        """The names of those in the federation now, this one included, and other observers not."""
         pass
     @property
     def time_management(self) -> fedsim.v1.time_pb2.TimeManagement:

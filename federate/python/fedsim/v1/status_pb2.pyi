@@ -250,6 +250,8 @@ class FederateStatus(google.protobuf.message.Message):
     TALLY_FIELD_NUMBER: builtins.int
     PUBLICATIONS_FIELD_NUMBER: builtins.int
     CAPABILITIES_FIELD_NUMBER: builtins.int
+    OBSERVER_FIELD_NUMBER: builtins.int
+    ROUND_FIELD_NUMBER: builtins.int
     name: typing.Text
     hosted: builtins.bool
     time_ns: builtins.int
@@ -292,6 +294,12 @@ class FederateStatus(google.protobuf.message.Message):
     def capabilities(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
         """As in its Member."""
         pass
+    observer: builtins.bool
+    """As in its Join."""
+
+    round: builtins.int
+    """If it is iterating: the round that it waits for, or is working on."""
+
     def __init__(self,
         *,
         name: typing.Text = ...,
@@ -313,9 +321,11 @@ class FederateStatus(google.protobuf.message.Message):
         tally: typing.Optional[fedsim.v1.time_pb2.Tally] = ...,
         publications: builtins.int = ...,
         capabilities: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        observer: builtins.bool = ...,
+        round: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["tally",b"tally","traffic",b"traffic"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["activity",b"activity","busy_ns",b"busy_ns","capabilities",b"capabilities","disk_ns",b"disk_ns","end_ns",b"end_ns","hosted",b"hosted","name",b"name","next_ns",b"next_ns","publications",b"publications","still_ns",b"still_ns","synchronizing",b"synchronizing","tally",b"tally","task",b"task","time_ns",b"time_ns","traffic",b"traffic","unit",b"unit","waiting_ns",b"waiting_ns","waits_for",b"waits_for","work",b"work"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["activity",b"activity","busy_ns",b"busy_ns","capabilities",b"capabilities","disk_ns",b"disk_ns","end_ns",b"end_ns","hosted",b"hosted","name",b"name","next_ns",b"next_ns","observer",b"observer","publications",b"publications","round",b"round","still_ns",b"still_ns","synchronizing",b"synchronizing","tally",b"tally","task",b"task","time_ns",b"time_ns","traffic",b"traffic","unit",b"unit","waiting_ns",b"waiting_ns","waits_for",b"waits_for","work",b"work"]) -> None: ...
 global___FederateStatus = FederateStatus
 
 class Traffic(google.protobuf.message.Message):
@@ -485,6 +495,8 @@ class EndpointReport(google.protobuf.message.Message):
     DELIVERED_FIELD_NUMBER: builtins.int
     DROPPED_FIELD_NUMBER: builtins.int
     PUBLICATIONS_FIELD_NUMBER: builtins.int
+    ROUND_FIELD_NUMBER: builtins.int
+    ROUND_WAITS_FOR_FIELD_NUMBER: builtins.int
     activity: global___Activity.ValueType
     time_ns: builtins.int
     @property
@@ -534,6 +546,10 @@ class EndpointReport(google.protobuf.message.Message):
     publications: builtins.int
     """Messages that it has published, since it joined."""
 
+    round: builtins.int
+    """As in a FederateStatus, and the name of a federate that its round waits for."""
+
+    round_waits_for: typing.Text
     def __init__(self,
         *,
         activity: global___Activity.ValueType = ...,
@@ -555,7 +571,9 @@ class EndpointReport(google.protobuf.message.Message):
         delivered: typing.Optional[typing.Mapping[builtins.int, builtins.int]] = ...,
         dropped: typing.Optional[typing.Mapping[builtins.int, builtins.int]] = ...,
         publications: builtins.int = ...,
+        round: builtins.int = ...,
+        round_waits_for: typing.Text = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["need",b"need","next",b"next","safe",b"safe","traffic",b"traffic"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["activity",b"activity","advances",b"advances","busy_ns",b"busy_ns","delivered",b"delivered","dropped",b"dropped","epoch",b"epoch","frozen",b"frozen","need",b"need","next",b"next","publications",b"publications","published",b"published","safe",b"safe","sent",b"sent","slowed_by",b"slowed_by","subscribed",b"subscribed","time_ns",b"time_ns","traffic",b"traffic","undeliverable",b"undeliverable","wakes",b"wakes"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["activity",b"activity","advances",b"advances","busy_ns",b"busy_ns","delivered",b"delivered","dropped",b"dropped","epoch",b"epoch","frozen",b"frozen","need",b"need","next",b"next","publications",b"publications","published",b"published","round",b"round","round_waits_for",b"round_waits_for","safe",b"safe","sent",b"sent","slowed_by",b"slowed_by","subscribed",b"subscribed","time_ns",b"time_ns","traffic",b"traffic","undeliverable",b"undeliverable","wakes",b"wakes"]) -> None: ...
 global___EndpointReport = EndpointReport
