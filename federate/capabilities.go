@@ -10,7 +10,7 @@ import (
 )
 
 // ofDaemon are the capabilities that only a daemon can lack.
-var ofDaemon = []string{pb.CapabilityFresh, pb.CapabilityInlets, pb.CapabilityNotSynchronizing}
+var ofDaemon = []string{pb.CapabilityFresh, pb.CapabilityInlets, pb.CapabilityNotSynchronizing, pb.CapabilityFigures, pb.CapabilityRecording}
 
 // capabilities are those of this SDK, and of the endpoint that it runs.
 func (c Config) capabilities() []string {
@@ -19,6 +19,9 @@ func (c Config) capabilities() []string {
 	own := !c.Hosted && c.Local == nil
 	if own && sharings[c.Network] != transport.ShareNothing {
 		has = append(has, pb.CapabilitySharedMemory)
+	}
+	if own && !c.Direct {
+		has = append(has, pb.CapabilityRecordable)
 	}
 	if c.EventRate > 0 || c.EventCost > 0 {
 		return has // it computes in earnest, so its links are worth having from the start
@@ -61,11 +64,18 @@ func (c Config) checkDaemon(joined *pb.Joined) error {
 	if c.Observer {
 		needs = append(needs, pb.CapabilityObservers)
 	}
+	if c.Recording.GetMessages() {
+		needs = append(needs, pb.CapabilityRecording)
+	}
 	for _, need := range needs {
 		if !slices.Contains(joined.GetCapabilities(), need) {
-			return pb.Errorf(pb.ErrorCode_ERROR_CODE_MISMATCH,
-				"federate %q needs the capability %q, which the RTI daemon at %s lacks: upgrade the daemon", c.Name, need, c.RTI)
+			return c.daemonLacks(need)
 		}
 	}
 	return nil
+}
+
+func (c Config) daemonLacks(need string) error {
+	return pb.Errorf(pb.ErrorCode_ERROR_CODE_MISMATCH,
+		"federate %q needs the capability %q, which the RTI daemon at %s lacks: upgrade the daemon", c.Name, need, c.RTI)
 }

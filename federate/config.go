@@ -80,6 +80,7 @@ type Config struct {
 	Hosted bool
 	// Direct insists on running the endpoint in this process, as does giving Listen, Network, Advertise,
 	// Channels, EventRate or EventCost. Otherwise the daemon may host it in a federation of more than 16.
+	// A federation that records its messages hosts every endpoint, and refuses a federate that sets Direct.
 	Direct bool
 	// Listen is where other federates connect. By default it is a private Unix socket or a free TCP
 	// port on the interface that leads to the daemon, as Network says.
@@ -111,6 +112,11 @@ type Config struct {
 	// TakeSnapshot, in place of Save and Restore, is for a federate that moves its own state to the
 	// keeper and back. It is called where Save would be, and may Post and Collect.
 	TakeSnapshot func(context.Context, *pb.Snapshot) error
+
+	// Recording makes this federate the one that is sent everyone's figures, and their messages if it
+	// asks. TakeRecords gets them on another goroutine. While it blocks, so does the session.
+	Recording   *pb.Recording
+	TakeRecords func(*pb.Records) error
 
 	Logger *zap.Logger // may be nil
 }
@@ -150,7 +156,7 @@ func (c Config) join(linkAddress string) *pb.Join {
 		Aliases: c.Aliases, WaitFor: c.WaitFor, LostPolicy: c.LostPolicy, Pace: c.Pace, Channels: encodeChannels(c.Channels),
 		LookaheadNs: int64(c.Lookahead), NotRegulating: c.NotRegulating || c.Observer, NotConstrained: c.NotConstrained,
 		CanSave: c.TakeSnapshot != nil || c.Save != nil && c.Restore != nil, Keeping: c.Keeping,
-		NotSynchronizing: c.NotSynchronizing, Observer: c.Observer, Fresh: c.Fresh, Inlets: c.Inlets,
+		NotSynchronizing: c.NotSynchronizing, Observer: c.Observer, Fresh: c.Fresh, Inlets: c.Inlets, Recording: c.Recording,
 		Capabilities: c.capabilities(), Needs: c.Needs,
 		TimeoutMs: uint32(min(max(c.JoinTimeout.Milliseconds(), 1), math.MaxUint32)),
 	}

@@ -62,6 +62,7 @@ type Federate struct {
 	held           []*pb.Message // delivered early, by a step that only needed confirming
 	pace           pace.Clock
 	tally          *pb.Tally
+	figures        rules.Figures
 	subscribedFrom time.Duration
 	reportedStatus reportedStatus
 	meanwhile      func() // if set, is called once an advance is on its way

@@ -147,6 +147,10 @@ func (f *Federate) take(response *pb.SessionResponse) (last bool) {
 		err = f.parcels.add(r.Parcel)
 	case *pb.SessionResponse_Snapshot:
 		err = f.snapshots.add(r.Snapshot)
+	case *pb.SessionResponse_Records:
+		if f.config.TakeRecords != nil {
+			err = f.config.TakeRecords(r.Records)
+		}
 	case *pb.SessionResponse_Deliveries:
 		f.early = append(f.early, r.Deliveries.GetMessages()...)
 	case *pb.SessionResponse_Grant:

@@ -22,7 +22,8 @@ func (f *federation) unpriced() bool {
 
 // hostIfBetter takes over the endpoint of a federate that is about to start, if it has offered that.
 func (f *federation) hostIfBetter(m *federate) {
-	if m.hosted() || f.seats() <= mostDirect || !m.has(pb.CapabilityHostable) || !f.unpriced() {
+	better := f.seats() > mostDirect && m.has(pb.CapabilityHostable) && f.unpriced()
+	if m.hosted() || !better && !f.host.Records(m.name) {
 		return
 	}
 	join := proto.CloneOf(m.join) // a federate in this process still has the original

@@ -15,7 +15,7 @@ import (
 )
 
 func (f *federation) start() {
-	if !f.allCanSave() {
+	if !f.allCanSave() || !f.startRecording() {
 		return
 	}
 	// Shorter names first, so that rank-2 comes before rank-10 and neighbours stay neighbours.
@@ -32,6 +32,7 @@ func (f *federation) start() {
 // enrol has a federate join at the next cut.
 func (f *federation) enrol(m *federate) {
 	f.hostIfBetter(m)
+	f.recordAliases(m)
 	m.id = f.cuts.Join(m.join, m.hosted())
 	f.byID[m.id] = m
 	if m.hosted() {
@@ -93,6 +94,7 @@ func (f *federation) tellControl(m *federate, control *pb.Control, weight int) {
 func (f *federation) thaw(orders *cut.Orders) {
 	f.seeOff(orders)
 	wire := orders.Roster
+	f.markCheckpoint(wire)
 	f.listCapabilities(wire)
 	central := f.isCentral(wire)
 	f.central = central

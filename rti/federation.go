@@ -10,6 +10,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/cut"
+	"github.com/fedsim-rti/fedsim/internal/federation/rules"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/endpoint"
 )
@@ -51,6 +52,8 @@ type federation struct {
 	saved    int       // checkpoints whose snapshots are still in the delivery queue
 	stopping bool      // its keeper has been asked to end it
 
+	recording recording
+
 	inlets   map[string]*pb.Inlet // by the name that they lead to
 	reach    reachability
 	reruns   reruns
@@ -86,6 +89,7 @@ type federate struct {
 	work      uint64
 	tally     *pb.Tally // as of the last cut
 	progress  progress
+	figures   rules.Figures
 	topicUser *topicUser // nil until it uses a topic
 }
 

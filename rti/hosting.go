@@ -96,6 +96,7 @@ func (f *federation) route(from *federate, envelope endpoint.Envelope) {
 // emit carries out what a hosted endpoint asks for.
 func (f *federation) emit(m *federate, output endpoint.Output) {
 	m.progress.busy.Set(m.endpoint.Busy())
+	f.recordDeliveries()
 	for _, envelope := range output.Send {
 		f.route(m, envelope)
 	}

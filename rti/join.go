@@ -33,7 +33,7 @@ func checkJoin(join *pb.Join) *pb.Error {
 			"federate %.255q speaks protocol version %d, and this daemon speaks version %d: use matching releases",
 			join.GetName(), join.GetProtocolVersion(), pb.ProtocolVersion)
 	}
-	for _, err := range []error{checkTerms(join), checkSelf(join), checkCapabilities(join), checkInlets(join), checkObserver(join), rules.CheckChannels(join.GetChannels(), namesOf(join)...)} {
+	for _, err := range []error{checkTerms(join), checkSelf(join), checkCapabilities(join), checkInlets(join), checkObserver(join), checkRecording(join), rules.CheckChannels(join.GetChannels(), namesOf(join)...)} {
 		if err != nil {
 			return pb.Errorf(pb.ErrorCode_ERROR_CODE_MALFORMED, "federate %.255q can't join: %v", join.GetName(), err)
 		}
@@ -90,6 +90,9 @@ func (f *federation) admit(m *federate) *pb.Error {
 	if join.GetKeeping() != pb.Keeping_KEEPING_UNSPECIFIED {
 		f.keeper = m
 	}
+	if join.GetRecording() != nil {
+		f.recording.recorder = m
+	}
 	f.log.Info("federate joined", zap.String("federate", m.name), zap.Int("joined", f.seats()), zap.Uint32("expected", f.terms.federates))
 	f.dismissUnfitObservers()
 	switch {
@@ -122,7 +125,7 @@ func (f *federation) checkFit(join *pb.Join) *pb.Error {
 	if err := f.terms.check(join, f.chosen); err != nil {
 		return refuse(pb.ErrorCode_ERROR_CODE_MISMATCH, "%v", err)
 	}
-	if err := cmp.Or(f.checkKeeping(join), f.checkNeeds(join)); err != nil {
+	if err := cmp.Or(f.checkKeeping(join), f.checkRecorder(join), f.checkNeeds(join)); err != nil {
 		return refuse(pb.ErrorCode_ERROR_CODE_MISMATCH, "%v", err)
 	}
 	if join.GetObserver() {

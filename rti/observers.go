@@ -32,8 +32,8 @@ func (f *federation) seatedNames() (names []string) {
 
 // checkObserver refuses a Join that asks for more than to watch.
 func checkObserver(join *pb.Join) error {
-	if join.GetObserver() && (join.GetLinkAddress() != "" || join.GetKeeping() != pb.Keeping_KEEPING_UNSPECIFIED || len(join.GetInlets()) > 0) {
-		return errors.New("an observer can't run its own endpoint, keep checkpoints or have inlets: leave those out, or don't join as an observer")
+	if join.GetObserver() && (join.GetLinkAddress() != "" || join.GetKeeping() != pb.Keeping_KEEPING_UNSPECIFIED || len(join.GetInlets()) > 0 || join.GetRecording() != nil) {
+		return errors.New("an observer can't run its own endpoint, keep checkpoints, record or have inlets: leave those out, or don't join as an observer")
 	}
 	return nil
 }

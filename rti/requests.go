@@ -50,6 +50,8 @@ func (f *federation) dispatch(m *federate, request *pb.SessionRequest) error {
 		return outOfTurn(m, "has resigned: wait for Resigned")
 	case request.GetParcel() != nil:
 		return f.forward(m, request.GetParcel())
+	case request.GetFigure() != nil:
+		return f.recordFigure(m, request.GetFigure())
 	case request.GetSave() != nil:
 		f.requestSave(request.GetSave().GetStop())
 		return nil

@@ -113,6 +113,9 @@ func (f *federation) release(p *syncPoint) {
 			if m.endpoint != nil {
 				m.endpoint.Unpark()
 			}
+			if m == f.recording.recorder {
+				f.sendRecords()
+			}
 			f.tell(m, &pb.SessionResponse{Response: &pb.SessionResponse_Synchronized{Synchronized: &pb.Synchronized{Label: p.label}}}, 0)
 		}
 	}

@@ -70,6 +70,7 @@ type Endpoint struct {
 
 	// Its part in its host.
 	poked, dropped bool
+	recorded       bool
 	publishes      bool      // it has put a timestamped message in the shared store
 	listens        bool      // it may be in the audience of one there
 	kept           int       // the weight of its own that are needed there
@@ -125,6 +126,9 @@ func (e *Endpoint) Step(step *pb.Step) (Output, error) {
 	}
 	if !e.rules.Constrained {
 		e.subscriptions.unconstrained = *e.numbers
+	}
+	if e.recorded {
+		e.recordSends(step.GetSends())
 	}
 	if e.rules.Apply(step); restores {
 		e.restore(step.GetRestore())

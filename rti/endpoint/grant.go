@@ -71,7 +71,7 @@ func (e *Endpoint) grant() {
 	}
 	horizon, due := e.reach(kind, local)
 	grant := &pb.Grant{
-		TimeNs: int64(local.Next.Time), Open: local.Next.Open, UntilNs: int64(horizon.First()), Messages: e.inbox.take(due, horizon),
+		TimeNs: int64(local.Next.Time), Open: local.Next.Open, UntilNs: int64(horizon.First()), Messages: e.recordTaken(e.inbox.take(due, horizon), kind),
 		Restored: e.restored, SubscribedFromNs: int64(e.subscriptions.start),
 	}
 	r.Granted(local.Next)
@@ -98,7 +98,7 @@ func (e *Endpoint) TopUp(grant *pb.Grant) Output {
 	if at < 0 {
 		at = len(grant.GetMessages())
 	}
-	grant.Messages = slices.Insert(grant.GetMessages(), at, e.inbox.take(due, horizon)...)
+	grant.Messages = slices.Insert(grant.GetMessages(), at, e.recordTaken(e.inbox.take(due, horizon), pb.AdvanceKind_ADVANCE_KIND_POLL)...)
 	e.host.changed(e)
 	return e.end()
 }

@@ -26,6 +26,7 @@ type Host struct {
 	store           topics.Store
 	subscribers     map[string][]*subscription
 	retention       retention
+	recording       recording
 	everyoneListens bool // one that declared no channels has published
 
 	// These last one epoch.
@@ -54,6 +55,7 @@ func NewHost(memory int64, departed func(name string) (departed, sure bool)) *Ho
 func (h *Host) Add(id uint32, join *pb.Join, newModule ModuleMaker) *Endpoint {
 	e := New(join, newModule)
 	e.id, e.host, e.numbers, h.byID[id] = id, h, &h.numbers, e
+	e.recorded = h.Records(e.name) && !join.GetObserver()
 	return e
 }
 

@@ -54,6 +54,9 @@ func (e *Endpoint) pieces() []*pb.EndpointState {
 	standing := e.rules.Standing()
 	lost, _ := e.gap()
 	standing.State.Horizon, standing.LostNs = wire.FromBound(e.inbox.horizon), int64(lost)
+	if e.recorded {
+		standing.Sequence = e.host.recording.sequence
+	}
 	pieces, weight := []*pb.EndpointState{{Standing: standing}}, weigh(standing.GetObjects())
 	room := func(m *pb.Message) *pb.EndpointState {
 		if weight += m.Weight(); weight > pieceWeight {
@@ -112,6 +115,9 @@ func (e *Endpoint) restore(piece []byte) {
 		if lost := time.Duration(standing.GetLostNs()); lost > store.Lost {
 			store.Lost, store.LostNumber = lost, e.number()
 		}
+	}
+	if e.recorded {
+		e.host.recording.sequence = max(e.host.recording.sequence, standing.GetSequence())
 	}
 	for _, m := range state.GetObjects() {
 		store.Settle(topics.Entry{Message: m})

@@ -8,8 +8,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain
 from types import TracebackType
 
+from .capabilities import check_daemon
 from .clock import FOREVER, nanoseconds
 from .errors import ClosedError, Error, LimitError, decode_error
+from .figures import Figures
 from .message import (
     MAX_PAYLOAD, Action, Grant, Message, Outlook, Parcel, decode_message, encode_channels, encode_message, encode_names,
 )
@@ -48,6 +50,7 @@ class Federate:
         self.tally = pb.Tally()
         """What has become of its messages to named federates, as of its last `query` or its `resign`."""
         self._session = session
+        self._figures = Figures(name)
         self._outbox = Outbox(session)
         self._steps = Steps(session, self._outbox)
         weakref.finalize(self, self._outbox.report)  # which also runs when the program exits
@@ -176,6 +179,11 @@ class Federate:
     def progress(self, time: int, work: int) -> None:
         """Tells the daemon how far this federate is, for its status. Work is in any unit."""
         self._session.tell(rti_pb2.SessionRequest(progress=rti_pb2.Progress(time_ns=nanoseconds(time), work=work)))
+
+    def report(self, name: str, value: float, unit: str = "") -> None:
+        """Gives the run a named figure for its summary.json, in place of any earlier one of that name."""
+        check_daemon(self.name, ["figures"], self.daemon_capabilities)
+        self._session.tell(self._figures.request(name, value, unit))
 
     def post(self, to: str, data: bytes) -> None:
         """Sends bulk data of any size, such as results, outside simulated time."""

@@ -75,7 +75,7 @@ func (m *monitor) request(r *pb.SessionRequest) (alone bool) {
 		m.trouble = cmp.Or(m.trouble, fmt.Sprintf("federate %q gave up: %.1000s", m.join.GetName(), r.GetAbort().GetReason()))
 		m.pass(ruleResign)
 	}
-	if m.join == nil || !answered(r) && r.GetStep() == nil && r.GetParcel() == nil && r.GetSave() == nil {
+	if m.join == nil || !answered(r) && r.GetStep() == nil && r.GetParcel() == nil && r.GetSave() == nil && r.GetFigure() == nil {
 		return false
 	}
 	m.pass(ruleForm)

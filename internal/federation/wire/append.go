@@ -13,7 +13,7 @@ import (
 // Plain steps and grants are nearly all of a hosted federate's traffic, so they are encoded and decoded
 // by hand. The protobuf library has all else, and these too if the protocol has fields that this code lacks.
 var byHand = fields(&pb.SessionRequest{}) == 3 && fields(&pb.SessionResponse{}) == 3 &&
-	fields(&pb.Step{}) == 8 && fields(&pb.Advance{}) == 3 && fields(&pb.Grant{}) == 10 && fields(&pb.Message{}) == 11
+	fields(&pb.Step{}) == 8 && fields(&pb.Advance{}) == 3 && fields(&pb.Grant{}) == 10 && fields(&pb.Message{}) == 12
 
 // fields counts those outside any oneof.
 func fields(m proto.Message) int {
@@ -39,6 +39,7 @@ const (
 
 	tagFrom, tagTo, tagTime, tagPayload  = 1<<3 | delimited, 2<<3 | delimited, 3<<3 | varint, 4<<3 | delimited
 	tagEvents, tagTopic, tagReceiveOrder = 5<<3 | varint, 6<<3 | delimited, 7<<3 | varint
+	tagSequence                          = 14<<3 | varint
 )
 
 // Append encodes a message at the end of data.
@@ -127,7 +128,7 @@ func messagesSize(messages []*pb.Message) (size int, plain bool) {
 }
 
 func messageSize(m *pb.Message) int {
-	return bytesSize(len(m.From)) + bytesSize(len(m.To)) + varintSize(uint64(m.TimeNs)) + bytesSize(len(m.Payload)) +
+	return varintSize(m.Sequence) + bytesSize(len(m.From)) + bytesSize(len(m.To)) + varintSize(uint64(m.TimeNs)) + bytesSize(len(m.Payload)) +
 		varintSize(uint64(m.Events)) + bytesSize(len(m.Topic)) + varintSize(protowire.EncodeBool(m.ReceiveOrder))
 }
 
@@ -141,6 +142,7 @@ func appendMessages(data []byte, tag byte, messages []*pb.Message) []byte {
 		data = appendVarint(data, tagEvents, uint64(m.Events))
 		data = appendBytes(data, tagTopic, m.Topic)
 		data = appendVarint(data, tagReceiveOrder, protowire.EncodeBool(m.ReceiveOrder))
+		data = appendVarint(data, tagSequence, m.Sequence)
 	}
 	return data
 }

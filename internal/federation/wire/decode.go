@@ -100,6 +100,7 @@ type run struct {
 	receiveOrder    bool
 
 	payloads      [longestRun][]byte
+	sequences     [longestRun]uint64
 	length, bytes int
 }
 
@@ -117,6 +118,7 @@ func (r *reader) messages(tag byte) (messages []*pb.Message, ok bool) {
 		m := reader(r.bytes(tag))
 		from, to, time, payload := m.bytes(tagFrom), m.bytes(tagTo), m.varint(tagTime), m.bytes(tagPayload)
 		events, topic, receiveOrder := m.varint(tagEvents), m.bytes(tagTopic), m.varint(tagReceiveOrder) != 0
+		sequence := m.varint(tagSequence)
 		if len(m) > 0 {
 			return nil, false
 		}
@@ -129,6 +131,7 @@ func (r *reader) messages(tag byte) (messages []*pb.Message, ok bool) {
 			}
 		}
 		run.payloads[run.length] = payload
+		run.sequences[run.length] = sequence
 		run.length, run.bytes = run.length+1, run.bytes+len(payload)
 	}
 	return run.allocate(messages), true
@@ -153,6 +156,7 @@ func (r *run) allocate(messages []*pb.Message) []*pb.Message {
 	for i := range block {
 		m := &block[i]
 		m.From, m.To, m.Topic, m.TimeNs, m.Events, m.ReceiveOrder = r.from, r.to, r.topic, int64(r.time), uint32(r.events), r.receiveOrder
+		m.Sequence = r.sequences[i]
 		if start := len(payloads); len(r.payloads[i]) > 0 {
 			payloads = append(payloads, r.payloads[i]...)
 			m.Payload = payloads[start:len(payloads):len(payloads)]

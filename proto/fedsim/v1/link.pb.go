@@ -1296,8 +1296,10 @@ type Standing struct {
 	// Messages for times before this had been dropped while it did not subscribe to them.
 	LostNs int64 `protobuf:"varint,6,opt,name=lost_ns,json=lostNs,proto3" json:"lost_ns,omitempty"`
 	// How many rounds of an iteration it had had at its clock, and what its waiting request said.
-	Rounds        uint32 `protobuf:"varint,7,opt,name=rounds,proto3" json:"rounds,omitempty"`
-	Converged     bool   `protobuf:"varint,8,opt,name=converged,proto3" json:"converged,omitempty"`
+	Rounds    uint32 `protobuf:"varint,7,opt,name=rounds,proto3" json:"rounds,omitempty"`
+	Converged bool   `protobuf:"varint,8,opt,name=converged,proto3" json:"converged,omitempty"`
+	// The highest Message.sequence so far.
+	Sequence      uint64 `protobuf:"varint,20,opt,name=sequence,proto3" json:"sequence,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1386,6 +1388,13 @@ func (x *Standing) GetConverged() bool {
 		return x.Converged
 	}
 	return false
+}
+
+func (x *Standing) GetSequence() uint64 {
+	if x != nil {
+		return x.Sequence
+	}
+	return 0
 }
 
 // A Member is one federate of a Roster.
@@ -2184,7 +2193,7 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\n" +
 	"discovered\x18\x03 \x03(\v2\x12.fedsim.v1.MessageR\n" +
 	"discovered\x12,\n" +
-	"\aobjects\x18\x04 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\"\x93\x02\n" +
+	"\aobjects\x18\x04 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\"\xaf\x02\n" +
 	"\bStanding\x12,\n" +
 	"\x05state\x18\x01 \x01(\v2\x16.fedsim.v1.MemberStateR\x05state\x12&\n" +
 	"\x05clock\x18\x02 \x01(\v2\x10.fedsim.v1.BoundR\x05clock\x12\x16\n" +
@@ -2193,7 +2202,8 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\tadvancing\x18\x05 \x01(\bR\tadvancing\x12\x17\n" +
 	"\alost_ns\x18\x06 \x01(\x03R\x06lostNs\x12\x16\n" +
 	"\x06rounds\x18\a \x01(\rR\x06rounds\x12\x1c\n" +
-	"\tconverged\x18\b \x01(\bR\tconverged\"\xb0\x02\n" +
+	"\tconverged\x18\b \x01(\bR\tconverged\x12\x1a\n" +
+	"\bsequence\x18\x14 \x01(\x04R\bsequence\"\xb0\x02\n" +
 	"\x06Member\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\rR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +

@@ -17,6 +17,7 @@ const (
 	MaxStep      = 40 << 20 // bytes in one [Step], by [Message.Weight]
 	MaxTopics    = 1 << 16  // that one federate subscribes to
 	MaxObjects   = 32 << 20 // bytes of one federate's objects and their updates for later times
+	MaxFigures   = 1024     // names that one federate reports
 
 	MaxCapabilities   = 32 // in each list of a [Join]
 	MaxCapabilityName = 64 // bytes
@@ -46,6 +47,12 @@ const (
 	CapabilityFresh            = "fresh"
 	CapabilityInlets           = "inlets"
 	CapabilityNotSynchronizing = "not-synchronizing"
+	// CapabilityFigures and CapabilityRecording are of the daemon alone. It passes each [Figure], and
+	// each [Delivery], to the federate that gave a [Recording].
+	CapabilityFigures   = "figures"
+	CapabilityRecording = "recording"
+	// CapabilityRecordable is of a client. It is [CapabilityHostable] for a federation that records its messages.
+	CapabilityRecordable = "recordable"
 )
 
 // Errorf returns an error that refuses one request.

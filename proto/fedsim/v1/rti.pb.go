@@ -20,7 +20,7 @@
 //
 //   Every client      SessionRequest, SessionResponse, Join, Joined, Resign and Resigned; with
 //                     time.proto for steps and grants, and error.proto.
-//   If you want them  Synchronize, Synchronized, Abort, Parcel, Progress, Save and Snapshot.
+//   If you want them  Synchronize, Synchronized, Abort, Parcel, Progress, Figure, Save and Snapshot.
 //   Administration    The calls other than Session, with their requests and responses.
 //   Not yours         The fields envelope, control and report, and a Join's link_address,
 //                     local_link_address, link_key and cores. They are for direct endpoints, which
@@ -173,6 +173,7 @@ type SessionRequest struct {
 	//	*SessionRequest_Save
 	//	*SessionRequest_Task
 	//	*SessionRequest_Report
+	//	*SessionRequest_Figure
 	Request isSessionRequest_Request `protobuf_oneof:"request"`
 	// Only in a session that can be resumed. See Pulse.
 	Number        uint64 `protobuf:"varint,11,opt,name=number,proto3" json:"number,omitempty"`
@@ -327,6 +328,15 @@ func (x *SessionRequest) GetReport() *EndpointReport {
 	return nil
 }
 
+func (x *SessionRequest) GetFigure() *Figure {
+	if x != nil {
+		if x, ok := x.Request.(*SessionRequest_Figure); ok {
+			return x.Figure
+		}
+	}
+	return nil
+}
+
 func (x *SessionRequest) GetNumber() uint64 {
 	if x != nil {
 		return x.Number
@@ -404,6 +414,10 @@ type SessionRequest_Report struct {
 	Report *EndpointReport `protobuf:"bytes,15,opt,name=report,proto3,oneof"`
 }
 
+type SessionRequest_Figure struct {
+	Figure *Figure `protobuf:"bytes,20,opt,name=figure,proto3,oneof"`
+}
+
 func (*SessionRequest_Join) isSessionRequest_Request() {}
 
 func (*SessionRequest_Step) isSessionRequest_Request() {}
@@ -428,6 +442,8 @@ func (*SessionRequest_Task) isSessionRequest_Request() {}
 
 func (*SessionRequest_Report) isSessionRequest_Request() {}
 
+func (*SessionRequest_Figure) isSessionRequest_Request() {}
+
 // SessionResponse goes from the daemon to a federate.
 type SessionResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -443,6 +459,7 @@ type SessionResponse struct {
 	//	*SessionResponse_Envelope
 	//	*SessionResponse_Control
 	//	*SessionResponse_Snapshot
+	//	*SessionResponse_Records
 	Response isSessionResponse_Response `protobuf_oneof:"response"`
 	// Only in a session that can be resumed. See Pulse.
 	Number        uint64 `protobuf:"varint,11,opt,name=number,proto3" json:"number,omitempty"`
@@ -579,6 +596,15 @@ func (x *SessionResponse) GetSnapshot() *Parcel {
 	return nil
 }
 
+func (x *SessionResponse) GetRecords() *Records {
+	if x != nil {
+		if x, ok := x.Response.(*SessionResponse_Records); ok {
+			return x.Records
+		}
+	}
+	return nil
+}
+
 func (x *SessionResponse) GetNumber() uint64 {
 	if x != nil {
 		return x.Number
@@ -646,6 +672,11 @@ type SessionResponse_Snapshot struct {
 	Snapshot *Parcel `protobuf:"bytes,10,opt,name=snapshot,proto3,oneof"`
 }
 
+type SessionResponse_Records struct {
+	// Only to the recorder.
+	Records *Records `protobuf:"bytes,20,opt,name=records,proto3,oneof"`
+}
+
 func (*SessionResponse_Joined) isSessionResponse_Response() {}
 
 func (*SessionResponse_Grant) isSessionResponse_Response() {}
@@ -665,6 +696,8 @@ func (*SessionResponse_Envelope) isSessionResponse_Response() {}
 func (*SessionResponse_Control) isSessionResponse_Response() {}
 
 func (*SessionResponse_Snapshot) isSessionResponse_Response() {}
+
+func (*SessionResponse_Records) isSessionResponse_Response() {}
 
 // Join enters a federation, creating it if it does not exist. Federates may join in any order, and
 // after time has started.
@@ -741,7 +774,8 @@ type Join struct {
 	// checkpoint and at no synchronization point, does not regulate, sends nothing, and may be lost.
 	// It hears what anyone publishes, whatever channels they declared. The terms that it gives are
 	// checked, and bind nobody. Look for the capability "observers" in Joined.capabilities.
-	Observer      bool `protobuf:"varint,40,opt,name=observer,proto3" json:"observer,omitempty"`
+	Observer      bool       `protobuf:"varint,40,opt,name=observer,proto3" json:"observer,omitempty"`
+	Recording     *Recording `protobuf:"bytes,45,opt,name=recording,proto3" json:"recording,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -977,6 +1011,13 @@ func (x *Join) GetObserver() bool {
 		return x.Observer
 	}
 	return false
+}
+
+func (x *Join) GetRecording() *Recording {
+	if x != nil {
+		return x.Recording
+	}
+	return nil
 }
 
 // An Inlet says that messages from one federate cross a link with a known delay, which that federate
@@ -1709,6 +1750,281 @@ func (x *Parcel) GetMore() bool {
 	return false
 }
 
+// A Figure is a named result, such as an overshoot. It has no answer, and needs the daemon's
+// capability "figures". A later one of the same name replaces it. With no recorder it is dropped.
+type Figure struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// 1 to 255 bytes. A federate may use 1,024 names.
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// It may be NaN or infinite.
+	Value float64 `protobuf:"fixed64,2,opt,name=value,proto3" json:"value,omitempty"`
+	// At most 255 bytes. It may be empty.
+	Unit string `protobuf:"bytes,3,opt,name=unit,proto3" json:"unit,omitempty"`
+	// The RTI fills it in.
+	Federate      string `protobuf:"bytes,4,opt,name=federate,proto3" json:"federate,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Figure) Reset() {
+	*x = Figure{}
+	mi := &file_fedsim_v1_rti_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Figure) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Figure) ProtoMessage() {}
+
+func (x *Figure) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_rti_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Figure.ProtoReflect.Descriptor instead.
+func (*Figure) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *Figure) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Figure) GetValue() float64 {
+	if x != nil {
+		return x.Value
+	}
+	return 0
+}
+
+func (x *Figure) GetUnit() string {
+	if x != nil {
+		return x.Unit
+	}
+	return ""
+}
+
+func (x *Figure) GetFederate() string {
+	if x != nil {
+		return x.Federate
+	}
+	return ""
+}
+
+// Recording makes a federate its federation's recorder, which is sent Records. There is at most one,
+// and it must join before time starts.
+type Recording struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Record deliveries as well as figures. The daemon then hosts the endpoint of every federate that
+	// is not exempt, and admits none that won't let it. It needs the daemon's capability "recording".
+	Messages bool `protobuf:"varint,1,opt,name=messages,proto3" json:"messages,omitempty"`
+	// The federates whose messages to each other are not recorded, such as the ranks of a network.
+	// What others send to their aliases is recorded when it is sent.
+	Exempt []string `protobuf:"bytes,2,rep,name=exempt,proto3" json:"exempt,omitempty"`
+	// For some federates, the alias of an exempt one that takes all that they publish.
+	Gateways      map[string]string `protobuf:"bytes,3,rep,name=gateways,proto3" json:"gateways,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Recording) Reset() {
+	*x = Recording{}
+	mi := &file_fedsim_v1_rti_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Recording) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Recording) ProtoMessage() {}
+
+func (x *Recording) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_rti_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Recording.ProtoReflect.Descriptor instead.
+func (*Recording) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *Recording) GetMessages() bool {
+	if x != nil {
+		return x.Messages
+	}
+	return false
+}
+
+func (x *Recording) GetExempt() []string {
+	if x != nil {
+		return x.Exempt
+	}
+	return nil
+}
+
+func (x *Recording) GetGateways() map[string]string {
+	if x != nil {
+		return x.Gateways
+	}
+	return nil
+}
+
+// Records go to the recorder. All that came before a Synchronized or a Snapshot are sent ahead of it.
+type Records struct {
+	state      protoimpl.MessageState `protogen:"open.v1"`
+	Deliveries []*Delivery            `protobuf:"bytes,1,rep,name=deliveries,proto3" json:"deliveries,omitempty"`
+	Figures    []*Figure              `protobuf:"bytes,2,rep,name=figures,proto3" json:"figures,omitempty"`
+	// If positive, these and all earlier Records are what the checkpoint with this Snapshot.number covers.
+	Checkpoint uint64 `protobuf:"varint,3,opt,name=checkpoint,proto3" json:"checkpoint,omitempty"`
+	// The aliases of recorded federates that have just joined, each with its owner's name.
+	Owners        map[string]string `protobuf:"bytes,4,rep,name=owners,proto3" json:"owners,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Records) Reset() {
+	*x = Records{}
+	mi := &file_fedsim_v1_rti_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Records) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Records) ProtoMessage() {}
+
+func (x *Records) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_rti_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Records.ProtoReflect.Descriptor instead.
+func (*Records) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *Records) GetDeliveries() []*Delivery {
+	if x != nil {
+		return x.Deliveries
+	}
+	return nil
+}
+
+func (x *Records) GetFigures() []*Figure {
+	if x != nil {
+		return x.Figures
+	}
+	return nil
+}
+
+func (x *Records) GetCheckpoint() uint64 {
+	if x != nil {
+		return x.Checkpoint
+	}
+	return 0
+}
+
+func (x *Records) GetOwners() map[string]string {
+	if x != nil {
+		return x.Owners
+	}
+	return nil
+}
+
+// A Delivery is one message, as it was sent, and one receiver of it.
+type Delivery struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Message *Message               `protobuf:"bytes,1,opt,name=message,proto3" json:"message,omitempty"`
+	// The name or alias that got it.
+	To string `protobuf:"bytes,2,opt,name=to,proto3" json:"to,omitempty"`
+	// The receiver may never reach its time: it came with a window, or is for an exempt federate.
+	Ahead         bool `protobuf:"varint,3,opt,name=ahead,proto3" json:"ahead,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Delivery) Reset() {
+	*x = Delivery{}
+	mi := &file_fedsim_v1_rti_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Delivery) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Delivery) ProtoMessage() {}
+
+func (x *Delivery) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_rti_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Delivery.ProtoReflect.Descriptor instead.
+func (*Delivery) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *Delivery) GetMessage() *Message {
+	if x != nil {
+		return x.Message
+	}
+	return nil
+}
+
+func (x *Delivery) GetTo() string {
+	if x != nil {
+		return x.To
+	}
+	return ""
+}
+
+func (x *Delivery) GetAhead() bool {
+	if x != nil {
+		return x.Ahead
+	}
+	return false
+}
+
 // CreateFederationRequest gives a federation's terms, which mean what they do in a Join.
 type CreateFederationRequest struct {
 	state          protoimpl.MessageState `protogen:"open.v1"`
@@ -1724,7 +2040,7 @@ type CreateFederationRequest struct {
 
 func (x *CreateFederationRequest) Reset() {
 	*x = CreateFederationRequest{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[14]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1736,7 +2052,7 @@ func (x *CreateFederationRequest) String() string {
 func (*CreateFederationRequest) ProtoMessage() {}
 
 func (x *CreateFederationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[14]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1749,7 +2065,7 @@ func (x *CreateFederationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CreateFederationRequest.ProtoReflect.Descriptor instead.
 func (*CreateFederationRequest) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{14}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *CreateFederationRequest) GetFederation() string {
@@ -1805,7 +2121,7 @@ type CreateFederationResponse struct {
 
 func (x *CreateFederationResponse) Reset() {
 	*x = CreateFederationResponse{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[15]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1817,7 +2133,7 @@ func (x *CreateFederationResponse) String() string {
 func (*CreateFederationResponse) ProtoMessage() {}
 
 func (x *CreateFederationResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[15]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1830,7 +2146,7 @@ func (x *CreateFederationResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CreateFederationResponse.ProtoReflect.Descriptor instead.
 func (*CreateFederationResponse) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{15}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *CreateFederationResponse) GetError() *Error {
@@ -1852,7 +2168,7 @@ type DestroyFederationRequest struct {
 
 func (x *DestroyFederationRequest) Reset() {
 	*x = DestroyFederationRequest{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[16]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1864,7 +2180,7 @@ func (x *DestroyFederationRequest) String() string {
 func (*DestroyFederationRequest) ProtoMessage() {}
 
 func (x *DestroyFederationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[16]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1877,7 +2193,7 @@ func (x *DestroyFederationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DestroyFederationRequest.ProtoReflect.Descriptor instead.
 func (*DestroyFederationRequest) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{16}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *DestroyFederationRequest) GetFederation() string {
@@ -1905,7 +2221,7 @@ type DestroyFederationResponse struct {
 
 func (x *DestroyFederationResponse) Reset() {
 	*x = DestroyFederationResponse{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[17]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1917,7 +2233,7 @@ func (x *DestroyFederationResponse) String() string {
 func (*DestroyFederationResponse) ProtoMessage() {}
 
 func (x *DestroyFederationResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[17]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1930,7 +2246,7 @@ func (x *DestroyFederationResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DestroyFederationResponse.ProtoReflect.Descriptor instead.
 func (*DestroyFederationResponse) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{17}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *DestroyFederationResponse) GetError() *Error {
@@ -1944,7 +2260,7 @@ var File_fedsim_v1_rti_proto protoreflect.FileDescriptor
 
 const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\n" +
-	"\x13fedsim/v1/rti.proto\x12\tfedsim.v1\x1a\x15fedsim/v1/error.proto\x1a\x14fedsim/v1/link.proto\x1a\x16fedsim/v1/status.proto\x1a\x14fedsim/v1/time.proto\"\x9e\x05\n" +
+	"\x13fedsim/v1/rti.proto\x12\tfedsim.v1\x1a\x15fedsim/v1/error.proto\x1a\x14fedsim/v1/link.proto\x1a\x16fedsim/v1/status.proto\x1a\x14fedsim/v1/time.proto\"\xcb\x05\n" +
 	"\x0eSessionRequest\x12%\n" +
 	"\x04join\x18\x01 \x01(\v2\x0f.fedsim.v1.JoinH\x00R\x04join\x12%\n" +
 	"\x04step\x18\x02 \x01(\v2\x0f.fedsim.v1.StepH\x00R\x04step\x12:\n" +
@@ -1958,11 +2274,12 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\x04save\x18\n" +
 	" \x01(\v2\x0f.fedsim.v1.SaveH\x00R\x04save\x12%\n" +
 	"\x04task\x18\x0e \x01(\v2\x0f.fedsim.v1.TaskH\x00R\x04task\x123\n" +
-	"\x06report\x18\x0f \x01(\v2\x19.fedsim.v1.EndpointReportH\x00R\x06report\x12\x16\n" +
+	"\x06report\x18\x0f \x01(\v2\x19.fedsim.v1.EndpointReportH\x00R\x06report\x12+\n" +
+	"\x06figure\x18\x14 \x01(\v2\x11.fedsim.v1.FigureH\x00R\x06figure\x12\x16\n" +
 	"\x06number\x18\v \x01(\x04R\x06number\x12\x1a\n" +
 	"\breceived\x18\f \x01(\x04R\breceived\x12&\n" +
 	"\x05pulse\x18\r \x01(\v2\x10.fedsim.v1.PulseR\x05pulseB\t\n" +
-	"\arequest\"\xe6\x04\n" +
+	"\arequest\"\x96\x05\n" +
 	"\x0fSessionResponse\x12+\n" +
 	"\x06joined\x18\x01 \x01(\v2\x11.fedsim.v1.JoinedH\x00R\x06joined\x12(\n" +
 	"\x05grant\x18\x02 \x01(\v2\x10.fedsim.v1.GrantH\x00R\x05grant\x12=\n" +
@@ -1976,12 +2293,13 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\benvelope\x18\b \x01(\v2\x13.fedsim.v1.EnvelopeH\x00R\benvelope\x12.\n" +
 	"\acontrol\x18\t \x01(\v2\x12.fedsim.v1.ControlH\x00R\acontrol\x12/\n" +
 	"\bsnapshot\x18\n" +
-	" \x01(\v2\x11.fedsim.v1.ParcelH\x00R\bsnapshot\x12\x16\n" +
+	" \x01(\v2\x11.fedsim.v1.ParcelH\x00R\bsnapshot\x12.\n" +
+	"\arecords\x18\x14 \x01(\v2\x12.fedsim.v1.RecordsH\x00R\arecords\x12\x16\n" +
 	"\x06number\x18\v \x01(\x04R\x06number\x12\x1a\n" +
 	"\breceived\x18\f \x01(\x04R\breceived\x12&\n" +
 	"\x05pulse\x18\r \x01(\v2\x10.fedsim.v1.PulseR\x05pulseB\n" +
 	"\n" +
-	"\bresponse\"\xfd\a\n" +
+	"\bresponse\"\xb1\b\n" +
 	"\x04Join\x12)\n" +
 	"\x10protocol_version\x18\x01 \x01(\rR\x0fprotocolVersion\x12\x1e\n" +
 	"\n" +
@@ -2017,7 +2335,8 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\x05fresh\x18  \x01(\bR\x05fresh\x12+\n" +
 	"\x11not_synchronizing\x18! \x01(\bR\x10notSynchronizing\x12(\n" +
 	"\x06inlets\x18\" \x03(\v2\x10.fedsim.v1.InletR\x06inlets\x12\x1a\n" +
-	"\bobserver\x18( \x01(\bR\bobserver\"F\n" +
+	"\bobserver\x18( \x01(\bR\bobserver\x122\n" +
+	"\trecording\x18- \x01(\v2\x14.fedsim.v1.RecordingR\trecording\"F\n" +
 	"\x05Inlet\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\tR\x04from\x12\x0e\n" +
 	"\x02to\x18\x02 \x01(\tR\x02to\x12\x19\n" +
@@ -2062,7 +2381,35 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\x06Parcel\x12\x12\n" +
 	"\x04peer\x18\x01 \x01(\tR\x04peer\x12\x12\n" +
 	"\x04data\x18\x02 \x01(\fR\x04data\x12\x12\n" +
-	"\x04more\x18\x03 \x01(\bR\x04more\"\x90\x02\n" +
+	"\x04more\x18\x03 \x01(\bR\x04more\"b\n" +
+	"\x06Figure\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value\x12\x12\n" +
+	"\x04unit\x18\x03 \x01(\tR\x04unit\x12\x1a\n" +
+	"\bfederate\x18\x04 \x01(\tR\bfederate\"\xbc\x01\n" +
+	"\tRecording\x12\x1a\n" +
+	"\bmessages\x18\x01 \x01(\bR\bmessages\x12\x16\n" +
+	"\x06exempt\x18\x02 \x03(\tR\x06exempt\x12>\n" +
+	"\bgateways\x18\x03 \x03(\v2\".fedsim.v1.Recording.GatewaysEntryR\bgateways\x1a;\n" +
+	"\rGatewaysEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xfe\x01\n" +
+	"\aRecords\x123\n" +
+	"\n" +
+	"deliveries\x18\x01 \x03(\v2\x13.fedsim.v1.DeliveryR\n" +
+	"deliveries\x12+\n" +
+	"\afigures\x18\x02 \x03(\v2\x11.fedsim.v1.FigureR\afigures\x12\x1e\n" +
+	"\n" +
+	"checkpoint\x18\x03 \x01(\x04R\n" +
+	"checkpoint\x126\n" +
+	"\x06owners\x18\x04 \x03(\v2\x1e.fedsim.v1.Records.OwnersEntryR\x06owners\x1a9\n" +
+	"\vOwnersEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"^\n" +
+	"\bDelivery\x12,\n" +
+	"\amessage\x18\x01 \x01(\v2\x12.fedsim.v1.MessageR\amessage\x12\x0e\n" +
+	"\x02to\x18\x02 \x01(\tR\x02to\x12\x14\n" +
+	"\x05ahead\x18\x03 \x01(\bR\x05ahead\"\x90\x02\n" +
 	"\x17CreateFederationRequest\x12\x1e\n" +
 	"\n" +
 	"federation\x18\x01 \x01(\tR\n" +
@@ -2111,7 +2458,7 @@ func file_fedsim_v1_rti_proto_rawDescGZIP() []byte {
 }
 
 var file_fedsim_v1_rti_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_fedsim_v1_rti_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
+var file_fedsim_v1_rti_proto_msgTypes = make([]protoimpl.MessageInfo, 24)
 var file_fedsim_v1_rti_proto_goTypes = []any{
 	(Keeping)(0),                      // 0: fedsim.v1.Keeping
 	(LostPolicy)(0),                   // 1: fedsim.v1.LostPolicy
@@ -2129,76 +2476,90 @@ var file_fedsim_v1_rti_proto_goTypes = []any{
 	(*Abort)(nil),                     // 13: fedsim.v1.Abort
 	(*Progress)(nil),                  // 14: fedsim.v1.Progress
 	(*Parcel)(nil),                    // 15: fedsim.v1.Parcel
-	(*CreateFederationRequest)(nil),   // 16: fedsim.v1.CreateFederationRequest
-	(*CreateFederationResponse)(nil),  // 17: fedsim.v1.CreateFederationResponse
-	(*DestroyFederationRequest)(nil),  // 18: fedsim.v1.DestroyFederationRequest
-	(*DestroyFederationResponse)(nil), // 19: fedsim.v1.DestroyFederationResponse
-	(*Step)(nil),                      // 20: fedsim.v1.Step
-	(*Envelope)(nil),                  // 21: fedsim.v1.Envelope
-	(*Control)(nil),                   // 22: fedsim.v1.Control
-	(*Task)(nil),                      // 23: fedsim.v1.Task
-	(*EndpointReport)(nil),            // 24: fedsim.v1.EndpointReport
-	(*Pulse)(nil),                     // 25: fedsim.v1.Pulse
-	(*Grant)(nil),                     // 26: fedsim.v1.Grant
-	(*Error)(nil),                     // 27: fedsim.v1.Error
-	(*Deliveries)(nil),                // 28: fedsim.v1.Deliveries
-	(*TimeManagement)(nil),            // 29: fedsim.v1.TimeManagement
-	(*Channel)(nil),                   // 30: fedsim.v1.Channel
-	(*Message)(nil),                   // 31: fedsim.v1.Message
-	(*Tally)(nil),                     // 32: fedsim.v1.Tally
-	(*StatusRequest)(nil),             // 33: fedsim.v1.StatusRequest
-	(*StatusResponse)(nil),            // 34: fedsim.v1.StatusResponse
+	(*Figure)(nil),                    // 16: fedsim.v1.Figure
+	(*Recording)(nil),                 // 17: fedsim.v1.Recording
+	(*Records)(nil),                   // 18: fedsim.v1.Records
+	(*Delivery)(nil),                  // 19: fedsim.v1.Delivery
+	(*CreateFederationRequest)(nil),   // 20: fedsim.v1.CreateFederationRequest
+	(*CreateFederationResponse)(nil),  // 21: fedsim.v1.CreateFederationResponse
+	(*DestroyFederationRequest)(nil),  // 22: fedsim.v1.DestroyFederationRequest
+	(*DestroyFederationResponse)(nil), // 23: fedsim.v1.DestroyFederationResponse
+	nil,                               // 24: fedsim.v1.Recording.GatewaysEntry
+	nil,                               // 25: fedsim.v1.Records.OwnersEntry
+	(*Step)(nil),                      // 26: fedsim.v1.Step
+	(*Envelope)(nil),                  // 27: fedsim.v1.Envelope
+	(*Control)(nil),                   // 28: fedsim.v1.Control
+	(*Task)(nil),                      // 29: fedsim.v1.Task
+	(*EndpointReport)(nil),            // 30: fedsim.v1.EndpointReport
+	(*Pulse)(nil),                     // 31: fedsim.v1.Pulse
+	(*Grant)(nil),                     // 32: fedsim.v1.Grant
+	(*Error)(nil),                     // 33: fedsim.v1.Error
+	(*Deliveries)(nil),                // 34: fedsim.v1.Deliveries
+	(*TimeManagement)(nil),            // 35: fedsim.v1.TimeManagement
+	(*Channel)(nil),                   // 36: fedsim.v1.Channel
+	(*Message)(nil),                   // 37: fedsim.v1.Message
+	(*Tally)(nil),                     // 38: fedsim.v1.Tally
+	(*StatusRequest)(nil),             // 39: fedsim.v1.StatusRequest
+	(*StatusResponse)(nil),            // 40: fedsim.v1.StatusResponse
 }
 var file_fedsim_v1_rti_proto_depIdxs = []int32{
 	4,  // 0: fedsim.v1.SessionRequest.join:type_name -> fedsim.v1.Join
-	20, // 1: fedsim.v1.SessionRequest.step:type_name -> fedsim.v1.Step
+	26, // 1: fedsim.v1.SessionRequest.step:type_name -> fedsim.v1.Step
 	9,  // 2: fedsim.v1.SessionRequest.synchronize:type_name -> fedsim.v1.Synchronize
 	11, // 3: fedsim.v1.SessionRequest.resign:type_name -> fedsim.v1.Resign
 	13, // 4: fedsim.v1.SessionRequest.abort:type_name -> fedsim.v1.Abort
 	14, // 5: fedsim.v1.SessionRequest.progress:type_name -> fedsim.v1.Progress
 	15, // 6: fedsim.v1.SessionRequest.parcel:type_name -> fedsim.v1.Parcel
-	21, // 7: fedsim.v1.SessionRequest.envelope:type_name -> fedsim.v1.Envelope
-	22, // 8: fedsim.v1.SessionRequest.control:type_name -> fedsim.v1.Control
+	27, // 7: fedsim.v1.SessionRequest.envelope:type_name -> fedsim.v1.Envelope
+	28, // 8: fedsim.v1.SessionRequest.control:type_name -> fedsim.v1.Control
 	6,  // 9: fedsim.v1.SessionRequest.save:type_name -> fedsim.v1.Save
-	23, // 10: fedsim.v1.SessionRequest.task:type_name -> fedsim.v1.Task
-	24, // 11: fedsim.v1.SessionRequest.report:type_name -> fedsim.v1.EndpointReport
-	25, // 12: fedsim.v1.SessionRequest.pulse:type_name -> fedsim.v1.Pulse
-	8,  // 13: fedsim.v1.SessionResponse.joined:type_name -> fedsim.v1.Joined
-	26, // 14: fedsim.v1.SessionResponse.grant:type_name -> fedsim.v1.Grant
-	10, // 15: fedsim.v1.SessionResponse.synchronized:type_name -> fedsim.v1.Synchronized
-	12, // 16: fedsim.v1.SessionResponse.resigned:type_name -> fedsim.v1.Resigned
-	27, // 17: fedsim.v1.SessionResponse.error:type_name -> fedsim.v1.Error
-	28, // 18: fedsim.v1.SessionResponse.deliveries:type_name -> fedsim.v1.Deliveries
-	15, // 19: fedsim.v1.SessionResponse.parcel:type_name -> fedsim.v1.Parcel
-	21, // 20: fedsim.v1.SessionResponse.envelope:type_name -> fedsim.v1.Envelope
-	22, // 21: fedsim.v1.SessionResponse.control:type_name -> fedsim.v1.Control
-	15, // 22: fedsim.v1.SessionResponse.snapshot:type_name -> fedsim.v1.Parcel
-	25, // 23: fedsim.v1.SessionResponse.pulse:type_name -> fedsim.v1.Pulse
-	29, // 24: fedsim.v1.Join.time_management:type_name -> fedsim.v1.TimeManagement
-	30, // 25: fedsim.v1.Join.channels:type_name -> fedsim.v1.Channel
-	1,  // 26: fedsim.v1.Join.lost_policy:type_name -> fedsim.v1.LostPolicy
-	0,  // 27: fedsim.v1.Join.keeping:type_name -> fedsim.v1.Keeping
-	5,  // 28: fedsim.v1.Join.inlets:type_name -> fedsim.v1.Inlet
-	31, // 29: fedsim.v1.Snapshot.held:type_name -> fedsim.v1.Message
-	29, // 30: fedsim.v1.Joined.time_management:type_name -> fedsim.v1.TimeManagement
-	32, // 31: fedsim.v1.Resigned.tally:type_name -> fedsim.v1.Tally
-	29, // 32: fedsim.v1.CreateFederationRequest.time_management:type_name -> fedsim.v1.TimeManagement
-	1,  // 33: fedsim.v1.CreateFederationRequest.lost_policy:type_name -> fedsim.v1.LostPolicy
-	27, // 34: fedsim.v1.CreateFederationResponse.error:type_name -> fedsim.v1.Error
-	27, // 35: fedsim.v1.DestroyFederationResponse.error:type_name -> fedsim.v1.Error
-	2,  // 36: fedsim.v1.RTIService.Session:input_type -> fedsim.v1.SessionRequest
-	33, // 37: fedsim.v1.RTIService.Status:input_type -> fedsim.v1.StatusRequest
-	16, // 38: fedsim.v1.RTIService.CreateFederation:input_type -> fedsim.v1.CreateFederationRequest
-	18, // 39: fedsim.v1.RTIService.DestroyFederation:input_type -> fedsim.v1.DestroyFederationRequest
-	3,  // 40: fedsim.v1.RTIService.Session:output_type -> fedsim.v1.SessionResponse
-	34, // 41: fedsim.v1.RTIService.Status:output_type -> fedsim.v1.StatusResponse
-	17, // 42: fedsim.v1.RTIService.CreateFederation:output_type -> fedsim.v1.CreateFederationResponse
-	19, // 43: fedsim.v1.RTIService.DestroyFederation:output_type -> fedsim.v1.DestroyFederationResponse
-	40, // [40:44] is the sub-list for method output_type
-	36, // [36:40] is the sub-list for method input_type
-	36, // [36:36] is the sub-list for extension type_name
-	36, // [36:36] is the sub-list for extension extendee
-	0,  // [0:36] is the sub-list for field type_name
+	29, // 10: fedsim.v1.SessionRequest.task:type_name -> fedsim.v1.Task
+	30, // 11: fedsim.v1.SessionRequest.report:type_name -> fedsim.v1.EndpointReport
+	16, // 12: fedsim.v1.SessionRequest.figure:type_name -> fedsim.v1.Figure
+	31, // 13: fedsim.v1.SessionRequest.pulse:type_name -> fedsim.v1.Pulse
+	8,  // 14: fedsim.v1.SessionResponse.joined:type_name -> fedsim.v1.Joined
+	32, // 15: fedsim.v1.SessionResponse.grant:type_name -> fedsim.v1.Grant
+	10, // 16: fedsim.v1.SessionResponse.synchronized:type_name -> fedsim.v1.Synchronized
+	12, // 17: fedsim.v1.SessionResponse.resigned:type_name -> fedsim.v1.Resigned
+	33, // 18: fedsim.v1.SessionResponse.error:type_name -> fedsim.v1.Error
+	34, // 19: fedsim.v1.SessionResponse.deliveries:type_name -> fedsim.v1.Deliveries
+	15, // 20: fedsim.v1.SessionResponse.parcel:type_name -> fedsim.v1.Parcel
+	27, // 21: fedsim.v1.SessionResponse.envelope:type_name -> fedsim.v1.Envelope
+	28, // 22: fedsim.v1.SessionResponse.control:type_name -> fedsim.v1.Control
+	15, // 23: fedsim.v1.SessionResponse.snapshot:type_name -> fedsim.v1.Parcel
+	18, // 24: fedsim.v1.SessionResponse.records:type_name -> fedsim.v1.Records
+	31, // 25: fedsim.v1.SessionResponse.pulse:type_name -> fedsim.v1.Pulse
+	35, // 26: fedsim.v1.Join.time_management:type_name -> fedsim.v1.TimeManagement
+	36, // 27: fedsim.v1.Join.channels:type_name -> fedsim.v1.Channel
+	1,  // 28: fedsim.v1.Join.lost_policy:type_name -> fedsim.v1.LostPolicy
+	0,  // 29: fedsim.v1.Join.keeping:type_name -> fedsim.v1.Keeping
+	5,  // 30: fedsim.v1.Join.inlets:type_name -> fedsim.v1.Inlet
+	17, // 31: fedsim.v1.Join.recording:type_name -> fedsim.v1.Recording
+	37, // 32: fedsim.v1.Snapshot.held:type_name -> fedsim.v1.Message
+	35, // 33: fedsim.v1.Joined.time_management:type_name -> fedsim.v1.TimeManagement
+	38, // 34: fedsim.v1.Resigned.tally:type_name -> fedsim.v1.Tally
+	24, // 35: fedsim.v1.Recording.gateways:type_name -> fedsim.v1.Recording.GatewaysEntry
+	19, // 36: fedsim.v1.Records.deliveries:type_name -> fedsim.v1.Delivery
+	16, // 37: fedsim.v1.Records.figures:type_name -> fedsim.v1.Figure
+	25, // 38: fedsim.v1.Records.owners:type_name -> fedsim.v1.Records.OwnersEntry
+	37, // 39: fedsim.v1.Delivery.message:type_name -> fedsim.v1.Message
+	35, // 40: fedsim.v1.CreateFederationRequest.time_management:type_name -> fedsim.v1.TimeManagement
+	1,  // 41: fedsim.v1.CreateFederationRequest.lost_policy:type_name -> fedsim.v1.LostPolicy
+	33, // 42: fedsim.v1.CreateFederationResponse.error:type_name -> fedsim.v1.Error
+	33, // 43: fedsim.v1.DestroyFederationResponse.error:type_name -> fedsim.v1.Error
+	2,  // 44: fedsim.v1.RTIService.Session:input_type -> fedsim.v1.SessionRequest
+	39, // 45: fedsim.v1.RTIService.Status:input_type -> fedsim.v1.StatusRequest
+	20, // 46: fedsim.v1.RTIService.CreateFederation:input_type -> fedsim.v1.CreateFederationRequest
+	22, // 47: fedsim.v1.RTIService.DestroyFederation:input_type -> fedsim.v1.DestroyFederationRequest
+	3,  // 48: fedsim.v1.RTIService.Session:output_type -> fedsim.v1.SessionResponse
+	40, // 49: fedsim.v1.RTIService.Status:output_type -> fedsim.v1.StatusResponse
+	21, // 50: fedsim.v1.RTIService.CreateFederation:output_type -> fedsim.v1.CreateFederationResponse
+	23, // 51: fedsim.v1.RTIService.DestroyFederation:output_type -> fedsim.v1.DestroyFederationResponse
+	48, // [48:52] is the sub-list for method output_type
+	44, // [44:48] is the sub-list for method input_type
+	44, // [44:44] is the sub-list for extension type_name
+	44, // [44:44] is the sub-list for extension extendee
+	0,  // [0:44] is the sub-list for field type_name
 }
 
 func init() { file_fedsim_v1_rti_proto_init() }
@@ -2223,6 +2584,7 @@ func file_fedsim_v1_rti_proto_init() {
 		(*SessionRequest_Save)(nil),
 		(*SessionRequest_Task)(nil),
 		(*SessionRequest_Report)(nil),
+		(*SessionRequest_Figure)(nil),
 	}
 	file_fedsim_v1_rti_proto_msgTypes[1].OneofWrappers = []any{
 		(*SessionResponse_Joined)(nil),
@@ -2235,6 +2597,7 @@ func file_fedsim_v1_rti_proto_init() {
 		(*SessionResponse_Envelope)(nil),
 		(*SessionResponse_Control)(nil),
 		(*SessionResponse_Snapshot)(nil),
+		(*SessionResponse_Records)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -2242,7 +2605,7 @@ func file_fedsim_v1_rti_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fedsim_v1_rti_proto_rawDesc), len(file_fedsim_v1_rti_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   18,
+			NumMessages:   24,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

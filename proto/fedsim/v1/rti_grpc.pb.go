@@ -20,7 +20,7 @@
 //
 //   Every client      SessionRequest, SessionResponse, Join, Joined, Resign and Resigned; with
 //                     time.proto for steps and grants, and error.proto.
-//   If you want them  Synchronize, Synchronized, Abort, Parcel, Progress, Save and Snapshot.
+//   If you want them  Synchronize, Synchronized, Abort, Parcel, Progress, Figure, Save and Snapshot.
 //   Administration    The calls other than Session, with their requests and responses.
 //   Not yours         The fields envelope, control and report, and a Join's link_address,
 //                     local_link_address, link_key and cores. They are for direct endpoints, which

@@ -502,7 +502,9 @@ type Message struct {
 	// The values that are set, which a removal has none of. Opaque to the RTI.
 	Attributes map[string][]byte `protobuf:"bytes,10,rep,name=attributes,proto3" json:"attributes,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	// In place of a payload. Its sender and its receivers need the capability "values".
-	Value         *Value `protobuf:"bytes,11,opt,name=value,proto3" json:"value,omitempty"`
+	Value *Value `protobuf:"bytes,11,opt,name=value,proto3" json:"value,omitempty"`
+	// Only the RTI sets it, and only while it records. It rises in the order in which messages were sent.
+	Sequence      uint64 `protobuf:"varint,14,opt,name=sequence,proto3" json:"sequence,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -612,6 +614,13 @@ func (x *Message) GetValue() *Value {
 		return x.Value
 	}
 	return nil
+}
+
+func (x *Message) GetSequence() uint64 {
+	if x != nil {
+		return x.Sequence
+	}
+	return 0
 }
 
 // A Value is data that the RTI can read, and so convert and record. At most 32 MiB.
@@ -1709,7 +1718,7 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\x04open\x18\x02 \x01(\bR\x04open\"<\n" +
 	"\aChannel\x12\x0e\n" +
 	"\x02to\x18\x01 \x01(\tR\x02to\x12!\n" +
-	"\flookahead_ns\x18\x02 \x01(\x03R\vlookaheadNs\"\xa7\x03\n" +
+	"\flookahead_ns\x18\x02 \x01(\x03R\vlookaheadNs\"\xc3\x03\n" +
 	"\aMessage\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\tR\x04from\x12\x0e\n" +
 	"\x02to\x18\x02 \x01(\tR\x02to\x12\x17\n" +
@@ -1724,7 +1733,8 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"attributes\x18\n" +
 	" \x03(\v2\".fedsim.v1.Message.AttributesEntryR\n" +
 	"attributes\x12&\n" +
-	"\x05value\x18\v \x01(\v2\x10.fedsim.v1.ValueR\x05value\x1a=\n" +
+	"\x05value\x18\v \x01(\v2\x10.fedsim.v1.ValueR\x05value\x12\x1a\n" +
+	"\bsequence\x18\x0e \x01(\x04R\bsequence\x1a=\n" +
 	"\x0fAttributesEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\fR\x05value:\x028\x01\"\x80\x02\n" +

@@ -600,6 +600,7 @@ class Standing(google.protobuf.message.Message):
     LOST_NS_FIELD_NUMBER: builtins.int
     ROUNDS_FIELD_NUMBER: builtins.int
     CONVERGED_FIELD_NUMBER: builtins.int
+    SEQUENCE_FIELD_NUMBER: builtins.int
     @property
     def state(self) -> global___MemberState:
         """Its regulating, constrained, outlets and horizon."""
@@ -622,6 +623,9 @@ class Standing(google.protobuf.message.Message):
     """How many rounds of an iteration it had had at its clock, and what its waiting request said."""
 
     converged: builtins.bool
+    sequence: builtins.int
+    """The highest Message.sequence so far."""
+
     def __init__(self,
         *,
         state: typing.Optional[global___MemberState] = ...,
@@ -632,9 +636,10 @@ class Standing(google.protobuf.message.Message):
         lost_ns: builtins.int = ...,
         rounds: builtins.int = ...,
         converged: builtins.bool = ...,
+        sequence: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["clock",b"clock","state",b"state"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["advancing",b"advancing","clock",b"clock","converged",b"converged","lost_ns",b"lost_ns","objects",b"objects","rounds",b"rounds","state",b"state","topics",b"topics"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["advancing",b"advancing","clock",b"clock","converged",b"converged","lost_ns",b"lost_ns","objects",b"objects","rounds",b"rounds","sequence",b"sequence","state",b"state","topics",b"topics"]) -> None: ...
 global___Standing = Standing
 
 class Member(google.protobuf.message.Message):

@@ -87,6 +87,7 @@ class SessionRequest(google.protobuf.message.Message):
     SAVE_FIELD_NUMBER: builtins.int
     TASK_FIELD_NUMBER: builtins.int
     REPORT_FIELD_NUMBER: builtins.int
+    FIGURE_FIELD_NUMBER: builtins.int
     NUMBER_FIELD_NUMBER: builtins.int
     RECEIVED_FIELD_NUMBER: builtins.int
     PULSE_FIELD_NUMBER: builtins.int
@@ -122,6 +123,8 @@ class SessionRequest(google.protobuf.message.Message):
     def report(self) -> fedsim.v1.status_pb2.EndpointReport:
         """Only from a federate that runs its own endpoint."""
         pass
+    @property
+    def figure(self) -> global___Figure: ...
     number: builtins.int
     """Only in a session that can be resumed. See Pulse."""
 
@@ -142,13 +145,14 @@ class SessionRequest(google.protobuf.message.Message):
         save: typing.Optional[global___Save] = ...,
         task: typing.Optional[fedsim.v1.status_pb2.Task] = ...,
         report: typing.Optional[fedsim.v1.status_pb2.EndpointReport] = ...,
+        figure: typing.Optional[global___Figure] = ...,
         number: builtins.int = ...,
         received: builtins.int = ...,
         pulse: typing.Optional[fedsim.v1.link_pb2.Pulse] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["abort",b"abort","control",b"control","envelope",b"envelope","join",b"join","parcel",b"parcel","progress",b"progress","pulse",b"pulse","report",b"report","request",b"request","resign",b"resign","save",b"save","step",b"step","synchronize",b"synchronize","task",b"task"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["abort",b"abort","control",b"control","envelope",b"envelope","join",b"join","number",b"number","parcel",b"parcel","progress",b"progress","pulse",b"pulse","received",b"received","report",b"report","request",b"request","resign",b"resign","save",b"save","step",b"step","synchronize",b"synchronize","task",b"task"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["request",b"request"]) -> typing.Optional[typing_extensions.Literal["join","step","synchronize","resign","abort","progress","parcel","envelope","control","save","task","report"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["abort",b"abort","control",b"control","envelope",b"envelope","figure",b"figure","join",b"join","parcel",b"parcel","progress",b"progress","pulse",b"pulse","report",b"report","request",b"request","resign",b"resign","save",b"save","step",b"step","synchronize",b"synchronize","task",b"task"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["abort",b"abort","control",b"control","envelope",b"envelope","figure",b"figure","join",b"join","number",b"number","parcel",b"parcel","progress",b"progress","pulse",b"pulse","received",b"received","report",b"report","request",b"request","resign",b"resign","save",b"save","step",b"step","synchronize",b"synchronize","task",b"task"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["request",b"request"]) -> typing.Optional[typing_extensions.Literal["join","step","synchronize","resign","abort","progress","parcel","envelope","control","save","task","report","figure"]]: ...
 global___SessionRequest = SessionRequest
 
 class SessionResponse(google.protobuf.message.Message):
@@ -164,6 +168,7 @@ class SessionResponse(google.protobuf.message.Message):
     ENVELOPE_FIELD_NUMBER: builtins.int
     CONTROL_FIELD_NUMBER: builtins.int
     SNAPSHOT_FIELD_NUMBER: builtins.int
+    RECORDS_FIELD_NUMBER: builtins.int
     NUMBER_FIELD_NUMBER: builtins.int
     RECEIVED_FIELD_NUMBER: builtins.int
     PULSE_FIELD_NUMBER: builtins.int
@@ -191,6 +196,10 @@ class SessionResponse(google.protobuf.message.Message):
     def snapshot(self) -> global___Parcel:
         """A piece of a serialized Snapshot. The peer is the keeper."""
         pass
+    @property
+    def records(self) -> global___Records:
+        """Only to the recorder."""
+        pass
     number: builtins.int
     """Only in a session that can be resumed. See Pulse."""
 
@@ -209,13 +218,14 @@ class SessionResponse(google.protobuf.message.Message):
         envelope: typing.Optional[fedsim.v1.link_pb2.Envelope] = ...,
         control: typing.Optional[fedsim.v1.link_pb2.Control] = ...,
         snapshot: typing.Optional[global___Parcel] = ...,
+        records: typing.Optional[global___Records] = ...,
         number: builtins.int = ...,
         received: builtins.int = ...,
         pulse: typing.Optional[fedsim.v1.link_pb2.Pulse] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["control",b"control","deliveries",b"deliveries","envelope",b"envelope","error",b"error","grant",b"grant","joined",b"joined","parcel",b"parcel","pulse",b"pulse","resigned",b"resigned","response",b"response","snapshot",b"snapshot","synchronized",b"synchronized"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["control",b"control","deliveries",b"deliveries","envelope",b"envelope","error",b"error","grant",b"grant","joined",b"joined","number",b"number","parcel",b"parcel","pulse",b"pulse","received",b"received","resigned",b"resigned","response",b"response","snapshot",b"snapshot","synchronized",b"synchronized"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["response",b"response"]) -> typing.Optional[typing_extensions.Literal["joined","grant","synchronized","resigned","error","deliveries","parcel","envelope","control","snapshot"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["control",b"control","deliveries",b"deliveries","envelope",b"envelope","error",b"error","grant",b"grant","joined",b"joined","parcel",b"parcel","pulse",b"pulse","records",b"records","resigned",b"resigned","response",b"response","snapshot",b"snapshot","synchronized",b"synchronized"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["control",b"control","deliveries",b"deliveries","envelope",b"envelope","error",b"error","grant",b"grant","joined",b"joined","number",b"number","parcel",b"parcel","pulse",b"pulse","received",b"received","records",b"records","resigned",b"resigned","response",b"response","snapshot",b"snapshot","synchronized",b"synchronized"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["response",b"response"]) -> typing.Optional[typing_extensions.Literal["joined","grant","synchronized","resigned","error","deliveries","parcel","envelope","control","snapshot","records"]]: ...
 global___SessionResponse = SessionResponse
 
 class Join(google.protobuf.message.Message):
@@ -256,6 +266,7 @@ class Join(google.protobuf.message.Message):
     NOT_SYNCHRONIZING_FIELD_NUMBER: builtins.int
     INLETS_FIELD_NUMBER: builtins.int
     OBSERVER_FIELD_NUMBER: builtins.int
+    RECORDING_FIELD_NUMBER: builtins.int
     protocol_version: builtins.int
     """1. A daemon refuses a version that it does not speak."""
 
@@ -367,6 +378,8 @@ class Join(google.protobuf.message.Message):
     checked, and bind nobody. Look for the capability "observers" in Joined.capabilities.
     """
 
+    @property
+    def recording(self) -> global___Recording: ...
     def __init__(self,
         *,
         protocol_version: builtins.int = ...,
@@ -398,9 +411,10 @@ class Join(google.protobuf.message.Message):
         not_synchronizing: builtins.bool = ...,
         inlets: typing.Optional[typing.Iterable[global___Inlet]] = ...,
         observer: builtins.bool = ...,
+        recording: typing.Optional[global___Recording] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["time_management",b"time_management"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["aliases",b"aliases","can_save",b"can_save","capabilities",b"capabilities","channels",b"channels","cores",b"cores","event_cost_ns",b"event_cost_ns","event_rate",b"event_rate","federates",b"federates","federation",b"federation","fingerprint",b"fingerprint","fresh",b"fresh","inlets",b"inlets","keeping",b"keeping","link_address",b"link_address","link_key",b"link_key","local_link_address",b"local_link_address","lookahead_ns",b"lookahead_ns","lost_policy",b"lost_policy","name",b"name","needs",b"needs","not_constrained",b"not_constrained","not_regulating",b"not_regulating","not_synchronizing",b"not_synchronizing","observer",b"observer","pace",b"pace","protocol_version",b"protocol_version","time_management",b"time_management","timeout_ms",b"timeout_ms","wait_for",b"wait_for"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["recording",b"recording","time_management",b"time_management"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["aliases",b"aliases","can_save",b"can_save","capabilities",b"capabilities","channels",b"channels","cores",b"cores","event_cost_ns",b"event_cost_ns","event_rate",b"event_rate","federates",b"federates","federation",b"federation","fingerprint",b"fingerprint","fresh",b"fresh","inlets",b"inlets","keeping",b"keeping","link_address",b"link_address","link_key",b"link_key","local_link_address",b"local_link_address","lookahead_ns",b"lookahead_ns","lost_policy",b"lost_policy","name",b"name","needs",b"needs","not_constrained",b"not_constrained","not_regulating",b"not_regulating","not_synchronizing",b"not_synchronizing","observer",b"observer","pace",b"pace","protocol_version",b"protocol_version","recording",b"recording","time_management",b"time_management","timeout_ms",b"timeout_ms","wait_for",b"wait_for"]) -> None: ...
 global___Join = Join
 
 class Inlet(google.protobuf.message.Message):
@@ -697,6 +711,147 @@ class Parcel(google.protobuf.message.Message):
         ) -> None: ...
     def ClearField(self, field_name: typing_extensions.Literal["data",b"data","more",b"more","peer",b"peer"]) -> None: ...
 global___Parcel = Parcel
+
+class Figure(google.protobuf.message.Message):
+    """A Figure is a named result, such as an overshoot. It has no answer, and needs the daemon's
+    capability "figures". A later one of the same name replaces it. With no recorder it is dropped.
+    """
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    NAME_FIELD_NUMBER: builtins.int
+    VALUE_FIELD_NUMBER: builtins.int
+    UNIT_FIELD_NUMBER: builtins.int
+    FEDERATE_FIELD_NUMBER: builtins.int
+    name: typing.Text
+    """1 to 255 bytes. A federate may use 1,024 names."""
+
+    value: builtins.float
+    """It may be NaN or infinite."""
+
+    unit: typing.Text
+    """At most 255 bytes. It may be empty."""
+
+    federate: typing.Text
+    """The RTI fills it in."""
+
+    def __init__(self,
+        *,
+        name: typing.Text = ...,
+        value: builtins.float = ...,
+        unit: typing.Text = ...,
+        federate: typing.Text = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["federate",b"federate","name",b"name","unit",b"unit","value",b"value"]) -> None: ...
+global___Figure = Figure
+
+class Recording(google.protobuf.message.Message):
+    """Recording makes a federate its federation's recorder, which is sent Records. There is at most one,
+    and it must join before time starts.
+    """
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    class GatewaysEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: typing.Text
+        value: typing.Text
+        def __init__(self,
+            *,
+            key: typing.Text = ...,
+            value: typing.Text = ...,
+            ) -> None: ...
+        def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
+
+    MESSAGES_FIELD_NUMBER: builtins.int
+    EXEMPT_FIELD_NUMBER: builtins.int
+    GATEWAYS_FIELD_NUMBER: builtins.int
+    messages: builtins.bool
+    """Record deliveries as well as figures. The daemon then hosts the endpoint of every federate that
+    is not exempt, and admits none that won't let it. It needs the daemon's capability "recording".
+    """
+
+    @property
+    def exempt(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """The federates whose messages to each other are not recorded, such as the ranks of a network.
+        What others send to their aliases is recorded when it is sent.
+        """
+        pass
+    @property
+    def gateways(self) -> google.protobuf.internal.containers.ScalarMap[typing.Text, typing.Text]:
+        """For some federates, the alias of an exempt one that takes all that they publish."""
+        pass
+    def __init__(self,
+        *,
+        messages: builtins.bool = ...,
+        exempt: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        gateways: typing.Optional[typing.Mapping[typing.Text, typing.Text]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["exempt",b"exempt","gateways",b"gateways","messages",b"messages"]) -> None: ...
+global___Recording = Recording
+
+class Records(google.protobuf.message.Message):
+    """Records go to the recorder. All that came before a Synchronized or a Snapshot are sent ahead of it."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    class OwnersEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: typing.Text
+        value: typing.Text
+        def __init__(self,
+            *,
+            key: typing.Text = ...,
+            value: typing.Text = ...,
+            ) -> None: ...
+        def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
+
+    DELIVERIES_FIELD_NUMBER: builtins.int
+    FIGURES_FIELD_NUMBER: builtins.int
+    CHECKPOINT_FIELD_NUMBER: builtins.int
+    OWNERS_FIELD_NUMBER: builtins.int
+    @property
+    def deliveries(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Delivery]: ...
+    @property
+    def figures(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Figure]: ...
+    checkpoint: builtins.int
+    """If positive, these and all earlier Records are what the checkpoint with this Snapshot.number covers."""
+
+    @property
+    def owners(self) -> google.protobuf.internal.containers.ScalarMap[typing.Text, typing.Text]:
+        """The aliases of recorded federates that have just joined, each with its owner's name."""
+        pass
+    def __init__(self,
+        *,
+        deliveries: typing.Optional[typing.Iterable[global___Delivery]] = ...,
+        figures: typing.Optional[typing.Iterable[global___Figure]] = ...,
+        checkpoint: builtins.int = ...,
+        owners: typing.Optional[typing.Mapping[typing.Text, typing.Text]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["checkpoint",b"checkpoint","deliveries",b"deliveries","figures",b"figures","owners",b"owners"]) -> None: ...
+global___Records = Records
+
+class Delivery(google.protobuf.message.Message):
+    """A Delivery is one message, as it was sent, and one receiver of it."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    MESSAGE_FIELD_NUMBER: builtins.int
+    TO_FIELD_NUMBER: builtins.int
+    AHEAD_FIELD_NUMBER: builtins.int
+    @property
+    def message(self) -> fedsim.v1.time_pb2.Message: ...
+    to: typing.Text
+    """The name or alias that got it."""
+
+    ahead: builtins.bool
+    """The receiver may never reach its time: it came with a window, or is for an exempt federate."""
+
+    def __init__(self,
+        *,
+        message: typing.Optional[fedsim.v1.time_pb2.Message] = ...,
+        to: typing.Text = ...,
+        ahead: builtins.bool = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["message",b"message"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["ahead",b"ahead","message",b"message","to",b"to"]) -> None: ...
+global___Delivery = Delivery
 
 class CreateFederationRequest(google.protobuf.message.Message):
     """CreateFederationRequest gives a federation's terms, which mean what they do in a Join."""

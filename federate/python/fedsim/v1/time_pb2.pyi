@@ -323,6 +323,7 @@ class Message(google.protobuf.message.Message):
     OBJECT_FIELD_NUMBER: builtins.int
     ATTRIBUTES_FIELD_NUMBER: builtins.int
     VALUE_FIELD_NUMBER: builtins.int
+    SEQUENCE_FIELD_NUMBER: builtins.int
     to: typing.Text
     """The receiver. Give either this or a topic."""
 
@@ -361,6 +362,9 @@ class Message(google.protobuf.message.Message):
     def value(self) -> global___Value:
         """In place of a payload. Its sender and its receivers need the capability "values"."""
         pass
+    sequence: builtins.int
+    """Only the RTI sets it, and only while it records. It rises in the order in which messages were sent."""
+
     def __init__(self,
         *,
         to: typing.Text = ...,
@@ -373,9 +377,10 @@ class Message(google.protobuf.message.Message):
         object: typing.Text = ...,
         attributes: typing.Optional[typing.Mapping[typing.Text, builtins.bytes]] = ...,
         value: typing.Optional[global___Value] = ...,
+        sequence: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["value",b"value"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["action",b"action","attributes",b"attributes","events",b"events","from",b"from","object",b"object","payload",b"payload","receive_order",b"receive_order","time_ns",b"time_ns","to",b"to","topic",b"topic","value",b"value"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["action",b"action","attributes",b"attributes","events",b"events","from",b"from","object",b"object","payload",b"payload","receive_order",b"receive_order","sequence",b"sequence","time_ns",b"time_ns","to",b"to","topic",b"topic","value",b"value"]) -> None: ...
 global___Message = Message
 
 class Value(google.protobuf.message.Message):
