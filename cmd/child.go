@@ -61,13 +61,18 @@ func (a *app) childDaemon(ctx context.Context, job *launch.Job, parent *launch.P
 }
 
 func (a *app) childRank(ctx context.Context, job *launch.Job) (*result.Summary, error) {
+	loaded, err := job.Load()
+	if err != nil {
+		return nil, err
+	}
 	config := federate.Config{RTI: job.RTI, Federation: federate.DefaultFederation, Listen: job.Listen}
 	// The launcher has claimed the folder. It alone learns whether the whole run succeeds, so it also publishes.
-	return a.runRank(ctx, &job.Request, job.Rank, config, func(_ context.Context, request *run.Request, _ *run.Job) (*result.Folder, func() error, error) {
+	join := func(_ context.Context, request *run.Request, _ *run.Job) (*result.Folder, func() error, error) {
 		folder, err := result.Join(request.Out)
 		if err == nil {
 			folder.Created = job.NewOut
 		}
 		return folder, func() error { return nil }, err
-	})
+	}
+	return a.runRank(ctx, &job.Request, loaded, rankStart{rank: job.Rank, config: config, claim: join})
 }

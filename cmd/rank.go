@@ -14,12 +14,21 @@ import (
 // claimer takes the result folder of a job, and says how to publish what is drafted in it.
 type claimer func(context.Context, *run.Request, *run.Job) (folder *result.Folder, publish func() error, err error)
 
-// runRank makes this process one rank of a run. The config says how to reach the daemon. Only rank 0 has a summary.
-func (a *app) runRank(ctx context.Context, request *run.Request, rank int, config federate.Config, claim claimer) (*result.Summary, error) {
+// rankStart is how one rank of a run is started.
+type rankStart struct {
+	rank   int
+	config federate.Config // says how to reach the daemon
+	claim  claimer
+	// beside, if not nil, has programs run while simulate does. Only rank 0 has a folder.
+	beside func(ctx context.Context, folder *result.Folder, simulate func(context.Context) error) error
+}
+
+// runRank makes this process one rank of a job that has just been loaded. Only rank 0 has a summary.
+func (a *app) runRank(ctx context.Context, request *run.Request, job *run.Job, start rankStart) (summary *result.Summary, err error) {
+	rank, config := start.rank, start.config
 	request.Configure(&config)
 	config.Logger = a.log
-	job, err := a.loadRank(ctx, request, rank, config)
-	if err == nil {
+	if err = a.planRank(ctx, request, job, rank, config); err == nil {
 		err = job.CheckMemory(rank)
 	}
 	if err != nil {
@@ -29,14 +38,22 @@ func (a *app) runRank(ctx context.Context, request *run.Request, rank int, confi
 	var folder *result.Folder
 	var publish func() error
 	if rank == 0 {
-		if folder, publish, err = claim(ctx, request, job); err != nil {
+		if folder, publish, err = start.claim(ctx, request, job); err != nil {
 			return nil, err
 		}
 		defer folder.Release()
 		a.claimed.Store(folder)
 	}
 	a.stopAfterSaving(job)
-	summary, err := run.Federate(ctx, job, rank, config, folder)
+	simulate := func(ctx context.Context) (err error) {
+		summary, err = run.Federate(ctx, job, rank, config, folder)
+		return err
+	}
+	if start.beside == nil {
+		err = simulate(ctx)
+	} else {
+		err = start.beside(ctx, folder, simulate)
+	}
 	if rank == 0 && err == nil {
 		err = publish()
 	} else if rank == 0 {
@@ -48,14 +65,12 @@ func (a *app) runRank(ctx context.Context, request *run.Request, rank int, confi
 	return summary, failure(err)
 }
 
-// loadRank reads the scenario and splits it. Only rank 0 opens the checkpoint.
-func (a *app) loadRank(ctx context.Context, request *run.Request, rank int, config federate.Config) (*run.Job, error) {
-	job, err := request.Load()
-	if err == nil && rank == 0 {
-		err = openCheckpoint(request, job, func(warning string) { a.log.Warn(warning) })
-	}
-	if err != nil {
-		return nil, err
+// planRank splits the job. Only rank 0 opens the checkpoint.
+func (a *app) planRank(ctx context.Context, request *run.Request, job *run.Job, rank int, config federate.Config) error {
+	if rank == 0 {
+		if err := openCheckpoint(request, job, func(warning string) { a.log.Warn(warning) }); err != nil {
+			return err
+		}
 	}
 	if request.Resume != "" || request.Continue {
 		from, err := job.BroadcastCheckpoint(ctx, config, rank, request.Federates)
@@ -66,10 +81,10 @@ func (a *app) loadRank(ctx context.Context, request *run.Request, rank int, conf
 			err = job.Resume(from)
 		}
 		if err != nil {
-			return nil, err
+			return err
 		}
 	}
-	return job, split(job, request.Federates, func(warning string) {
+	return split(job, request.Federates, func(warning string) {
 		if rank == 0 && a.lifeline == "" { // a launcher has said it
 			a.log.Warn(warning)
 		}

@@ -16,6 +16,7 @@ import (
 	"github.com/fedsim-rti/fedsim/federate"
 	"github.com/fedsim-rti/fedsim/internal/federation/auto"
 	"github.com/fedsim-rti/fedsim/internal/input/note"
+	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/run"
 	"github.com/fedsim-rti/fedsim/internal/run/launch"
@@ -115,6 +116,12 @@ func (f *runFlags) load(request *run.Request) (*run.Job, error) {
 	if err != nil {
 		return nil, err
 	}
+	if f.sequential && job.Scenario.Model == scenario.ModelFederation { // there is no event list to choose
+		f.sequential, f.inProcess = false, true
+	}
+	if err := job.CheckPrograms(job.Scenario.Outside()...); err != nil {
+		return nil, err
+	}
 	if f.inProcess {
 		job.Over = auto.InProcess
 	}
@@ -139,7 +146,9 @@ func (f *runFlags) announce(job *run.Job, warnings []string) *console.Progress {
 		out = io.Discard
 	}
 	how := "on one event list"
-	if !f.sequential {
+	if job.Scenario.Model == scenario.ModelFederation {
+		how = "on " + text.Plural(len(job.Scenario.Federates), "federate")
+	} else if !f.sequential {
 		how = "on " + text.Plural(job.Plan.Federates, "federate")
 	}
 	_, _ = fmt.Fprintf(out, "running %s %s\n", text.Printable(job.Scenario.Name), how)
@@ -212,7 +221,7 @@ func (f *runFlags) simulate(ctx context.Context, request *run.Request, job *run.
 		logs = stderr
 	}
 	var outside *programs.Group
-	if len(job.Scenario.Gateways) > 0 {
+	if job.HasOutside() {
 		if outside, err = programs.NewGroup(job.Scenario, folder.Path, logs); err != nil {
 			return nil, err
 		}

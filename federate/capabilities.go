@@ -10,12 +10,12 @@ import (
 )
 
 // ofDaemon are the capabilities that only a daemon can lack.
-var ofDaemon = []string{pb.CapabilityFresh, pb.CapabilityInlets, pb.CapabilityNotSynchronizing, pb.CapabilityFigures, pb.CapabilityRecording}
+var ofDaemon = []string{pb.CapabilityFresh, pb.CapabilityInlets, pb.CapabilityNotSynchronizing, pb.CapabilityFigures, pb.CapabilityRecording, pb.CapabilityScenario}
 
 // capabilities are those of this SDK, and of the endpoint that it runs.
 func (c Config) capabilities() []string {
 	has := []string{pb.CapabilitySubscriptionStart, pb.CapabilityPublishedHandover, pb.CapabilityTreeReduction, pb.CapabilityValues}
-	has = append(has, pb.CapabilityObservers)
+	has = append(has, pb.CapabilityObservers, pb.CapabilityRelay)
 	own := !c.Hosted && c.Local == nil
 	if own && sharings[c.Network] != transport.ShareNothing {
 		has = append(has, pb.CapabilitySharedMemory)
@@ -52,7 +52,9 @@ func (c Config) checkOwn() error {
 // checkDaemon notices a daemon so old that it has dropped the needs unread.
 // A run is still right without the checks that the other fields ask for, so those get a warning.
 func (c Config) checkDaemon(joined *pb.Joined) error {
-	for capability, used := range map[string]bool{pb.CapabilityInlets: len(c.Inlets) > 0, pb.CapabilityNotSynchronizing: c.NotSynchronizing} {
+	for capability, used := range map[string]bool{
+		pb.CapabilityInlets: len(c.Inlets) > 0, pb.CapabilityNotSynchronizing: c.NotSynchronizing, pb.CapabilityScenario: c.Scenario != "",
+	} {
 		if used && !slices.Contains(joined.GetCapabilities(), capability) {
 			c.Logger.Warn("the RTI daemon lacks a capability, and ignores that setting: upgrade the daemon", zap.String("capability", capability))
 		}

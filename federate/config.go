@@ -39,6 +39,7 @@ type Config struct {
 	Federates      int                // wait for this many
 	WaitFor        []string           // wait for these
 	Fingerprint    string             // identifies the model; a federate with another is refused
+	Scenario       string             // the same, for the scenario that lists it; see [JoinScenario]
 	TimeManagement *pb.TimeManagement // if nobody gives it, the RTI chooses
 	LostPolicy     pb.LostPolicy      // by default, one lost federate fails the federation
 	// Needs lists capabilities, such as [pb.CapabilityPublishedHandover], that the daemon and every
@@ -157,6 +158,7 @@ func (c Config) join(linkAddress string) *pb.Join {
 		LookaheadNs: int64(c.Lookahead), NotRegulating: c.NotRegulating || c.Observer, NotConstrained: c.NotConstrained,
 		CanSave: c.TakeSnapshot != nil || c.Save != nil && c.Restore != nil, Keeping: c.Keeping,
 		NotSynchronizing: c.NotSynchronizing, Observer: c.Observer, Fresh: c.Fresh, Inlets: c.Inlets, Recording: c.Recording,
+		Scenario:     c.Scenario,
 		Capabilities: c.capabilities(), Needs: c.Needs,
 		TimeoutMs: uint32(min(max(c.JoinTimeout.Milliseconds(), 1), math.MaxUint32)),
 	}

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/entry"
 	"github.com/fedsim-rti/fedsim/internal/federation/pace"
 	"github.com/fedsim-rti/fedsim/internal/federation/rules"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
@@ -27,7 +28,8 @@ const abortTimeout = 2 * time.Second
 type Federate struct {
 	config Config
 	joined *pb.Joined
-	direct *direct // nil if hosted
+	direct *direct     // nil if hosted
+	entry  entry.Entry // zero unless a scenario lists it
 
 	life context.Context // ends, with the cause, when the federate can do no more
 	end  context.CancelCauseFunc

@@ -35,6 +35,9 @@ type Message struct {
 	Action     Action
 	Object     string
 	Attributes map[string][]byte
+
+	// Relayed is for the simulated network alone.
+	Relayed *pb.Relayed
 }
 
 // Action is a step in the life of an object.
@@ -54,7 +57,7 @@ func (m Message) encode(into *pb.Message) *pb.Message {
 	*into = pb.Message{
 		From: m.From, To: m.To, Topic: m.Topic, TimeNs: int64(m.Time), ReceiveOrder: m.ReceiveOrder, Payload: m.Payload,
 		Events: uint32(m.Events), Action: pb.ObjectAction(m.Action), Object: m.Object, Attributes: maps.Clone(m.Attributes),
-		Value: m.Value.wire,
+		Value: m.Value.wire, Relayed: m.Relayed,
 	}
 	return into
 }

@@ -24,6 +24,8 @@ var capabilities = map[string]holder{
 	pb.CapabilityPublishedHandover: ofEndpoint,
 	pb.CapabilityTreeReduction:     ofEndpoint,
 	pb.CapabilityLazyLinks:         ofEndpoint,
+	pb.CapabilityRelay:             ofEndpoint,
+	pb.CapabilityScenario:          ofDaemon,
 	pb.CapabilityHostable:          ofClient,
 	pb.CapabilitySharedMemory:      ofClient,
 	pb.CapabilityValues:            ofClient,

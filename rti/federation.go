@@ -56,6 +56,7 @@ type federation struct {
 
 	inlets   map[string]*pb.Inlet // by the name that they lead to
 	reach    reachability
+	topicLog topicLog
 	reruns   reruns
 	watchdog watchdog
 	ending   *pb.Ending           // unless it has finished, or goes on

@@ -63,6 +63,9 @@ func (f *federation) step(m *federate, step *pb.Step) error {
 	}
 	f.memory.atMost += 2 * sends // their receivers' usage is not brought up to date until it matters
 	f.noteTopics(m, step)
+	if f.terms.scenario != "" {
+		f.topicLog.add(m, step)
+	}
 	f.emit(m, output)
 	return nil
 }

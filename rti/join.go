@@ -84,6 +84,7 @@ func (f *federation) admit(m *federate) *pb.Error {
 	f.reweigh(&m.usage.join, weighJoin(join))
 	f.terms.add(join)
 	f.reach.admit(join)
+	f.topicLog.admit(join)
 	f.addInlets(join)
 	f.terms.priced = f.terms.priced || join.GetEventRate() > 0 || join.GetEventCostNs() > 0
 	f.addCapabilities(m)

@@ -177,9 +177,20 @@ func (f *federation) checkReach(publisher, subscriber *topicUser, topic string) 
 	if publisher.channels[""] || slices.ContainsFunc(subscriber.names, func(name string) bool { return publisher.channels[name] }) {
 		return
 	}
+	if f.terms.scenario != "" && f.hasGateway(to) {
+		return // the network may carry it there, and if not, the run ends with a note
+	}
 	r.unreachable[[2]string{from, to}] = true
 	f.log.Warn(fmt.Sprintf("%q subscribes to %.255q, but gets nothing from %q, which publishes it and has no channel to %[1]q: declare one%[4]s",
 		to, topic, from, lastWarning(len(r.unreachable))))
+}
+
+// hasGateway reports whether a federate that relays has a channel to this one.
+func (f *federation) hasGateway(name string) bool {
+	return slices.ContainsFunc(f.federates, func(m *federate) bool {
+		return slices.Contains(m.join.GetNeeds(), pb.CapabilityRelay) &&
+			slices.ContainsFunc(m.join.GetChannels(), func(c *pb.Channel) bool { return c.GetTo() == name })
+	})
 }
 
 // checkDeadEnds is told of a federate that leaves. Until then, a name that is missing may join late.

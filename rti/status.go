@@ -73,6 +73,9 @@ func (s *Server) Inspect(request *pb.StatusRequest) *pb.StatusResponse {
 		describe := func() {
 			if !f.over {
 				all[f.name], live[f.watchdog.run] = f.status(request.GetDetail()), true
+				if request.GetTopics() && f.terms.scenario != "" {
+					all[f.name].Topics = f.topicLog.list()
+				}
 			}
 		}
 		if !f.promptly(describe) {

@@ -2,6 +2,7 @@ package rti
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -20,11 +21,18 @@ type offer interface {
 	GetLostPolicy() pb.LostPolicy
 }
 
+// scenarioOf is empty for what is no Join.
+func scenarioOf(o offer) string {
+	join, _ := o.(*pb.Join)
+	return join.GetScenario()
+}
+
 // terms are what a federation's federates have agreed on. A zero value has not been given yet.
 type terms struct {
 	federates      uint32
 	waitFor        map[string]bool
 	fingerprint    string
+	scenario       string
 	timeManagement *pb.TimeManagement
 	lost           pb.LostPolicy
 	priced         bool // a federate has given its event rate or cost
@@ -50,7 +58,7 @@ func checkTerms(o offer) error {
 	switch {
 	case !pb.ValidName(o.GetFederation()):
 		return fmt.Errorf("a federation's name must have 1 to %d bytes", pb.MaxName)
-	case len(o.GetFingerprint()) > pb.MaxName:
+	case max(len(o.GetFingerprint()), len(scenarioOf(o))) > pb.MaxName:
 		return fmt.Errorf("a fingerprint has at most %d bytes", pb.MaxName)
 	case o.GetFederates() > pb.MaxFederates:
 		return fmt.Errorf("a federation has at most %d federates, not %d", pb.MaxFederates, o.GetFederates())
@@ -80,6 +88,8 @@ func (t *terms) check(o offer, chosen *pb.TimeManagement) error {
 	case clash(o.GetFingerprint(), t.fingerprint):
 		return fmt.Errorf("it has another scenario or release (fingerprint %.16q) than the federation (%.16q): give all the same files, settings and release",
 			o.GetFingerprint(), t.fingerprint)
+	case clash(scenarioOf(o), t.scenario):
+		return errors.New("it was started from another scenario than those before it: give all the same files and --set values")
 	case !auto.Same(asked, nil) && settled != nil && !auto.Same(asked, settled) && !auto.Admits(asked, chosen):
 		return fmt.Errorf("it asks for time management %q, and the federation has %q", auto.Describe(asked), auto.Describe(settled))
 	case clash(o.GetLostPolicy(), t.lost):
@@ -101,7 +111,7 @@ func (t *terms) namesWith(o offer) int {
 
 func (t *terms) add(o offer) {
 	t.federates, t.fingerprint = cmp.Or(t.federates, o.GetFederates()), cmp.Or(t.fingerprint, o.GetFingerprint())
-	t.lost = cmp.Or(t.lost, o.GetLostPolicy())
+	t.lost, t.scenario = cmp.Or(t.lost, o.GetLostPolicy()), cmp.Or(t.scenario, scenarioOf(o))
 	if t.timeManagement == nil && !auto.Same(o.GetTimeManagement(), nil) {
 		t.timeManagement = o.GetTimeManagement()
 	}

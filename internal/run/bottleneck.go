@@ -1,7 +1,6 @@
 package run
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/fedsim-rti/fedsim/federate"
@@ -18,6 +17,9 @@ const maxReplanned = 100_000
 // diagnose must follow the last addTotals. The config and the time management are rank 0's.
 func (c *collector) diagnose(config federate.Config, chosen *pb.TimeManagement) {
 	j, s := c.job, &c.summary
+	if j.onlyOutside() {
+		return // all that it could say is that the rank waited
+	}
 	prices := j.prices(j.directTransport(config))
 	r := &advice.Run{
 		Every: j.Checkpoints.Every, Memory: j.Paging.Memory, Partition: j.Scenario.Partition,
@@ -44,11 +46,7 @@ func (c *collector) diagnose(config federate.Config, chosen *pb.TimeManagement) 
 			r.Federates[rank].Spilled = f.Spill.Size
 		}
 	}
-	for _, g := range j.Scenario.Gateways {
-		if !slices.Contains(r.Outside, g.Federate) {
-			r.Outside = append(r.Outside, g.Federate)
-		}
-	}
+	r.Outside = j.Scenario.Outside()
 	if j.Plan != nil {
 		r.Split, r.Unforce = j.split(j.Plan, prices), j.unforce(config.TimeManagement, chosen)
 	}

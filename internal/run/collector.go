@@ -34,7 +34,7 @@ func newCollector(j *Job) *collector {
 	c := &collector{job: j, summary: result.Summary{
 		Format: result.Format, Release: release.Version(), Scenario: s.Name, Model: s.Model, Seed: s.Seed, Federates: 1, TM: result.Sequential,
 	}}
-	c.summary.Edition = s.Edition
+	c.summary.Edition, c.summary.Outside = s.Edition, s.Outside()
 	c.summary.Command, c.summary.Directory = j.command()
 	c.summary.Notes = j.Notes()
 	size := j.model().size()

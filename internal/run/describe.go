@@ -127,6 +127,9 @@ const unevenLoad = 1.2
 // Warnings say why the plan's processes won't pay. Of a plan for one, they say why two would not.
 func (j *Job) Warnings() []string {
 	plan, advice := j.Plan, "use fewer federates"
+	if j.onlyOutside() {
+		return []string{}
+	}
 	if len(j.Scenario.Gateways) > 0 { // the plan can't know what the outside federates will send
 		if empty := plan.Federates - len(slices.Compact(slices.Sorted(slices.Values(plan.Layout.Owner)))); empty > 0 {
 			return []string{fmt.Sprintf("%d of %d federates would have no nodes: %s", empty, plan.Federates, advice)}

@@ -44,10 +44,7 @@ func WithPrograms(ctx context.Context, j *Job, config federate.Config, folder *r
 
 // checkFederates refuses more ranks than the outside federates leave room for.
 func (j *Job) checkFederates(ranks int) error {
-	outside := map[string]bool{}
-	for _, g := range j.Scenario.Gateways {
-		outside[g.Federate] = true
-	}
+	outside := j.Scenario.Outside()
 	// The federation waits for each of them by name, and for one gateway.
 	if most := pb.MaxFederates - 1; len(outside) > 0 && len(outside)+ranks > most {
 		return fmt.Errorf("a run with gateways has at most %d federates, and this has %d outside ones and %d of its own: give each program more gateways",
@@ -64,8 +61,6 @@ func (r *rank) openBorder() {
 	owns := func(node uint32) bool { return r.job.ownerOf(node) == r.id }
 	r.border = gateway.NewBorder(r.job.Scenario, owns, r.config.Logger)
 	r.border.Declare(&r.config)
-	r.config.Federates = 0           // a count of ranks would clash with an outside federate's own
-	r.config.NotSynchronizing = true // a program's points are for the other programs
 }
 
 // attachBorder connects a simulation to the rank's gateways.
@@ -85,7 +80,7 @@ func (r *rank) network() *netsim.Network { return r.simulator.instance.(*network
 
 // finish releases those who wait for this rank, and returns what its endpoint has sent.
 func (r *rank) finish(ctx context.Context) (*pb.Statistics, error) {
-	if r.border == nil {
+	if !r.job.HasOutside() {
 		return r.fed.Finish(ctx)
 	}
 	// Finish might wait for the outside federates, which may go on after the network's end.

@@ -18,9 +18,10 @@ import (
 
 // models has a line for each kind of simulation. The rest of a model is in its own file.
 var models = map[string]func(basicModel) model{
-	scenario.ModelNetwork: func(b basicModel) model { return networkModel{b} },
-	scenario.ModelPhold:   func(b basicModel) model { return pholdModel{b} },
-	scenario.ModelPoisson: func(b basicModel) model { return poissonModel{b} },
+	scenario.ModelNetwork:    func(b basicModel) model { return networkModel{b} },
+	scenario.ModelPhold:      func(b basicModel) model { return pholdModel{b} },
+	scenario.ModelPoisson:    func(b basicModel) model { return poissonModel{b} },
+	scenario.ModelFederation: func(b basicModel) model { return federationModel{b} },
 }
 
 func (j *Job) model() model { return models[j.Scenario.Model](basicModel{j}) }

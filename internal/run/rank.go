@@ -54,13 +54,14 @@ func (r *rank) run(ctx context.Context) (summary *result.Summary, err error) {
 	}
 	r.config.Direct = !r.config.Hosted && r.config.Local == nil
 	r.config.TimeManagement = r.job.Paging.prefer(r.config.TimeManagement)
-	r.openBorder()
+	r.expectOutside()
 	ctx, done := r.prepareSaving(ctx)
 	defer done()
 	defer func() { err = r.saver.explain(err) }()
 	if r.config.NotRegulating = len(r.config.Channels) == 0; r.config.NotRegulating {
 		r.config.Lookahead = tm.Forever // so that its one window is the whole run, if nobody sends to it either
 	}
+	r.holdForCheckpoints()
 	if r.fed, err = r.meter.join(ctx, r.config); err != nil {
 		return nil, err
 	}
@@ -87,6 +88,9 @@ func (r *rank) awaited() []string {
 func (r *rank) work(ctx context.Context) (summary *result.Summary, err error) {
 	chosen, reason := r.fed.TimeManagement()
 	r.config.Logger.Info("joined", zap.String("tm", auto.Describe(chosen)), zap.String("reason", reason))
+	if err := r.border.Subscribe(ctx, r.fed); err != nil {
+		return nil, err
+	}
 	built := r.fed.Task("setting up")
 	if r.simulator, err = r.buildWatching(ctx); err == nil {
 		defer r.simulator.close()
@@ -182,6 +186,9 @@ func (r *rank) collect(ctx context.Context, own *totals) (*result.Summary, error
 	c := newCollector(r.job)
 	defer c.close()
 	if err := r.receiveResults(ctx, c, own); err != nil {
+		return nil, err
+	}
+	if err := r.awaitOutside(ctx); err != nil {
 		return nil, err
 	}
 	chosen, reason := r.fed.TimeManagement()

@@ -93,7 +93,7 @@ func (j *Job) Resume(from *checkpoint.Checkpoint) error {
 }
 
 // freeKeys may change when a run is resumed. The name of an input file may too, but its content may not.
-var freeKeys = regexp.MustCompile(`^(edition|duration|partition(\.file)?|poisson\.cost|gateways\.\d+\.(directory|command\.\d+))$`)
+var freeKeys = regexp.MustCompile(`^(edition|duration|partition(\.file)?|poisson\.cost|(gateways|federates)\.\d+\.(directory|command\.\d+|fmu|replay|iterate|publishes\.\d+))$`)
 
 // explainDifference points at the first key that makes one resolved scenario another.
 func explainDifference(saved, given string) string {
@@ -146,6 +146,12 @@ func (j *Job) ResumeWarnings() []string {
 		return nil
 	}
 	warnings := j.model().resumeWarnings()
+	for _, f := range j.Scenario.Federates {
+		if from := j.Checkpoints.From; j.Scenario.Duration > from.Duration && !f.Observer && !slices.Contains(from.Outside, f.Name) {
+			warnings = append(warnings, fmt.Sprintf("federate %q had left before the checkpoint, and takes no part in the longer run: "+
+				"if it left because the run was over, start anew", f.Name))
+		}
+	}
 	if j.missed != nil && !j.Scenario.Silences(note.MixedReleases) {
 		warnings = append(warnings, j.mixedNote())
 	}

@@ -192,12 +192,12 @@ func (s *saver) writeWaiting(w io.Writer, messages []*pb.Message) (earliest time
 	for _, m := range messages {
 		record := checkpoint.Record{Kind: checkpoint.Events, Data: m.GetPayload()}
 		if !slices.Contains(ranks, m.GetFrom()) {
-			gateway, ok := s.border.Position(m.GetTo())
-			if !ok {
+			gateway, addressed := s.border.Address(m)
+			if addressed == nil {
 				continue // it would be dropped
 			}
 			record.Kind, record.ID = checkpoint.Message, uint32(gateway)
-			if record.Data, err = proto.Marshal(m); err != nil {
+			if record.Data, err = proto.Marshal(addressed); err != nil {
 				return 0, err
 			}
 		}

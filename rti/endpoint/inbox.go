@@ -108,14 +108,14 @@ func (in *inbox) take(due time.Duration, horizon tm.Bound) []*pb.Message {
 	messages := in.takeDiscovered()
 	for _, l := range in.loose {
 		in.remove(l, true)
-		messages = append(messages, l.message)
+		messages = append(messages, asPublished(l.message))
 	}
 	if in.loose = nil; in.horizon != horizon {
 		in.ahead = nil
 	}
 	deliver := func(l queuedMessage) {
 		in.remove(l, true)
-		m := l.message
+		m := asPublished(l.message)
 		if !in.rules.Constrained || l.time() < in.horizon.First() {
 			m = topics.Copy(m)
 			m.ReceiveOrder = true
@@ -137,6 +137,17 @@ func (in *inbox) take(due time.Duration, horizon tm.Bound) []*pb.Message {
 	}
 	in.horizon = horizon
 	return messages
+}
+
+// asPublished gives a message that has crossed the simulated network its publisher and topic back.
+func asPublished(m *pb.Message) *pb.Message {
+	relayed := m.GetRelayed()
+	if relayed == nil {
+		return m
+	}
+	m = topics.Copy(m)
+	m.From, m.To, m.Topic, m.Relayed = relayed.GetFrom(), "", relayed.GetTopic(), nil
+	return m
 }
 
 // dropStale keeps stale messages off the top of the heap. The others stay until they are half of it,

@@ -42,6 +42,9 @@ func appendRecord(b []byte, follows uint64, e *endpoint.Envelope) []byte {
 		if m.GetValue() != nil {
 			b = wire.AppendValue(b, m.GetValue())
 		}
+		if r := m.GetRelayed(); r != nil {
+			b = appendBytes(appendBytes(b, r.GetFrom()), r.GetTopic())
+		}
 		if len(m.GetAttributes()) == 0 {
 			continue
 		}
@@ -56,11 +59,12 @@ func appendRecord(b []byte, follows uint64, e *endpoint.Envelope) []byte {
 const (
 	flagReceiveOrder = 1 << iota
 	flagValue
+	flagRelayed
 	allFlags = 1<<iota - 1
 )
 
 func messageFlags(m *pb.Message) uint64 {
-	return packFlag(m.GetReceiveOrder())*flagReceiveOrder | packFlag(m.GetValue() != nil)*flagValue
+	return packFlag(m.GetReceiveOrder())*flagReceiveOrder | packFlag(m.GetValue() != nil)*flagValue | packFlag(m.GetRelayed() != nil)*flagRelayed
 }
 
 func appendNumbers(b []byte, numbers ...uint64) []byte {
@@ -141,6 +145,9 @@ func (p *recordParser) message() *pb.Message {
 	if flags&flagValue != 0 {
 		m.Value = p.values.Decode(p.bytes())
 		p.bad = p.bad || m.Value == nil
+	}
+	if flags&flagRelayed != 0 {
+		m.Relayed = &pb.Relayed{From: p.name(new(string)), Topic: p.name(new(string))}
 	}
 	if attributes > 0 {
 		m.Attributes = map[string][]byte{}

@@ -11,7 +11,8 @@ import (
 )
 
 var everyField = &pb.Message{
-	From: "b", To: "a", TimeNs: -5, Payload: []byte{0, 255}, Events: 3, Topic: "ü", ReceiveOrder: true,
+	Relayed: &pb.Relayed{From: "p", Topic: "t"},
+	From:    "b", To: "a", TimeNs: -5, Payload: []byte{0, 255}, Events: 3, Topic: "ü", ReceiveOrder: true,
 	Action: pb.ObjectAction_OBJECT_ACTION_UPDATE, Object: "o", Attributes: map[string][]byte{"x": {1}, "y": nil},
 }
 

@@ -10,6 +10,7 @@ from types import TracebackType
 
 from .capabilities import check_daemon
 from .clock import FOREVER, nanoseconds
+from .entry import Entry
 from .errors import ClosedError, Error, LimitError, decode_error
 from .figures import Figures
 from .message import (
@@ -35,7 +36,7 @@ class Federate:
     A `with` block resigns at its end, or aborts if an exception ends it.
     """
 
-    def __init__(self, session: Session, name: str, joined: rti_pb2.Joined) -> None:
+    def __init__(self, session: Session, name: str, joined: rti_pb2.Joined, entry: Entry = Entry()) -> None:
         self.name = name
         self.now = joined.time_ns
         """The federate's clock."""
@@ -49,6 +50,7 @@ class Federate:
         """If positive, its latest subscription that came too late for some messages is complete from this time on."""
         self.tally = pb.Tally()
         """What has become of its messages to named federates, as of its last `query` or its `resign`."""
+        self._entry = entry
         self._session = session
         self._figures = Figures(name)
         self._outbox = Outbox(session)

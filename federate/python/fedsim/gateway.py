@@ -1,13 +1,13 @@
 """For a federate that `fedsim run` starts, and gives nodes of its simulated network."""
 
 import functools
-import json
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from .clock import FOREVER
+from .entry import read_json
 from .errors import MalformedError
 from .federate import Federate
 from .joining import join
@@ -45,11 +45,8 @@ def gateways() -> dict[str, Gateway]:
 @functools.lru_cache(maxsize=1)
 def _read_gateways(text: str) -> dict[str, Gateway]:
     try:
-        if text.startswith("@"):  # the list was too long for a variable
-            text = Path(text[1:]).read_text(encoding="utf-8")
-        return {g["node"]: Gateway(g["node"], g["peer"], g["address"], int(g["delay_ns"])) for g in json.loads(text)}
-    except OSError as error:
-        raise MalformedError(f"can't read the file that FEDSIM_GATEWAYS names: {error}") from None
+        listed = read_json("FEDSIM_GATEWAYS", text)
+        return {g["node"]: Gateway(g["node"], g["peer"], g["address"], int(g["delay_ns"])) for g in listed}
     except (ValueError, KeyError, TypeError) as error:
         raise MalformedError(
             f"FEDSIM_GATEWAYS is not a JSON list of {{node, peer, address, delay_ns}}: {error!r}") from None
@@ -79,6 +76,6 @@ def results_folder() -> Path:
 
 def _setting(variable: str) -> str:
     if not os.environ.get(variable):
-        raise MalformedError(f"{variable} is not set: name this program as the command of a gateway in a scenario, "
-                             "and start it with `fedsim run`")
+        raise MalformedError(f"{variable} is not set: give this program a place in a scenario, "
+                             "and start it with `fedsim run`, or with `fedsim federate --name`")
     return os.environ[variable]

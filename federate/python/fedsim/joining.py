@@ -9,6 +9,7 @@ from .clock import nanoseconds
 from .connection import DEFAULT_SILENCE, Connection
 from .credentials import Credentials
 from .daemon import await_daemon
+from .entry import entry_for
 from .errors import MalformedError, decode_error
 from .federate import Federate
 from .message import encode_channels, encode_names
@@ -32,6 +33,8 @@ def join(
     observer: bool = False,
 ) -> Federate:
     """Joins a federation, and returns once time can start, or at once if it has.
+
+    A program that a scenario lists under `federates` needs no arguments: it joins as its entry says.
 
     Args:
         name: Unique in the federation. By default FEDSIM_NAME.
@@ -64,10 +67,17 @@ def join(
     name = name or os.environ.get("FEDSIM_NAME")
     if not name:
         raise MalformedError("a federate needs a name: give one to join(), or set FEDSIM_NAME", fatal=True)
+    entry = entry_for(name)
+    observer = observer or entry.observer
+    if not channels and not observer:
+        lookahead = nanoseconds(lookahead) or entry.lookahead_ns
+        if channels := entry.channels(lookahead):
+            lookahead = 0
     request = pb.Join(
         protocol_version=_PROTOCOL_VERSION, name=name, aliases=encode_names(aliases),
         federation=federation or os.environ.get("FEDSIM_FEDERATION") or "default",
-        federates=federates, wait_for=encode_names(wait_for), fingerprint=fingerprint, time_management=time_management,
+        federates=federates, wait_for=encode_names(wait_for) + entry.wait_for, fingerprint=fingerprint,
+        time_management=time_management, scenario=entry.scenario,
         lost_policy=lost_policy, lookahead_ns=nanoseconds(lookahead), channels=encode_channels(channels or {}),
         not_regulating=observer or not regulating, not_constrained=not constrained, pace=pace, event_rate=event_rate,
         timeout_ms=int(min(max(timeout * 1000, 1), _MAX_TIMEOUT_MS)), can_save=bool(save and restore), fresh=fresh,
@@ -85,7 +95,7 @@ def join(
         reply = session.call(pb.SessionRequest(join=request))
         if reply.HasField("error"):
             raise decode_error(reply.error)
-        federate = on_failure.enter_context(Federate(session, name, reply.joined))
+        federate = on_failure.enter_context(Federate(session, name, reply.joined, entry))
         if observer and "observers" not in federate.daemon_capabilities:
             federate.resign()  # that daemon would fail the federation for its loss
             capabilities.check_daemon(name, ["observers"], ())
@@ -94,5 +104,7 @@ def join(
             if reply.joined.restorer:
                 federate._restore_with(restore)
             federate._save_with(save)
+        if entry.subscribes and not reply.joined.restorer:  # or the checkpoint has its subscriptions
+            federate.subscribe(*entry.subscribes)
         on_failure.pop_all()
     return federate

@@ -50,6 +50,8 @@ func (r *Rules) checkForm(m *pb.Message) error {
 		return malformed("about an object, which needs a topic and a name of 1 to %d bytes, and takes no payload or alias", pb.MaxName)
 	case action == pb.ObjectAction_OBJECT_ACTION_REMOVE && len(m.GetAttributes()) > 0:
 		return malformed("that removes an object and sets attributes: update it first")
+	case m.GetRelayed() != nil && !r.mayRelay(m):
+		return malformed("that is relayed, which needs a receiver, one of its aliases as the sender, and a valid publisher and topic")
 	case len(m.GetPayload()) > pb.MaxPayload:
 		return r.refuse(pb.ErrorCode_ERROR_CODE_LIMIT, "sent a payload of %d bytes, and the limit is %d MiB: split it", len(m.GetPayload()), pb.MaxPayload>>20)
 	case r.isOwn(m.GetTo()):
@@ -65,6 +67,10 @@ func (r *Rules) checkForm(m *pb.Message) error {
 		}
 	}
 	return nil
+}
+
+func (r *Rules) mayRelay(m *pb.Message) bool {
+	return m.GetTo() != "" && m.GetFrom() != "" && m.GetFrom() != r.name && pb.ValidName(m.GetRelayed().GetFrom()) && pb.ValidName(m.GetRelayed().GetTopic())
 }
 
 // sendingClock is the clock that sends are measured from: the requested one while an advance waits.

@@ -88,7 +88,6 @@ func Copy(m *pb.Message) *pb.Message {
 	return &pb.Message{
 		From: m.GetFrom(), To: m.GetTo(), TimeNs: m.GetTimeNs(), Payload: m.GetPayload(), Events: m.GetEvents(), Topic: m.GetTopic(),
 		ReceiveOrder: m.GetReceiveOrder(), Action: m.GetAction(), Object: m.GetObject(), Attributes: maps.Clone(m.GetAttributes()),
-		Sequence: m.GetSequence(),
-		Value:    m.GetValue(),
+		Sequence: m.GetSequence(), Value: m.GetValue(), Relayed: m.GetRelayed(),
 	}
 }

@@ -16,7 +16,10 @@ import (
 // A field counts only while it is not zero. Zero means what the first release did, so scenarios that
 // don't use the field keep their fingerprints. Once released, a line keeps its name and its order.
 var laterFields = fieldLists{
-	scenario: []field[*Scenario]{},
+	scenario: []field[*Scenario]{
+		{"federates", func(s *Scenario) any { return s.federatesText() }},
+		{"outputs.record", func(s *Scenario) any { return s.Record }},
+	},
 	network: []field[*netsim.Config]{
 		{"tcp.handshake", func(n *netsim.Config) any { return n.TCP.NoHandshake }},
 		{"tcp.syn_timeout", func(n *netsim.Config) any { return n.TCP.SynTimeout }},

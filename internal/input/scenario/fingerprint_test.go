@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/internal/input/scenario/settings"
 )
 
 const redLinks = "topology.defaults={discipline: red, threshold: 5, red_max: 9, red_probability: 2%, red_weight: 1e-7, loss: 0.001}"
@@ -37,12 +38,15 @@ func TestFingerprintsAreThoseOfTheRelease(t *testing.T) {
 // unhashedFields change no result, so a checkpoint resumes whatever they are.
 var unhashedFields = []string{
 	"Name", "Dir", "Edition", "Notes", "GuessedHosts", "Gateways.Node", "Gateways.Command", "Gateways.Dir", "Network.NodeName", "Poisson.Cost",
+	"Federates.Command", "Federates.Dir", "Federates.Publishes", "Federates.Iterates", "Gateways.Placed", // which At says too
 }
 
 func TestEveryFieldMovesTheFingerprint(t *testing.T) {
 	enterFullStudy(t)
 	s := mustLoad(t, "full/s.yaml", redLinks)
 	s.Phold, s.Poisson = mustLoad(t, "phold").Phold, mustLoad(t, "poisson").Poisson
+	pair := func() []settings.Pair { return []settings.Pair{{}} }
+	s.Federates = []*Federate{{Env: pair(), Start: pair(), Inputs: pair()}}
 	before := s.Fingerprint()
 	var seen []string
 	changeEachField(t, reflect.ValueOf(s), "", func(name string) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/key"
+	"github.com/fedsim-rti/fedsim/internal/input/spelling"
 	"github.com/fedsim-rti/fedsim/internal/input/topology"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
@@ -22,6 +23,15 @@ type Gateway struct {
 	Command []string
 	// Dir is the folder in which Command runs.
 	Dir string
+	// Placed says that the federate is there by its key at. It then knows nothing of packets: the
+	// network carries what it publishes.
+	Placed bool
+}
+
+// gatewayItem is where a gateway was asked for.
+type gatewayItem struct {
+	*key.Section
+	node key.Any
 }
 
 var (
@@ -46,20 +56,25 @@ const maxGateways = pb.MaxFederates - 1
 var rankName = regexp.MustCompile(`(?i)^rank-[0-9]+$`)
 
 func (s *Scenario) planGateways(root *key.Section) step {
-	items := gatewayList.Open(root)
-	if len(items) > maxGateways {
-		items[maxGateways].Failf(gatewayNode, "there are %d gateways, and a scenario may have %d: put several of a program's hosts behind one, with networks",
-			len(items), maxGateways)
-		items = nil
+	var items []gatewayItem
+	add := func(item gatewayItem, gateway Gateway, networks []netip.Prefix) {
+		if most := pb.MaxName - len(GatewayPrefix); len(gateway.Node) > most {
+			item.Failf(item.node, "the name of a gateway's node has at most %d bytes, and %.60q has more: shorten it", most, gateway.Node)
+		}
+		items, s.Gateways = append(items, item), append(s.Gateways, gateway)
+		s.Network.Gateways = append(s.Network.Gateways, netsim.Gateway{Networks: networks})
+	}
+	listed := gatewayList.Open(root)
+	if len(listed) > maxGateways {
+		listed[maxGateways].Failf(gatewayNode, "there are %d gateways, and a scenario may have %d: put several of a program's hosts behind one, with networks",
+			len(listed), maxGateways)
+		listed = nil
 	}
 	var taken []netip.Prefix
-	for _, item := range items {
-		gateway := Gateway{Node: gatewayNode.Read(item), Federate: readFederateName(item)}
-		if most := pb.MaxName - len(GatewayPrefix); len(gateway.Node) > most {
-			item.Failf(gatewayNode, "the name of a gateway's node has at most %d bytes, and %.60q has more: shorten it", most, gateway.Node)
-		}
+	for _, item := range listed {
+		gateway := Gateway{Node: gatewayNode.Read(item), Federate: readFederateName(item, gatewayFederate)}
 		networks := readNetworks(item, taken)
-		gateway.Command = readCommand(item)
+		gateway.Command = readCommand(item, gatewayCommand)
 		if gateway.Command != nil {
 			gateway.Dir = gatewayDirectory.ReadOr(item, s.Dir)
 		} else if item.Has(gatewayDirectory) {
@@ -68,9 +83,22 @@ func (s *Scenario) planGateways(root *key.Section) step {
 		if gateway.Command != nil && slices.ContainsFunc(s.Gateways, func(g Gateway) bool { return g.Federate == gateway.Federate && g.Command != nil }) {
 			item.Failf(gatewayCommand, "an earlier gateway already starts federate %q: keep one command", gateway.Federate)
 		}
+		switch f := s.Listed(gateway.Federate); {
+		case f == nil && len(s.Federates) > 0 && gateway.Command == nil:
+			item.Failf(gatewayFederate, "%q is not among the federates: %s", gateway.Federate, spelling.Advice(gateway.Federate, s.Outside()))
+		case f == nil:
+		case gateway.Command != nil:
+			item.Failf(gatewayCommand, "%q is among the federates: give its command there", f.Name)
+		case f.FMU != "" || f.Observer || f.At != "":
+			item.Failf(gatewayFederate, "%q is an FMU, an observer or placed with at, and so sends no packets: remove this gateway", f.Name)
+		}
 		taken = append(taken, networks...)
-		s.Gateways = append(s.Gateways, gateway)
-		s.Network.Gateways = append(s.Network.Gateways, netsim.Gateway{Networks: networks})
+		add(gatewayItem{item, gatewayNode}, gateway, networks)
+	}
+	for _, f := range s.Federates {
+		if f.At != "" {
+			add(gatewayItem{f.item, federateAt}, Gateway{Node: f.At, Federate: f.Name, Placed: true}, nil)
+		}
 	}
 	return func(network *topology.Network) error {
 		if len(items) == 0 {
@@ -80,24 +108,24 @@ func (s *Scenario) planGateways(root *key.Section) step {
 	}
 }
 
-func readFederateName(item *key.Section) string {
-	name := gatewayFederate.Read(item)
+func readFederateName(item *key.Section, k key.Key[string]) string {
+	name := k.Read(item)
 	switch {
 	case rankName.MatchString(name):
-		item.Failf(gatewayFederate, "names like %q belong to the simulator's own federates: choose another", name)
+		item.Failf(k, "names like %q belong to the simulator's own federates: choose another", name)
 	case len(name) > pb.MaxName || strings.ContainsFunc(name, unicode.IsControl):
-		item.Failf(gatewayFederate, "%.60q is not a name: write at most %d bytes, with no control characters", name, pb.MaxName)
+		item.Failf(k, "%.60q is not a name: write at most %d bytes, with no control characters", name, pb.MaxName)
 	}
 	return name
 }
 
-func readCommand(item *key.Section) []string {
-	if item.Has(gatewayCommand) && !item.HasList(gatewayCommand) {
-		item.Failf(gatewayCommand, "no shell splits it into words: write a list, such as [python3, plant.py]")
+func readCommand(item *key.Section, k key.Values[string]) []string {
+	if item.Has(k) && !item.HasList(k) {
+		item.Failf(k, "no shell splits it into words: write a list, such as [python3, plant.py]")
 	}
-	command := gatewayCommand.Read(item)
-	if item.Has(gatewayCommand) && (len(command) == 0 || command[0] == "") {
-		item.Failf(gatewayCommand, "it names no program: write a list such as [python3, plant.py], or remove the key")
+	command := k.Read(item)
+	if item.Has(k) && (len(command) == 0 || command[0] == "") {
+		item.Failf(k, "it names no program: write a list such as [python3, plant.py], or remove the key")
 	}
 	return command
 }
@@ -129,21 +157,21 @@ func parseNetwork(text string) (netip.Prefix, error) {
 }
 
 // placeGateways finds the gateways' nodes, and moves the delay of each one's link into it.
-func (s *Scenario) placeGateways(items []*key.Section, network *topology.Network) error {
+func (s *Scenario) placeGateways(items []gatewayItem, network *topology.Network) error {
 	linksAt, federates := map[uint32][]int{}, map[string]bool{}
 	for _, gateway := range s.Gateways {
 		federates[gateway.Federate] = true
 	}
 	for i, item := range items {
-		node, err := findNode(item, gatewayNode, s.Gateways[i].Node, network)
+		node, err := findNode(item.Section, item.node, s.Gateways[i].Node, network)
 		if err != nil {
 			return err
 		}
 		if peer := GatewayPrefix + s.Gateways[i].Node; federates[peer] {
-			return item.Errorf(gatewayNode, "the network answers to %q here, and so no federate can have that name: choose another for it", peer)
+			return item.Errorf(item.node, "the network answers to %q here, and so no federate can have that name: choose another for it", peer)
 		}
 		if _, twice := linksAt[node]; twice {
-			return item.Errorf(gatewayNode, "%q is a gateway already: list each node once", s.Gateways[i].Node)
+			return item.Errorf(item.node, "%q is a gateway already: list each node once", s.Gateways[i].Node)
 		}
 		s.Network.Gateways[i].Node, linksAt[node] = node, nil
 	}
@@ -158,14 +186,14 @@ func (s *Scenario) placeGateways(items []*key.Section, network *topology.Network
 		gateway, name := &s.Network.Gateways[i], s.Gateways[i].Node
 		links := linksAt[gateway.Node]
 		if len(links) != 1 {
-			return item.Errorf(gatewayNode, "%q has %d links, and a gateway has exactly one: add a node for it, with one link to %[1]q", name, len(links))
+			return item.Errorf(item.node, "%q has %d links, and a gateway has exactly one: add a node for it, with one link to %[1]q", name, len(links))
 		}
 		link := &s.Network.Links[links[0]]
 		if linksAt[link.From] != nil && linksAt[link.To] != nil {
-			return item.Errorf(gatewayNode, "the link of %q leads straight to another gateway: put a node between them", name)
+			return item.Errorf(item.node, "the link of %q leads straight to another gateway: put a node between them", name)
 		}
 		if link.Delay == 0 {
-			return item.Errorf(gatewayNode, "the link of %q has no delay, and that is its federate's lookahead: give it a positive one", name)
+			return item.Errorf(item.node, "the link of %q has no delay, and that is its federate's lookahead: give it a positive one", name)
 		}
 		gateway.Delay, link.Delay = link.Delay, 0
 		if err := checkAddresses(gateway.Networks, network.Nodes); err != nil {

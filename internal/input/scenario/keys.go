@@ -27,7 +27,7 @@ var (
 	hostCounts = key.Count(1, 1<<16) // so that a network's size cannot overflow
 )
 
-var rootKeys = key.NewSet("Top-level keys", "A network needs only `topology`. The models `phold` and `poisson` are synthetic "+
+var rootKeys = key.NewSet("Top-level keys", "A network needs only `topology`, and a federation only `federates`. The models `phold` and `poisson` are synthetic "+
 	"workloads, which take none of the keys from `topology` to `outputs`.")
 
 var (
@@ -37,8 +37,8 @@ var (
 		"Decides every random draw. The same scenario and seed always give the same result.")
 	runDuration = key.New(rootKeys, "duration", key.Or(key.Time(1, time.Duration(traffic.Starts.Max)), "none", sim.Forever), key.Default("none"),
 		"How much time to simulate. With `none`, the run ends when no event is left.")
-	runModel = key.New(rootKeys, "model", key.Choice(ModelNetwork, ModelPhold, ModelPoisson), key.Default(ModelNetwork),
-		"What to simulate: a packet network, or one of two synthetic workloads.")
+	runModel = key.New(rootKeys, "model", key.Choice(ModelNetwork, ModelPhold, ModelPoisson, ModelFederation), key.Default(ModelNetwork),
+		"What to simulate: a packet network, or one of two synthetic workloads. A scenario with `federates` and no `topology` is a `federation`.")
 	partitionMethod = key.New(rootKeys, "partition", key.Choice(PartitionAuto, PartitionBlocks), key.Default(PartitionAuto),
 		"How to split the model among processes, which never changes the result. `auto` lets fedsim choose, and `blocks` gives consecutive nodes to each process.")
 	partitionSection = key.NewGroup(rootKeys, "partition", key.NewSet("", ""), key.Optional,
@@ -51,7 +51,7 @@ var (
 		key.Computed("required for a network"), "The nodes and links of the network.")
 	trafficList = key.NewList(rootKeys, "traffic",
 		key.NewSet("`traffic`", "Each item of the list is a file of flows, one flow or a generator. Flows are numbered from 0 in the list's order."),
-		key.Default("{generator: random-pairs}"), "The flows that cross the network. Write `[]` for none.")
+		key.Default("{generator: random-pairs}"), "The flows that cross the network. Write `[]` for none, which is the default if a federate is placed with `at`.")
 	tcpSection = key.NewGroup(rootKeys, "tcp", key.NewSet("`tcp`", "These apply to every TCP flow. In edition 2 the defaults follow Linux, "+
 		"and [the network model](network-model.md) explains each mechanism."), key.Optional,
 		"How TCP behaves.")
@@ -66,6 +66,10 @@ var (
 		key.NewSet("`gateways`", "Each item hands one node to an outside federate: see [Gateways](../guides/gateways.md). "+
 			"No flow may start at a gateway, and only a UDP flow may end at one."),
 		key.Optional, "The nodes at which outside programs send and receive packets.")
+	federateList = key.NewList(rootKeys, "federates",
+		key.NewSet("`federates`", "Each item is one outside federate: see [Put several simulators on one clock](../guides/federation.md). "+
+			"It has one of `command`, `fmu` and `replay`, or none if you start it yourself."),
+		key.Optional, "The programs and FMUs that take part in the run.")
 	outputsSection = key.NewGroup(rootKeys, "outputs",
 		key.NewSet("`outputs`", "Each key adds files to the [result folder](results.md). None changes the simulation or its digest."),
 		key.Optional, "What to record beside the summary and the flows.")
@@ -93,7 +97,11 @@ func (s *Scenario) readRun(root *key.Section) {
 	refuseStrays(root, routingSection, routingSection.Keys.Own)
 	refuseStrays(root, outputsSection, []*key.Declaration{seriesSection.Declaration, outputPcap.list.Declaration}) // links may be the topology's
 	root.Allow(rootKeys)
-	s.Seed, s.Duration, s.Model = runSeed.Read(root), runDuration.Read(root), runModel.Read(root)
+	model := ModelNetwork
+	if root.Has(federateList) && !root.Has(topologySection) {
+		model = ModelFederation
+	}
+	s.Seed, s.Duration, s.Model = runSeed.Read(root), runDuration.Read(root), runModel.Inherit(root, model)
 	s.choices.silenced = runSilence.Read(root)
 	for _, model := range []key.Group{pholdSection, poissonSection} {
 		if model.Name != s.Model && root.Has(model) {

@@ -21,6 +21,7 @@ traffic: [{generator: permutation}]
 // unhashedKeys change no result. They must still reach the resolved scenario.
 var unhashedKeys = []string{
 	`^silence`, `^poisson\.cost`, `^gateways\.0\.(command|directory)`, `^topology\.encoding`, `^topology\.nodes\.0\.name`,
+	`^federates\.0\.(command|directory|fmu|replay|publishes|iterate)`,
 	`^topology\.defaults\.(bandwidth|delay) campus-ring`,
 }
 
@@ -59,22 +60,26 @@ var keyNeeds = [][]string{
 	{`^routing\.forwarding`, "routing.non_forwarding=[a, b, c]"},
 	{`^failures`, "failures=[{from: r, to: s, down: 1ms}]"},
 	{`^gateways`, "gateways=[{node: g, federate: f, command: [x]}]"},
+	{`^federates|^outputs\.record`, "federates=[{name: f}]", "duration=1s"},
+	{`^federates\.0\.directory`, "federates.0.command=[x]"},
+	{`^federates\.0\.(start|inputs)`, "federates.0.fmu=x"},
 	{`^outputs\.series`, "outputs.series={flows: [0], links: [{from: r, to: s}]}"},
 	{`^outputs\.pcap`, "outputs.pcap=[{from: r, to: s}]"},
 }
 
 // keyValues are tried beside a key's words and kindValues.
 var keyValues = map[string][]string{
-	`^partition\.file`:        {"owners1.csv", "owners2.csv"},
-	`^topology\.file`:         {"lengths.gml", "lengths.inet"},
-	`^traffic\.0\.file`:       {"flows1.csv", "flows2.csv"},
-	`^traffic\.0\.size\.file`: {"sizes1.txt", "sizes2.txt"},
-	`\.encoding`:              {"cp1251", "cp850"},
-	`\.units\.`:               {"Mbps", "Gbps", "ms", "us"},
-	`\.dimensions`:            {"2x2", "3x3"},
-	`\.networks`:              {"8.8.8.8", "9.9.9.9"},
-	`\.name`:                  {"x", "y"},
-	`\.directory`:             {"x", "y"},
+	`^partition\.file`:                {"owners1.csv", "owners2.csv"},
+	`^topology\.file`:                 {"lengths.gml", "lengths.inet"},
+	`^traffic\.0\.file`:               {"flows1.csv", "flows2.csv"},
+	`^traffic\.0\.size\.file`:         {"sizes1.txt", "sizes2.txt"},
+	`\.encoding`:                      {"cp1251", "cp850"},
+	`\.units\.`:                       {"Mbps", "Gbps", "ms", "us"},
+	`\.dimensions`:                    {"2x2", "3x3"},
+	`\.networks`:                      {"8.8.8.8", "9.9.9.9"},
+	`\.name`:                          {"x", "y"},
+	`\.(env|inputs)|federates.*start`: {"{x: a}", "{x: b}"},
+	`\.(directory|fmu|replay)`:        {"x", "y"},
 }
 
 var kindValues = map[string][]string{

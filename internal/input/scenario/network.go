@@ -18,7 +18,7 @@ const (
 // step is a part of a scenario whose keys are read, and which waits for the topology.
 type step func(network *topology.Network) error
 
-var networkKeys = []key.Any{topologySection, trafficList, tcpSection, routingSection, jitterKey, failureList, gatewayList, outputsSection}
+var networkKeys = []key.Any{topologySection, trafficList, tcpSection, routingSection, jitterKey, failureList, gatewayList}
 
 // planNetwork only reads keys, so that all are checked before anything is built. That may take seconds.
 func (s *Scenario) planNetwork(root *key.Section) (build func() error) {
@@ -31,6 +31,7 @@ func (s *Scenario) planNetwork(root *key.Section) (build func() error) {
 	routing := routingSection.Open(root)
 	s.Network.Routing, s.choices.fabric = s.readRouting(routing, layout), layout.clos
 	s.Network.Jitter = jitterKey.Read(root)
+	s.readFederates(root)
 	// Traffic avoids the gateways, and outputs name the flows, so the order matters.
 	steps := []step{
 		partition, s.planMetric(routing), s.planForwarding(routing), s.planFailures(root), s.planGateways(root),

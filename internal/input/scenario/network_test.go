@@ -63,7 +63,7 @@ func TestEveryNetworkKeyReachesTheModel(t *testing.T) {
 	equal(t, "owners", s.Owners, []int{0, 0, 1, 1, 0, 1, 1})
 	equal(t, "routing", n.Routing, netsim.Routing{ByDelay: true, ECMP: true, RerouteDelay: 50 * ms})
 	equal(t, "failures", n.Failures, []netsim.Failure{{Link: 1, Down: 1000 * ms}, {Link: 2, Down: 1000 * ms}, {Link: 2, Up: 5 * ms}})
-	equal(t, "federates", s.Gateways, []Gateway{{"plant", "h", []string{"python3", "a b.py", "007", `#: "x"`}, dir}, {"plant", "g", nil, ""}})
+	equal(t, "federates", s.Gateways, []Gateway{{"plant", "h", []string{"python3", "a b.py", "007", `#: "x"`}, dir, false}, {"plant", "g", nil, "", false}})
 	networks := []netip.Prefix{netip.MustParsePrefix("192.168.1.0/24"), netip.MustParsePrefix("8.8.8.8/32")}
 	equal(t, "gateways", n.Gateways, []netsim.Gateway{{Node: 5, Networks: networks, Delay: 4 * ms}, {Node: 4, Delay: 3 * ms}})
 	equal(t, "delay left on the gateways' links", n.Links[4].Delay+n.Links[5].Delay, 0)

@@ -37,6 +37,7 @@ var (
 func (s *Scenario) planOutputs(root *key.Section) step {
 	section := outputsSection.Open(root)
 	s.Network.Observe.LinkTotals = outputLinks.Read(section)
+	s.readRecord(section)
 	series := s.planSeries(section)
 	capture := outputPcap.read(section)
 	return func(network *topology.Network) (err error) {

@@ -3,6 +3,7 @@ package scenario
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -31,7 +32,7 @@ var (
 
 // refuseNetwork reads the partition of a synthetic model, and refuses the keys of a network.
 func (s *Scenario) refuseNetwork(root *key.Section) {
-	for _, k := range networkKeys {
+	for _, k := range slices.Concat(networkKeys, []key.Any{federateList, outputsSection}) {
 		if root.Has(k) {
 			root.Failf(k, "the model is %s, which has no network: remove this key, or use model: network", s.Model)
 		}

@@ -24,6 +24,8 @@ const (
 	ModelNetwork = "network"
 	ModelPhold   = "phold"
 	ModelPoisson = "poisson"
+	// ModelFederation has nothing but its outside federates.
+	ModelFederation = "federation"
 )
 
 // The ways to split a model among federates.
@@ -54,11 +56,16 @@ type Scenario struct {
 	Poisson *poisson.Config
 	// Gateways says who stands behind each of Network.Gateways, in the same order.
 	Gateways []Gateway
+	// Federates are the outside federates that are listed as such.
+	Federates []*Federate
+	// Record asks for the messages of all outside federates.
+	Record bool
 	// Notes tells the user what was filled in or passed over in the files. Some have a kind, and may be silenced.
 	Notes []string
 	// GuessedHosts says in words who the hosts of generated traffic are, if the topology does not.
 	GuessedHosts string
 
+	listed       map[string]*Federate
 	choices      choices
 	resolved     []byte
 	hostsForward bool // whatever the topology file says
@@ -130,6 +137,8 @@ func (s *Scenario) readKeys(root *key.Section) (build func() error) {
 		s.readPhold(root)
 	case ModelPoisson:
 		s.readPoisson(root)
+	case ModelFederation:
+		s.readFederation(root)
 	default:
 		return s.planNetwork(root)
 	}

@@ -41,7 +41,10 @@ type trafficItem struct {
 }
 
 func (s *Scenario) planTraffic(root *key.Section, layout topologyPlan) step {
-	items := trafficList.Open(root)
+	var items []*key.Section
+	if root.Has(trafficList) || !slices.ContainsFunc(s.Gateways, func(g Gateway) bool { return g.Placed }) {
+		items = trafficList.Open(root)
+	}
 	plans := make([]trafficPlan, len(items))
 	for i, section := range items {
 		item := trafficItem{section, s, layout.campuses, sim.NewStream(s.Seed, firstTrafficStream+uint64(i))}

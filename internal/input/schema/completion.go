@@ -27,7 +27,7 @@ func Complete(typed string) (candidates []string) {
 			for _, word := range wordsOf(k) {
 				offer(name+"="+word, "")
 			}
-		case k.Keys == nil:
+		case k.Keys == nil && !k.IsPairs:
 			offer(name+"=", k.Meaning)
 		case k.IsList:
 			offer(name+".0.", k.Meaning)

@@ -26,7 +26,7 @@ func JSON() []byte {
 		"title":       "fedsim scenario",
 		"description": "A simulation for fedsim to run.",
 		"type":        "object",
-		"anyOf":       []object{{"required": []string{"topology"}}, {"required": []string{"model"}}},
+		"anyOf":       []object{{"required": []string{"topology"}}, {"required": []string{"model"}}, {"required": []string{"federates"}}},
 		"definitions": w.definitions,
 	}
 	w.addKeys(document, []*key.Set{scenario.Keys()})
@@ -44,6 +44,9 @@ type schemaWriter struct{ definitions object }
 // one object, as each keyword binds only its own type. With anyOf, an editor could not tell which form a
 // misspelt key was meant for.
 func (w schemaWriter) describe(keys []*key.Declaration) object {
+	if keys[0].IsPairs {
+		return object{"type": []string{"object", "null"}, "description": description(keys)}
+	}
 	var single, listed []*key.Declaration
 	for _, k := range keys {
 		if k.IsList {

@@ -158,6 +158,8 @@ func tableKeys(set *key.Set) (keys []*key.Declaration) {
 
 func (p *manualPage) typeCell(k *key.Declaration) string {
 	switch {
+	case k.IsPairs:
+		return "names with values"
 	case k.Value != nil && k.IsList:
 		return "list of " + k.Value.Kind + "s"
 	case k.Value != nil:

@@ -13,8 +13,8 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/machine/disk"
 )
 
-// defaultParent has the folders of runs that were given no path.
-const defaultParent = "results"
+// DefaultParent has the folders of runs that were given no path.
+const DefaultParent = "results"
 
 func defaultName(scenario string) string {
 	return strings.Map(func(r rune) rune {
@@ -26,13 +26,13 @@ func defaultName(scenario string) string {
 }
 
 func makeFresh(scenario string) (string, error) {
-	if err := disk.MakeAll(defaultParent, 0o777); err != nil {
-		return defaultParent, err
+	if err := disk.MakeAll(DefaultParent, 0o777); err != nil {
+		return DefaultParent, err
 	}
-	first := filepath.Join(defaultParent, defaultName(scenario))
+	first := filepath.Join(DefaultParent, defaultName(scenario))
 	for path, n := first, 2; ; n++ {
 		if err := os.Mkdir(path, 0o777); err == nil {
-			return path, disk.Sync(defaultParent)
+			return path, disk.Sync(DefaultParent)
 		} else if !errors.Is(err, fs.ErrExist) {
 			return path, err
 		}
@@ -43,12 +43,12 @@ func makeFresh(scenario string) (string, error) {
 // Unfinished lists the folders that [Claim] may have chosen for a scenario, and that hold no result.
 func Unfinished(scenario string) (paths []string) {
 	chosen := regexp.MustCompile(`^` + regexp.QuoteMeta(defaultName(scenario)) + `(-[0-9]+)?$`)
-	entries, _ := os.ReadDir(defaultParent) // a folder that can't be read has none
+	entries, _ := os.ReadDir(DefaultParent) // a folder that can't be read has none
 	for _, entry := range entries {
 		if !chosen.MatchString(entry.Name()) {
 			continue
 		}
-		path := filepath.Join(defaultParent, entry.Name())
+		path := filepath.Join(DefaultParent, entry.Name())
 		if _, err := os.Lstat(filepath.Join(path, SummaryFile)); errors.Is(err, fs.ErrNotExist) {
 			paths = append(paths, path)
 		}

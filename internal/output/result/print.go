@@ -48,10 +48,12 @@ func (s *Summary) print(w io.Writer, details bool) error {
 	r.WriteString(text.Clip(text.Printable(s.Scenario), screenWidth-len(title)) + title + "\n")
 	s.printModel(&r)
 	s.printCosts(&r)
-	if details && s.Estimate != nil {
+	if details && s.Estimate != nil && !s.OnlyOutside() {
 		s.printTimeManagement(&r)
 	}
-	r.add("digest", "%s", s.Digest)
+	if !s.OnlyOutside() {
+		r.add("digest", "%s", s.Digest)
+	}
 	fmt.Fprintf(&r, "  results  %s\n", text.Printable(s.Folder)) // whole, since people copy it
 	if s.Bottleneck != nil {
 		paragraph(&r.Builder, "Bottleneck: ", s.Bottleneck.Finding+".", 3)
@@ -65,7 +67,16 @@ func (s *Summary) print(w io.Writer, details bool) error {
 	return err
 }
 
+// OnlyOutside reports whether the run had no model of its own, and so no events for its digest to cover.
+func (s *Summary) OnlyOutside() bool { return s.Nodes == 0 && len(s.Outside) > 0 }
+
 func (s *Summary) printModel(r *rows) {
+	if len(s.Outside) > 0 && (s.OnlyOutside() || len(s.Gateways) == 0) {
+		r.addLong("outside", strings.Join(s.Outside, ", "))
+	}
+	if s.OnlyOutside() {
+		return
+	}
 	if s.Links == 0 {
 		r.add("model", "%s entities, %s", text.Count(s.Nodes), text.Plural(s.Events, "event"))
 		r.add("speed", "%s events a second", text.Rounded(s.EventsPerSecond))
@@ -144,6 +155,9 @@ func (s *Summary) paging() (total Spill, disk, busy float64) {
 }
 
 func (s *Summary) where() string {
+	if s.OnlyOutside() {
+		return "on " + text.Plural(len(s.Outside), "federate")
+	}
 	if s.TM == Sequential {
 		return "on one event list"
 	}

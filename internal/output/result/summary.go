@@ -69,6 +69,8 @@ type Summary struct {
 	// Notes are those of `fedsim check`, and those that need the result. The first release left them out.
 	Notes []string `json:"notes"`
 
+	// Outside names the outside federates.
+	Outside  []string  `json:"outside_federates,omitempty"`
 	Gateways []Gateway `json:"gateways,omitempty"`
 
 	// Recording is absent unless the scenario records its messages.

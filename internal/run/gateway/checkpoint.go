@@ -4,17 +4,30 @@ import (
 	"fmt"
 	"slices"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
-// Position finds one of the rank's gateways in the scenario's list, by its Peer. A nil Border has none.
-func (b *Border) Position(peer string) (i int, ok bool) {
-	if b != nil {
-		i, ok = b.byPeer[peer]
+// Address returns a waiting message as a checkpoint keeps it, with its gateway's position in the scenario's
+// list, or nil if no gateway of this rank would take it. A rank's subscriptions are in no checkpoint,
+// so a publication is kept as if it had been relayed to its gateway.
+func (b *Border) Address(m *pb.Message) (gateway int, _ *pb.Message) {
+	if b == nil {
+		return 0, nil
 	}
-	return i, ok
+	if i, ok := b.byPeer[m.GetTo()]; ok {
+		return i, m
+	}
+	i, ok := b.placed[m.GetFrom()]
+	if !ok || m.GetTopic() == "" {
+		return 0, nil
+	}
+	m = proto.CloneOf(m)
+	m.To, m.Topic, m.Relayed = b.peers[i], "", &pb.Relayed{From: m.GetFrom(), Topic: m.GetTopic()}
+	return i, m
 }
 
 // Beyond has the messages that came for times after the run's end, which a longer run would need.

@@ -39,6 +39,8 @@ type Border struct {
 	log      *zap.Logger
 	owned    []int          // positions in the scenario's list
 	byPeer   map[string]int // the same, by Gateway.Peer
+	placed   map[string]int // the same, by the name of a federate that is placed there
+	routes   routes
 	peers    map[int]string
 	counts   map[int]*result.Gateway
 	nodes    directory
@@ -51,13 +53,16 @@ type Border struct {
 func NewBorder(s *scenario.Scenario, owns func(node uint32) bool, log *zap.Logger) *Border {
 	b := &Border{
 		scenario: s, log: log, nodes: directory{network: s.Network},
-		byPeer: map[string]int{}, peers: map[int]string{}, counts: map[int]*result.Gateway{},
+		routes: newRoutes(s), placed: map[string]int{}, byPeer: map[string]int{}, peers: map[int]string{}, counts: map[int]*result.Gateway{},
 	}
 	for i, g := range s.Gateways {
 		if owns(s.Network.Gateways[i].Node) {
 			peer := Describe(s, i).Peer
 			b.owned, b.byPeer[peer], b.peers[i] = append(b.owned, i), i, peer
 			b.counts[i] = &result.Gateway{Node: g.Node, Federate: g.Federate}
+			if g.Placed {
+				b.placed[g.Federate] = i
+			}
 		}
 	}
 	return b
@@ -68,7 +73,11 @@ func (b *Border) Declare(config *federate.Config) {
 	for _, i := range b.owned {
 		name, delay := b.scenario.Gateways[i].Federate, b.scenario.Network.Gateways[i].Delay
 		config.Aliases = append(config.Aliases, b.peers[i])
-		config.Inlets = append(config.Inlets, &pb.Inlet{From: name, To: b.peers[i], DelayNs: int64(delay)})
+		if b.scenario.Gateways[i].Placed {
+			config.Needs = []string{pb.CapabilityRelay}
+		} else {
+			config.Inlets = append(config.Inlets, &pb.Inlet{From: name, To: b.peers[i], DelayNs: int64(delay)})
+		}
 		if at := slices.IndexFunc(config.Channels, func(c federate.Channel) bool { return c.To == name }); at >= 0 {
 			config.Channels[at].Lookahead = min(config.Channels[at].Lookahead, delay)
 			continue
@@ -82,7 +91,15 @@ func (b *Border) Declare(config *federate.Config) {
 func (b *Border) Attach(s *federate.Simulation, fed *federate.Federate, network *netsim.Network, timeline *result.Timeline) {
 	b.timeline = timeline
 	s.Receive = func(m federate.Message) error {
-		b.receive(network, m)
+		if m.Time >= b.scenario.Duration && !m.ReceiveOrder { // whether the last window reaches it depends on the partition
+			b.beyond = append(b.beyond, &pb.Message{
+				From: m.From, To: m.To, Topic: m.Topic, TimeNs: int64(m.Time), Payload: m.Payload, Value: m.Value.Proto(),
+			})
+		} else if m.Topic != "" {
+			return b.carry(network, m)
+		} else {
+			b.receive(network, m)
+		}
 		return nil
 	}
 	then := s.AfterWindow
@@ -104,10 +121,6 @@ func (b *Border) Counts() map[int]*result.Gateway {
 }
 
 func (b *Border) receive(network *netsim.Network, m federate.Message) {
-	if m.Time >= b.scenario.Duration && !m.ReceiveOrder {
-		b.beyond = append(b.beyond, &pb.Message{From: m.From, To: m.To, TimeNs: int64(m.Time), Payload: m.Payload})
-		return // whether the last window reaches it depends on the partition
-	}
 	i, ok := b.byPeer[m.To]
 	if !ok {
 		if b.strays++; worthLogging(b.strays) {
@@ -128,6 +141,9 @@ func (b *Border) receive(network *netsim.Network, m federate.Message) {
 func (b *Border) inject(network *netsim.Network, i int, m federate.Message) error {
 	if owner := b.scenario.Gateways[i].Federate; m.From != owner {
 		return fmt.Errorf("the scenario hands this gateway to federate %q", owner)
+	}
+	if b.scenario.Gateways[i].Placed {
+		return errors.New("its sender is placed with at, and so the network carries only what it publishes")
 	}
 	if m.ReceiveOrder {
 		return errors.New("it is in receive order, so it has no time to enter the network at: give it a timestamp")
@@ -156,12 +172,18 @@ func worthLogging(n uint64) bool {
 
 func (b *Border) send(ctx context.Context, fed *federate.Federate, packets []netsim.Outbound) error {
 	for _, out := range packets {
-		payload, err := encode(out.Packet)
-		if err != nil {
-			return err
-		}
 		counts := b.counts[out.Gateway]
-		if err := fed.Send(ctx, federate.Message{From: b.peers[out.Gateway], To: counts.Federate, Time: out.Time, Payload: payload}); err != nil {
+		m := federate.Message{From: b.peers[out.Gateway], To: counts.Federate, Time: out.Time}
+		var err error
+		if !b.scenario.Gateways[out.Gateway].Placed {
+			m.Payload, err = encode(out.Packet)
+		} else if !b.routes.unpack(out.Packet, &m) {
+			continue // other traffic, of which its federate knows nothing
+		}
+		if err == nil {
+			err = fed.Send(ctx, m)
+		}
+		if err != nil {
 			return err
 		}
 		counts.Out++

@@ -1,4 +1,4 @@
-// Package programs starts and supervises the programs that stand behind a scenario's gateways.
+// Package programs starts and supervises a scenario's outside federates.
 package programs
 
 import (
@@ -7,18 +7,26 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
-	"github.com/fedsim-rti/fedsim/federate"
+	"github.com/fedsim-rti/fedsim/internal/federation/entry"
+	"github.com/fedsim-rti/fedsim/internal/input/fmu"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/run/gateway"
 	"github.com/fedsim-rti/fedsim/internal/text"
 )
 
-// Group is the outside federates of one run.
+// Patience is how long outside federates may go on once the ranks have finished.
+const Patience = time.Minute
+
+// ReplayCommand is the argument with which this program must replay a recording.
+const ReplayCommand = "replay"
+
+// firstRank waits for all the others, and for every outside federate.
+const firstRank = "rank-0"
+
+// Group is the outside federates of one run, or those of them that run on this machine.
 type Group struct {
-	// Patience is how long they may go on once the network has finished.
 	Patience time.Duration
 
 	outsiders []*outsider
@@ -33,59 +41,74 @@ type outsider struct {
 	command  []string // nil if the user starts it
 	dir      string   // in which command runs
 	gateways []gateway.Gateway
+	// These are for one that the scenario lists.
+	entry *entry.Entry
+	env   []string
 }
 
-// NewGroup keeps nothing large of the scenario. What it and the programs have to say goes to out.
-func NewGroup(s *scenario.Scenario, results string, out io.Writer) (*Group, error) {
+// NewGroup takes the federates with some names, or all if there is none. It keeps nothing large of the
+// scenario. What it and the programs have to say goes to out.
+func NewGroup(s *scenario.Scenario, results string, out io.Writer, names ...string) (*Group, error) {
 	results, err := filepath.Abs(results)
 	if err != nil {
 		return nil, err
 	}
-	group := &Group{Patience: time.Minute, results: results, end: s.Duration, console: &console{out: out}}
-	for i, o := range s.Gateways {
-		at := slices.IndexFunc(group.outsiders, func(other *outsider) bool { return other.name == o.Federate })
-		if at < 0 {
-			at, group.outsiders = len(group.outsiders), append(group.outsiders, &outsider{name: o.Federate})
+	if names == nil {
+		names = s.Outside()
+	}
+	group := &Group{Patience: Patience, results: results, end: s.Duration, console: &console{out: out}}
+	byName := map[string]*outsider{}
+	for _, name := range names {
+		byName[name] = &outsider{name: name, gateways: []gateway.Gateway{}}
+		group.outsiders = append(group.outsiders, byName[name])
+	}
+	for i, g := range s.Gateways {
+		if o := byName[g.Federate]; o != nil && !g.Placed {
+			if o.gateways = append(o.gateways, gateway.Describe(s, i)); g.Command != nil {
+				o.command, o.dir = g.Command, g.Dir
+			}
 		}
-		group.outsiders[at].gateways = append(group.outsiders[at].gateways, gateway.Describe(s, i))
-		if o.Command != nil {
-			group.outsiders[at].command, group.outsiders[at].dir = o.Command, o.Dir
+	}
+	entries := newEntries(s)
+	for _, o := range group.outsiders {
+		if f := s.Listed(o.name); f != nil {
+			if err := o.list(f, entries.of(f, o.gateways)); err != nil {
+				return nil, fmt.Errorf("can't start federate %q: %w", f.Name, err)
+			}
 		}
 	}
 	return group, nil
 }
 
-const endVariable = "FEDSIM_END_NS"
-
-// credentialVariables are meant for some other daemon: the one that a run starts would refuse them.
-var credentialVariables = []string{"FEDSIM_TLS", "FEDSIM_TOKEN", "FEDSIM_TOKEN_FILE"}
-
-// environment is what an outsider needs to know to join, as NAME=VALUE.
-func (group *Group) environment(o *outsider, rti, gateways string) []string {
-	variables := []string{
-		"FEDSIM_RTI=" + rti, "FEDSIM_FEDERATION=" + federate.DefaultFederation, "FEDSIM_NAME=" + o.name,
-		gatewaysVariable + "=" + gateways, "FEDSIM_RESULTS=" + group.results,
-		// Between calls, gRPC for C++ otherwise answers the daemon's pings only every 5 s.
-		"GRPC_CLIENT_CHANNEL_BACKUP_POLL_INTERVAL_MS=200",
+// list fills in what the scenario's list of federates says.
+func (o *outsider) list(f *scenario.Federate, e *entry.Entry) (err error) {
+	o.entry, o.command, o.dir = e, f.Command, f.Dir
+	for _, variable := range f.Env {
+		o.env = append(o.env, variable.Name+"="+variable.Text)
 	}
-	if group.end != federate.Forever {
-		variables = append(variables, fmt.Sprintf("%s=%d", endVariable, group.end))
+	var program string
+	switch {
+	case f.FMU != "":
+		program, err = fmu.Find()
+		o.command = []string{program}
+	case f.Replay != "":
+		program, err = os.Executable()
+		o.command = []string{program, ReplayCommand}
 	}
-	return variables
+	return err
 }
 
-// explainStart tells the user how to start an outsider that has no command.
-func (group *Group) explainStart(o *outsider, rti string, environment []string) {
-	lines := []string{fmt.Sprintf("federate %q has no command: start it yourself within %v, to join the RTI at %s, with this environment:",
-		o.name, federate.DefaultJoinTimeout, rti)}
-	for _, variable := range environment {
-		name, value, _ := strings.Cut(variable, "=")
-		lines = append(lines, "  export "+name+"="+text.Command(value))
+// describe says what runs, as the scenario has it.
+func (o *outsider) describe() string {
+	switch {
+	case o.entry != nil && o.entry.FMU != nil:
+		return filepath.Base(o.entry.FMU.Path)
+	case o.entry != nil && o.entry.Replay != "":
+		return "a replay of " + o.entry.Replay
 	}
-	for _, name := range credentialVariables {
-		if os.Getenv(name) != "" {
-			lines = append(lines, "  unset "+name)
-		}
-	}
-	group.console.say(lines...)
+	return text.Command(o.command...)
+}
+
+func (group *Group) has(name string) bool {
+	return slices.ContainsFunc(group.outsiders, func(o *outsider) bool { return o.name == name })
 }

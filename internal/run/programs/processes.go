@@ -12,7 +12,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/fedsim-rti/fedsim/internal/text"
+	"github.com/fedsim-rti/fedsim/internal/federation/entry"
 )
 
 // programs are the running commands of a group.
@@ -32,14 +32,14 @@ type program struct {
 }
 
 func (ps *programs) start(o *outsider, environment []string) error {
-	ps.console.say(fmt.Sprintf("starting federate %q: %s", o.name, text.Command(o.command...)))
+	ps.console.say(fmt.Sprintf("starting federate %q: %s", o.name, o.describe()))
 	p := &program{outsider: o, cmd: exec.Command(o.command[0], o.command[1:]...), exited: make(chan struct{})}
 	p.cmd.Dir = o.dir
 	inherited := slices.DeleteFunc(p.cmd.Environ(), func(v string) bool {
 		name, _, _ := strings.Cut(v, "=")
-		return name == endVariable || slices.Contains(credentialVariables, name)
+		return name == endVariable || name == entry.Variable || slices.Contains(credentialVariables, name)
 	})
-	p.cmd.Env = append(inherited, environment...)
+	p.cmd.Env = slices.Concat(inherited, environment)
 	if err := ps.launch(p); err != nil {
 		return fmt.Errorf("can't start federate %q in %s: %w", o.name, o.dir, err)
 	}
@@ -88,7 +88,7 @@ func (p *program) failure() error {
 	if p.running() || p.cmd.ProcessState.Success() {
 		return nil
 	}
-	return fmt.Errorf("federate %q (%s) failed: %s", p.name, text.Command(p.command...), p.cmd.ProcessState)
+	return fmt.Errorf("federate %q (%s) failed: %s", p.name, p.describe(), p.cmd.ProcessState)
 }
 
 func (ps *programs) failures() error {

@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate"
-	"github.com/fedsim-rti/fedsim/internal/text"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
@@ -23,17 +23,27 @@ const (
 // supervisor watches a group while it runs.
 type supervisor struct {
 	*Group
-	rti      string
+	Daemon
 	programs programs
-	lists    []string // files of gateways, to be removed
+	lists    []string // files that stand in for variables, to be removed
+}
+
+func (group *Group) supervisor(daemon Daemon) *supervisor {
+	return &supervisor{Group: group, Daemon: daemon, programs: programs{console: group.console, exits: make(chan *program, len(group.outsiders))}}
+}
+
+func (s *supervisor) close() {
+	s.programs.stop()
+	for _, path := range s.lists {
+		_ = os.Remove(path)
+	}
 }
 
 // Supervise starts the group's programs, calls simulate to run the ranks on the daemon at rti, and waits
 // for the group to leave. If a program fails, it cancels simulate. It leaves no program running.
 func (group *Group) Supervise(ctx context.Context, rti string, simulate func(context.Context) error) error {
-	s := &supervisor{Group: group, rti: rti, programs: programs{console: group.console, exits: make(chan *program, len(group.outsiders))}}
-	defer s.removeLists()
-	defer s.programs.stop()
+	s := group.supervisor(Daemon{RTI: rti, Federation: federate.DefaultFederation})
+	defer s.close()
 	if err := s.open(ctx); err != nil {
 		return err
 	}
@@ -45,18 +55,23 @@ func (group *Group) Supervise(ctx context.Context, rti string, simulate func(con
 
 func (s *supervisor) open(ctx context.Context) error {
 	// Set in advance, these terms keep outsiders who wait only for each other from starting the clock.
-	// One gateway is enough, since its rank waits for all the others.
-	terms := &pb.CreateFederationRequest{Federation: federate.DefaultFederation, WaitFor: []string{s.outsiders[0].gateways[0].Peer}}
-	if err := federate.CreateFederation(ctx, s.rti, terms); err != nil {
+	// One rank is enough, since it waits for all the others.
+	terms := &pb.CreateFederationRequest{Federation: s.Federation, WaitFor: []string{firstRank}}
+	if err := federate.CreateFederation(ctx, s.RTI, terms); err != nil {
 		return err
 	}
+	return s.start()
+}
+
+// start starts each program, or says how to.
+func (s *supervisor) start() error {
 	for _, o := range s.outsiders {
-		gateways, err := s.listGateways(o)
+		environment, err := s.environment(o)
 		if err != nil {
-			return fmt.Errorf("can't write the list of federate %q's gateways: %w", o.name, err)
+			return fmt.Errorf("can't write what federate %q needs to know: %w", o.name, err)
 		}
-		if environment := s.environment(o, s.rti, gateways); o.command == nil {
-			s.explainStart(o, s.rti, environment)
+		if o.command == nil {
+			s.explainStart(o, environment)
 		} else if err := s.programs.start(o, environment); err != nil {
 			return err
 		}
@@ -107,11 +122,15 @@ func (s *supervisor) watch(ctx context.Context) error {
 				return err
 			}
 			if status := s.awaitFederates(ctx); status != nil && !status.GetStarted() {
-				return fmt.Errorf("federate %q (%s) exited before it joined: it must join federation %q at the address in FEDSIM_RTI, under that name",
-					p.name, text.Command(p.command...), federate.DefaultFederation)
+				return s.neverJoined(p)
 			}
 		}
 	}
+}
+
+func (s *supervisor) neverJoined(p *program) error {
+	return fmt.Errorf("federate %q (%s) exited before it joined: it must join federation %q at the address in FEDSIM_RTI, under that name",
+		p.name, p.describe(), s.Federation)
 }
 
 // awaitFederates returns the federation once it has any, or nil once ctx ends. An empty one has either
@@ -135,7 +154,7 @@ func (s *supervisor) awaitEnd(ctx context.Context) error {
 		case err != nil || name == "":
 			return err
 		case time.Now().After(deadline):
-			return fmt.Errorf("federate %q was still running %v after the network had finished: it must resign and exit at the end of the run", name, s.Patience)
+			return fmt.Errorf("federate %q was still running %v after the ranks had finished: it must resign and exit at the end of the run", name, s.Patience)
 		}
 	}
 }
@@ -146,7 +165,7 @@ func (s *supervisor) stillRunning(ctx context.Context) string {
 		return s.programs.all[i].name
 	}
 	for _, f := range s.status(ctx).GetFederates() {
-		if slices.ContainsFunc(s.outsiders, func(o *outsider) bool { return o.name == f.GetName() }) {
+		if s.has(f.GetName()) {
 			return f.GetName()
 		}
 	}
@@ -155,7 +174,7 @@ func (s *supervisor) stillRunning(ctx context.Context) string {
 
 // status is nil if the daemon is gone, which the ranks report.
 func (s *supervisor) status(ctx context.Context) *pb.FederationStatus {
-	response, _ := federate.Status(ctx, s.rti, federate.DefaultFederation)
+	response, _ := federate.Status(ctx, s.RTI, s.Federation, s.Options)
 	if all := response.GetFederations(); len(all) > 0 {
 		return all[0]
 	}

@@ -42,6 +42,10 @@ const (
 	CapabilityValues = "values"
 	// CapabilityObservers is of an endpoint. It publishes to observers, and leaves them out of checkpoints.
 	CapabilityObservers = "observers"
+	// CapabilityRelay is of an endpoint. It delivers a [Relayed] message as from its publisher.
+	CapabilityRelay = "relay"
+	// CapabilityScenario is of the daemon alone. It compares the field of that name in a [Join], and keeps a [TopicLog].
+	CapabilityScenario = "scenario"
 	// CapabilityFresh, CapabilityInlets and CapabilityNotSynchronizing are of the daemon alone. It heeds
 	// the field of that name in a [Join].
 	CapabilityFresh            = "fresh"
@@ -66,6 +70,9 @@ func (e *Error) Error() string { return e.GetMessage() }
 // Weight is what a message counts for against limits: more than its size on the wire.
 func (m *Message) Weight() int {
 	weight := len(m.GetPayload()) + len(m.GetFrom()) + len(m.GetTo()) + len(m.GetTopic()) + len(m.GetObject()) + 128
+	if r := m.GetRelayed(); r != nil {
+		weight += len(r.GetFrom()) + len(r.GetTopic()) + 96
+	}
 	if value := m.GetValue(); value != nil {
 		weight += value.Size() + len(value.GetUnit()) + 96
 	}

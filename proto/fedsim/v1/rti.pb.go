@@ -774,8 +774,10 @@ type Join struct {
 	// checkpoint and at no synchronization point, does not regulate, sends nothing, and may be lost.
 	// It hears what anyone publishes, whatever channels they declared. The terms that it gives are
 	// checked, and bind nobody. Look for the capability "observers" in Joined.capabilities.
-	Observer      bool       `protobuf:"varint,40,opt,name=observer,proto3" json:"observer,omitempty"`
-	Recording     *Recording `protobuf:"bytes,45,opt,name=recording,proto3" json:"recording,omitempty"`
+	Observer  bool       `protobuf:"varint,40,opt,name=observer,proto3" json:"observer,omitempty"`
+	Recording *Recording `protobuf:"bytes,45,opt,name=recording,proto3" json:"recording,omitempty"`
+	// Like fingerprint, but for all the federates of a scenario, whose entries have it. Only ranks give both.
+	Scenario      string `protobuf:"bytes,50,opt,name=scenario,proto3" json:"scenario,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1020,6 +1022,13 @@ func (x *Join) GetRecording() *Recording {
 	return nil
 }
 
+func (x *Join) GetScenario() string {
+	if x != nil {
+		return x.Scenario
+	}
+	return ""
+}
+
 // An Inlet says that messages from one federate cross a link with a known delay, which that federate
 // adds to their times. The simulated network declares one for each gateway. A sender that joins with
 // a channel of another lookahead is a mismatch. A hosted one is also refused a message for less
@@ -1158,7 +1167,9 @@ type Snapshot struct {
 	// Messages that a client library has had from the RTI, and has yet to pass on.
 	Held []*Message `protobuf:"bytes,7,rep,name=held,proto3" json:"held,omitempty"`
 	// Only when restoring: the checkpoint has nothing of this federate, which must resign.
-	Absent        bool `protobuf:"varint,8,opt,name=absent,proto3" json:"absent,omitempty"`
+	Absent bool `protobuf:"varint,8,opt,name=absent,proto3" json:"absent,omitempty"`
+	// For a client library that has a loop of steps: the time of the step that it waits for.
+	NextStepNs    *int64 `protobuf:"varint,15,opt,name=next_step_ns,json=nextStepNs,proto3,oneof" json:"next_step_ns,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1247,6 +1258,13 @@ func (x *Snapshot) GetAbsent() bool {
 		return x.Absent
 	}
 	return false
+}
+
+func (x *Snapshot) GetNextStepNs() int64 {
+	if x != nil && x.NextStepNs != nil {
+		return *x.NextStepNs
+	}
+	return 0
 }
 
 // Joined says that the federate may start.
@@ -2299,7 +2317,7 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\breceived\x18\f \x01(\x04R\breceived\x12&\n" +
 	"\x05pulse\x18\r \x01(\v2\x10.fedsim.v1.PulseR\x05pulseB\n" +
 	"\n" +
-	"\bresponse\"\xb1\b\n" +
+	"\bresponse\"\xcd\b\n" +
 	"\x04Join\x12)\n" +
 	"\x10protocol_version\x18\x01 \x01(\rR\x0fprotocolVersion\x12\x1e\n" +
 	"\n" +
@@ -2336,13 +2354,14 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\x11not_synchronizing\x18! \x01(\bR\x10notSynchronizing\x12(\n" +
 	"\x06inlets\x18\" \x03(\v2\x10.fedsim.v1.InletR\x06inlets\x12\x1a\n" +
 	"\bobserver\x18( \x01(\bR\bobserver\x122\n" +
-	"\trecording\x18- \x01(\v2\x14.fedsim.v1.RecordingR\trecording\"F\n" +
+	"\trecording\x18- \x01(\v2\x14.fedsim.v1.RecordingR\trecording\x12\x1a\n" +
+	"\bscenario\x182 \x01(\tR\bscenario\"F\n" +
 	"\x05Inlet\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\tR\x04from\x12\x0e\n" +
 	"\x02to\x18\x02 \x01(\tR\x02to\x12\x19\n" +
 	"\bdelay_ns\x18\x03 \x01(\x03R\adelayNs\"\x1a\n" +
 	"\x04Save\x12\x12\n" +
-	"\x04stop\x18\x01 \x01(\bR\x04stop\"\xde\x01\n" +
+	"\x04stop\x18\x01 \x01(\bR\x04stop\"\x96\x02\n" +
 	"\bSnapshot\x12\x16\n" +
 	"\x06number\x18\x01 \x01(\x04R\x06number\x12\x16\n" +
 	"\x06keeper\x18\x02 \x01(\tR\x06keeper\x12\x12\n" +
@@ -2351,7 +2370,10 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\bendpoint\x18\x05 \x03(\fR\bendpoint\x12\x14\n" +
 	"\x05state\x18\x06 \x01(\fR\x05state\x12&\n" +
 	"\x04held\x18\a \x03(\v2\x12.fedsim.v1.MessageR\x04held\x12\x16\n" +
-	"\x06absent\x18\b \x01(\bR\x06absent\"\x96\x02\n" +
+	"\x06absent\x18\b \x01(\bR\x06absent\x12%\n" +
+	"\fnext_step_ns\x18\x0f \x01(\x03H\x00R\n" +
+	"nextStepNs\x88\x01\x01B\x0f\n" +
+	"\r_next_step_ns\"\x96\x02\n" +
 	"\x06Joined\x12\x1c\n" +
 	"\tfederates\x18\x01 \x03(\tR\tfederates\x12B\n" +
 	"\x0ftime_management\x18\x02 \x01(\v2\x19.fedsim.v1.TimeManagementR\x0etimeManagement\x12\x16\n" +
@@ -2599,6 +2621,7 @@ func file_fedsim_v1_rti_proto_init() {
 		(*SessionResponse_Snapshot)(nil),
 		(*SessionResponse_Records)(nil),
 	}
+	file_fedsim_v1_rti_proto_msgTypes[5].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

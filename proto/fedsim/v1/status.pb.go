@@ -120,7 +120,9 @@ type StatusRequest struct {
 	// If set, only this federation is described.
 	Federation string `protobuf:"bytes,1,opt,name=federation,proto3" json:"federation,omitempty"`
 	// Also give the channels, and the last few federations that have ended.
-	Detail        bool `protobuf:"varint,2,opt,name=detail,proto3" json:"detail,omitempty"`
+	Detail bool `protobuf:"varint,2,opt,name=detail,proto3" json:"detail,omitempty"`
+	// Also say who has used each topic, in a federation that was given a Join.scenario.
+	Topics        bool `protobuf:"varint,3,opt,name=topics,proto3" json:"topics,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -165,6 +167,13 @@ func (x *StatusRequest) GetFederation() string {
 func (x *StatusRequest) GetDetail() bool {
 	if x != nil {
 		return x.Detail
+	}
+	return false
+}
+
+func (x *StatusRequest) GetTopics() bool {
+	if x != nil {
+		return x.Topics
 	}
 	return false
 }
@@ -263,7 +272,9 @@ type FederationStatus struct {
 	// The daemon works out each grant itself, and time_management is only what would run otherwise.
 	Central bool `protobuf:"varint,21,opt,name=central,proto3" json:"central,omitempty"`
 	// The capabilities that it asks of every federate.
-	Needs         []string `protobuf:"bytes,20,rep,name=needs,proto3" json:"needs,omitempty"`
+	Needs []string `protobuf:"bytes,20,rep,name=needs,proto3" json:"needs,omitempty"`
+	// Only if it was asked for.
+	Topics        *TopicLog `protobuf:"bytes,30,opt,name=topics,proto3" json:"topics,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -417,6 +428,146 @@ func (x *FederationStatus) GetNeeds() []string {
 	return nil
 }
 
+func (x *FederationStatus) GetTopics() *TopicLog {
+	if x != nil {
+		return x.Topics
+	}
+	return nil
+}
+
+// A TopicLog has all who have published or subscribed so far, including those who have left.
+type TopicLog struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// By topic.
+	Uses []*TopicUse `protobuf:"bytes,1,rep,name=uses,proto3" json:"uses,omitempty"`
+	// Those with direct endpoints, whose topics are missing.
+	Unseen []string `protobuf:"bytes,2,rep,name=unseen,proto3" json:"unseen,omitempty"`
+	// There were too many to keep, so any may be missing.
+	Overflowed    bool `protobuf:"varint,3,opt,name=overflowed,proto3" json:"overflowed,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TopicLog) Reset() {
+	*x = TopicLog{}
+	mi := &file_fedsim_v1_status_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TopicLog) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TopicLog) ProtoMessage() {}
+
+func (x *TopicLog) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_status_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TopicLog.ProtoReflect.Descriptor instead.
+func (*TopicLog) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *TopicLog) GetUses() []*TopicUse {
+	if x != nil {
+		return x.Uses
+	}
+	return nil
+}
+
+func (x *TopicLog) GetUnseen() []string {
+	if x != nil {
+		return x.Unseen
+	}
+	return nil
+}
+
+func (x *TopicLog) GetOverflowed() bool {
+	if x != nil {
+		return x.Overflowed
+	}
+	return false
+}
+
+// TopicUse is who has used one topic or pattern.
+type TopicUse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Topic         string                 `protobuf:"bytes,1,opt,name=topic,proto3" json:"topic,omitempty"`
+	Pattern       bool                   `protobuf:"varint,2,opt,name=pattern,proto3" json:"pattern,omitempty"`
+	Publishers    []string               `protobuf:"bytes,3,rep,name=publishers,proto3" json:"publishers,omitempty"`
+	Subscribers   []string               `protobuf:"bytes,4,rep,name=subscribers,proto3" json:"subscribers,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TopicUse) Reset() {
+	*x = TopicUse{}
+	mi := &file_fedsim_v1_status_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TopicUse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TopicUse) ProtoMessage() {}
+
+func (x *TopicUse) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_status_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TopicUse.ProtoReflect.Descriptor instead.
+func (*TopicUse) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *TopicUse) GetTopic() string {
+	if x != nil {
+		return x.Topic
+	}
+	return ""
+}
+
+func (x *TopicUse) GetPattern() bool {
+	if x != nil {
+		return x.Pattern
+	}
+	return false
+}
+
+func (x *TopicUse) GetPublishers() []string {
+	if x != nil {
+		return x.Publishers
+	}
+	return nil
+}
+
+func (x *TopicUse) GetSubscribers() []string {
+	if x != nil {
+		return x.Subscribers
+	}
+	return nil
+}
+
 // FederateStatus describes one federate. Fields 6 and up are as of the daemon's last look, which it
 // takes five times a second, and less often in a federation of over 50.
 type FederateStatus struct {
@@ -460,7 +611,7 @@ type FederateStatus struct {
 
 func (x *FederateStatus) Reset() {
 	*x = FederateStatus{}
-	mi := &file_fedsim_v1_status_proto_msgTypes[3]
+	mi := &file_fedsim_v1_status_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -472,7 +623,7 @@ func (x *FederateStatus) String() string {
 func (*FederateStatus) ProtoMessage() {}
 
 func (x *FederateStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_status_proto_msgTypes[3]
+	mi := &file_fedsim_v1_status_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -485,7 +636,7 @@ func (x *FederateStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FederateStatus.ProtoReflect.Descriptor instead.
 func (*FederateStatus) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{3}
+	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *FederateStatus) GetName() string {
@@ -650,7 +801,7 @@ type Traffic struct {
 
 func (x *Traffic) Reset() {
 	*x = Traffic{}
-	mi := &file_fedsim_v1_status_proto_msgTypes[4]
+	mi := &file_fedsim_v1_status_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -662,7 +813,7 @@ func (x *Traffic) String() string {
 func (*Traffic) ProtoMessage() {}
 
 func (x *Traffic) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_status_proto_msgTypes[4]
+	mi := &file_fedsim_v1_status_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -675,7 +826,7 @@ func (x *Traffic) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Traffic.ProtoReflect.Descriptor instead.
 func (*Traffic) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{4}
+	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Traffic) GetEvents() uint64 {
@@ -719,7 +870,7 @@ type Stall struct {
 
 func (x *Stall) Reset() {
 	*x = Stall{}
-	mi := &file_fedsim_v1_status_proto_msgTypes[5]
+	mi := &file_fedsim_v1_status_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -731,7 +882,7 @@ func (x *Stall) String() string {
 func (*Stall) ProtoMessage() {}
 
 func (x *Stall) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_status_proto_msgTypes[5]
+	mi := &file_fedsim_v1_status_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -744,7 +895,7 @@ func (x *Stall) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Stall.ProtoReflect.Descriptor instead.
 func (*Stall) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{5}
+	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Stall) GetForNs() int64 {
@@ -796,7 +947,7 @@ type Ending struct {
 
 func (x *Ending) Reset() {
 	*x = Ending{}
-	mi := &file_fedsim_v1_status_proto_msgTypes[6]
+	mi := &file_fedsim_v1_status_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -808,7 +959,7 @@ func (x *Ending) String() string {
 func (*Ending) ProtoMessage() {}
 
 func (x *Ending) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_status_proto_msgTypes[6]
+	mi := &file_fedsim_v1_status_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -821,7 +972,7 @@ func (x *Ending) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Ending.ProtoReflect.Descriptor instead.
 func (*Ending) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{6}
+	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Ending) GetFailed() bool {
@@ -858,7 +1009,7 @@ type ChannelStatus struct {
 
 func (x *ChannelStatus) Reset() {
 	*x = ChannelStatus{}
-	mi := &file_fedsim_v1_status_proto_msgTypes[7]
+	mi := &file_fedsim_v1_status_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -870,7 +1021,7 @@ func (x *ChannelStatus) String() string {
 func (*ChannelStatus) ProtoMessage() {}
 
 func (x *ChannelStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_status_proto_msgTypes[7]
+	mi := &file_fedsim_v1_status_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -883,7 +1034,7 @@ func (x *ChannelStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ChannelStatus.ProtoReflect.Descriptor instead.
 func (*ChannelStatus) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{7}
+	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *ChannelStatus) GetFrom() string {
@@ -919,7 +1070,7 @@ type Task struct {
 
 func (x *Task) Reset() {
 	*x = Task{}
-	mi := &file_fedsim_v1_status_proto_msgTypes[8]
+	mi := &file_fedsim_v1_status_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -931,7 +1082,7 @@ func (x *Task) String() string {
 func (*Task) ProtoMessage() {}
 
 func (x *Task) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_status_proto_msgTypes[8]
+	mi := &file_fedsim_v1_status_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -944,7 +1095,7 @@ func (x *Task) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Task.ProtoReflect.Descriptor instead.
 func (*Task) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{8}
+	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Task) GetWhat() string {
@@ -996,7 +1147,7 @@ type EndpointReport struct {
 
 func (x *EndpointReport) Reset() {
 	*x = EndpointReport{}
-	mi := &file_fedsim_v1_status_proto_msgTypes[9]
+	mi := &file_fedsim_v1_status_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1008,7 +1159,7 @@ func (x *EndpointReport) String() string {
 func (*EndpointReport) ProtoMessage() {}
 
 func (x *EndpointReport) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_status_proto_msgTypes[9]
+	mi := &file_fedsim_v1_status_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1021,7 +1172,7 @@ func (x *EndpointReport) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EndpointReport.ProtoReflect.Descriptor instead.
 func (*EndpointReport) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{9}
+	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *EndpointReport) GetActivity() Activity {
@@ -1175,16 +1326,17 @@ var File_fedsim_v1_status_proto protoreflect.FileDescriptor
 
 const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\n" +
-	"\x16fedsim/v1/status.proto\x12\tfedsim.v1\x1a\x14fedsim/v1/time.proto\"G\n" +
+	"\x16fedsim/v1/status.proto\x12\tfedsim.v1\x1a\x14fedsim/v1/time.proto\"_\n" +
 	"\rStatusRequest\x12\x1e\n" +
 	"\n" +
 	"federation\x18\x01 \x01(\tR\n" +
 	"federation\x12\x16\n" +
-	"\x06detail\x18\x02 \x01(\bR\x06detail\"\x99\x01\n" +
+	"\x06detail\x18\x02 \x01(\bR\x06detail\x12\x16\n" +
+	"\x06topics\x18\x03 \x01(\bR\x06topics\"\x99\x01\n" +
 	"\x0eStatusResponse\x12=\n" +
 	"\vfederations\x18\x01 \x03(\v2\x1b.fedsim.v1.FederationStatusR\vfederations\x12$\n" +
 	"\x0epeak_rss_bytes\x18\x02 \x01(\x04R\fpeakRssBytes\x12\"\n" +
-	"\fcapabilities\x18\x03 \x03(\tR\fcapabilities\"\xea\x04\n" +
+	"\fcapabilities\x18\x03 \x03(\tR\fcapabilities\"\x97\x05\n" +
 	"\x10FederationStatus\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1a\n" +
 	"\bexpected\x18\x02 \x01(\rR\bexpected\x12\x18\n" +
@@ -1203,7 +1355,21 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\bchannels\x18\x0e \x03(\v2\x18.fedsim.v1.ChannelStatusR\bchannels\x12)\n" +
 	"\x10channels_omitted\x18\x0f \x01(\rR\x0fchannelsOmitted\x12\x18\n" +
 	"\acentral\x18\x15 \x01(\bR\acentral\x12\x14\n" +
-	"\x05needs\x18\x14 \x03(\tR\x05needs\"\xf1\x04\n" +
+	"\x05needs\x18\x14 \x03(\tR\x05needs\x12+\n" +
+	"\x06topics\x18\x1e \x01(\v2\x13.fedsim.v1.TopicLogR\x06topics\"k\n" +
+	"\bTopicLog\x12'\n" +
+	"\x04uses\x18\x01 \x03(\v2\x13.fedsim.v1.TopicUseR\x04uses\x12\x16\n" +
+	"\x06unseen\x18\x02 \x03(\tR\x06unseen\x12\x1e\n" +
+	"\n" +
+	"overflowed\x18\x03 \x01(\bR\n" +
+	"overflowed\"|\n" +
+	"\bTopicUse\x12\x14\n" +
+	"\x05topic\x18\x01 \x01(\tR\x05topic\x12\x18\n" +
+	"\apattern\x18\x02 \x01(\bR\apattern\x12\x1e\n" +
+	"\n" +
+	"publishers\x18\x03 \x03(\tR\n" +
+	"publishers\x12 \n" +
+	"\vsubscribers\x18\x04 \x03(\tR\vsubscribers\"\xf1\x04\n" +
 	"\x0eFederateStatus\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
 	"\x06hosted\x18\x02 \x01(\bR\x06hosted\x12\x17\n" +
@@ -1307,49 +1473,53 @@ func file_fedsim_v1_status_proto_rawDescGZIP() []byte {
 }
 
 var file_fedsim_v1_status_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_fedsim_v1_status_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
+var file_fedsim_v1_status_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
 var file_fedsim_v1_status_proto_goTypes = []any{
 	(Activity)(0),            // 0: fedsim.v1.Activity
 	(*StatusRequest)(nil),    // 1: fedsim.v1.StatusRequest
 	(*StatusResponse)(nil),   // 2: fedsim.v1.StatusResponse
 	(*FederationStatus)(nil), // 3: fedsim.v1.FederationStatus
-	(*FederateStatus)(nil),   // 4: fedsim.v1.FederateStatus
-	(*Traffic)(nil),          // 5: fedsim.v1.Traffic
-	(*Stall)(nil),            // 6: fedsim.v1.Stall
-	(*Ending)(nil),           // 7: fedsim.v1.Ending
-	(*ChannelStatus)(nil),    // 8: fedsim.v1.ChannelStatus
-	(*Task)(nil),             // 9: fedsim.v1.Task
-	(*EndpointReport)(nil),   // 10: fedsim.v1.EndpointReport
-	nil,                      // 11: fedsim.v1.EndpointReport.DeliveredEntry
-	nil,                      // 12: fedsim.v1.EndpointReport.DroppedEntry
-	(*TimeManagement)(nil),   // 13: fedsim.v1.TimeManagement
-	(*Tally)(nil),            // 14: fedsim.v1.Tally
-	(*Bound)(nil),            // 15: fedsim.v1.Bound
+	(*TopicLog)(nil),         // 4: fedsim.v1.TopicLog
+	(*TopicUse)(nil),         // 5: fedsim.v1.TopicUse
+	(*FederateStatus)(nil),   // 6: fedsim.v1.FederateStatus
+	(*Traffic)(nil),          // 7: fedsim.v1.Traffic
+	(*Stall)(nil),            // 8: fedsim.v1.Stall
+	(*Ending)(nil),           // 9: fedsim.v1.Ending
+	(*ChannelStatus)(nil),    // 10: fedsim.v1.ChannelStatus
+	(*Task)(nil),             // 11: fedsim.v1.Task
+	(*EndpointReport)(nil),   // 12: fedsim.v1.EndpointReport
+	nil,                      // 13: fedsim.v1.EndpointReport.DeliveredEntry
+	nil,                      // 14: fedsim.v1.EndpointReport.DroppedEntry
+	(*TimeManagement)(nil),   // 15: fedsim.v1.TimeManagement
+	(*Tally)(nil),            // 16: fedsim.v1.Tally
+	(*Bound)(nil),            // 17: fedsim.v1.Bound
 }
 var file_fedsim_v1_status_proto_depIdxs = []int32{
 	3,  // 0: fedsim.v1.StatusResponse.federations:type_name -> fedsim.v1.FederationStatus
-	13, // 1: fedsim.v1.FederationStatus.time_management:type_name -> fedsim.v1.TimeManagement
-	4,  // 2: fedsim.v1.FederationStatus.federates:type_name -> fedsim.v1.FederateStatus
-	14, // 3: fedsim.v1.FederationStatus.tally:type_name -> fedsim.v1.Tally
-	5,  // 4: fedsim.v1.FederationStatus.traffic:type_name -> fedsim.v1.Traffic
-	6,  // 5: fedsim.v1.FederationStatus.stall:type_name -> fedsim.v1.Stall
-	7,  // 6: fedsim.v1.FederationStatus.ending:type_name -> fedsim.v1.Ending
-	8,  // 7: fedsim.v1.FederationStatus.channels:type_name -> fedsim.v1.ChannelStatus
-	0,  // 8: fedsim.v1.FederateStatus.activity:type_name -> fedsim.v1.Activity
-	5,  // 9: fedsim.v1.FederateStatus.traffic:type_name -> fedsim.v1.Traffic
-	14, // 10: fedsim.v1.FederateStatus.tally:type_name -> fedsim.v1.Tally
-	0,  // 11: fedsim.v1.EndpointReport.activity:type_name -> fedsim.v1.Activity
-	15, // 12: fedsim.v1.EndpointReport.next:type_name -> fedsim.v1.Bound
-	15, // 13: fedsim.v1.EndpointReport.need:type_name -> fedsim.v1.Bound
-	15, // 14: fedsim.v1.EndpointReport.safe:type_name -> fedsim.v1.Bound
-	5,  // 15: fedsim.v1.EndpointReport.traffic:type_name -> fedsim.v1.Traffic
-	11, // 16: fedsim.v1.EndpointReport.delivered:type_name -> fedsim.v1.EndpointReport.DeliveredEntry
-	12, // 17: fedsim.v1.EndpointReport.dropped:type_name -> fedsim.v1.EndpointReport.DroppedEntry
-	18, // [18:18] is the sub-list for method output_type
-	18, // [18:18] is the sub-list for method input_type
-	18, // [18:18] is the sub-list for extension type_name
-	18, // [18:18] is the sub-list for extension extendee
-	0,  // [0:18] is the sub-list for field type_name
+	15, // 1: fedsim.v1.FederationStatus.time_management:type_name -> fedsim.v1.TimeManagement
+	6,  // 2: fedsim.v1.FederationStatus.federates:type_name -> fedsim.v1.FederateStatus
+	16, // 3: fedsim.v1.FederationStatus.tally:type_name -> fedsim.v1.Tally
+	7,  // 4: fedsim.v1.FederationStatus.traffic:type_name -> fedsim.v1.Traffic
+	8,  // 5: fedsim.v1.FederationStatus.stall:type_name -> fedsim.v1.Stall
+	9,  // 6: fedsim.v1.FederationStatus.ending:type_name -> fedsim.v1.Ending
+	10, // 7: fedsim.v1.FederationStatus.channels:type_name -> fedsim.v1.ChannelStatus
+	4,  // 8: fedsim.v1.FederationStatus.topics:type_name -> fedsim.v1.TopicLog
+	5,  // 9: fedsim.v1.TopicLog.uses:type_name -> fedsim.v1.TopicUse
+	0,  // 10: fedsim.v1.FederateStatus.activity:type_name -> fedsim.v1.Activity
+	7,  // 11: fedsim.v1.FederateStatus.traffic:type_name -> fedsim.v1.Traffic
+	16, // 12: fedsim.v1.FederateStatus.tally:type_name -> fedsim.v1.Tally
+	0,  // 13: fedsim.v1.EndpointReport.activity:type_name -> fedsim.v1.Activity
+	17, // 14: fedsim.v1.EndpointReport.next:type_name -> fedsim.v1.Bound
+	17, // 15: fedsim.v1.EndpointReport.need:type_name -> fedsim.v1.Bound
+	17, // 16: fedsim.v1.EndpointReport.safe:type_name -> fedsim.v1.Bound
+	7,  // 17: fedsim.v1.EndpointReport.traffic:type_name -> fedsim.v1.Traffic
+	13, // 18: fedsim.v1.EndpointReport.delivered:type_name -> fedsim.v1.EndpointReport.DeliveredEntry
+	14, // 19: fedsim.v1.EndpointReport.dropped:type_name -> fedsim.v1.EndpointReport.DroppedEntry
+	20, // [20:20] is the sub-list for method output_type
+	20, // [20:20] is the sub-list for method input_type
+	20, // [20:20] is the sub-list for extension type_name
+	20, // [20:20] is the sub-list for extension extendee
+	0,  // [0:20] is the sub-list for field type_name
 }
 
 func init() { file_fedsim_v1_status_proto_init() }
@@ -1364,7 +1534,7 @@ func file_fedsim_v1_status_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fedsim_v1_status_proto_rawDesc), len(file_fedsim_v1_status_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   12,
+			NumMessages:   14,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -504,7 +504,9 @@ type Message struct {
 	// In place of a payload. Its sender and its receivers need the capability "values".
 	Value *Value `protobuf:"bytes,11,opt,name=value,proto3" json:"value,omitempty"`
 	// Only the RTI sets it, and only while it records. It rises in the order in which messages were sent.
-	Sequence      uint64 `protobuf:"varint,14,opt,name=sequence,proto3" json:"sequence,omitempty"`
+	Sequence uint64 `protobuf:"varint,14,opt,name=sequence,proto3" json:"sequence,omitempty"`
+	// Only for the simulated network. A receiver never sees it.
+	Relayed       *Relayed `protobuf:"bytes,15,opt,name=relayed,proto3" json:"relayed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -623,6 +625,68 @@ func (x *Message) GetSequence() uint64 {
 	return 0
 }
 
+func (x *Message) GetRelayed() *Relayed {
+	if x != nil {
+		return x.Relayed
+	}
+	return nil
+}
+
+// Relayed marks a publication that has crossed the simulated network, which sends it on to one
+// subscriber from that one's gateway. The subscriber's endpoint, which needs the capability "relay",
+// delivers it with this sender and topic. It takes its turn among those of its time by the gateway's name.
+type Relayed struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	From          string                 `protobuf:"bytes,1,opt,name=from,proto3" json:"from,omitempty"`
+	Topic         string                 `protobuf:"bytes,2,opt,name=topic,proto3" json:"topic,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Relayed) Reset() {
+	*x = Relayed{}
+	mi := &file_fedsim_v1_time_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Relayed) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Relayed) ProtoMessage() {}
+
+func (x *Relayed) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_time_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Relayed.ProtoReflect.Descriptor instead.
+func (*Relayed) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Relayed) GetFrom() string {
+	if x != nil {
+		return x.From
+	}
+	return ""
+}
+
+func (x *Relayed) GetTopic() string {
+	if x != nil {
+		return x.Topic
+	}
+	return ""
+}
+
 // A Value is data that the RTI can read, and so convert and record. At most 32 MiB.
 type Value struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -646,7 +710,7 @@ type Value struct {
 
 func (x *Value) Reset() {
 	*x = Value{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[3]
+	mi := &file_fedsim_v1_time_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -658,7 +722,7 @@ func (x *Value) String() string {
 func (*Value) ProtoMessage() {}
 
 func (x *Value) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[3]
+	mi := &file_fedsim_v1_time_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -671,7 +735,7 @@ func (x *Value) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Value.ProtoReflect.Descriptor instead.
 func (*Value) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{3}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Value) GetKind() isValue_Kind {
@@ -808,7 +872,7 @@ type Complex struct {
 
 func (x *Complex) Reset() {
 	*x = Complex{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[4]
+	mi := &file_fedsim_v1_time_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -820,7 +884,7 @@ func (x *Complex) String() string {
 func (*Complex) ProtoMessage() {}
 
 func (x *Complex) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[4]
+	mi := &file_fedsim_v1_time_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -833,7 +897,7 @@ func (x *Complex) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Complex.ProtoReflect.Descriptor instead.
 func (*Complex) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{4}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Complex) GetReal() float64 {
@@ -860,7 +924,7 @@ type Vector struct {
 
 func (x *Vector) Reset() {
 	*x = Vector{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[5]
+	mi := &file_fedsim_v1_time_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -872,7 +936,7 @@ func (x *Vector) String() string {
 func (*Vector) ProtoMessage() {}
 
 func (x *Vector) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[5]
+	mi := &file_fedsim_v1_time_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -885,7 +949,7 @@ func (x *Vector) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Vector.ProtoReflect.Descriptor instead.
 func (*Vector) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{5}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Vector) GetNumbers() []float64 {
@@ -911,7 +975,7 @@ type Input struct {
 
 func (x *Input) Reset() {
 	*x = Input{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[6]
+	mi := &file_fedsim_v1_time_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -923,7 +987,7 @@ func (x *Input) String() string {
 func (*Input) ProtoMessage() {}
 
 func (x *Input) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[6]
+	mi := &file_fedsim_v1_time_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -936,7 +1000,7 @@ func (x *Input) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Input.ProtoReflect.Descriptor instead.
 func (*Input) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{6}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Input) GetTopic() string {
@@ -988,7 +1052,7 @@ type Step struct {
 
 func (x *Step) Reset() {
 	*x = Step{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[7]
+	mi := &file_fedsim_v1_time_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1000,7 +1064,7 @@ func (x *Step) String() string {
 func (*Step) ProtoMessage() {}
 
 func (x *Step) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[7]
+	mi := &file_fedsim_v1_time_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1013,7 +1077,7 @@ func (x *Step) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Step.ProtoReflect.Descriptor instead.
 func (*Step) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{7}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Step) GetSends() []*Message {
@@ -1086,7 +1150,7 @@ type Advance struct {
 
 func (x *Advance) Reset() {
 	*x = Advance{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[8]
+	mi := &file_fedsim_v1_time_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1098,7 +1162,7 @@ func (x *Advance) String() string {
 func (*Advance) ProtoMessage() {}
 
 func (x *Advance) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[8]
+	mi := &file_fedsim_v1_time_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1111,7 +1175,7 @@ func (x *Advance) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Advance.ProtoReflect.Descriptor instead.
 func (*Advance) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{8}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Advance) GetKind() AdvanceKind {
@@ -1156,7 +1220,7 @@ type Retime struct {
 
 func (x *Retime) Reset() {
 	*x = Retime{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[9]
+	mi := &file_fedsim_v1_time_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1168,7 +1232,7 @@ func (x *Retime) String() string {
 func (*Retime) ProtoMessage() {}
 
 func (x *Retime) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[9]
+	mi := &file_fedsim_v1_time_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1181,7 +1245,7 @@ func (x *Retime) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Retime.ProtoReflect.Descriptor instead.
 func (*Retime) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{9}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Retime) GetRegulating() bool {
@@ -1244,7 +1308,7 @@ type Grant struct {
 
 func (x *Grant) Reset() {
 	*x = Grant{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[10]
+	mi := &file_fedsim_v1_time_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1256,7 +1320,7 @@ func (x *Grant) String() string {
 func (*Grant) ProtoMessage() {}
 
 func (x *Grant) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[10]
+	mi := &file_fedsim_v1_time_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1269,7 +1333,7 @@ func (x *Grant) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Grant.ProtoReflect.Descriptor instead.
 func (*Grant) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{10}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Grant) GetTimeNs() int64 {
@@ -1352,7 +1416,7 @@ type Deliveries struct {
 
 func (x *Deliveries) Reset() {
 	*x = Deliveries{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[11]
+	mi := &file_fedsim_v1_time_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1364,7 +1428,7 @@ func (x *Deliveries) String() string {
 func (*Deliveries) ProtoMessage() {}
 
 func (x *Deliveries) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[11]
+	mi := &file_fedsim_v1_time_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1377,7 +1441,7 @@ func (x *Deliveries) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Deliveries.ProtoReflect.Descriptor instead.
 func (*Deliveries) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{11}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Deliveries) GetMessages() []*Message {
@@ -1401,7 +1465,7 @@ type Tally struct {
 
 func (x *Tally) Reset() {
 	*x = Tally{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[12]
+	mi := &file_fedsim_v1_time_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1413,7 +1477,7 @@ func (x *Tally) String() string {
 func (*Tally) ProtoMessage() {}
 
 func (x *Tally) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[12]
+	mi := &file_fedsim_v1_time_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1426,7 +1490,7 @@ func (x *Tally) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tally.ProtoReflect.Descriptor instead.
 func (*Tally) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{12}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Tally) GetSent() uint64 {
@@ -1469,7 +1533,7 @@ type TimeManagement struct {
 
 func (x *TimeManagement) Reset() {
 	*x = TimeManagement{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[13]
+	mi := &file_fedsim_v1_time_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1481,7 +1545,7 @@ func (x *TimeManagement) String() string {
 func (*TimeManagement) ProtoMessage() {}
 
 func (x *TimeManagement) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[13]
+	mi := &file_fedsim_v1_time_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1494,7 +1558,7 @@ func (x *TimeManagement) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TimeManagement.ProtoReflect.Descriptor instead.
 func (*TimeManagement) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{13}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *TimeManagement) GetModule() Module {
@@ -1553,7 +1617,7 @@ type Statistics struct {
 
 func (x *Statistics) Reset() {
 	*x = Statistics{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[14]
+	mi := &file_fedsim_v1_time_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1565,7 +1629,7 @@ func (x *Statistics) String() string {
 func (*Statistics) ProtoMessage() {}
 
 func (x *Statistics) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[14]
+	mi := &file_fedsim_v1_time_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1578,7 +1642,7 @@ func (x *Statistics) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Statistics.ProtoReflect.Descriptor instead.
 func (*Statistics) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{14}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Statistics) GetEvents() uint64 {
@@ -1652,7 +1716,7 @@ type ChannelStatistics struct {
 
 func (x *ChannelStatistics) Reset() {
 	*x = ChannelStatistics{}
-	mi := &file_fedsim_v1_time_proto_msgTypes[15]
+	mi := &file_fedsim_v1_time_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1664,7 +1728,7 @@ func (x *ChannelStatistics) String() string {
 func (*ChannelStatistics) ProtoMessage() {}
 
 func (x *ChannelStatistics) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_time_proto_msgTypes[15]
+	mi := &file_fedsim_v1_time_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1677,7 +1741,7 @@ func (x *ChannelStatistics) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ChannelStatistics.ProtoReflect.Descriptor instead.
 func (*ChannelStatistics) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{15}
+	return file_fedsim_v1_time_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *ChannelStatistics) GetTo() string {
@@ -1718,7 +1782,7 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\x04open\x18\x02 \x01(\bR\x04open\"<\n" +
 	"\aChannel\x12\x0e\n" +
 	"\x02to\x18\x01 \x01(\tR\x02to\x12!\n" +
-	"\flookahead_ns\x18\x02 \x01(\x03R\vlookaheadNs\"\xc3\x03\n" +
+	"\flookahead_ns\x18\x02 \x01(\x03R\vlookaheadNs\"\xf1\x03\n" +
 	"\aMessage\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\tR\x04from\x12\x0e\n" +
 	"\x02to\x18\x02 \x01(\tR\x02to\x12\x17\n" +
@@ -1734,10 +1798,14 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	" \x03(\v2\".fedsim.v1.Message.AttributesEntryR\n" +
 	"attributes\x12&\n" +
 	"\x05value\x18\v \x01(\v2\x10.fedsim.v1.ValueR\x05value\x12\x1a\n" +
-	"\bsequence\x18\x0e \x01(\x04R\bsequence\x1a=\n" +
+	"\bsequence\x18\x0e \x01(\x04R\bsequence\x12,\n" +
+	"\arelayed\x18\x0f \x01(\v2\x12.fedsim.v1.RelayedR\arelayed\x1a=\n" +
 	"\x0fAttributesEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\fR\x05value:\x028\x01\"\x80\x02\n" +
+	"\x05value\x18\x02 \x01(\fR\x05value:\x028\x01\"3\n" +
+	"\aRelayed\x12\x12\n" +
+	"\x04from\x18\x01 \x01(\tR\x04from\x12\x14\n" +
+	"\x05topic\x18\x02 \x01(\tR\x05topic\"\x80\x02\n" +
 	"\x05Value\x12\x18\n" +
 	"\x06number\x18\x01 \x01(\x01H\x00R\x06number\x12\x1a\n" +
 	"\ainteger\x18\x02 \x01(\x12H\x00R\ainteger\x12\x1a\n" +
@@ -1878,7 +1946,7 @@ func file_fedsim_v1_time_proto_rawDescGZIP() []byte {
 }
 
 var file_fedsim_v1_time_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
-var file_fedsim_v1_time_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
+var file_fedsim_v1_time_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
 var file_fedsim_v1_time_proto_goTypes = []any{
 	(ValueKind)(0),            // 0: fedsim.v1.ValueKind
 	(ObjectAction)(0),         // 1: fedsim.v1.ObjectAction
@@ -1888,48 +1956,50 @@ var file_fedsim_v1_time_proto_goTypes = []any{
 	(*Bound)(nil),             // 5: fedsim.v1.Bound
 	(*Channel)(nil),           // 6: fedsim.v1.Channel
 	(*Message)(nil),           // 7: fedsim.v1.Message
-	(*Value)(nil),             // 8: fedsim.v1.Value
-	(*Complex)(nil),           // 9: fedsim.v1.Complex
-	(*Vector)(nil),            // 10: fedsim.v1.Vector
-	(*Input)(nil),             // 11: fedsim.v1.Input
-	(*Step)(nil),              // 12: fedsim.v1.Step
-	(*Advance)(nil),           // 13: fedsim.v1.Advance
-	(*Retime)(nil),            // 14: fedsim.v1.Retime
-	(*Grant)(nil),             // 15: fedsim.v1.Grant
-	(*Deliveries)(nil),        // 16: fedsim.v1.Deliveries
-	(*Tally)(nil),             // 17: fedsim.v1.Tally
-	(*TimeManagement)(nil),    // 18: fedsim.v1.TimeManagement
-	(*Statistics)(nil),        // 19: fedsim.v1.Statistics
-	(*ChannelStatistics)(nil), // 20: fedsim.v1.ChannelStatistics
-	nil,                       // 21: fedsim.v1.Message.AttributesEntry
+	(*Relayed)(nil),           // 8: fedsim.v1.Relayed
+	(*Value)(nil),             // 9: fedsim.v1.Value
+	(*Complex)(nil),           // 10: fedsim.v1.Complex
+	(*Vector)(nil),            // 11: fedsim.v1.Vector
+	(*Input)(nil),             // 12: fedsim.v1.Input
+	(*Step)(nil),              // 13: fedsim.v1.Step
+	(*Advance)(nil),           // 14: fedsim.v1.Advance
+	(*Retime)(nil),            // 15: fedsim.v1.Retime
+	(*Grant)(nil),             // 16: fedsim.v1.Grant
+	(*Deliveries)(nil),        // 17: fedsim.v1.Deliveries
+	(*Tally)(nil),             // 18: fedsim.v1.Tally
+	(*TimeManagement)(nil),    // 19: fedsim.v1.TimeManagement
+	(*Statistics)(nil),        // 20: fedsim.v1.Statistics
+	(*ChannelStatistics)(nil), // 21: fedsim.v1.ChannelStatistics
+	nil,                       // 22: fedsim.v1.Message.AttributesEntry
 }
 var file_fedsim_v1_time_proto_depIdxs = []int32{
 	1,  // 0: fedsim.v1.Message.action:type_name -> fedsim.v1.ObjectAction
-	21, // 1: fedsim.v1.Message.attributes:type_name -> fedsim.v1.Message.AttributesEntry
-	8,  // 2: fedsim.v1.Message.value:type_name -> fedsim.v1.Value
-	9,  // 3: fedsim.v1.Value.complex:type_name -> fedsim.v1.Complex
-	10, // 4: fedsim.v1.Value.vector:type_name -> fedsim.v1.Vector
-	0,  // 5: fedsim.v1.Input.kind:type_name -> fedsim.v1.ValueKind
-	7,  // 6: fedsim.v1.Step.sends:type_name -> fedsim.v1.Message
-	13, // 7: fedsim.v1.Step.advance:type_name -> fedsim.v1.Advance
-	11, // 8: fedsim.v1.Step.inputs:type_name -> fedsim.v1.Input
-	2,  // 9: fedsim.v1.Advance.kind:type_name -> fedsim.v1.AdvanceKind
-	14, // 10: fedsim.v1.Advance.retime:type_name -> fedsim.v1.Retime
-	6,  // 11: fedsim.v1.Retime.channels:type_name -> fedsim.v1.Channel
-	7,  // 12: fedsim.v1.Grant.messages:type_name -> fedsim.v1.Message
-	19, // 13: fedsim.v1.Grant.statistics:type_name -> fedsim.v1.Statistics
-	5,  // 14: fedsim.v1.Grant.galt:type_name -> fedsim.v1.Bound
-	5,  // 15: fedsim.v1.Grant.lits:type_name -> fedsim.v1.Bound
-	17, // 16: fedsim.v1.Grant.tally:type_name -> fedsim.v1.Tally
-	7,  // 17: fedsim.v1.Deliveries.messages:type_name -> fedsim.v1.Message
-	3,  // 18: fedsim.v1.TimeManagement.module:type_name -> fedsim.v1.Module
-	4,  // 19: fedsim.v1.TimeManagement.nulls:type_name -> fedsim.v1.NullPolicy
-	20, // 20: fedsim.v1.Statistics.channels:type_name -> fedsim.v1.ChannelStatistics
-	21, // [21:21] is the sub-list for method output_type
-	21, // [21:21] is the sub-list for method input_type
-	21, // [21:21] is the sub-list for extension type_name
-	21, // [21:21] is the sub-list for extension extendee
-	0,  // [0:21] is the sub-list for field type_name
+	22, // 1: fedsim.v1.Message.attributes:type_name -> fedsim.v1.Message.AttributesEntry
+	9,  // 2: fedsim.v1.Message.value:type_name -> fedsim.v1.Value
+	8,  // 3: fedsim.v1.Message.relayed:type_name -> fedsim.v1.Relayed
+	10, // 4: fedsim.v1.Value.complex:type_name -> fedsim.v1.Complex
+	11, // 5: fedsim.v1.Value.vector:type_name -> fedsim.v1.Vector
+	0,  // 6: fedsim.v1.Input.kind:type_name -> fedsim.v1.ValueKind
+	7,  // 7: fedsim.v1.Step.sends:type_name -> fedsim.v1.Message
+	14, // 8: fedsim.v1.Step.advance:type_name -> fedsim.v1.Advance
+	12, // 9: fedsim.v1.Step.inputs:type_name -> fedsim.v1.Input
+	2,  // 10: fedsim.v1.Advance.kind:type_name -> fedsim.v1.AdvanceKind
+	15, // 11: fedsim.v1.Advance.retime:type_name -> fedsim.v1.Retime
+	6,  // 12: fedsim.v1.Retime.channels:type_name -> fedsim.v1.Channel
+	7,  // 13: fedsim.v1.Grant.messages:type_name -> fedsim.v1.Message
+	20, // 14: fedsim.v1.Grant.statistics:type_name -> fedsim.v1.Statistics
+	5,  // 15: fedsim.v1.Grant.galt:type_name -> fedsim.v1.Bound
+	5,  // 16: fedsim.v1.Grant.lits:type_name -> fedsim.v1.Bound
+	18, // 17: fedsim.v1.Grant.tally:type_name -> fedsim.v1.Tally
+	7,  // 18: fedsim.v1.Deliveries.messages:type_name -> fedsim.v1.Message
+	3,  // 19: fedsim.v1.TimeManagement.module:type_name -> fedsim.v1.Module
+	4,  // 20: fedsim.v1.TimeManagement.nulls:type_name -> fedsim.v1.NullPolicy
+	21, // 21: fedsim.v1.Statistics.channels:type_name -> fedsim.v1.ChannelStatistics
+	22, // [22:22] is the sub-list for method output_type
+	22, // [22:22] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_fedsim_v1_time_proto_init() }
@@ -1937,7 +2007,7 @@ func file_fedsim_v1_time_proto_init() {
 	if File_fedsim_v1_time_proto != nil {
 		return
 	}
-	file_fedsim_v1_time_proto_msgTypes[3].OneofWrappers = []any{
+	file_fedsim_v1_time_proto_msgTypes[4].OneofWrappers = []any{
 		(*Value_Number)(nil),
 		(*Value_Integer)(nil),
 		(*Value_Boolean)(nil),
@@ -1946,14 +2016,14 @@ func file_fedsim_v1_time_proto_init() {
 		(*Value_Vector)(nil),
 		(*Value_Bytes)(nil),
 	}
-	file_fedsim_v1_time_proto_msgTypes[9].OneofWrappers = []any{}
+	file_fedsim_v1_time_proto_msgTypes[10].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fedsim_v1_time_proto_rawDesc), len(file_fedsim_v1_time_proto_rawDesc)),
 			NumEnums:      5,
-			NumMessages:   17,
+			NumMessages:   18,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

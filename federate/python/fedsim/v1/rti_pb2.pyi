@@ -267,6 +267,7 @@ class Join(google.protobuf.message.Message):
     INLETS_FIELD_NUMBER: builtins.int
     OBSERVER_FIELD_NUMBER: builtins.int
     RECORDING_FIELD_NUMBER: builtins.int
+    SCENARIO_FIELD_NUMBER: builtins.int
     protocol_version: builtins.int
     """1. A daemon refuses a version that it does not speak."""
 
@@ -380,6 +381,9 @@ class Join(google.protobuf.message.Message):
 
     @property
     def recording(self) -> global___Recording: ...
+    scenario: typing.Text
+    """Like fingerprint, but for all the federates of a scenario, whose entries have it. Only ranks give both."""
+
     def __init__(self,
         *,
         protocol_version: builtins.int = ...,
@@ -412,9 +416,10 @@ class Join(google.protobuf.message.Message):
         inlets: typing.Optional[typing.Iterable[global___Inlet]] = ...,
         observer: builtins.bool = ...,
         recording: typing.Optional[global___Recording] = ...,
+        scenario: typing.Text = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["recording",b"recording","time_management",b"time_management"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["aliases",b"aliases","can_save",b"can_save","capabilities",b"capabilities","channels",b"channels","cores",b"cores","event_cost_ns",b"event_cost_ns","event_rate",b"event_rate","federates",b"federates","federation",b"federation","fingerprint",b"fingerprint","fresh",b"fresh","inlets",b"inlets","keeping",b"keeping","link_address",b"link_address","link_key",b"link_key","local_link_address",b"local_link_address","lookahead_ns",b"lookahead_ns","lost_policy",b"lost_policy","name",b"name","needs",b"needs","not_constrained",b"not_constrained","not_regulating",b"not_regulating","not_synchronizing",b"not_synchronizing","observer",b"observer","pace",b"pace","protocol_version",b"protocol_version","recording",b"recording","time_management",b"time_management","timeout_ms",b"timeout_ms","wait_for",b"wait_for"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["aliases",b"aliases","can_save",b"can_save","capabilities",b"capabilities","channels",b"channels","cores",b"cores","event_cost_ns",b"event_cost_ns","event_rate",b"event_rate","federates",b"federates","federation",b"federation","fingerprint",b"fingerprint","fresh",b"fresh","inlets",b"inlets","keeping",b"keeping","link_address",b"link_address","link_key",b"link_key","local_link_address",b"local_link_address","lookahead_ns",b"lookahead_ns","lost_policy",b"lost_policy","name",b"name","needs",b"needs","not_constrained",b"not_constrained","not_regulating",b"not_regulating","not_synchronizing",b"not_synchronizing","observer",b"observer","pace",b"pace","protocol_version",b"protocol_version","recording",b"recording","scenario",b"scenario","time_management",b"time_management","timeout_ms",b"timeout_ms","wait_for",b"wait_for"]) -> None: ...
 global___Join = Join
 
 class Inlet(google.protobuf.message.Message):
@@ -475,6 +480,7 @@ class Snapshot(google.protobuf.message.Message):
     STATE_FIELD_NUMBER: builtins.int
     HELD_FIELD_NUMBER: builtins.int
     ABSENT_FIELD_NUMBER: builtins.int
+    NEXT_STEP_NS_FIELD_NUMBER: builtins.int
     number: builtins.int
     """The same in all snapshots of one checkpoint, and higher in later ones."""
 
@@ -502,6 +508,9 @@ class Snapshot(google.protobuf.message.Message):
     absent: builtins.bool
     """Only when restoring: the checkpoint has nothing of this federate, which must resign."""
 
+    next_step_ns: builtins.int
+    """For a client library that has a loop of steps: the time of the step that it waits for."""
+
     def __init__(self,
         *,
         number: builtins.int = ...,
@@ -512,8 +521,11 @@ class Snapshot(google.protobuf.message.Message):
         state: builtins.bytes = ...,
         held: typing.Optional[typing.Iterable[fedsim.v1.time_pb2.Message]] = ...,
         absent: builtins.bool = ...,
+        next_step_ns: typing.Optional[builtins.int] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["absent",b"absent","endpoint",b"endpoint","federates",b"federates","held",b"held","keeper",b"keeper","number",b"number","state",b"state","stop",b"stop"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_next_step_ns",b"_next_step_ns","next_step_ns",b"next_step_ns"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_next_step_ns",b"_next_step_ns","absent",b"absent","endpoint",b"endpoint","federates",b"federates","held",b"held","keeper",b"keeper","next_step_ns",b"next_step_ns","number",b"number","state",b"state","stop",b"stop"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_next_step_ns",b"_next_step_ns"]) -> typing.Optional[typing_extensions.Literal["next_step_ns"]]: ...
 global___Snapshot = Snapshot
 
 class Joined(google.protobuf.message.Message):

@@ -94,18 +94,23 @@ class StatusRequest(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     FEDERATION_FIELD_NUMBER: builtins.int
     DETAIL_FIELD_NUMBER: builtins.int
+    TOPICS_FIELD_NUMBER: builtins.int
     federation: typing.Text
     """If set, only this federation is described."""
 
     detail: builtins.bool
     """Also give the channels, and the last few federations that have ended."""
 
+    topics: builtins.bool
+    """Also say who has used each topic, in a federation that was given a Join.scenario."""
+
     def __init__(self,
         *,
         federation: typing.Text = ...,
         detail: builtins.bool = ...,
+        topics: builtins.bool = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["detail",b"detail","federation",b"federation"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["detail",b"detail","federation",b"federation","topics",b"topics"]) -> None: ...
 global___StatusRequest = StatusRequest
 
 class StatusResponse(google.protobuf.message.Message):
@@ -154,6 +159,7 @@ class FederationStatus(google.protobuf.message.Message):
     CHANNELS_OMITTED_FIELD_NUMBER: builtins.int
     CENTRAL_FIELD_NUMBER: builtins.int
     NEEDS_FIELD_NUMBER: builtins.int
+    TOPICS_FIELD_NUMBER: builtins.int
     name: typing.Text
     expected: builtins.int
     """How many federates it waits for before time starts."""
@@ -202,6 +208,10 @@ class FederationStatus(google.protobuf.message.Message):
     def needs(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
         """The capabilities that it asks of every federate."""
         pass
+    @property
+    def topics(self) -> global___TopicLog:
+        """Only if it was asked for."""
+        pass
     def __init__(self,
         *,
         name: typing.Text = ...,
@@ -221,10 +231,60 @@ class FederationStatus(google.protobuf.message.Message):
         channels_omitted: builtins.int = ...,
         central: builtins.bool = ...,
         needs: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        topics: typing.Optional[global___TopicLog] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["ending",b"ending","stall",b"stall","tally",b"tally","time_management",b"time_management","traffic",b"traffic"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["age_ns",b"age_ns","central",b"central","channels",b"channels","channels_omitted",b"channels_omitted","ending",b"ending","expected",b"expected","federates",b"federates","missing",b"missing","name",b"name","needs",b"needs","run",b"run","stall",b"stall","started",b"started","tally",b"tally","time_management",b"time_management","traffic",b"traffic","work",b"work"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["ending",b"ending","stall",b"stall","tally",b"tally","time_management",b"time_management","topics",b"topics","traffic",b"traffic"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["age_ns",b"age_ns","central",b"central","channels",b"channels","channels_omitted",b"channels_omitted","ending",b"ending","expected",b"expected","federates",b"federates","missing",b"missing","name",b"name","needs",b"needs","run",b"run","stall",b"stall","started",b"started","tally",b"tally","time_management",b"time_management","topics",b"topics","traffic",b"traffic","work",b"work"]) -> None: ...
 global___FederationStatus = FederationStatus
+
+class TopicLog(google.protobuf.message.Message):
+    """A TopicLog has all who have published or subscribed so far, including those who have left."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    USES_FIELD_NUMBER: builtins.int
+    UNSEEN_FIELD_NUMBER: builtins.int
+    OVERFLOWED_FIELD_NUMBER: builtins.int
+    @property
+    def uses(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___TopicUse]:
+        """By topic."""
+        pass
+    @property
+    def unseen(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """Those with direct endpoints, whose topics are missing."""
+        pass
+    overflowed: builtins.bool
+    """There were too many to keep, so any may be missing."""
+
+    def __init__(self,
+        *,
+        uses: typing.Optional[typing.Iterable[global___TopicUse]] = ...,
+        unseen: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        overflowed: builtins.bool = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["overflowed",b"overflowed","unseen",b"unseen","uses",b"uses"]) -> None: ...
+global___TopicLog = TopicLog
+
+class TopicUse(google.protobuf.message.Message):
+    """TopicUse is who has used one topic or pattern."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    TOPIC_FIELD_NUMBER: builtins.int
+    PATTERN_FIELD_NUMBER: builtins.int
+    PUBLISHERS_FIELD_NUMBER: builtins.int
+    SUBSCRIBERS_FIELD_NUMBER: builtins.int
+    topic: typing.Text
+    pattern: builtins.bool
+    @property
+    def publishers(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]: ...
+    @property
+    def subscribers(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]: ...
+    def __init__(self,
+        *,
+        topic: typing.Text = ...,
+        pattern: builtins.bool = ...,
+        publishers: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        subscribers: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["pattern",b"pattern","publishers",b"publishers","subscribers",b"subscribers","topic",b"topic"]) -> None: ...
+global___TopicUse = TopicUse
 
 class FederateStatus(google.protobuf.message.Message):
     """FederateStatus describes one federate. Fields 6 and up are as of the daemon's last look, which it

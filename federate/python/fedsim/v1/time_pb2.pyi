@@ -324,6 +324,7 @@ class Message(google.protobuf.message.Message):
     ATTRIBUTES_FIELD_NUMBER: builtins.int
     VALUE_FIELD_NUMBER: builtins.int
     SEQUENCE_FIELD_NUMBER: builtins.int
+    RELAYED_FIELD_NUMBER: builtins.int
     to: typing.Text
     """The receiver. Give either this or a topic."""
 
@@ -365,6 +366,10 @@ class Message(google.protobuf.message.Message):
     sequence: builtins.int
     """Only the RTI sets it, and only while it records. It rises in the order in which messages were sent."""
 
+    @property
+    def relayed(self) -> global___Relayed:
+        """Only for the simulated network. A receiver never sees it."""
+        pass
     def __init__(self,
         *,
         to: typing.Text = ...,
@@ -378,10 +383,27 @@ class Message(google.protobuf.message.Message):
         attributes: typing.Optional[typing.Mapping[typing.Text, builtins.bytes]] = ...,
         value: typing.Optional[global___Value] = ...,
         sequence: builtins.int = ...,
+        relayed: typing.Optional[global___Relayed] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["value",b"value"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["action",b"action","attributes",b"attributes","events",b"events","from",b"from","object",b"object","payload",b"payload","receive_order",b"receive_order","sequence",b"sequence","time_ns",b"time_ns","to",b"to","topic",b"topic","value",b"value"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["relayed",b"relayed","value",b"value"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["action",b"action","attributes",b"attributes","events",b"events","from",b"from","object",b"object","payload",b"payload","receive_order",b"receive_order","relayed",b"relayed","sequence",b"sequence","time_ns",b"time_ns","to",b"to","topic",b"topic","value",b"value"]) -> None: ...
 global___Message = Message
+
+class Relayed(google.protobuf.message.Message):
+    """Relayed marks a publication that has crossed the simulated network, which sends it on to one
+    subscriber from that one's gateway. The subscriber's endpoint, which needs the capability "relay",
+    delivers it with this sender and topic. It takes its turn among those of its time by the gateway's name.
+    """
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    FROM_FIELD_NUMBER: builtins.int
+    TOPIC_FIELD_NUMBER: builtins.int
+    topic: typing.Text
+    def __init__(self,
+        *,
+        topic: typing.Text = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["from",b"from","topic",b"topic"]) -> None: ...
+global___Relayed = Relayed
 
 class Value(google.protobuf.message.Message):
     """A Value is data that the RTI can read, and so convert and record. At most 32 MiB."""

@@ -25,6 +25,8 @@ type Declaration struct {
 	Value  *Form
 	Keys   *Set
 	IsList bool
+	// IsPairs says that it holds names of the user's choice, each with a Value.
+	IsPairs bool
 }
 
 // Any is a declared key of any type.

@@ -149,3 +149,6 @@ func (s *Section) Errorf(k Any, format string, args ...any) error {
 
 // Failf records such an error as a mistake in the document.
 func (s *Section) Failf(k Any, format string, args ...any) { s.given.Failf(nameOf(k), format, args...) }
+
+// Fail records an error that already says where it is.
+func (s *Section) Fail(err error) { s.given.Fail(err) }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fedsim-rti/fedsim/internal/input/spelling"
 	"github.com/fedsim-rti/fedsim/internal/text"
 )
 
@@ -43,7 +44,7 @@ func (d *Document) Resolved() []byte {
 }
 
 // Set applies an override, KEY=VALUE. The key is dotted, with list indexes as in traffic.0.size
-// or traffic[0].size. The value is YAML, and null removes the key. Paths in the value are
+// or traffic[0].size. An item that has a name may be given by that. The value is YAML, and null removes the key. Paths in the value are
 // relative to the working directory.
 func (d *Document) Set(override string) error {
 	at := origin{source: text.Shorten(fmt.Sprintf("--set %q", override))}
@@ -97,7 +98,12 @@ func (n *node) slot(steps []string, depth int, at origin) (int, error) {
 			n.shape = list
 		}
 	}
+	names := n.itemNames()
 	switch {
+	case !isIndex && slices.Contains(names, step):
+		return slices.Index(names, step), nil
+	case !isIndex && names != nil:
+		return 0, at.errorf("%q has no item called %q: %s", parent, step, spelling.Advice(step, names))
 	case n.shape == scalar:
 		return 0, at.errorf("%q is a single value, with no %q in it: set it as a whole", parent, step)
 	case n.shape == list && !isIndex:
@@ -113,4 +119,16 @@ func (n *node) slot(steps []string, depth int, at origin) (int, error) {
 		return i, nil
 	}
 	return len(n.children), nil
+}
+
+// itemNames is nil unless n is a list whose items all have names.
+func (n *node) itemNames() (names []string) {
+	for _, item := range n.children {
+		name := item.child("name")
+		if n.shape != list || name == nil {
+			return nil
+		}
+		names = append(names, name.text)
+	}
+	return names
 }

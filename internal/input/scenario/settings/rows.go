@@ -21,7 +21,7 @@ func (s *Section) Rows(key string, columns ...string) []*Section {
 			continue
 		}
 		if len(values) > len(columns) {
-			s.fail(blame(item, s.name(key), fmt.Errorf("the item has %d values: give at most %s", len(values), strings.Join(columns, ", "))))
+			s.Fail(blame(item, s.name(key), fmt.Errorf("the item has %d values: give at most %s", len(values), strings.Join(columns, ", "))))
 			values = values[:len(columns)]
 		}
 		row := &node{origin: item.origin, shape: mapping, children: slices.Clone(values)}

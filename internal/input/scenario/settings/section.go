@@ -46,9 +46,10 @@ func (s *Section) Errorf(key, format string, args ...any) error {
 }
 
 // Failf records such an error as a mistake in the document.
-func (s *Section) Failf(key, format string, args ...any) { s.fail(s.Errorf(key, format, args...)) }
+func (s *Section) Failf(key, format string, args ...any) { s.Fail(s.Errorf(key, format, args...)) }
 
-func (s *Section) fail(err error) {
+// Fail records an error that already says where it is.
+func (s *Section) Fail(err error) {
 	if s.doc.err == nil {
 		s.doc.err = err
 	}
@@ -73,7 +74,7 @@ func (s *Section) Allow(keys ...string) {
 		if before, _, found := strings.Cut(child.key, ":"); found && slices.Contains(keys, before) {
 			advice = "put a space after the colon"
 		}
-		s.fail(blame(child, s.path, fmt.Errorf("unknown key %q: %s", child.key, advice)))
+		s.Fail(blame(child, s.path, fmt.Errorf("unknown key %q: %s", child.key, advice)))
 	}
 }
 
@@ -113,7 +114,7 @@ func (s *Section) List(key string) []*Section {
 	for i, item := range items {
 		name := s.name(key) + "." + strconv.Itoa(i)
 		if item.shape != mapping {
-			s.fail(blame(item, name, fmt.Errorf("it is %v: give it %v", item.shape, mapping)))
+			s.Fail(blame(item, name, fmt.Errorf("it is %v: give it %v", item.shape, mapping)))
 			continue
 		}
 		sections = append(sections, &Section{s.doc, name, item, resolved.add(&node{shape: mapping})})
@@ -155,7 +156,7 @@ func (s *Section) Texts(key string) []string {
 	var texts, quoted []string
 	for i, item := range given.children {
 		if item.shape != scalar {
-			s.fail(blame(item, s.name(key)+"."+strconv.Itoa(i), fmt.Errorf("it is %v: give it %v", item.shape, scalar)))
+			s.Fail(blame(item, s.name(key)+"."+strconv.Itoa(i), fmt.Errorf("it is %v: give it %v", item.shape, scalar)))
 		}
 		texts, quoted = append(texts, item.text), append(quoted, strconv.Quote(item.text))
 	}

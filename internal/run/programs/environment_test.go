@@ -17,12 +17,13 @@ func TestAListTooLongForAVariableGoesInAFile(t *testing.T) {
 		o := &outsider{gateways: []gateway.Gateway{{Node: strings.Repeat("n", maxVariable-len(gatewaysVariable+"=\x00")-len(empty)+over)}}}
 		want, _ := json.Marshal(o.gateways)
 		var s supervisor
-		value, err := s.listGateways(o)
+		value, err := s.variable(gatewaysVariable, o.gateways)
 		if err != nil {
 			t.Fatal(err)
 		}
 		program := exec.CommandContext(t.Context(), "true")
-		program.Env = []string{gatewaysVariable + "=" + value}
+		program.Env = []string{value}
+		value = strings.TrimPrefix(value, gatewaysVariable+"=")
 		if err := program.Run(); err != nil {
 			t.Error(err)
 		}
@@ -33,7 +34,7 @@ func TestAListTooLongForAVariableGoesInAFile(t *testing.T) {
 		if named != inFile || value != string(want) {
 			t.Errorf("a list of %d bytes gave %.40q", len(want), path)
 		}
-		s.removeLists()
+		s.close()
 		if left, _ := os.ReadDir(os.TempDir()); len(left) > 0 {
 			t.Errorf("%v is left", left)
 		}

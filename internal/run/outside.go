@@ -1,0 +1,106 @@
+package run
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/fedsim-rti/fedsim/federate"
+	"github.com/fedsim-rti/fedsim/internal/input/scenario"
+	"github.com/fedsim-rti/fedsim/internal/run/programs"
+	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
+	"github.com/fedsim-rti/fedsim/rti"
+	"github.com/fedsim-rti/fedsim/rti/transport"
+)
+
+const statusTimeout = 10 * time.Second
+
+// HasOutside reports whether other programs than the ranks take part.
+func (j *Job) HasOutside() bool { return len(j.Scenario.Gateways)+len(j.Scenario.Federates) > 0 }
+
+// onlyOutside reports whether the job has no model of its own.
+func (j *Job) onlyOutside() bool { return j.Scenario.Model == scenario.ModelFederation }
+
+// expectOutside adds the outside federates to the rank's terms of joining.
+func (r *rank) expectOutside() {
+	if !r.job.HasOutside() {
+		return
+	}
+	r.config.Federates = 0           // a count of ranks would clash with an outside federate's own
+	r.config.NotSynchronizing = true // a program's points are for the other programs
+	r.openBorder()
+	if r.id != 0 {
+		return
+	}
+	for _, f := range r.job.Scenario.Federates {
+		r.config.WaitFor = append(r.config.WaitFor, f.Name)
+	}
+	if len(r.job.Scenario.Federates) > 0 {
+		r.config.Scenario = r.job.Scenario.Fingerprint()
+	}
+	if r.job.onlyOutside() { // so that the daemon's own clock can serve them all
+		r.config.Hosted, r.config.Direct, r.config.EventCost = true, false, 0
+	}
+}
+
+// holdForCheckpoints has a rank with no model hold everyone back at the time of each checkpoint.
+// They would otherwise be anywhere, or gone, by the time that it asks for one.
+func (r *rank) holdForCheckpoints() {
+	if r.job.onlyOutside() && r.saver != nil {
+		r.config.NotRegulating, r.config.Lookahead = false, time.Nanosecond
+	}
+}
+
+// awaitOutside has rank 0 wait until the outside federates have left, since they add to the result.
+func (r *rank) awaitOutside(ctx context.Context) error {
+	s := r.job.Scenario
+	if len(s.Federates) == 0 && !s.Record {
+		return nil
+	}
+	names := []string{r.fed.Name()}
+	for _, name := range s.Outside() {
+		if f := s.Listed(name); f == nil || !f.Observer {
+			names = append(names, name)
+		}
+	}
+	waiting, cancel := context.WithTimeout(ctx, programs.Patience)
+	defer cancel()
+	err := r.fed.Synchronize(waiting, "fedsim:left", names...) // which none of them comes to
+	if ctx.Err() == nil && errors.Is(waiting.Err(), context.DeadlineExceeded) {
+		return fmt.Errorf("%s still there %v after the run's end: each federate must resign once its clock has reached the duration",
+			r.stillThere(ctx, names[1:]), programs.Patience)
+	}
+	return err
+}
+
+func (r *rank) stillThere(ctx context.Context, names []string) string {
+	for _, f := range r.federationStatus(ctx).GetFederates() {
+		if slices.Contains(names, f.GetName()) {
+			return fmt.Sprintf("federate %q was", f.GetName())
+		}
+	}
+	return "a federate was"
+}
+
+// federationStatus is nil if the daemon does not answer.
+func (r *rank) federationStatus(ctx context.Context) *pb.FederationStatus {
+	request := &pb.StatusRequest{Federation: cmp.Or(r.config.Federation, federate.DefaultFederation), Topics: true}
+	var response *pb.StatusResponse
+	if server, ok := r.config.Local.(*rti.Server); ok {
+		response = server.Inspect(request)
+	} else if address, err := transport.ParseAddress(r.config.RTI); err != nil {
+		return nil
+	} else if conn, err := r.config.Transport().Dial(address); err == nil {
+		defer func() { _ = conn.Close() }()
+		ctx, cancel := context.WithTimeout(ctx, statusTimeout)
+		defer cancel()
+		response, _ = pb.NewRTIServiceClient(conn).Status(ctx, request)
+	}
+	if all := response.GetFederations(); len(all) > 0 {
+		return all[0]
+	}
+	return nil
+}
