@@ -15,7 +15,7 @@ var ofDaemon = []string{pb.CapabilityFresh, pb.CapabilityInlets, pb.CapabilityNo
 // capabilities are those of this SDK, and of the endpoint that it runs.
 func (c Config) capabilities() []string {
 	has := []string{pb.CapabilitySubscriptionStart, pb.CapabilityPublishedHandover, pb.CapabilityTreeReduction, pb.CapabilityValues}
-	has = append(has, pb.CapabilityObservers, pb.CapabilityRelay)
+	has = append(has, pb.CapabilityObservers, pb.CapabilityIteration, pb.CapabilityRelay)
 	own := !c.Hosted && c.Local == nil
 	if own && sharings[c.Network] != transport.ShareNothing {
 		has = append(has, pb.CapabilitySharedMemory)

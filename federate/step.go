@@ -101,13 +101,17 @@ func (f *Federate) exchange(ctx context.Context, parts stepParts) (*pb.Grant, er
 // heedHeld changes an advance that would wait although the federate has messages for it.
 func (f *Federate) heedHeld(advance *pb.Advance) *pb.Advance {
 	switch kind := advance.GetKind(); {
-	case len(f.held) == 0 || kind == pb.AdvanceKind_ADVANCE_KIND_TIME || kind == pb.AdvanceKind_ADVANCE_KIND_TIME_AVAILABLE:
+	case len(f.held) == 0:
 	case kind == pb.AdvanceKind_ADVANCE_KIND_RECEIVE:
 		advance.Kind = pb.AdvanceKind_ADVANCE_KIND_POLL
-	case rules.Timed(kind) && slices.ContainsFunc(f.held, func(m *pb.Message) bool { return !m.GetReceiveOrder() }):
+	case rules.StopsAtMessages(kind) && f.holdsTimed():
 		advance.TimeNs = min(advance.GetTimeNs(), int64(f.Now())) // the objects that a subscription found are the next event
 	}
 	return advance
+}
+
+func (f *Federate) holdsTimed() bool {
+	return slices.ContainsFunc(f.held, func(m *pb.Message) bool { return !m.GetReceiveOrder() })
 }
 
 func (f *Federate) granted(ns int64, open bool) {

@@ -29,6 +29,7 @@ var capabilities = map[string]holder{
 	pb.CapabilityHostable:          ofClient,
 	pb.CapabilitySharedMemory:      ofClient,
 	pb.CapabilityValues:            ofClient,
+	pb.CapabilityIteration:         ofEndpoint,
 	pb.CapabilityObservers:         ofEndpoint,
 	pb.CapabilityRecordable:        ofClient,
 	pb.CapabilityFigures:           ofDaemon,
@@ -120,12 +121,16 @@ func remedy(need string) string {
 func (f *federation) addCapabilities(m *federate) {
 	m.capabilities = capabilitiesOf(m.join)
 	for _, need := range m.join.GetNeeds() {
-		if f.needs == nil {
-			f.needs = map[string]string{}
-		}
-		if f.needs[need] == "" && capabilities[need] != ofDaemon {
-			f.needs[need] = m.name
-		}
+		f.addNeed(need, m)
+	}
+}
+
+func (f *federation) addNeed(need string, of *federate) {
+	if f.needs == nil {
+		f.needs = map[string]string{}
+	}
+	if f.needs[need] == "" && capabilities[need] != ofDaemon {
+		f.needs[need] = of.name
 	}
 }
 

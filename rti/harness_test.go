@@ -86,7 +86,7 @@ func (d *daemon) must(err error) {
 
 func (d *daemon) configure(config federate.Config) federate.Config {
 	d.joined++
-	config.RTI, config.Hosted = d.address, d.home == "hosted" || d.home == "mixed" && d.joined%2 == 0
+	config.RTI, config.Hosted = d.address, config.Hosted || d.home == "hosted" || d.home == "mixed" && d.joined%2 == 0
 	if config.TimeManagement == nil {
 		config.TimeManagement = d.module
 	}

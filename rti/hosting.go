@@ -54,7 +54,7 @@ func (f *federation) step(m *federate, step *pb.Step) error {
 	}
 	m.usage.request = 0
 	sends := m.endpoint.WeighSends(step)
-	if err := cmp.Or(f.checkFanOut(m, sends), f.checkInletSends(m, step)); err != nil {
+	if err := cmp.Or(f.checkFanOut(m, sends), f.checkInletSends(m, step), f.checkIteration(m, step)); err != nil {
 		return err
 	}
 	output, err := m.endpoint.Step(step)
@@ -159,6 +159,10 @@ func (f *federation) deliver() {
 				f.order(orders)
 				continue
 			}
+		}
+		if f.host.RoundDue() {
+			f.host.Iterate(f.emitFor)
+			continue
 		}
 		if p.head == len(p.queue) && f.pass() {
 			continue

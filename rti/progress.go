@@ -98,7 +98,7 @@ func (m *federate) observe(now time.Time, period time.Duration) {
 	s.seen = &pb.FederateStatus{
 		Name: m.name, Hosted: m.hosted(), TimeNs: m.time, Work: m.work, Activity: m.activity(now, period),
 		StillNs: int64(now.Sub(s.moved)), Task: s.task, Traffic: s.report.GetTraffic(),
-		Tally: advanced(s.seen.GetTally(), m.tally, nil), Publications: s.report.GetPublications(),
+		Tally: advanced(s.seen.GetTally(), m.tally, nil), Publications: s.report.GetPublications(), Round: s.report.GetRound(),
 		Unit: s.lastProgress.GetUnit(), EndNs: s.lastProgress.GetEndNs(),
 		BusyNs: s.seen.GetBusyNs(), WaitingNs: s.seen.GetWaitingNs(), DiskNs: s.seen.GetDiskNs(),
 	}

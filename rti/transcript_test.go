@@ -49,6 +49,9 @@ func TestTranscripts(t *testing.T) {
 	}
 }
 
+// transcriptRounds is the limit of every iteration.
+const transcriptRounds = 3
+
 type speaker struct {
 	*federate.Federate
 	answer chan string
@@ -143,6 +146,8 @@ func parseConfig(name string, words []string) federate.Config {
 			config.NotRegulating = true
 		case "not-constrained":
 			config.NotConstrained = true
+		case "hosted":
+			config.Hosted = true
 		case "observer":
 			config.Observer = true
 		case "forgiving":
@@ -191,6 +196,12 @@ func (s *speaker) call(d *daemon, verb string, args []string) string {
 		return granted(s.NextEventAvailable(ctx, parseTime(args[0])))
 	case "window":
 		return granted(s.Window(ctx, parseTime(args[0])))
+	case "iterates", "converges":
+		round, err := s.NextRound(ctx, parseTime(args[0]), verb == "converges", transcriptRounds)
+		if round == nil {
+			return outcome("converged", err)
+		}
+		return fmt.Sprintf("round %d %s", round.Number, granted(federate.Grant{Time: s.Now(), Messages: round.Messages}, nil))
 	case "regulating":
 		return granted(s.SetRegulating(ctx, args[0] == "on"))
 	case "constrained":

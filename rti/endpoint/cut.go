@@ -125,7 +125,7 @@ func (e *Endpoint) enter(roster *Roster, self int, objects []*pb.Message) {
 		e.counts.earlier = e.counts.statistics(last, e.module)
 	}
 	e.roster, e.self, e.id, e.cut, e.module, e.stall.ticks = roster, self, roster.members[self].GetId(), nil, nil, 0
-	e.graph, e.safe, e.pause = nil, tm.Bound{}, tm.Forever
+	e.graph, e.safe, e.pause, e.watches = nil, tm.Bound{}, tm.Forever, nil
 	clear(e.markers)
 	if roster.members[self].GetState().GetPlacing() {
 		e.rules.Placed(next)

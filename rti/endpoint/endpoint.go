@@ -39,6 +39,7 @@ type Endpoint struct {
 	safe     tm.Bound
 	pause    time.Duration
 	cut      *cut // nil unless frozen
+	watches  []watch
 
 	reached tm.Bound      // its last horizon, or clock, that was not forever
 	assumed time.Duration // the latest floor that it has had while a message could wake it
@@ -113,6 +114,9 @@ func (e *Endpoint) Step(step *pb.Step) (Output, error) {
 	if err := e.rules.Check(step); err != nil {
 		return Output{}, err
 	}
+	if e.host == nil && step.GetAdvance().GetKind() == pb.AdvanceKind_ADVANCE_KIND_ITERATE {
+		return Output{}, pb.Errorf(pb.ErrorCode_ERROR_CODE_MISMATCH, "federate %q asked to iterate, but runs its own endpoint: join as Hosted", e.name)
+	}
 	if err := e.checkReceivers(step.GetSends()); err != nil {
 		return Output{}, err
 	}
@@ -155,6 +159,8 @@ func (e *Endpoint) request(kind pb.AdvanceKind) {
 		e.out.WantCut = !e.queried
 	case pb.AdvanceKind_ADVANCE_KIND_RETIME:
 		e.out.WantCut = true
+	case pb.AdvanceKind_ADVANCE_KIND_ITERATE:
+		e.host.wantRound(e)
 	}
 }
 
@@ -226,7 +232,7 @@ func (e *Endpoint) open(from int, envelope Envelope) error {
 	switch {
 	case envelope.Fault != nil:
 		return envelope.Fault
-	case envelope.Kind >= Garbled || from == e.self:
+	case envelope.Kind == Garbled || envelope.Kind > Undecided || from == e.self:
 		return errors.New("an envelope is garbled, or addressed to its own sender")
 	case envelope.Epoch != e.epoch() || e.markers[envelope.Peer]:
 		return fmt.Errorf("an envelope of epoch %d arrived in epoch %d, or after its marker", envelope.Epoch, e.epoch())
@@ -236,6 +242,8 @@ func (e *Endpoint) open(from int, envelope Envelope) error {
 		e.marked(envelope.Peer)
 	case envelope.Kind == Credit:
 		e.flowControl.credited(envelope.Peer, envelope.Credit)
+	case envelope.Kind >= Watch:
+		return e.takeWatch(from, envelope)
 	}
 	for _, m := range envelope.Messages {
 		if err := e.checkMessage(from, envelope.Kind, m); err != nil {
@@ -303,7 +311,9 @@ func (e *Endpoint) end() Output {
 		e.reportIfFlushed()
 		return e.out
 	}
-	e.grant()
+	if e.grant(); len(e.watches) > 0 {
+		e.answerWatches()
+	}
 	if e.trim(); e.host != nil {
 		e.host.maintain(e)
 	}

@@ -10,7 +10,7 @@ type Envelope struct {
 	Peer     uint32 // the receiver's id on one that leaves, the sender's on one that arrives
 	Kind     Kind
 	Epoch    uint64
-	Sync     tm.Sync // only if Timed
+	Sync     tm.Sync // only if Timed, or about a Watch
 	Messages []*pb.Message
 	Credit   int   // bytes
 	Fault    error // why it is Garbled, if that is known
@@ -21,11 +21,14 @@ type Kind uint8
 
 // The kinds of envelope.
 const (
-	Timed   Kind = iota // from one module to another, with any timestamped messages
-	Loose               // receive-order messages
-	Credit              // the receiver has room for more
-	Marker              // the sender's last of the epoch
-	Garbled             // never sent: it stands for one that could not be decoded, so that its sender is blamed
+	Timed     Kind = iota // from one module to another, with any timestamped messages
+	Loose                 // receive-order messages
+	Credit                // the receiver has room for more
+	Marker                // the sender's last of the epoch
+	Garbled               // never sent: it stands for one that could not be decoded, so that its sender is blamed
+	Watch                 // asks a direct endpoint to say when nothing more will come for the time of Sync.Promise
+	Passed                // says so, with a promise
+	Undecided             // says that it can't
 )
 
 // Weight is what an envelope counts for against limits: more than its size on the wire.

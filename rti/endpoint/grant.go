@@ -23,7 +23,7 @@ func (e *Endpoint) local() tm.Local {
 		}
 	case rules.Timed(kind):
 		t := time.Duration(r.Pending.GetTimeNs())
-		local.Wakes = r.Constrained && r.Clock != tm.Never() && kind != pb.AdvanceKind_ADVANCE_KIND_TIME && kind != pb.AdvanceKind_ADVANCE_KIND_TIME_AVAILABLE
+		local.Wakes = r.Constrained && r.Clock != tm.Never() && rules.StopsAtMessages(kind)
 		if local.Wakes {
 			t = max(min(t, e.inbox.earliest()), r.Clock.Time)
 		}
@@ -46,6 +46,8 @@ func (e *Endpoint) grantable(local tm.Local) bool {
 		return e.module == nil || e.module.Settled()
 	case pb.AdvanceKind_ADVANCE_KIND_RECEIVE:
 		return e.inbox.anyAtOnce()
+	case pb.AdvanceKind_ADVANCE_KIND_ITERATE:
+		return false // only its host can tell
 	case pb.AdvanceKind_ADVANCE_KIND_QUERY, pb.AdvanceKind_ADVANCE_KIND_RETIME:
 		return e.queried || e.target != nil && !local.Blocked(e.safe)
 	}
@@ -54,12 +56,10 @@ func (e *Endpoint) grantable(local tm.Local) bool {
 
 // grant answers the pending advance, if it can be answered now.
 func (e *Endpoint) grant() {
-	r := e.rules
-	if r.Pending == nil {
+	if !e.Waiting() {
 		return
 	}
-	kind, local := r.Pending.GetKind(), e.local()
-	clock := e.central()
+	local, clock := e.local(), e.central()
 	if clock != nil {
 		e.safe = e.safe.Max(clock.Safe(e.self))
 	}
@@ -69,6 +69,12 @@ func (e *Endpoint) grant() {
 	if clock != nil && e.paced {
 		e.safe = e.safe.Max(clock.Far(e.self))
 	}
+	e.answer(local)
+}
+
+// answer grants the pending advance at local.Next.
+func (e *Endpoint) answer(local tm.Local) {
+	r, kind := e.rules, e.rules.Pending.GetKind()
 	horizon, due := e.reach(kind, local)
 	grant := &pb.Grant{
 		TimeNs: int64(local.Next.Time), Open: local.Next.Open, UntilNs: int64(horizon.First()), Messages: e.recordTaken(e.inbox.take(due, horizon), kind),

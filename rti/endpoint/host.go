@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/central"
+	"github.com/fedsim-rti/fedsim/internal/federation/rounds"
 	"github.com/fedsim-rti/fedsim/internal/federation/topics"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/tm"
@@ -37,6 +38,7 @@ type Host struct {
 	running   int            // those that are not frozen
 	clock     *central.Clock // nil unless all members are here
 	isCentral bool           // the clock takes the place of their modules
+	rounds    *rounds.Finder // nil until someone iterates
 }
 
 // Emit takes an endpoint's answer to something that its host has done. Errors are as for Receive.
@@ -108,7 +110,9 @@ func (h *Host) Thaw(roster *Roster, objects []*pb.Message, central bool, emit Em
 	}
 	h.orphan(roster.evictions(&h.store))
 	for _, e := range h.hosted {
-		h.changed(e)
+		if h.changed(e); e.rules.Iterates() {
+			h.wantRound(e)
+		}
 	}
 	if h.isCentral {
 		h.clock.Settle(true) // each is about to look for itself
@@ -123,7 +127,7 @@ func (h *Host) Thaw(roster *Roster, objects []*pb.Message, central bool, emit Em
 
 func (h *Host) regroup(roster *Roster, isCentral bool) {
 	h.members, h.hosted, h.elsewhere = make([]*Endpoint, len(roster.members)), nil, nil
-	h.observers = 0
+	h.observers, h.rounds = 0, nil
 	for i, member := range roster.members {
 		if h.members[i] = h.byID[member.GetId()]; h.members[i] != nil {
 			if h.hosted = append(h.hosted, h.members[i]); !member.GetState().GetRegulating() {
@@ -199,14 +203,17 @@ func (h *Host) Pass(emit Emit) {
 	}
 }
 
-// changed tells the clock of an endpoint's state.
+// changed tells the clock, and those who iterate, of an endpoint's state.
 func (h *Host) changed(e *Endpoint) {
+	if h != nil && h.rounds != nil {
+		h.rounds.Changed(e.self)
+	}
 	if h == nil || h.clock == nil {
 		return
 	}
 	local := e.local()
-	if !h.isCentral {
-		local.Need = tm.Bound{} // its module sees to that
+	if !h.isCentral || e.rules.Iterates() {
+		local.Need = tm.Bound{} // its module sees to that, or Iterate
 	}
 	h.clock.Set(e.self, local)
 }

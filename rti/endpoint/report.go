@@ -26,7 +26,7 @@ func (e *Endpoint) Report() *pb.EndpointReport {
 		Epoch:   e.epoch(), Sent: e.counts.live.sent, Undeliverable: e.counts.undeliverable, Publications: e.counts.published,
 		Delivered: maps.Clone(e.counts.delivered), Dropped: maps.Clone(e.counts.dropped),
 	}
-	if report.GetActivity() == pb.Activity_ACTIVITY_SLOWED {
+	if e.reportRound(report); report.GetActivity() == pb.Activity_ACTIVITY_SLOWED {
 		if report.SlowedBy = e.flowControl.fullest(); e.flowControl.congested == 0 {
 			report.SlowedBy = e.slowedBy.id
 		}

@@ -10,7 +10,7 @@ import (
 )
 
 // On the wire, the kinds that modules exchange count from 1, and the endpoint's own follow them.
-const lastTimedKind = pb.EnvelopeKind_ENVELOPE_KIND_GATHER
+const lastTimedKind, firstWatchKind = pb.EnvelopeKind_ENVELOPE_KIND_GATHER, pb.EnvelopeKind_ENVELOPE_KIND_WATCH
 
 // Encode puts an envelope in its wire form.
 func Encode(e endpoint.Envelope) *pb.Envelope {
@@ -18,7 +18,10 @@ func Encode(e endpoint.Envelope) *pb.Envelope {
 		Peer: e.Peer, Kind: pb.EnvelopeKind(e.Sync.Kind + 1), Epoch: e.Epoch, Messages: e.Messages, Credit: uint64(e.Credit),
 		Promise: encodeBound(e.Sync.Promise), Quiet: e.Sync.Quiet, Round: e.Sync.Round,
 	}
-	if e.Kind != endpoint.Timed {
+	switch {
+	case e.Kind >= endpoint.Watch:
+		wire.Kind = firstWatchKind + pb.EnvelopeKind(e.Kind-endpoint.Watch)
+	case e.Kind != endpoint.Timed:
 		wire.Kind = lastTimedKind + pb.EnvelopeKind(e.Kind)
 	}
 	if step := e.Sync.Step; step != nil {
@@ -41,10 +44,14 @@ func Encode(e endpoint.Envelope) *pb.Envelope {
 func Decode(wire *pb.Envelope) (endpoint.Envelope, error) {
 	var d decoder
 	kind := wire.GetKind()
-	if kind < pb.EnvelopeKind_ENVELOPE_KIND_EVENTS || kind > pb.EnvelopeKind_ENVELOPE_KIND_MARKER {
+	if kind < pb.EnvelopeKind_ENVELOPE_KIND_EVENTS || kind > pb.EnvelopeKind_ENVELOPE_KIND_UNDECIDED {
 		return endpoint.Envelope{}, errors.New("an envelope is of an unknown kind")
 	}
 	e := endpoint.Envelope{Peer: wire.GetPeer(), Epoch: wire.GetEpoch(), Messages: wire.GetMessages(), Credit: int(min(wire.GetCredit(), queueLimit))}
+	if kind >= firstWatchKind {
+		e.Kind, e.Sync.Promise = endpoint.Watch+endpoint.Kind(kind-firstWatchKind), d.bound(wire.GetPromise())
+		return e, d.err
+	}
 	if kind > lastTimedKind {
 		e.Kind = endpoint.Kind(kind - lastTimedKind)
 		return e, nil

@@ -9,7 +9,7 @@ import (
 )
 
 // doorbell stands in a link's queue for a frame that must go even if it is empty, to wake the reader of a shmLink.
-const doorbell = endpoint.Garbled + 1
+const doorbell = endpoint.Undecided + 1
 
 // eagerWeight is the most that a sender writes itself, when nothing is queued. That spares it the
 // waking of the link's writer, which is worth it for more.

@@ -14,12 +14,12 @@ from .daemon import create_federation, destroy_federation, status
 from .errors import (
     ClosedError, DeniedError, Error, FederationFailedError, InThePastError, InUseError, LimitError, LookaheadError,
     MalformedError, MismatchError, NameTakenError, NoChannelError, NotFoundError, NotRegulatingError, ObjectError,
-    OutOfTurnError, ProtocolVersionError, TimedOutError,
+    NotConvergedError, OutOfTurnError, ProtocolVersionError, TimedOutError,
 )
 from .federate import Federate
 from .gateway import Gateway, end_time, gateways, join_gateways, read_packet, results_folder
 from .joining import join
-from .message import MAX_PAYLOAD, Action, Grant, Message, Outlook, Parcel
+from .message import MAX_PAYLOAD, Action, Grant, Message, Outlook, Parcel, Round
 from .v1.gateway_pb2 import Packet
 from .v1.rti_pb2 import LostPolicy
 from .v1.time_pb2 import Module, NullPolicy, TimeManagement
@@ -28,11 +28,11 @@ __version__ = "0.2.0"
 
 __all__ = [
     "FOREVER", "MICROSECOND", "MILLISECOND", "SECOND", "MAX_PAYLOAD",
-    "join", "Credentials", "Federate", "Action", "Grant", "Message", "Outlook", "Parcel",
+    "join", "Credentials", "Federate", "Action", "Grant", "Message", "Outlook", "Parcel", "Round",
     "LostPolicy", "Module", "NullPolicy", "TimeManagement",
     "create_federation", "destroy_federation", "status",
     "Gateway", "Packet", "end_time", "gateways", "join_gateways", "read_packet", "results_folder",
     "ClosedError", "Error", "FederationFailedError", "InThePastError", "InUseError", "LimitError", "LookaheadError",
     "MalformedError", "MismatchError", "NameTakenError", "NoChannelError", "NotFoundError", "NotRegulatingError",
-    "ObjectError", "OutOfTurnError", "ProtocolVersionError", "TimedOutError", "DeniedError",
+    "ObjectError", "OutOfTurnError", "ProtocolVersionError", "TimedOutError", "DeniedError", "NotConvergedError",
 ]

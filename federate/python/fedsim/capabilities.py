@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from .errors import MismatchError
 
 OF_CLIENT = ("subscription-start",)
-_OF_ENDPOINT = ("published-handover", "observers")  # which the daemon hosts
+_OF_ENDPOINT = ("published-handover", "observers", "iteration")  # which the daemon hosts
 
 
 def check_own(name: str, needs: Iterable[str]) -> None:

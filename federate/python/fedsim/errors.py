@@ -120,6 +120,11 @@ class DeniedError(Error):
     code = pb.ERROR_CODE_DENIED
 
 
+class NotConvergedError(Error):
+    """An iteration needs more rounds than a federate allows."""
+    code = pb.ERROR_CODE_NOT_CONVERGED
+
+
 _BY_CODE = {kind.code: kind for kind in Error.__subclasses__() if kind is not ClosedError}
 
 

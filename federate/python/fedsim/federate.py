@@ -14,7 +14,8 @@ from .entry import Entry
 from .errors import ClosedError, Error, LimitError, decode_error
 from .figures import Figures
 from .message import (
-    MAX_PAYLOAD, Action, Grant, Message, Outlook, Parcel, decode_message, encode_channels, encode_message, encode_names,
+    MAX_PAYLOAD, Action, Grant, Message, Outlook, Parcel, Round, decode_message, encode_channels, encode_message,
+    encode_names,
 )
 from .outbox import Outbox
 from .session import Session
@@ -135,6 +136,38 @@ class Federate:
         It may then run everything before the grant's `until`.
         """
         return self._advance_to(pb.ADVANCE_KIND_WINDOW, next_event)
+
+    def iterate(self, time: int, max_rounds: int = 100) -> Iterator[Round]:
+        """Advances to the time, and repeats that instant together with the federates that it is coupled to.
+
+        Each round brings what was sent in the one before, and with zero lookahead it may answer for the same time.
+        The loop ends after a round in which nobody has sent for that time, so send only what has really changed.
+        If that takes more than `max_rounds`, the federation fails with NotConvergedError. To leave early, break.
+        """
+        converged = False
+        while current := self.next_round(time, converged, max_rounds):
+            yield current
+            converged = current.converged
+
+    def next_round(self, time: int, converged: bool = False, max_rounds: int = 100) -> Round | None:
+        """One request of `iterate`. It returns None once all have converged, and no message for the time waits.
+
+        With zero lookahead, a single round can also stand in for an advance: the federate then has all that senders
+        with lookahead have for the time, and may still answer for it.
+        """
+        if "iteration" not in self.daemon_capabilities:
+            check_daemon(self.name, ["iteration"], ())
+        if max_rounds < 1:
+            raise ValueError(f"max_rounds must be at least 1, not {max_rounds}")
+        request = _request(pb.ADVANCE_KIND_ITERATE, nanoseconds(time))
+        advance = request.step.advance
+        advance.converged, advance.max_rounds = bool(converged) and not self._holds_timed(), max_rounds
+        grant, messages = self._steps.step(request, True)
+        self.now = grant.time_ns
+        if grant.converged:
+            self._session.delivered[:0] = messages  # any in receive order go with the next grant
+            return None
+        return Round(grant.round, messages)
 
     def poll(self) -> list[Message]:
         """Returns the receive-order messages that have arrived, without waiting for any."""
@@ -279,10 +312,12 @@ class Federate:
         return Grant(self.now, messages, grant.until_ns)
 
     def _advance_to(self, kind: pb.AdvanceKind.ValueType, time: int) -> Grant:
-        held = self._session.delivered
-        if held and kind in _STOP_AT_MESSAGES and not all(m.receive_order for m in held):
+        if self._session.delivered and kind in _STOP_AT_MESSAGES and self._holds_timed():
             time = min(time, self.now)  # the objects that a subscription found are the next event
         return self._grant(_request(kind, nanoseconds(time)))
+
+    def _holds_timed(self) -> bool:
+        return not all(m.receive_order for m in self._session.delivered)
 
 
 def _stamp(message: pb.Message, time: int | None) -> pb.Message:

@@ -54,6 +54,18 @@ class Grant:
     """Every message for a time before this one has been delivered."""
 
 
+@dataclass(slots=True)
+class Round:
+    """One round of an iteration."""
+
+    number: int
+    """Counts this federate's rounds at one time, from 1."""
+    messages: list[Message]
+    """Those that no earlier round has brought, in the order of a grant."""
+    converged: bool = True
+    """Clear it within `iterate` to have another round even if nobody sends."""
+
+
 @dataclass(frozen=True)
 class Outlook:
     """The answer to a query."""

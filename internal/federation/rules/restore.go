@@ -15,7 +15,7 @@ func (r *Rules) Standing() *pb.Standing {
 	objects, _ := r.Handover(false)
 	return &pb.Standing{
 		State: r.State(), Clock: wire.FromBound(r.Clock), Topics: slices.Sorted(maps.Keys(r.topics)),
-		Objects: objects, Advancing: r.Pending != nil,
+		Objects: objects, Advancing: r.Pending != nil, Rounds: r.Round, Converged: r.Converged,
 	}
 }
 
@@ -77,7 +77,7 @@ func (r *Rules) applyRestore(step *pb.Step) {
 		return
 	}
 	state := objectState.GetState()
-	r.restoring = true
+	r.restoring, r.Round, r.Converged = true, objectState.GetRounds(), objectState.GetConverged()
 	r.Regulating, r.Constrained, r.resuming = state.GetRegulating(), state.GetConstrained(), objectState.GetAdvancing()
 	r.Clock, r.outlets, r.byName = r.Clock.Max(wire.Bound(objectState.GetClock())), nil, nil
 	if state.GetOutlets()[0].GetTo() != "" {

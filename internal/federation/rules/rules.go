@@ -33,6 +33,9 @@ type Rules struct {
 	// Placing and Catching say what a pending Retime must wait for: a time that is in nobody's
 	// past, and GALT reaching the clock.
 	Placing, Catching bool
+	// Round is the last of an iteration that it has had at its clock, and Converged what its request for the next says.
+	Round     uint32
+	Converged bool
 
 	objects   objects
 	published published
@@ -126,7 +129,7 @@ func (r *Rules) checkAdvance(advance *pb.Advance, d *draft) error {
 	switch {
 	case r.Pending != nil:
 		return r.refuse(pb.ErrorCode_ERROR_CODE_OUT_OF_TURN, "asked to advance while it still waits for a grant: wait for that first")
-	case kind <= pb.AdvanceKind_ADVANCE_KIND_UNSPECIFIED || kind > pb.AdvanceKind_ADVANCE_KIND_RETIME:
+	case kind <= pb.AdvanceKind_ADVANCE_KIND_UNSPECIFIED || kind > pb.AdvanceKind_ADVANCE_KIND_ITERATE:
 		return r.refuse(pb.ErrorCode_ERROR_CODE_MALFORMED, "asked for an advance of kind %d, which is unknown: give one of AdvanceKind", kind)
 	case r.Finished && (kind == pb.AdvanceKind_ADVANCE_KIND_RETIME || kind == pb.AdvanceKind_ADVANCE_KIND_RECEIVE):
 		return r.refuse(pb.ErrorCode_ERROR_CODE_OUT_OF_TURN, "has finished, and can't take part again: resign and join anew")
@@ -134,6 +137,8 @@ func (r *Rules) checkAdvance(advance *pb.Advance, d *draft) error {
 		return r.checkRetime(advance.GetRetime(), d)
 	case Timed(kind) && to < r.Clock.Time:
 		return r.refuse(pb.ErrorCode_ERROR_CODE_IN_THE_PAST, "asked to advance to %v, but its clock is already at %s: ask for that or later", to, show(r.Clock.Time))
+	case kind == pb.AdvanceKind_ADVANCE_KIND_ITERATE:
+		return r.checkIterate(to)
 	case kind == pb.AdvanceKind_ADVANCE_KIND_WINDOW && r.Regulating && r.zeroLookahead:
 		return r.refuse(pb.ErrorCode_ERROR_CODE_LOOKAHEAD, "asked for a window with zero lookahead: declare a positive one, or use next event requests")
 	}
@@ -142,8 +147,13 @@ func (r *Rules) checkAdvance(advance *pb.Advance, d *draft) error {
 
 // Timed reports whether an advance of this kind is to a time.
 func Timed(kind pb.AdvanceKind) bool {
-	return kind == pb.AdvanceKind_ADVANCE_KIND_WINDOW ||
+	return kind == pb.AdvanceKind_ADVANCE_KIND_WINDOW || kind == pb.AdvanceKind_ADVANCE_KIND_ITERATE ||
 		kind >= pb.AdvanceKind_ADVANCE_KIND_TIME && kind <= pb.AdvanceKind_ADVANCE_KIND_NEXT_EVENT_AVAILABLE
+}
+
+// StopsAtMessages reports whether an advance of this kind ends at a message that comes before its time.
+func StopsAtMessages(kind pb.AdvanceKind) bool {
+	return kind == pb.AdvanceKind_ADVANCE_KIND_WINDOW || kind == pb.AdvanceKind_ADVANCE_KIND_NEXT_EVENT || kind == pb.AdvanceKind_ADVANCE_KIND_NEXT_EVENT_AVAILABLE
 }
 
 // Reach is the clock that an advance of a timed kind leaves, if it is granted at t.
@@ -163,6 +173,9 @@ func show(t time.Duration) string {
 
 // Apply records a step that has passed Check.
 func (r *Rules) Apply(step *pb.Step) {
+	if advance := step.GetAdvance(); Timed(advance.GetKind()) && !r.resuming { // or it is as it was saved, which its loop can't know
+		r.Converged = advance.GetConverged()
+	}
 	r.applyRestore(step)
 	for _, m := range step.GetSends() {
 		r.applySend(m)
@@ -187,6 +200,9 @@ func (r *Rules) Apply(step *pb.Step) {
 
 // Granted ends the pending advance, if any, and moves the clock.
 func (r *Rules) Granted(clock tm.Bound) {
+	if r.Clock.Less(clock) {
+		r.Round = 0
+	}
 	r.Clock, r.Pending, r.Placing, r.Catching = r.Clock.Max(clock), nil, false, false
 	r.restoring = false
 	r.objects.fold(r.Clock.Time)

@@ -75,8 +75,11 @@ func (r *Rules) mayRelay(m *pb.Message) bool {
 
 // sendingClock is the clock that sends are measured from: the requested one while an advance waits.
 func (r *Rules) sendingClock() tm.Bound {
-	if kind := r.Pending.GetKind(); Timed(kind) {
-		return r.Clock.Max(Reach(kind, time.Duration(r.Pending.GetTimeNs())))
+	switch kind, to := r.Pending.GetKind(), time.Duration(r.Pending.GetTimeNs()); {
+	case r.Iterates():
+		return tm.After(to) // or it would be luck which round a message came in
+	case Timed(kind):
+		return r.Clock.Max(Reach(kind, to))
 	}
 	return r.Clock
 }

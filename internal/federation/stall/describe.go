@@ -50,6 +50,9 @@ func doing(s *pb.FederateStatus, show func(time.Duration) string) string {
 		}
 		return "waits for " + whom + " to let it in"
 	case pb.Activity_ACTIVITY_ADVANCING:
+		if s.GetRound() > 0 {
+			return fmt.Sprintf("waits for %s, for round %d of the iteration at %s", whom, s.GetRound(), show(time.Duration(s.GetNextNs())))
+		}
 		if time.Duration(s.GetNextNs()) == tm.Forever {
 			return "waits for " + whom + ", with no event of its own"
 		}
@@ -79,6 +82,8 @@ func doing(s *pb.FederateStatus, show func(time.Duration) string) string {
 		return "is " + text.Printable(s.GetTask())
 	case s.GetActivity() == pb.Activity_ACTIVITY_FINISHED:
 		return "has finished"
+	case s.GetRound() > 0 && still >= time.Second:
+		return fmt.Sprintf("has been in round %d of an iteration for %v", s.GetRound(), Round(still))
 	case still >= time.Second:
 		return fmt.Sprintf("has not asked to advance for %v", Round(still))
 	}

@@ -17,10 +17,11 @@ type Rounds struct {
 }
 
 // Observe takes a look at the federate. A gap of after between two advances is a stall of another kind.
+// An iteration is none, as it has a limit.
 func (r *Rounds) Observe(now time.Time, m Federate, after time.Duration) {
 	s, advances := m.Status, m.Report.GetAdvances()
 	switch {
-	case s.GetTimeNs() != r.clock || s.GetWork() != r.work || s.GetTask() != "" || !m.Regulating || time.Duration(r.clock) == tm.Forever:
+	case s.GetTimeNs() != r.clock || s.GetWork() != r.work || s.GetTask() != "" || s.GetRound() > 0 || !m.Regulating || time.Duration(r.clock) == tm.Forever:
 		*r = Rounds{clock: s.GetTimeNs(), work: s.GetWork()}
 	case advances != r.advances && now.Sub(r.last) >= after:
 		r.first, r.last = now, now

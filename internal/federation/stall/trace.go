@@ -49,6 +49,9 @@ func Trace(federates []Federate, graph *reach.Graph, global bool) {
 		holder := nobody
 		switch m.Status.GetActivity() {
 		case pb.Activity_ACTIVITY_ADVANCING:
+			if m.Status.WaitsFor = m.Report.GetRoundWaitsFor(); m.Status.GetWaitsFor() != "" {
+				continue // its host knows
+			}
 			if i < graph.Federates() {
 				if holder = blocker(exact, i, wire.Bound(m.Report.GetNeed())); holder == nobody {
 					holder = upstream.Source[i]

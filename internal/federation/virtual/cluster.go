@@ -127,6 +127,9 @@ func (c *Cluster) Run() (Result, error) {
 		}
 		now, next := r.eventQueue.pop()
 		err := r.turn(now, next)
+		for err == nil && r.host.RoundDue() {
+			err = r.atHost(now, r.host.Iterate)
+		}
 		if err == nil && r.Central && r.eventQueue.len() == 0 {
 			err = r.atHost(now, r.host.Tick) // it may have put off a pass over all the channels
 		}

@@ -13,7 +13,7 @@ import (
 // Plain steps and grants are nearly all of a hosted federate's traffic, so they are encoded and decoded
 // by hand. The protobuf library has all else, and these too if the protocol has fields that this code lacks.
 var byHand = fields(&pb.SessionRequest{}) == 3 && fields(&pb.SessionResponse{}) == 3 &&
-	fields(&pb.Step{}) == 8 && fields(&pb.Advance{}) == 3 && fields(&pb.Grant{}) == 10 && fields(&pb.Message{}) == 13
+	fields(&pb.Step{}) == 8 && fields(&pb.Advance{}) == 5 && fields(&pb.Grant{}) == 12 && fields(&pb.Message{}) == 13
 
 // fields counts those outside any oneof.
 func fields(m proto.Message) int {
@@ -34,6 +34,9 @@ const (
 	tagBody, tagNumber, tagReceived = 2<<3 | delimited, 11<<3 | varint, 12<<3 | varint // of a request or a response
 	tagSends, tagAdvance            = 1<<3 | delimited, 2<<3 | delimited
 	tagKind, tagAdvanceTime         = 1<<3 | varint, 2<<3 | varint
+
+	tagAdvanceConverged, tagMaxRounds = 4<<3 | varint, 5<<3 | varint
+	tagRound, tagGrantConverged       = 11<<3 | varint, 12<<3 | varint
 
 	tagGrantTime, tagMessages, tagUntil, tagOpen = 1<<3 | varint, 2<<3 | delimited, 3<<3 | varint, 5<<3 | varint
 
@@ -87,13 +90,16 @@ func stepSize(s *pb.Step) (size int, plain bool) {
 	return size, plain
 }
 
-func advanceSize(a *pb.Advance) int { return varintSize(uint64(a.Kind)) + varintSize(uint64(a.TimeNs)) }
+func advanceSize(a *pb.Advance) int {
+	return varintSize(uint64(a.Kind)) + varintSize(uint64(a.TimeNs)) + varintSize(protowire.EncodeBool(a.Converged)) + varintSize(uint64(a.MaxRounds))
+}
 
 func appendStep(data []byte, s *pb.Step) []byte {
 	data = appendMessages(data, tagSends, s.Sends)
 	if a := s.Advance; a != nil {
 		data = appendLength(data, tagAdvance, advanceSize(a))
 		data = appendVarint(appendVarint(data, tagKind, uint64(a.Kind)), tagAdvanceTime, uint64(a.TimeNs))
+		data = appendVarint(appendVarint(data, tagAdvanceConverged, protowire.EncodeBool(a.Converged)), tagMaxRounds, uint64(a.MaxRounds))
 	}
 	return data
 }
@@ -103,12 +109,14 @@ func grantSize(g *pb.Grant) (size int, plain bool) {
 		return 0, false
 	}
 	size, plain = messagesSize(g.Messages)
+	size += varintSize(uint64(g.Round)) + varintSize(protowire.EncodeBool(g.Converged))
 	return size + varintSize(uint64(g.TimeNs)) + varintSize(uint64(g.UntilNs)) + varintSize(protowire.EncodeBool(g.Open)), plain
 }
 
 func appendGrant(data []byte, g *pb.Grant) []byte {
 	data = appendMessages(appendVarint(data, tagGrantTime, uint64(g.TimeNs)), tagMessages, g.Messages)
-	return appendVarint(appendVarint(data, tagUntil, uint64(g.UntilNs)), tagOpen, protowire.EncodeBool(g.Open))
+	data = appendVarint(appendVarint(data, tagUntil, uint64(g.UntilNs)), tagOpen, protowire.EncodeBool(g.Open))
+	return appendVarint(appendVarint(data, tagRound, uint64(g.Round)), tagGrantConverged, protowire.EncodeBool(g.Converged))
 }
 
 func messagesSize(messages []*pb.Message) (size int, plain bool) {

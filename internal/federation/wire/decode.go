@@ -82,6 +82,7 @@ func decodeStep(r reader, step *pb.Step) (ok bool) {
 	advance := reader(r.bytes(tagAdvance))
 	if advance != nil {
 		step.Advance = &pb.Advance{Kind: pb.AdvanceKind(advance.varint(tagKind)), TimeNs: int64(advance.varint(tagAdvanceTime))}
+		step.Advance.Converged, step.Advance.MaxRounds = advance.varint(tagAdvanceConverged) != 0, uint32(advance.varint(tagMaxRounds))
 	}
 	return len(r)+len(advance) == 0
 }
@@ -90,6 +91,7 @@ func decodeGrant(r reader, grant *pb.Grant) (ok bool) {
 	grant.TimeNs = int64(r.varint(tagGrantTime))
 	grant.Messages, ok = r.messages(tagMessages)
 	grant.UntilNs, grant.Open = int64(r.varint(tagUntil)), r.varint(tagOpen) != 0
+	grant.Round, grant.Converged = uint32(r.varint(tagRound)), r.varint(tagGrantConverged) != 0
 	return ok && len(r) == 0
 }
 

@@ -61,6 +61,8 @@ const (
 	ErrorCode_ERROR_CODE_IN_USE ErrorCode = 15
 	// Credentials are missing, wrong or expired, or are for another federation or federate.
 	ErrorCode_ERROR_CODE_DENIED ErrorCode = 16
+	// An iteration needs more rounds than a federate allows. The message says who has not converged.
+	ErrorCode_ERROR_CODE_NOT_CONVERGED ErrorCode = 20
 )
 
 // Enum value maps for ErrorCode.
@@ -83,6 +85,7 @@ var (
 		14: "ERROR_CODE_NOT_FOUND",
 		15: "ERROR_CODE_IN_USE",
 		16: "ERROR_CODE_DENIED",
+		20: "ERROR_CODE_NOT_CONVERGED",
 	}
 	ErrorCode_value = map[string]int32{
 		"ERROR_CODE_UNSPECIFIED":       0,
@@ -102,6 +105,7 @@ var (
 		"ERROR_CODE_NOT_FOUND":         14,
 		"ERROR_CODE_IN_USE":            15,
 		"ERROR_CODE_DENIED":            16,
+		"ERROR_CODE_NOT_CONVERGED":     20,
 	}
 )
 
@@ -203,7 +207,7 @@ const file_fedsim_v1_error_proto_rawDesc = "" +
 	"\x05Error\x12(\n" +
 	"\x04code\x18\x01 \x01(\x0e2\x14.fedsim.v1.ErrorCodeR\x04code\x12\x18\n" +
 	"\amessage\x18\x02 \x01(\tR\amessage\x12\x14\n" +
-	"\x05fatal\x18\x03 \x01(\bR\x05fatal*\xd1\x03\n" +
+	"\x05fatal\x18\x03 \x01(\bR\x05fatal*\xef\x03\n" +
 	"\tErrorCode\x12\x1a\n" +
 	"\x16ERROR_CODE_UNSPECIFIED\x10\x00\x12\x18\n" +
 	"\x14ERROR_CODE_MALFORMED\x10\x01\x12\x1a\n" +
@@ -222,7 +226,8 @@ const file_fedsim_v1_error_proto_rawDesc = "" +
 	"\x11ERROR_CODE_OBJECT\x10\r\x12\x18\n" +
 	"\x14ERROR_CODE_NOT_FOUND\x10\x0e\x12\x15\n" +
 	"\x11ERROR_CODE_IN_USE\x10\x0f\x12\x15\n" +
-	"\x11ERROR_CODE_DENIED\x10\x10B7Z5github.com/fedsim-rti/fedsim/proto/fedsim/v1;fedsimv1b\x06proto3"
+	"\x11ERROR_CODE_DENIED\x10\x10\x12\x1c\n" +
+	"\x18ERROR_CODE_NOT_CONVERGED\x10\x14B7Z5github.com/fedsim-rti/fedsim/proto/fedsim/v1;fedsimv1b\x06proto3"
 
 var (
 	file_fedsim_v1_error_proto_rawDescOnce sync.Once

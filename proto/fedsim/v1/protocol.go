@@ -9,6 +9,9 @@ import (
 // ProtocolVersion is what a federate puts in [Join].
 const ProtocolVersion = 1
 
+// DefaultMaxRounds is what an [Advance] means by a max_rounds of 0.
+const DefaultMaxRounds = 100
+
 // Limits of the protocol.
 const (
 	MaxName      = 255      // bytes in the name of a federation, a federate or a label
@@ -40,6 +43,8 @@ const (
 	CapabilitySharedMemory = "shared-memory"
 	// CapabilityValues is of a client, and of its endpoint if it runs that. It can take a [Value].
 	CapabilityValues = "values"
+	// CapabilityIteration is of an endpoint. It can tell those who iterate when it has passed their instant.
+	CapabilityIteration = "iteration"
 	// CapabilityObservers is of an endpoint. It publishes to observers, and leaves them out of checkpoints.
 	CapabilityObservers = "observers"
 	// CapabilityRelay is of an endpoint. It delivers a [Relayed] message as from its publisher.

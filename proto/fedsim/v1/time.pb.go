@@ -184,6 +184,11 @@ const (
 	AdvanceKind_ADVANCE_KIND_QUERY AdvanceKind = 9
 	// Changes how the federate takes part in time. It stops every endpoint for a moment.
 	AdvanceKind_ADVANCE_KIND_RETIME AdvanceKind = 10
+	// Asks for a round at the time, together with the others who iterate there and can send to each other
+	// for it. Granted once nobody else can still send for that time, with every message so far up to and
+	// including it. With zero lookahead the federate may then send for that time, and ask again. Any other
+	// advance leaves the iteration. Only for a hosted federate, and under the capability "iteration".
+	AdvanceKind_ADVANCE_KIND_ITERATE AdvanceKind = 11
 )
 
 // Enum value maps for AdvanceKind.
@@ -200,6 +205,7 @@ var (
 		8:  "ADVANCE_KIND_RECEIVE",
 		9:  "ADVANCE_KIND_QUERY",
 		10: "ADVANCE_KIND_RETIME",
+		11: "ADVANCE_KIND_ITERATE",
 	}
 	AdvanceKind_value = map[string]int32{
 		"ADVANCE_KIND_UNSPECIFIED":          0,
@@ -213,6 +219,7 @@ var (
 		"ADVANCE_KIND_RECEIVE":              8,
 		"ADVANCE_KIND_QUERY":                9,
 		"ADVANCE_KIND_RETIME":               10,
+		"ADVANCE_KIND_ITERATE":              11,
 	}
 )
 
@@ -1143,7 +1150,11 @@ type Advance struct {
 	// Not before the federate's clock. Only for the kinds that speak of "the time".
 	TimeNs int64 `protobuf:"varint,2,opt,name=time_ns,json=timeNs,proto3" json:"time_ns,omitempty"`
 	// Only for ADVANCE_KIND_RETIME.
-	Retime        *Retime `protobuf:"bytes,3,opt,name=retime,proto3" json:"retime,omitempty"`
+	Retime *Retime `protobuf:"bytes,3,opt,name=retime,proto3" json:"retime,omitempty"`
+	// Only for ADVANCE_KIND_ITERATE: for its own part, the federate needs no further round.
+	Converged bool `protobuf:"varint,4,opt,name=converged,proto3" json:"converged,omitempty"`
+	// The same: if it has had this many rounds and another is needed, it is lost with NOT_CONVERGED. 0 means 100.
+	MaxRounds     uint32 `protobuf:"varint,5,opt,name=max_rounds,json=maxRounds,proto3" json:"max_rounds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1197,6 +1208,20 @@ func (x *Advance) GetRetime() *Retime {
 		return x.Retime
 	}
 	return nil
+}
+
+func (x *Advance) GetConverged() bool {
+	if x != nil {
+		return x.Converged
+	}
+	return false
+}
+
+func (x *Advance) GetMaxRounds() uint32 {
+	if x != nil {
+		return x.MaxRounds
+	}
+	return 0
 }
 
 // Retime changes what is given, and leaves the rest.
@@ -1302,8 +1327,13 @@ type Grant struct {
 	// time on. The federate had fallen so far behind that earlier messages, which it did not want
 	// then, were dropped. Without the capability "subscription-start", its step is refused instead.
 	SubscribedFromNs int64 `protobuf:"varint,10,opt,name=subscribed_from_ns,json=subscribedFromNs,proto3" json:"subscribed_from_ns,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// Only for ITERATE: how many rounds the federate has now had at this time.
+	Round uint32 `protobuf:"varint,11,opt,name=round,proto3" json:"round,omitempty"`
+	// The same: this is no further round. All have converged, and no message for the time waited for any
+	// of them. The grant is open.
+	Converged     bool `protobuf:"varint,12,opt,name=converged,proto3" json:"converged,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Grant) Reset() {
@@ -1404,6 +1434,20 @@ func (x *Grant) GetSubscribedFromNs() int64 {
 		return x.SubscribedFromNs
 	}
 	return 0
+}
+
+func (x *Grant) GetRound() uint32 {
+	if x != nil {
+		return x.Round
+	}
+	return 0
+}
+
+func (x *Grant) GetConverged() bool {
+	if x != nil {
+		return x.Converged
+	}
+	return false
 }
 
 // Deliveries come ahead of a Grant whose messages would make it larger than about 1 MiB.
@@ -1833,11 +1877,14 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\arestore\x18\x05 \x01(\fR\arestore\x12-\n" +
 	"\x12subscribe_matching\x18\x06 \x03(\tR\x11subscribeMatching\x121\n" +
 	"\x14unsubscribe_matching\x18\a \x03(\tR\x13unsubscribeMatching\x12(\n" +
-	"\x06inputs\x18\b \x03(\v2\x10.fedsim.v1.InputR\x06inputs\"y\n" +
+	"\x06inputs\x18\b \x03(\v2\x10.fedsim.v1.InputR\x06inputs\"\xb6\x01\n" +
 	"\aAdvance\x12*\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x16.fedsim.v1.AdvanceKindR\x04kind\x12\x17\n" +
 	"\atime_ns\x18\x02 \x01(\x03R\x06timeNs\x12)\n" +
-	"\x06retime\x18\x03 \x01(\v2\x11.fedsim.v1.RetimeR\x06retime\"\xdc\x01\n" +
+	"\x06retime\x18\x03 \x01(\v2\x11.fedsim.v1.RetimeR\x06retime\x12\x1c\n" +
+	"\tconverged\x18\x04 \x01(\bR\tconverged\x12\x1d\n" +
+	"\n" +
+	"max_rounds\x18\x05 \x01(\rR\tmaxRounds\"\xdc\x01\n" +
 	"\x06Retime\x12#\n" +
 	"\n" +
 	"regulating\x18\x01 \x01(\bH\x00R\n" +
@@ -1847,7 +1894,7 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\bchannels\x18\x04 \x03(\v2\x12.fedsim.v1.ChannelR\bchannelsB\r\n" +
 	"\v_regulatingB\x0e\n" +
 	"\f_constrainedB\x0f\n" +
-	"\r_lookahead_ns\"\xf4\x02\n" +
+	"\r_lookahead_ns\"\xa8\x03\n" +
 	"\x05Grant\x12\x17\n" +
 	"\atime_ns\x18\x01 \x01(\x03R\x06timeNs\x12.\n" +
 	"\bmessages\x18\x02 \x03(\v2\x12.fedsim.v1.MessageR\bmessages\x12\x19\n" +
@@ -1861,7 +1908,9 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\x05tally\x18\b \x01(\v2\x10.fedsim.v1.TallyR\x05tally\x12\x1a\n" +
 	"\brestored\x18\t \x01(\bR\brestored\x12,\n" +
 	"\x12subscribed_from_ns\x18\n" +
-	" \x01(\x03R\x10subscribedFromNs\"<\n" +
+	" \x01(\x03R\x10subscribedFromNs\x12\x14\n" +
+	"\x05round\x18\v \x01(\rR\x05round\x12\x1c\n" +
+	"\tconverged\x18\f \x01(\bR\tconverged\"<\n" +
 	"\n" +
 	"Deliveries\x12.\n" +
 	"\bmessages\x18\x01 \x03(\v2\x12.fedsim.v1.MessageR\bmessages\"_\n" +
@@ -1906,7 +1955,7 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\x19OBJECT_ACTION_UNSPECIFIED\x10\x00\x12\x1a\n" +
 	"\x16OBJECT_ACTION_REGISTER\x10\x01\x12\x18\n" +
 	"\x14OBJECT_ACTION_UPDATE\x10\x02\x12\x18\n" +
-	"\x14OBJECT_ACTION_REMOVE\x10\x03*\xbb\x02\n" +
+	"\x14OBJECT_ACTION_REMOVE\x10\x03*\xd5\x02\n" +
 	"\vAdvanceKind\x12\x1c\n" +
 	"\x18ADVANCE_KIND_UNSPECIFIED\x10\x00\x12\x17\n" +
 	"\x13ADVANCE_KIND_WINDOW\x10\x01\x12\x17\n" +
@@ -1919,7 +1968,8 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\x14ADVANCE_KIND_RECEIVE\x10\b\x12\x16\n" +
 	"\x12ADVANCE_KIND_QUERY\x10\t\x12\x17\n" +
 	"\x13ADVANCE_KIND_RETIME\x10\n" +
-	"*Z\n" +
+	"\x12\x18\n" +
+	"\x14ADVANCE_KIND_ITERATE\x10\v*Z\n" +
 	"\x06Module\x12\x16\n" +
 	"\x12MODULE_UNSPECIFIED\x10\x00\x12\x0f\n" +
 	"\vMODULE_NULL\x10\x01\x12\x14\n" +

@@ -13,7 +13,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15\x66\x65\x64sim/v1/error.proto\x12\tfedsim.v1\"K\n\x05\x45rror\x12\"\n\x04\x63ode\x18\x01 \x01(\x0e\x32\x14.fedsim.v1.ErrorCode\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\r\n\x05\x66\x61tal\x18\x03 \x01(\x08*\xd1\x03\n\tErrorCode\x12\x1a\n\x16\x45RROR_CODE_UNSPECIFIED\x10\x00\x12\x18\n\x14\x45RROR_CODE_MALFORMED\x10\x01\x12\x1a\n\x16\x45RROR_CODE_OUT_OF_TURN\x10\x02\x12\x1f\n\x1b\x45RROR_CODE_PROTOCOL_VERSION\x10\x03\x12\x19\n\x15\x45RROR_CODE_NAME_TAKEN\x10\x04\x12\x17\n\x13\x45RROR_CODE_MISMATCH\x10\x05\x12\x1a\n\x16\x45RROR_CODE_IN_THE_PAST\x10\x06\x12\x18\n\x14\x45RROR_CODE_LOOKAHEAD\x10\x07\x12\x19\n\x15\x45RROR_CODE_NO_CHANNEL\x10\x08\x12\x14\n\x10\x45RROR_CODE_LIMIT\x10\t\x12\x16\n\x12\x45RROR_CODE_TIMEOUT\x10\n\x12 \n\x1c\x45RROR_CODE_FEDERATION_FAILED\x10\x0b\x12\x1d\n\x19\x45RROR_CODE_NOT_REGULATING\x10\x0c\x12\x15\n\x11\x45RROR_CODE_OBJECT\x10\r\x12\x18\n\x14\x45RROR_CODE_NOT_FOUND\x10\x0e\x12\x15\n\x11\x45RROR_CODE_IN_USE\x10\x0f\x12\x15\n\x11\x45RROR_CODE_DENIED\x10\x10\x42\x37Z5github.com/fedsim-rti/fedsim/proto/fedsim/v1;fedsimv1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15\x66\x65\x64sim/v1/error.proto\x12\tfedsim.v1\"K\n\x05\x45rror\x12\"\n\x04\x63ode\x18\x01 \x01(\x0e\x32\x14.fedsim.v1.ErrorCode\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\r\n\x05\x66\x61tal\x18\x03 \x01(\x08*\xef\x03\n\tErrorCode\x12\x1a\n\x16\x45RROR_CODE_UNSPECIFIED\x10\x00\x12\x18\n\x14\x45RROR_CODE_MALFORMED\x10\x01\x12\x1a\n\x16\x45RROR_CODE_OUT_OF_TURN\x10\x02\x12\x1f\n\x1b\x45RROR_CODE_PROTOCOL_VERSION\x10\x03\x12\x19\n\x15\x45RROR_CODE_NAME_TAKEN\x10\x04\x12\x17\n\x13\x45RROR_CODE_MISMATCH\x10\x05\x12\x1a\n\x16\x45RROR_CODE_IN_THE_PAST\x10\x06\x12\x18\n\x14\x45RROR_CODE_LOOKAHEAD\x10\x07\x12\x19\n\x15\x45RROR_CODE_NO_CHANNEL\x10\x08\x12\x14\n\x10\x45RROR_CODE_LIMIT\x10\t\x12\x16\n\x12\x45RROR_CODE_TIMEOUT\x10\n\x12 \n\x1c\x45RROR_CODE_FEDERATION_FAILED\x10\x0b\x12\x1d\n\x19\x45RROR_CODE_NOT_REGULATING\x10\x0c\x12\x15\n\x11\x45RROR_CODE_OBJECT\x10\r\x12\x18\n\x14\x45RROR_CODE_NOT_FOUND\x10\x0e\x12\x15\n\x11\x45RROR_CODE_IN_USE\x10\x0f\x12\x15\n\x11\x45RROR_CODE_DENIED\x10\x10\x12\x1c\n\x18\x45RROR_CODE_NOT_CONVERGED\x10\x14\x42\x37Z5github.com/fedsim-rti/fedsim/proto/fedsim/v1;fedsimv1b\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'fedsim.v1.error_pb2', globals())
@@ -22,7 +22,7 @@ if _descriptor._USE_C_DESCRIPTORS == False:
   DESCRIPTOR._options = None
   DESCRIPTOR._serialized_options = b'Z5github.com/fedsim-rti/fedsim/proto/fedsim/v1;fedsimv1'
   _ERRORCODE._serialized_start=114
-  _ERRORCODE._serialized_end=579
+  _ERRORCODE._serialized_end=609
   _ERROR._serialized_start=36
   _ERROR._serialized_end=111
 # @@protoc_insertion_point(module_scope)

@@ -67,6 +67,9 @@ class _ErrorCodeEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._Enum
     ERROR_CODE_DENIED: _ErrorCode.ValueType  # 16
     """Credentials are missing, wrong or expired, or are for another federation or federate."""
 
+    ERROR_CODE_NOT_CONVERGED: _ErrorCode.ValueType  # 20
+    """An iteration needs more rounds than a federate allows. The message says who has not converged."""
+
 class ErrorCode(_ErrorCode, metaclass=_ErrorCodeEnumTypeWrapper):
     """ErrorCode is the kind of an Error."""
     pass
@@ -121,6 +124,9 @@ ERROR_CODE_IN_USE: ErrorCode.ValueType  # 15
 
 ERROR_CODE_DENIED: ErrorCode.ValueType  # 16
 """Credentials are missing, wrong or expired, or are for another federation or federate."""
+
+ERROR_CODE_NOT_CONVERGED: ErrorCode.ValueType  # 20
+"""An iteration needs more rounds than a federate allows. The message says who has not converged."""
 
 global___ErrorCode = ErrorCode
 

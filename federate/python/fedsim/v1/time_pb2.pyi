@@ -127,6 +127,13 @@ class _AdvanceKindEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._En
     ADVANCE_KIND_RETIME: _AdvanceKind.ValueType  # 10
     """Changes how the federate takes part in time. It stops every endpoint for a moment."""
 
+    ADVANCE_KIND_ITERATE: _AdvanceKind.ValueType  # 11
+    """Asks for a round at the time, together with the others who iterate there and can send to each other
+    for it. Granted once nobody else can still send for that time, with every message so far up to and
+    including it. With zero lookahead the federate may then send for that time, and ask again. Any other
+    advance leaves the iteration. Only for a hosted federate, and under the capability "iteration".
+    """
+
 class AdvanceKind(_AdvanceKind, metaclass=_AdvanceKindEnumTypeWrapper):
     """AdvanceKind says when an Advance is granted. GALT is the least promise of the other regulating
     federates that can send to this one: nothing will arrive for a time before it.
@@ -172,6 +179,13 @@ ADVANCE_KIND_QUERY: AdvanceKind.ValueType  # 9
 
 ADVANCE_KIND_RETIME: AdvanceKind.ValueType  # 10
 """Changes how the federate takes part in time. It stops every endpoint for a moment."""
+
+ADVANCE_KIND_ITERATE: AdvanceKind.ValueType  # 11
+"""Asks for a round at the time, together with the others who iterate there and can send to each other
+for it. Granted once nobody else can still send for that time, with every message so far up to and
+including it. With zero lookahead the federate may then send for that time, and ask again. Any other
+advance leaves the iteration. Only for a hosted federate, and under the capability "iteration".
+"""
 
 global___AdvanceKind = AdvanceKind
 
@@ -565,6 +579,8 @@ class Advance(google.protobuf.message.Message):
     KIND_FIELD_NUMBER: builtins.int
     TIME_NS_FIELD_NUMBER: builtins.int
     RETIME_FIELD_NUMBER: builtins.int
+    CONVERGED_FIELD_NUMBER: builtins.int
+    MAX_ROUNDS_FIELD_NUMBER: builtins.int
     kind: global___AdvanceKind.ValueType
     time_ns: builtins.int
     """Not before the federate's clock. Only for the kinds that speak of "the time"."""
@@ -573,14 +589,22 @@ class Advance(google.protobuf.message.Message):
     def retime(self) -> global___Retime:
         """Only for ADVANCE_KIND_RETIME."""
         pass
+    converged: builtins.bool
+    """Only for ADVANCE_KIND_ITERATE: for its own part, the federate needs no further round."""
+
+    max_rounds: builtins.int
+    """The same: if it has had this many rounds and another is needed, it is lost with NOT_CONVERGED. 0 means 100."""
+
     def __init__(self,
         *,
         kind: global___AdvanceKind.ValueType = ...,
         time_ns: builtins.int = ...,
         retime: typing.Optional[global___Retime] = ...,
+        converged: builtins.bool = ...,
+        max_rounds: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["retime",b"retime"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["kind",b"kind","retime",b"retime","time_ns",b"time_ns"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["converged",b"converged","kind",b"kind","max_rounds",b"max_rounds","retime",b"retime","time_ns",b"time_ns"]) -> None: ...
 global___Advance = Advance
 
 class Retime(google.protobuf.message.Message):
@@ -641,6 +665,8 @@ class Grant(google.protobuf.message.Message):
     TALLY_FIELD_NUMBER: builtins.int
     RESTORED_FIELD_NUMBER: builtins.int
     SUBSCRIBED_FROM_NS_FIELD_NUMBER: builtins.int
+    ROUND_FIELD_NUMBER: builtins.int
+    CONVERGED_FIELD_NUMBER: builtins.int
     time_ns: builtins.int
     """The federate's clock is now here."""
 
@@ -681,6 +707,14 @@ class Grant(google.protobuf.message.Message):
     then, were dropped. Without the capability "subscription-start", its step is refused instead.
     """
 
+    round: builtins.int
+    """Only for ITERATE: how many rounds the federate has now had at this time."""
+
+    converged: builtins.bool
+    """The same: this is no further round. All have converged, and no message for the time waited for any
+    of them. The grant is open.
+    """
+
     def __init__(self,
         *,
         time_ns: builtins.int = ...,
@@ -693,9 +727,11 @@ class Grant(google.protobuf.message.Message):
         tally: typing.Optional[global___Tally] = ...,
         restored: builtins.bool = ...,
         subscribed_from_ns: builtins.int = ...,
+        round: builtins.int = ...,
+        converged: builtins.bool = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["galt",b"galt","lits",b"lits","statistics",b"statistics","tally",b"tally"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["galt",b"galt","lits",b"lits","messages",b"messages","open",b"open","restored",b"restored","statistics",b"statistics","subscribed_from_ns",b"subscribed_from_ns","tally",b"tally","time_ns",b"time_ns","until_ns",b"until_ns"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["converged",b"converged","galt",b"galt","lits",b"lits","messages",b"messages","open",b"open","restored",b"restored","round",b"round","statistics",b"statistics","subscribed_from_ns",b"subscribed_from_ns","tally",b"tally","time_ns",b"time_ns","until_ns",b"until_ns"]) -> None: ...
 global___Grant = Grant
 
 class Deliveries(google.protobuf.message.Message):
