@@ -111,19 +111,19 @@ func (f *Federate) SetLookahead(ctx context.Context, lookahead time.Duration) er
 // SetChannels changes the lookahead of single channels, or adds channels, for a federate that
 // declared some when it joined. A new channel may move the clock, as SetRegulating does.
 func (f *Federate) SetChannels(ctx context.Context, channels ...Channel) (Grant, error) {
-	return decodeGrant(f.advance(ctx, retime(&pb.Retime{Channels: encodeChannels(channels)})))
+	return f.grant(ctx, retime(&pb.Retime{Channels: encodeChannels(channels)}))
 }
 
 // SetRegulating says whether this federate holds others back and may send timestamped messages.
 // One that starts is granted a time that puts none of its sends in anyone's past.
 func (f *Federate) SetRegulating(ctx context.Context, regulating bool) (Grant, error) {
-	return decodeGrant(f.advance(ctx, retime(&pb.Retime{Regulating: &regulating})))
+	return f.grant(ctx, retime(&pb.Retime{Regulating: &regulating}))
 }
 
 // SetConstrained says whether others hold this federate back, so that it gets messages in time
 // order. One that starts waits until GALT reaches its clock.
 func (f *Federate) SetConstrained(ctx context.Context, constrained bool) (Grant, error) {
-	return decodeGrant(f.advance(ctx, retime(&pb.Retime{Constrained: &constrained})))
+	return f.grant(ctx, retime(&pb.Retime{Constrained: &constrained}))
 }
 
 func retime(change *pb.Retime) *pb.Advance {
@@ -131,9 +131,17 @@ func retime(change *pb.Retime) *pb.Advance {
 }
 
 func (f *Federate) advanceTo(ctx context.Context, kind pb.AdvanceKind, t time.Duration) (Grant, error) {
+	return f.grant(ctx, &pb.Advance{Kind: kind, TimeNs: int64(t)})
+}
+
+// grant makes an advance whose messages go to the program.
+func (f *Federate) grant(ctx context.Context, advance *pb.Advance) (Grant, error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	wire, err := f.step(ctx, stepParts{advance: &pb.Advance{Kind: kind, TimeNs: int64(t)}})
+	wire, err := f.step(ctx, stepParts{advance: advance})
+	if err == nil {
+		f.inputs.update(wire.GetMessages())
+	}
 	grant, err := decodeGrant(wire, err)
 	if f.ownsGrant {
 		f.messagePool.keep(wire.GetMessages())

@@ -10,7 +10,10 @@ import (
 )
 
 // ofDaemon are the capabilities that only a daemon can lack.
-var ofDaemon = []string{pb.CapabilityFresh, pb.CapabilityInlets, pb.CapabilityNotSynchronizing, pb.CapabilityFigures, pb.CapabilityRecording, pb.CapabilityScenario}
+var ofDaemon = []string{
+	pb.CapabilityFresh, pb.CapabilityInlets, pb.CapabilityNotSynchronizing, pb.CapabilityFigures, pb.CapabilityRecording, pb.CapabilityScenario,
+	pb.CapabilityPatterns,
+}
 
 // capabilities are those of this SDK, and of the endpoint that it runs.
 func (c Config) capabilities() []string {
@@ -80,4 +83,12 @@ func (c Config) checkDaemon(joined *pb.Joined) error {
 func (c Config) daemonLacks(need string) error {
 	return pb.Errorf(pb.ErrorCode_ERROR_CODE_MISMATCH,
 		"federate %q needs the capability %q, which the RTI daemon at %s lacks: upgrade the daemon", c.Name, need, c.RTI)
+}
+
+// needDaemon refuses a request that the daemon would drop unread.
+func (f *Federate) needDaemon(capability string) error {
+	if slices.Contains(f.joined.GetCapabilities(), capability) {
+		return nil
+	}
+	return f.config.daemonLacks(capability)
 }

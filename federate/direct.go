@@ -211,6 +211,9 @@ func (d *direct) emit(output endpoint.Output) (filled []*transport.Queue[endpoin
 	if output.Grant != nil {
 		f.reply(&pb.SessionResponse{Response: &pb.SessionResponse_Grant{Grant: output.Grant}})
 	}
+	if output.Failure != nil {
+		f.giveUp(output.Failure)
+	}
 	if output.WantCut {
 		d.tell(&pb.Control{Control: &pb.Control_WantCut{WantCut: &pb.WantCut{}}})
 	}

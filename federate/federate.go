@@ -31,6 +31,8 @@ type Federate struct {
 	direct *direct     // nil if hosted
 	entry  entry.Entry // zero unless a scenario lists it
 
+	daemonHasValues bool // as joined says, for each send to ask
+
 	life context.Context // ends, with the cause, when the federate can do no more
 	end  context.CancelCauseFunc
 
@@ -61,6 +63,7 @@ type Federate struct {
 	unsentWeight   int
 	usualSends     int // as many as the last step had
 	messagePool    messagePool
+	inputs         inputs
 	held           []*pb.Message // delivered early, by a step that only needed confirming
 	pace           pace.Clock
 	tally          *pb.Tally

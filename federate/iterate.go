@@ -75,6 +75,7 @@ func (f *Federate) NextRound(ctx context.Context, t time.Duration, converged boo
 		f.held = wire.GetMessages() // any in receive order go with the next grant
 		return nil, nil
 	}
+	f.inputs.update(wire.GetMessages())
 	grant, err := decodeGrant(wire, nil)
 	return &Round{Number: int(wire.GetRound()), Messages: grant.Messages, Converged: true}, err
 }

@@ -69,6 +69,7 @@ func (f *Federate) join(ctx context.Context) error {
 		return err
 	}
 	f.joined = reply.GetJoined()
+	f.daemonHasValues = f.needDaemon(pb.CapabilityValues) == nil
 	if err := f.config.checkDaemon(f.joined); err != nil {
 		if f.config.Observer { // an old daemon would fail the federation for its loss
 			_ = f.Resign(ctx) // the first error says more

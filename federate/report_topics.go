@@ -1,6 +1,9 @@
 package federate
 
-import pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
+import (
+	"github.com/fedsim-rti/fedsim/internal/federation/rules"
+	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
+)
 
 // mostReportedTopics bounds the reports that a direct endpoint sends for its topics' sake.
 const mostReportedTopics = 1024
@@ -15,7 +18,7 @@ type topicUse struct {
 func (d *direct) reportTopics(step *pb.Step) {
 	r := &d.reporter
 	var published, subscribed []string
-	for _, topic := range step.GetSubscribe() {
+	for _, topic := range rules.Subscribes(step) {
 		if r.firstUse(topicUse{topic, false}) {
 			subscribed = append(subscribed, topic)
 		}

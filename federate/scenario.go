@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/entry"
+	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/transport"
 )
 
@@ -39,8 +40,8 @@ func JoinScenario(ctx context.Context, own ...Config) (*Federate, error) {
 		return nil, err
 	}
 	f.entry = *e
-	if f.joined.GetRestorer() == "" { // or the checkpoint has its subscriptions
-		err = f.subscribeAsListed(ctx)
+	if len(e.Subscribes)+len(e.Patterns) > 0 && f.joined.GetRestorer() == "" { // or the checkpoint has its subscriptions
+		err = f.resubscribe(ctx, &pb.Step{Subscribe: e.Subscribes, SubscribeMatching: e.Patterns})
 	}
 	if err != nil {
 		f.Abort(err)
@@ -82,14 +83,6 @@ func (c *Config) follow(e *entry.Entry) {
 	if c.Channels != nil {
 		c.Lookahead = 0
 	}
-}
-
-func (f *Federate) subscribeAsListed(ctx context.Context) (err error) {
-	if len(f.entry.Subscribes) > 0 {
-		err = f.Subscribe(ctx, f.entry.Subscribes...)
-	}
-	// PATTERNS
-	return err
 }
 
 // End is the duration of the scenario that the federate has joined, or Forever.

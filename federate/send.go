@@ -3,7 +3,6 @@ package federate
 import (
 	"context"
 	"maps"
-	"slices"
 	"time"
 
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
@@ -83,23 +82,29 @@ func decode(m *pb.Message) Message {
 func (f *Federate) Send(ctx context.Context, m Message) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	encoded := m.encode(f.messagePool.take())
-	step := &pb.Step{Sends: []*pb.Message{encoded}} // only for the rules, so it stays on the stack
+	return f.send(ctx, m.encode(f.messagePool.take()))
+}
+
+func (f *Federate) send(ctx context.Context, m *pb.Message) error {
+	step := &pb.Step{Sends: []*pb.Message{m}} // only for the rules, so it stays on the stack
 	if err := f.check(step); err != nil {
 		return err
+	}
+	if m.Value != nil && !f.daemonHasValues {
+		return f.needDaemon(pb.CapabilityValues)
 	}
 	if f.ledger.inDoubt.Add(1); f.ledger.closed.Load() {
 		return ErrClosed
 	}
 	if m.To != "" && !f.known[m.To] && (f.direct != nil || !f.waiting()) {
-		return f.introduce(ctx, encoded)
+		return f.introduce(ctx, m)
 	}
 	f.rules.Apply(step)
 	if f.unsent == nil {
 		f.unsent = make([]*pb.Message, 0, f.usualSends)
 	}
-	f.unsent = append(f.unsent, encoded)
-	f.unsentWeight += encoded.Weight()
+	f.unsent = append(f.unsent, m)
+	f.unsentWeight += m.Weight()
 	// A receive-order change to an object takes effect when its step ends. With more behind it in
 	// one step, the endpoint could refuse what was accepted here.
 	if endsStep := m.ReceiveOrder && m.Action != 0; !endsStep && f.unsentWeight < flushWeight && !f.waiting() {
@@ -117,33 +122,6 @@ func (f *Federate) introduce(ctx context.Context, m *pb.Message) error {
 	}
 	if err == nil {
 		f.known[to] = true
-	}
-	return err
-}
-
-// Subscribe asks for the messages and objects of topics. It takes effect at the federate's clock:
-// it covers every message for a time that has not been granted yet, whenever that was sent.
-func (f *Federate) Subscribe(ctx context.Context, topics ...string) error {
-	return f.resubscribe(ctx, slices.Clone(topics), nil)
-}
-
-// Unsubscribe is the reverse of Subscribe.
-func (f *Federate) Unsubscribe(ctx context.Context, topics ...string) error {
-	return f.resubscribe(ctx, nil, slices.Clone(topics))
-}
-
-// resubscribe waits to be confirmed, so that what is published in receive order afterwards arrives.
-func (f *Federate) resubscribe(ctx context.Context, subscribe, unsubscribe []string) error {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	step := &pb.Step{Subscribe: subscribe, Unsubscribe: unsubscribe}
-	if err := f.check(step); err != nil {
-		return err
-	}
-	grant, err := f.step(ctx, stepParts{subscribe: subscribe, unsubscribe: unsubscribe, advance: poll()})
-	if err == nil {
-		f.rules.Apply(step)
-		f.held = grant.GetMessages()
 	}
 	return err
 }

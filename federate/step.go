@@ -17,15 +17,19 @@ import (
 
 // stepParts is a step, as a value that need not be allocated.
 type stepParts struct {
-	sends                  []*pb.Message
-	weight                 int
-	subscribe, unsubscribe []string
-	restore                []byte
-	advance                *pb.Advance
+	sends         []*pb.Message
+	weight        int
+	subscriptions *pb.Step // has only the changes to them, if any
+	restore       []byte
+	advance       *pb.Advance
 }
 
 func (p *stepParts) encode(into *pb.Step) *pb.Step {
-	*into = pb.Step{Sends: p.sends, Subscribe: p.subscribe, Unsubscribe: p.unsubscribe, Restore: p.restore, Advance: p.advance}
+	*into = pb.Step{Sends: p.sends, Restore: p.restore, Advance: p.advance}
+	if s := p.subscriptions; s != nil {
+		into.Subscribe, into.Unsubscribe, into.Inputs = s.Subscribe, s.Unsubscribe, s.Inputs
+		into.SubscribeMatching, into.UnsubscribeMatching = s.SubscribeMatching, s.UnsubscribeMatching
+	}
 	return into
 }
 
@@ -67,7 +71,7 @@ func (f *Federate) step(ctx context.Context, parts stepParts) (*pb.Grant, error)
 func (f *Federate) exchange(ctx context.Context, parts stepParts) (*pb.Grant, error) {
 	advance := f.heedHeld(parts.advance)
 	long := rules.Timed(advance.GetKind()) || advance.GetKind() == pb.AdvanceKind_ADVANCE_KIND_RECEIVE
-	f.ledger.ask(len(parts.sends)+len(parts.subscribe)+len(parts.restore) > 0 || advance.GetRetime() != nil)
+	f.ledger.ask(len(parts.sends)+len(parts.restore) > 0 || parts.subscriptions != nil || advance.GetRetime() != nil)
 	if err := f.submit(ctx, &parts); err != nil {
 		return nil, err
 	}

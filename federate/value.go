@@ -1,6 +1,7 @@
 package federate
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/values"
@@ -89,3 +90,57 @@ func (v Value) Bytes() (data []byte, ok bool) {
 
 // String is the value as messages.csv has it, and then its unit.
 func (v Value) String() string { return strings.TrimSpace(values.Format(v.wire) + " " + v.Unit()) }
+
+// Typed is what an [Input] or an [Output] holds. Value is for a kind that is known only as the
+// program runs: an input that starts with the zero Value takes any kind.
+type Typed interface {
+	float64 | int64 | bool | string | complex128 | []float64 | []byte | Value
+}
+
+// wrap leaves a Value the unit that it has, if any.
+func wrap[T Typed](value T, unit string) *pb.Value {
+	switch v := any(&value).(type) {
+	case *float64:
+		return values.Number(*v, unit)
+	case *int64:
+		return values.Integer(*v, unit)
+	case *bool:
+		return values.Boolean(*v, unit)
+	case *string:
+		return values.Text(*v, unit)
+	case *complex128:
+		return values.Complex(*v, unit)
+	case *[]float64:
+		return values.Vector(slices.Clone(*v), unit) // a solver goes on to change its state
+	case *[]byte:
+		return values.Bytes(slices.Clone(*v), unit)
+	case *Value:
+		if v.Unit() == "" {
+			return v.WithUnit(unit).wire
+		}
+		return v.wire
+	}
+	return nil
+}
+
+func unwrap[T Typed](wire *pb.Value) (value T) {
+	switch v := any(&value).(type) {
+	case *float64:
+		*v = wire.GetNumber()
+	case *int64:
+		*v = wire.GetInteger()
+	case *bool:
+		*v = wire.GetBoolean()
+	case *string:
+		*v = wire.GetText()
+	case *complex128:
+		*v, _ = Value{wire}.Complex()
+	case *[]float64:
+		*v = wire.GetVector().GetNumbers()
+	case *[]byte:
+		*v = wire.GetBytes()
+	case *Value:
+		v.wire = wire
+	}
+	return value
+}

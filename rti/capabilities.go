@@ -34,6 +34,7 @@ var capabilities = map[string]holder{
 	pb.CapabilityRecordable:        ofClient,
 	pb.CapabilityFigures:           ofDaemon,
 	pb.CapabilityRecording:         ofDaemon,
+	pb.CapabilityPatterns:          ofDaemon,
 	pb.CapabilityFresh:             ofDaemon,
 	pb.CapabilityInlets:            ofDaemon,
 	pb.CapabilityNotSynchronizing:  ofDaemon,
@@ -110,9 +111,25 @@ func (f *federation) lacking(capability string) (names []string) {
 	return names
 }
 
+// checkHandover refuses a direct newcomer that would drop the values that were published before it came.
+func checkHandover(m *federate, handed []*pb.Message) *pb.Error {
+	if m.hosted() || m.has(pb.CapabilityValues) {
+		return nil
+	}
+	for _, message := range handed {
+		if message.GetValue() != nil {
+			return pb.Errorf(pb.ErrorCode_ERROR_CODE_MISMATCH, "federate %q lacks the capability %q, and joined when %q had published a value on %q: %s",
+				m.name, pb.CapabilityValues, message.GetFrom(), message.GetTopic(), endpointRemedy)
+		}
+	}
+	return nil
+}
+
+const endpointRemedy = "use a later release of the SDK there, or let the daemon host the endpoint"
+
 func remedy(need string) string {
 	if capabilities[need] == ofEndpoint {
-		return "use a later release of the SDK there, or let the daemon host the endpoint"
+		return endpointRemedy
 	}
 	return "use a client there that has it"
 }

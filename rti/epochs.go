@@ -129,6 +129,10 @@ func (f *federation) thaw(orders *cut.Orders) {
 		if arriving {
 			m.joined, thaw.Objects = true, orders.Objects
 		}
+		if err := checkHandover(m, thaw.GetObjects()); err != nil {
+			f.evict(m, err.GetCode(), err.GetMessage())
+			continue
+		}
 		if m.tally = entry.GetTally(); !m.hosted() {
 			f.reweigh(&m.usage.frozen, weighFrozen(&pb.Frozen{State: entry.GetState()}))
 			f.tellControl(m, &pb.Control{Control: &pb.Control_Thaw{Thaw: thaw}}, size()+proto.Size(&pb.Thaw{Objects: thaw.GetObjects()}))

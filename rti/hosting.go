@@ -121,6 +121,9 @@ func (f *federation) emit(m *federate, output endpoint.Output) {
 		close(m.ready)
 		m.ready = nil
 	}
+	if failure := output.Failure; failure != nil {
+		f.drop(m, failure.GetCode(), failure.GetMessage())
+	}
 }
 
 func (f *federation) tellGrant(m *federate, grant *pb.Grant) {

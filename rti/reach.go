@@ -6,6 +6,7 @@ import (
 	"hash/maphash"
 	"slices"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/rules"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
@@ -57,7 +58,7 @@ func (r *reachability) admit(join *pb.Join) {
 
 // noteTopics is told of each step that a hosted endpoint has accepted.
 func (f *federation) noteTopics(m *federate, step *pb.Step) {
-	for _, topic := range step.GetSubscribe() {
+	for _, topic := range rules.Subscribes(step) {
 		f.noteSubscriber(m, topic)
 	}
 	if len(m.join.GetChannels()) == 0 {

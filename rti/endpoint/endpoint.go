@@ -1,6 +1,7 @@
 package endpoint
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/internal/federation/pace"
 	"github.com/fedsim-rti/fedsim/internal/federation/rules"
+	"github.com/fedsim-rti/fedsim/internal/federation/values"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/tm"
 )
@@ -56,6 +58,8 @@ type Endpoint struct {
 
 	inbox         inbox
 	subscriptions subscriptions
+	takesValues   bool // its federate has the capability
+	converter     values.Converter
 	hold          hold
 	markers       map[uint32]bool
 	ignored       map[uint32]bool
@@ -89,9 +93,11 @@ func New(join *pb.Join, newModule ModuleMaker) *Endpoint {
 		cut: &cut{reported: true}, markers: map[uint32]bool{}, ignored: map[uint32]bool{}, numbers: new(uint64),
 	}
 	e.rules.KeepPublished()
+	has := slices.Concat(join.GetCapabilities(), join.GetNeeds())
 	e.subscriptions = subscriptions{
-		byTopic: map[string]*subscription{}, understandsStart: slices.Contains(slices.Concat(join.GetCapabilities(), join.GetNeeds()), pb.CapabilitySubscriptionStart),
+		byTopic: map[string]*subscription{}, matching: &subscription{endpoint: e}, understandsStart: slices.Contains(has, pb.CapabilitySubscriptionStart),
 	}
+	e.takesValues = takesValues(has)
 	e.inbox = inbox{rules: e.rules, taken: e.taken}
 	return e
 }
@@ -120,13 +126,13 @@ func (e *Endpoint) Step(step *pb.Step) (Output, error) {
 	if err := e.checkReceivers(step.GetSends()); err != nil {
 		return Output{}, err
 	}
-	if err := e.checkSubscriptions(step.GetSubscribe()); err != nil {
+	if err := cmp.Or(e.checkValues(step), e.checkSubscriptions(step)); err != nil {
 		return Output{}, err
 	}
 	e.begin()
 	restores := len(step.GetRestore()) > 0
 	if !restores { // before its advance can change its roles
-		e.resubscribe(step.GetUnsubscribe(), step.GetSubscribe())
+		e.resubscribe(step)
 	}
 	if !e.rules.Constrained {
 		e.subscriptions.unconstrained = *e.numbers
@@ -136,7 +142,7 @@ func (e *Endpoint) Step(step *pb.Step) (Output, error) {
 	}
 	if e.rules.Apply(step); restores {
 		e.restore(step.GetRestore())
-		e.resubscribe(step.GetUnsubscribe(), step.GetSubscribe())
+		e.resubscribe(step)
 	}
 	e.parked, e.stepped, e.stall = false, true, stall{}
 	if advance := step.GetAdvance(); advance != nil {

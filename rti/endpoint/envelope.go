@@ -56,4 +56,5 @@ type Output struct {
 	Grant    *pb.Grant    // for the federate, if its advance is now granted
 	WantCut  bool         // for the daemon
 	Frozen   *pb.Frozen   // for the daemon
+	Failure  *pb.Error    // in place of a Grant whose messages the federate can't take; it ends the federate
 }

@@ -90,7 +90,9 @@ func (e *Endpoint) answer(local tm.Local) {
 	e.target, e.stall, e.queried, e.restored, e.subscriptions.start = nil, stall{}, false, false, 0
 	e.moved()
 	e.host.changed(e)
-	e.out.Grant = grant
+	if e.convert(grant.Messages) {
+		e.out.Grant = grant
+	}
 }
 
 // TopUp adds to the last grant, which has been held back for its federate's pace, the messages that
@@ -104,7 +106,9 @@ func (e *Endpoint) TopUp(grant *pb.Grant) Output {
 	if at < 0 {
 		at = len(grant.GetMessages())
 	}
-	grant.Messages = slices.Insert(grant.GetMessages(), at, e.recordTaken(e.inbox.take(due, horizon), pb.AdvanceKind_ADVANCE_KIND_POLL)...)
+	if more := e.recordTaken(e.inbox.take(due, horizon), pb.AdvanceKind_ADVANCE_KIND_POLL); e.convert(more) {
+		grant.Messages = slices.Insert(grant.GetMessages(), at, more...)
+	}
 	e.host.changed(e)
 	return e.end()
 }

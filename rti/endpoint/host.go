@@ -1,7 +1,6 @@
 package endpoint
 
 import (
-	"maps"
 	"math"
 	"slices"
 
@@ -26,6 +25,7 @@ type Host struct {
 
 	store           topics.Store
 	subscribers     map[string][]*subscription
+	matchers        matchers
 	retention       retention
 	recording       recording
 	everyoneListens bool // one that declared no channels has published
@@ -77,7 +77,7 @@ func (h *Host) Drop(id uint32) {
 }
 
 // Weight estimates the bytes that the endpoints share.
-func (h *Host) Weight() int { return h.store.Weight() }
+func (h *Host) Weight() int { return h.store.Weight() + h.matchers.bytes }
 
 // Freeze gives the order to those of the ids that are here. Elsewhere says that a federate is
 // joining which won't be, and so has to be handed what the store holds.
@@ -148,7 +148,7 @@ func (h *Host) orphan(removals []topics.Entry) {
 		h.numbers++
 		removal.Number = h.numbers
 		h.store.Post(removal, nil)
-		for _, s := range h.subscribers[removal.Message.GetTopic()] {
+		for _, s := range h.subscriptionsTo(removal.Message.GetTopic()) {
 			if e := s.endpoint; (reader{e, map[*topics.Audience]bool{}}).Hears(removal.Audience) {
 				e.inbox.put(queuedMessage{removal.Message, s, removal.Number, nobody})
 			}
@@ -271,7 +271,7 @@ func (e *Endpoint) poke(other *Endpoint) {
 // close lets go of all that the federate could still be given.
 func (e *Endpoint) close() {
 	e.inbox.empty()
-	e.unsubscribe(slices.Sorted(maps.Keys(e.subscriptions.byTopic)))
+	e.unsubscribeAll()
 	e.subscriptions.store.Pass(tm.Forever, tm.Forever)
 	e.subscriptions.store = topics.Store{}
 }

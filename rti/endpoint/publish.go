@@ -8,8 +8,9 @@ import (
 
 // audience is whom a federate's published messages are for, in one epoch.
 type audience struct {
-	members   []int // only if some message goes to them all
-	elsewhere []int // those that have another host, or none
+	members   []int  // only if some message goes to them all
+	elsewhere []int  // those that have another host, or none
+	outdated  string // one that can't be sent values
 	// Only if it is hosted.
 	beside map[int]bool // nil for everyone
 	stored *topics.Audience
@@ -40,7 +41,8 @@ func (e *Endpoint) findAudience() {
 			a.elsewhere = e.host.elsewhere
 		}
 	}
-	if e.audience = a; e.host == nil {
+	e.audience = a
+	if e.audience.outdated = e.firstOutdated(); e.host == nil {
 		return
 	}
 	if a.beside == nil {
@@ -93,14 +95,15 @@ func (e *Endpoint) publish(m *pb.Message, group *bundles) {
 // subscribers includes the subscriptions to a topic of all in the audience that have the same host.
 // It is no longer than the federate's channels, since many may share a topic that only neighbours hear.
 func (e *Endpoint) subscribers(topic string) []*subscription {
-	all := e.host.subscribers[topic]
-	if e.audience.beside == nil || len(all) <= len(e.audience.members) {
-		return all
+	if h := e.host; e.audience.beside == nil || len(h.subscribers[topic])+len(h.matchers.of(topic)) <= len(e.audience.members) {
+		return h.subscriptionsTo(topic)
 	}
 	near := make([]*subscription, 0, len(e.audience.members))
 	for _, member := range e.audience.members {
-		if to := e.beside(member); to != nil && to.subscriptions.byTopic[topic] != nil {
-			near = append(near, to.subscriptions.byTopic[topic])
+		if to := e.beside(member); to != nil {
+			if s := to.subscriptions.covering(topic); s != nil {
+				near = append(near, s)
+			}
 		}
 	}
 	return near

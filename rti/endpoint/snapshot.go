@@ -2,7 +2,6 @@ package endpoint
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"time"
 
@@ -90,7 +89,7 @@ func (e *Endpoint) holdings() (objects []*pb.Message, waiting []queuedMessage) {
 	found := e.read(slices.Compact(names))
 	objects, waiting = found.Objects, e.inbox.all()
 	for _, entry := range found.Ahead {
-		if e.subscriptions.byTopic[entry.Message.GetTopic()] == nil {
+		if e.subscriptions.covering(entry.Message.GetTopic()) == nil {
 			waiting = append(waiting, queuedMessage{message: entry.Message, number: entry.Number})
 		} else if entry.Folded {
 			objects = append(objects, entry.Message)
@@ -107,10 +106,8 @@ func (e *Endpoint) restore(piece []byte) {
 	e.restored, e.inbox.horizon = true, e.inbox.horizon.Max(wire.Bound(standing.GetState().GetHorizon()))
 	e.moved()
 	if standing != nil {
-		e.unsubscribe(slices.Sorted(maps.Keys(e.subscriptions.byTopic)))
-		for _, name := range standing.GetTopics() {
-			e.subscribe(name)
-		}
+		e.unsubscribeAll()
+		e.follow(rules.Resubscription(standing))
 		e.spreads = len(standing.GetObjects()) > 0
 		if lost := time.Duration(standing.GetLostNs()); lost > store.Lost {
 			store.Lost, store.LostNumber = lost, e.number()

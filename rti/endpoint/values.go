@@ -33,7 +33,9 @@ func (e *Endpoint) checkValues(step *pb.Step) error {
 	return nil
 }
 
-func takesValues(capabilities []string) bool { return slices.Contains(capabilities, pb.CapabilityValues) }
+func takesValues(capabilities []string) bool {
+	return slices.Contains(capabilities, pb.CapabilityValues)
+}
 
 // firstOutdated names a direct endpoint in the audience that would drop a value unread. A hosted one
 // is only in trouble if it subscribes.
@@ -67,7 +69,7 @@ func (e *Endpoint) convert(messages []*pb.Message) bool {
 		}
 		value, err := e.converter.Convert(m.GetValue(), input)
 		if err != nil {
-			return e.fail(m, "but its input wants %s, and %v: change one of the two", describe(input.GetKind(), input.GetUnit()), err)
+			return e.fail(m, "but its input wants %s, and %v: change one of the two", values.Describe(input.GetKind(), input.GetUnit()), err)
 		}
 		if value != m.GetValue() {
 			messages[i] = topics.Copy(m) // other receivers, and the stores, have the original
@@ -80,7 +82,7 @@ func (e *Endpoint) convert(messages []*pb.Message) bool {
 func (e *Endpoint) fail(m *pb.Message, format string, args ...any) bool {
 	what, where := "a payload", ""
 	if v := m.GetValue(); v != nil {
-		what = describe(values.KindOf(v), v.GetUnit())
+		what = values.Describe(values.KindOf(v), v.GetUnit())
 		if v.Size() < 256 {
 			what = fmt.Sprintf("%.80s, %s,", values.Format(v), what)
 		}
@@ -93,22 +95,4 @@ func (e *Endpoint) fail(m *pb.Message, format string, args ...any) bool {
 	}
 	e.out.Failure = pb.Errorf(pb.ErrorCode_ERROR_CODE_MISMATCH, "federate %q got %s from %q%s, %s", e.name, what, m.GetFrom(), where, fmt.Sprintf(format, args...))
 	return false
-}
-
-func describe(kind pb.ValueKind, unit string) string {
-	text := "a " + values.KindName(kind)
-	switch kind {
-	case pb.ValueKind_VALUE_KIND_UNSPECIFIED:
-		text = "a value"
-	case pb.ValueKind_VALUE_KIND_INTEGER:
-		text = "an integer"
-	case pb.ValueKind_VALUE_KIND_COMPLEX:
-		text = "a complex number"
-	case pb.ValueKind_VALUE_KIND_BYTES:
-		text = "bytes"
-	}
-	if unit != "" {
-		text += fmt.Sprintf(" in %q", unit)
-	}
-	return text
 }

@@ -18,7 +18,8 @@ const (
 // Weight estimates the bytes that the endpoint holds for its federate.
 func (e *Endpoint) Weight() int {
 	in := &e.inbox
-	return in.bytes + in.overhead + 32*len(in.ahead) + e.earlyWeight + e.subscriptions.store.Weight() + e.rules.Weight() + accountWeight*len(e.flowControl.accounts)
+	return in.bytes + in.overhead + 32*len(in.ahead) + e.earlyWeight + e.subscriptions.store.Weight() + e.rules.Weight() +
+		e.converter.Weight() + accountWeight*len(e.flowControl.accounts)
 }
 
 // WeighSends is what a step's messages count for in all of their receivers' inboxes.

@@ -14,6 +14,7 @@ var everyField = &pb.Message{
 	Relayed: &pb.Relayed{From: "p", Topic: "t"},
 	From:    "b", To: "a", TimeNs: -5, Payload: []byte{0, 255}, Events: 3, Topic: "ü", ReceiveOrder: true,
 	Action: pb.ObjectAction_OBJECT_ACTION_UPDATE, Object: "o", Attributes: map[string][]byte{"x": {1}, "y": nil},
+	Value: &pb.Value{Kind: &pb.Value_Number{Number: 1.5}, Unit: "kW"},
 }
 
 func TestEnvelopesSurviveARing(t *testing.T) {

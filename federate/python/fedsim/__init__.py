@@ -18,8 +18,10 @@ from .errors import (
 )
 from .federate import Federate
 from .gateway import Gateway, end_time, gateways, join_gateways, read_packet, results_folder
+from .inputs import Input
 from .joining import join
 from .message import MAX_PAYLOAD, Action, Grant, Message, Outlook, Parcel, Round
+from .outputs import Output
 from .v1.gateway_pb2 import Packet
 from .v1.rti_pb2 import LostPolicy
 from .v1.time_pb2 import Module, NullPolicy, TimeManagement
@@ -29,6 +31,7 @@ __version__ = "0.2.0"
 __all__ = [
     "FOREVER", "MICROSECOND", "MILLISECOND", "SECOND", "MAX_PAYLOAD",
     "join", "Credentials", "Federate", "Action", "Grant", "Message", "Outlook", "Parcel", "Round",
+    "Input", "Output",
     "LostPolicy", "Module", "NullPolicy", "TimeManagement",
     "create_federation", "destroy_federation", "status",
     "Gateway", "Packet", "end_time", "gateways", "join_gateways", "read_packet", "results_folder",

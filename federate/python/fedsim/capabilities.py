@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from .errors import MismatchError
 
-OF_CLIENT = ("subscription-start",)
+OF_CLIENT = ("subscription-start", "values",)
 _OF_ENDPOINT = ("published-handover", "observers", "iteration")  # which the daemon hosts
 
 
@@ -17,9 +17,9 @@ def check_own(name: str, needs: Iterable[str]) -> None:
                 f"{', '.join(OF_CLIENT + _OF_ENDPOINT)}: check the name, or upgrade the client", fatal=True)
 
 
-def check_daemon(name: str, needs: Iterable[str], has: Iterable[str]) -> None:
+def check_daemon(name: str, needs: Iterable[str], has: Iterable[str], fatal: bool = True) -> None:
     """A daemon of the first release drops the needs unread."""
     if lacking := sorted(set(needs) - set(has)):
         raise MismatchError(
             f'federate "{name}" needs the capability "{lacking[0]}", which the RTI daemon lacks: upgrade the daemon',
-            fatal=True)
+            fatal)

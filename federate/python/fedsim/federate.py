@@ -5,22 +5,28 @@ from __future__ import annotations
 import warnings
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from itertools import chain
 from types import TracebackType
+from typing import Any
 
+from .capabilities import check_daemon
 from .capabilities import check_daemon
 from .clock import FOREVER, nanoseconds
 from .entry import Entry
 from .errors import ClosedError, Error, LimitError, decode_error
 from .figures import Figures
+from .inputs import Input, Inputs, declare
 from .message import (
     MAX_PAYLOAD, Action, Grant, Message, Outlook, Parcel, Round, decode_message, encode_channels, encode_message,
     encode_names,
 )
 from .outbox import Outbox
+from .outputs import Output
 from .session import Session
 from .steps import POLL, Steps
 from .v1 import rti_pb2, time_pb2 as pb
+from .value import encode_value
 
 _PARCEL_PIECE = 1 << 20
 _MAX_STEP = 40 << 20
@@ -54,6 +60,7 @@ class Federate:
         self._entry = entry
         self._session = session
         self._figures = Figures(name)
+        self._inputs = Inputs(name)
         self._outbox = Outbox(session)
         self._steps = Steps(session, self._outbox)
         weakref.finalize(self, self._outbox.report)  # which also runs when the program exits
@@ -75,13 +82,34 @@ class Federate:
         """Why the federate can do no more, or None. One that computes for long between calls can watch it."""
         return self._session.ending
 
-    def send(self, to: str, time: int | None, payload: bytes = b"") -> None:
-        """Sends to one federate. Here and below, a time of None means receive order."""
-        self._send(_stamp(pb.Message(to=to, payload=payload), time), len(payload or b""))
+    def send(self, to: str, time: int | None, payload: bytes = b"", *, value: Any = None, unit: str = "") -> None:
+        """Sends a payload or a typed value to one federate. Here and below, a time of None means receive order."""
+        if value is None and not unit:
+            self._send(_stamp(pb.Message(to=to, payload=payload), time), len(payload or b""))
+        else:
+            self._send_value(_stamp(pb.Message(to=to, payload=payload), time), value, unit)
 
-    def publish(self, topic: str, time: int | None, payload: bytes = b"") -> None:
+    def publish(self, topic: str, time: int | None, payload: bytes = b"", *, value: Any = None, unit: str = "") -> None:
         """Sends to the subscribers of a topic."""
-        self._send(_stamp(pb.Message(topic=topic, payload=payload), time), len(payload or b""))
+        if value is None and not unit:
+            self._send(_stamp(pb.Message(topic=topic, payload=payload), time), len(payload or b""))
+        else:
+            self._send_value(_stamp(pb.Message(topic=topic, payload=payload), time), value, unit)
+
+    def output(self, name: str, unit: str = "") -> Output:
+        """Returns an output that publishes values on the topic FEDERATE/NAME."""
+        return Output(f"{self.name}/{name}", unit, self._send_value)
+
+    def input(self, topic: str, default: Any = None, unit: str = "", kind: type | None = None) -> Input:
+        """Subscribes to a topic, and holds its last value, also across a checkpoint.
+
+        Values arrive in the unit, unless that or theirs is empty. They arrive in the kind, such as float, which is by
+        default that of `default`, unless that is None or an int. One that can't be converted ends the federate.
+        """
+        declared = declare(topic, default, unit, kind)
+        if topic not in self._inputs.by_topic:
+            self._subscribe(pb.Step(inputs=[declared], advance=POLL), "values")
+        return self._inputs.open(declared, default)
 
     def register(self, topic: str, name: str, time: int | None, attributes: Mapping[str, bytes]) -> None:
         """Creates an object. The topic's subscribers discover it, late ones with its current values."""
@@ -97,7 +125,10 @@ class Federate:
 
     def send_message(self, message: Message) -> None:
         """Sends any message, such as one from an alias. It blocks only while a receiver has fallen far behind."""
-        self._send(encode_message(message), len(message.payload), len(message.attributes))
+        if message.value is None:
+            self._send(encode_message(message), len(message.payload), len(message.attributes))
+        else:
+            self._send_value(encode_message(replace(message, value=None, unit="")), message.value, message.unit)
 
     def flush(self) -> None:
         """Sends what is queued without waiting for the next advance, or for the end of another thread's."""
@@ -105,14 +136,20 @@ class Federate:
 
     def subscribe(self, *topics: str) -> None:
         """Asks for the messages and objects of topics, for every time that has not been granted yet."""
-        if start := self._step(pb.Step(subscribe=topics, advance=POLL)).subscribed_from_ns:
-            self.subscribed_from = start
-            warnings.warn(f"federate {self.name!r} subscribed when it was far behind the others, and misses the "
-                          f"messages for times before {start} ns: subscribe sooner", RuntimeWarning, 2)
+        self._subscribe(pb.Step(subscribe=topics, advance=POLL))
 
     def unsubscribe(self, *topics: str) -> None:
-        """The reverse of `subscribe`."""
+        """The reverse of `subscribe`. An input on one of the topics gets no more values."""
         self._step(pb.Step(unsubscribe=topics, advance=POLL))
+        self._inputs.end(topics)
+
+    def subscribe_matching(self, *patterns: str) -> None:
+        """Subscribes to every topic that matches a pattern, in which * stands for any text, as in "plant/*"."""
+        self._subscribe(pb.Step(subscribe_matching=patterns, advance=POLL), "patterns")
+
+    def unsubscribe_matching(self, *patterns: str) -> None:
+        """Ends the subscriptions to exactly these patterns."""
+        self._step(pb.Step(unsubscribe_matching=patterns, advance=POLL))
 
     def advance(self, time: int) -> Grant:
         """The HLA's time advance request: waits until nothing more can arrive for the time or before."""
@@ -264,6 +301,7 @@ class Federate:
     def _save_with(self, save: Callable[[], bytes]) -> None:
         def take(snapshot: rti_pb2.Snapshot, delivered: list[Message]) -> None:
             snapshot.state = save()
+            self._inputs.save(snapshot)
             snapshot.held.extend(map(encode_message, delivered))
             if unsent := len(self._outbox.queued):
                 warnings.warn(
@@ -279,6 +317,7 @@ class Federate:
         if snapshot.absent:
             raise SystemExit(0)
         restore(snapshot.state)
+        self._inputs.restore(snapshot)
         self._session.delivered += map(decode_message, snapshot.held)
         for piece in snapshot.endpoint:
             self._step(pb.Step(restore=piece, advance=_QUERY))
@@ -287,6 +326,19 @@ class Federate:
     def _change(self, action: Action, topic: str, name: str, time: int | None, values: Mapping[str, bytes]) -> None:
         self.send_message(Message(
             action=action, topic=topic, object=name, time=time or 0, receive_order=time is None, attributes=values))
+
+    def _subscribe(self, step: pb.Step, *needs: str) -> None:
+        check_daemon(self.name, needs, self.daemon_capabilities, fatal=False)
+        if start := self._step(step).subscribed_from_ns:
+            self.subscribed_from = start
+            warnings.warn(f"federate {self.name!r} subscribed when it was far behind the others, and misses the "
+                          f"messages for times before {start} ns: subscribe sooner", RuntimeWarning, 3)
+
+    def _send_value(self, message: pb.Message, value: Any, unit: str) -> None:
+        if "values" not in self.daemon_capabilities:
+            check_daemon(self.name, ["values"], (), fatal=False)
+        encode_value(message.value, value, unit)
+        self._send(message, 0, 3)  # a value counts for as much as three attributes
 
     def _send(self, message: pb.Message, payload_bytes: int, attributes: int = 0) -> None:
         weight = message.ByteSize() + 32 * attributes + 384  # at least what the daemon counts it for
@@ -309,6 +361,7 @@ class Federate:
     def _grant(self, request: rti_pb2.SessionRequest) -> Grant:
         grant, messages = self._steps.step(request, True)
         self.now = grant.time_ns
+        self._inputs.update(messages)
         return Grant(self.now, messages, grant.until_ns)
 
     def _advance_to(self, kind: pb.AdvanceKind.ValueType, time: int) -> Grant:

@@ -104,7 +104,10 @@ def join(
             if reply.joined.restorer:
                 federate._restore_with(restore)
             federate._save_with(save)
-        if entry.subscribes and not reply.joined.restorer:  # or the checkpoint has its subscriptions
-            federate.subscribe(*entry.subscribes)
+        if not reply.joined.restorer:  # or the checkpoint has its subscriptions
+            if entry.subscribes:
+                federate.subscribe(*entry.subscribes)
+            if entry.patterns:
+                federate.subscribe_matching(*entry.patterns)
         on_failure.pop_all()
     return federate

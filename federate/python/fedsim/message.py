@@ -5,10 +5,11 @@ from __future__ import annotations
 import enum
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Final
+from typing import Any, Final
 
 from .clock import nanoseconds
 from .v1 import time_pb2 as pb
+from .value import decode_value, encode_value
 
 MAX_PAYLOAD: Final = 32 << 20
 """The most bytes in one message."""
@@ -40,6 +41,9 @@ class Message:
     action: Action = Action.NONE
     object: str = ""
     attributes: Mapping[str, bytes] = field(default_factory=dict)
+    value: Any = None
+    """In place of a payload: a float, int, bool, str, complex, list of floats or bytes."""
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -91,6 +95,8 @@ def encode_message(m: Message) -> pb.Message:
         events=m.events, action=pb.ObjectAction.ValueType(int(m.action)), object=m.object, attributes=m.attributes,
     )
     setattr(wire, "from", m.sender)  # a keyword in Python
+    if m.value is not None or m.unit:
+        encode_value(wire.value, m.value, m.unit)
     return wire
 
 
@@ -100,7 +106,10 @@ def decode_message(wire: pb.Message) -> Message:
     fields.update(
         sender=getattr(wire, "from"), to=wire.to, topic=wire.topic, time=wire.time_ns, receive_order=wire.receive_order,
         payload=wire.payload, events=wire.events, action=Action.NONE, object=wire.object, attributes={})
-    if wire.action or wire.attributes:
+    if wire.HasField("value"):  # otherwise the class has the defaults
+        value = wire.value
+        fields["value"], fields["unit"] = decode_value(value), value.unit
+    elif wire.action or wire.attributes:
         # Protobuf's own order differs from run to run.
         fields.update(action=Action(wire.action), attributes=dict(sorted(wire.attributes.items())))
     return message

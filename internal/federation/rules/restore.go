@@ -2,7 +2,6 @@ package rules
 
 import (
 	"errors"
-	"maps"
 	"slices"
 	"time"
 
@@ -13,10 +12,11 @@ import (
 // Standing is what a checkpoint needs to rebuild the rules.
 func (r *Rules) Standing() *pb.Standing {
 	objects, _ := r.Handover(false)
-	return &pb.Standing{
-		State: r.State(), Clock: wire.FromBound(r.Clock), Topics: slices.Sorted(maps.Keys(r.topics)),
-		Objects: objects, Advancing: r.Pending != nil, Rounds: r.Round, Converged: r.Converged,
+	standing := &pb.Standing{
+		State: r.State(), Clock: wire.FromBound(r.Clock), Objects: objects, Advancing: r.Pending != nil, Rounds: r.Round, Converged: r.Converged,
 	}
+	r.subscriptions.save(standing)
+	return standing
 }
 
 // Restored decodes a Step's restore that has passed Check.
@@ -59,8 +59,10 @@ func checkState(state *pb.EndpointState) error {
 		return errors.New("its channels are not ones that a federate can have")
 	case objectState.GetClock().GetTimeNs() < 0 || slices.ContainsFunc(state.GetWaiting(), func(m *pb.Message) bool { return m.GetTimeNs() < 0 }):
 		return errors.New("a time is negative")
-	case len(objectState.GetTopics()) > pb.MaxTopics:
+	case max(len(objectState.GetTopics()), len(objectState.GetInputs())) > pb.MaxTopics || len(objectState.GetPatterns()) > pb.MaxPatterns:
 		return errors.New("it has too many topics")
+	case slices.ContainsFunc(objectState.GetPatterns(), badName) || slices.ContainsFunc(objectState.GetInputs(), badInput):
+		return errors.New("its patterns or inputs are not ones that a federate can have")
 	}
 	return nil
 }
@@ -90,10 +92,8 @@ func (r *Rules) applyRestore(step *pb.Step) {
 		}
 	}
 	r.sumUpOutlets()
-	r.topics, r.objects = map[string]bool{}, objects{}
-	for _, topic := range objectState.GetTopics() {
-		r.topics[topic] = true
-	}
+	r.subscriptions, r.objects = subscriptions{}, objects{}
+	r.subscriptions.apply(Resubscription(objectState))
 	for _, m := range objectState.GetObjects() {
 		r.sent++
 		r.objects.apply(m, r.sent)

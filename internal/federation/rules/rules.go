@@ -6,7 +6,6 @@
 package rules
 
 import (
-	"slices"
 	"time"
 
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
@@ -40,7 +39,8 @@ type Rules struct {
 	objects   objects
 	published published
 	sent      uint64 // messages of those two kinds
-	topics    map[string]bool
+
+	subscriptions subscriptions
 
 	begun     bool // it has sent or advanced, so it is too late to restore it
 	restoring bool // its channels may have changed, and the cut that makes them known has yet to come
@@ -50,7 +50,7 @@ type Rules struct {
 // New returns the standing of a federate that has just joined, with its clock at 0.
 func New(join *pb.Join) *Rules {
 	r := &Rules{
-		name: join.GetName(), aliases: join.GetAliases(), own: map[string]bool{}, topics: map[string]bool{},
+		name: join.GetName(), aliases: join.GetAliases(), own: map[string]bool{},
 		Regulating: !join.GetNotRegulating() && !join.GetObserver(), Constrained: !join.GetNotConstrained(), Observer: join.GetObserver(),
 	}
 	for _, alias := range r.aliases {
@@ -75,14 +75,15 @@ func (r *Rules) refuse(code pb.ErrorCode, format string, args ...any) *pb.Error 
 func (r *Rules) isOwn(name string) bool { return name == r.name || r.own[name] }
 
 // Subscribed reports whether the federate wants a topic.
-func (r *Rules) Subscribed(topic string) bool { return r.topics[topic] }
+func (r *Rules) Subscribed(topic string) bool { return r.subscriptions.topics[topic] }
 
 // Weight estimates the bytes of the federate's objects, published messages, subscriptions and channels.
 func (r *Rules) Weight() int {
-	return r.objects.footprint() + r.published.bytes + (pb.MaxName+64)*(len(r.topics)+len(r.outlets))
+	return r.objects.footprint() + r.published.bytes + r.subscriptions.weight() + (pb.MaxName+64)*len(r.outlets)
 }
 
-// Check returns a *pb.Error if a step is not legal now. It sets the sender of the step's messages.
+// Check returns a *pb.Error if a step is not legal now. It sets the sender of the step's messages,
+// and the time of those that ask for the earliest.
 func (r *Rules) Check(step *pb.Step) error {
 	if err := r.checkRestore(step); err != nil {
 		return err
@@ -101,25 +102,11 @@ func (r *Rules) Check(step *pb.Step) error {
 	if weight > pb.MaxStep {
 		return r.refuse(pb.ErrorCode_ERROR_CODE_LIMIT, "sent %d bytes in one step, and the limit is %d MiB: use several steps", weight, pb.MaxStep>>20)
 	}
-	if err := r.checkTopics(step); err != nil {
+	if err := r.checkSubscriptions(step); err != nil {
 		return err
 	}
 	if advance := step.GetAdvance(); advance != nil {
 		return r.checkAdvance(advance, &draft)
-	}
-	return nil
-}
-
-func (r *Rules) checkTopics(step *pb.Step) error {
-	topics := slices.Concat(step.GetSubscribe(), step.GetUnsubscribe())
-	switch {
-	case len(topics) == 0:
-	case r.Pending != nil:
-		return r.refuse(pb.ErrorCode_ERROR_CODE_OUT_OF_TURN, "changed its subscriptions while it waits for a grant: wait for that first")
-	case slices.ContainsFunc(topics, func(topic string) bool { return !pb.ValidName(topic) }):
-		return r.refuse(pb.ErrorCode_ERROR_CODE_MALFORMED, "gave a topic that is not 1 to %d bytes of UTF-8", pb.MaxName)
-	case len(r.topics)+len(step.GetSubscribe()) > pb.MaxTopics:
-		return r.refuse(pb.ErrorCode_ERROR_CODE_LIMIT, "would subscribe to more than %d topics, which is the limit", pb.MaxTopics)
 	}
 	return nil
 }
@@ -180,12 +167,7 @@ func (r *Rules) Apply(step *pb.Step) {
 	for _, m := range step.GetSends() {
 		r.applySend(m)
 	}
-	for _, topic := range step.GetUnsubscribe() {
-		delete(r.topics, topic)
-	}
-	for _, topic := range step.GetSubscribe() {
-		r.topics[topic] = true
-	}
+	r.subscriptions.apply(step)
 	if step.GetAdvance() == nil {
 		return
 	}

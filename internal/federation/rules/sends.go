@@ -15,6 +15,9 @@ func (r *Rules) checkSend(m *pb.Message, d *draft) error {
 	if m.GetFrom() == "" {
 		m.From = r.name
 	}
+	if m.GetEarliest() {
+		r.stampEarliest(m)
+	}
 	if r.Finished || r.Pending.GetKind() == pb.AdvanceKind_ADVANCE_KIND_RETIME {
 		return r.refuse(pb.ErrorCode_ERROR_CODE_OUT_OF_TURN, "sent a message after it had finished, or while it waits for a change of timing")
 	}
@@ -82,6 +85,18 @@ func (r *Rules) sendingClock() tm.Bound {
 		return r.Clock.Max(Reach(kind, to))
 	}
 	return r.Clock
+}
+
+func (r *Rules) stampEarliest(m *pb.Message) {
+	clock, o := r.sendingClock(), r.strictest
+	if i, ok := r.byName[m.GetTo()]; ok {
+		o = r.outlets[i]
+	}
+	if m.Earliest = false; r.Regulating && !m.GetReceiveOrder() {
+		m.TimeNs = int64(o.bound(clock).Max(clock).First())
+	} else {
+		m.TimeNs, m.ReceiveOrder = int64(r.Clock.Time), true
+	}
 }
 
 func (r *Rules) checkTime(m *pb.Message) error {

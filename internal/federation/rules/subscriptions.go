@@ -49,7 +49,7 @@ func (r *Rules) checkSubscriptions(step *pb.Step) error {
 		return r.refuse(pb.ErrorCode_ERROR_CODE_MALFORMED, "gave an input whose kind is unknown, or whose unit is not at most %d bytes of UTF-8", pb.MaxName)
 	case len(s.topics)+len(names) > pb.MaxTopics:
 		return r.refuse(pb.ErrorCode_ERROR_CODE_LIMIT, "would subscribe to more than %d topics, which is the limit", pb.MaxTopics)
-	case len(topics.ChangePatterns(s.patterns, step)) > pb.MaxPatterns:
+	case len(step.GetUnsubscribeMatching()) > pb.MaxTopics || len(topics.ChangePatterns(s.patterns, step)) > pb.MaxPatterns:
 		return r.refuse(pb.ErrorCode_ERROR_CODE_LIMIT, "would subscribe to more than %d patterns, which is the limit", pb.MaxPatterns)
 	}
 	given := map[string]*pb.Input{}

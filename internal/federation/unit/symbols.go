@@ -7,8 +7,8 @@ import (
 	"sync"
 )
 
-// pi cancels exactly between two units that both have it, such as deg and rev.
-const pi = "3.14159265358979323846264338327950288419716939937510"
+// twoPi cancels exactly between two units that both have it, such as deg and rev.
+const twoPi = "6.28318530717958647692528676655900576839433879875021"
 
 // Angles, bits and reactive power have dimensions of their own, unlike in SI. Otherwise 1 Hz would
 // be 1 rad/s, and 1 var would be 1 W.
@@ -29,8 +29,7 @@ var definitions = []struct {
 	{"L l", "1", "dm3", si}, {"t", "1000", "kg", nil}, {"bar", "1e5", "Pa", si}, {"atm", "101325", "Pa", nil},
 	{"debye", "1/299792458", "zC.m", nil},
 
-	{"rev", pi, "rad", nil}, // doubled below
-	{"deg °", "1/360", "rev", nil}, {"rpm", "1", "rev/min", nil},
+	{"rev", twoPi, "rad", nil}, {"deg °", "1/360", "rev", nil}, {"rpm", "1", "rev/min", nil},
 	{"pu p.u.", "1", "1", nil}, {"% percent", "1/100", "1", nil}, {"ppm", "1e-6", "1", nil},
 	{"degC °C ℃", "1", "K", nil}, {"degRk degR °R degF °F ℉", "5/9", "K", nil},
 	{"bit b", "1", "bit", large}, {"B byte", "8", "bit", large}, {"bps", "1", "bit/s", large}, {"Bps", "1", "B/s", large},

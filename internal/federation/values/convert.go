@@ -22,20 +22,29 @@ type Converter struct {
 	known map[[2]string]*unit.Conversion
 }
 
+// Suits reports whether an input takes a value as it is.
+func Suits(v *pb.Value, input *pb.Input) bool {
+	return isOf(v, input.GetKind()) && (v.GetUnit() == input.GetUnit() || v.GetUnit() == "" || input.GetUnit() == "")
+}
+
+func isOf(v *pb.Value, kind pb.ValueKind) bool {
+	return kind == pb.ValueKind_VALUE_KIND_UNSPECIFIED || kind == KindOf(v)
+}
+
 // Convert returns a value in the kind and unit that an input wants: the same one, or else a new one.
 func (c *Converter) Convert(v *pb.Value, input *pb.Input) (*pb.Value, error) {
+	if Suits(v, input) {
+		return v, nil
+	}
 	from, to, kind := v.GetUnit(), input.GetUnit(), input.GetKind()
 	if from == "" || to == "" {
 		to = from
-	}
-	if from == to && (kind == pb.ValueKind_VALUE_KIND_UNSPECIFIED || kind == KindOf(v)) {
-		return v, nil
 	}
 	conversion, err := c.between(from, to)
 	switch {
 	case err != nil:
 		return nil, err
-	case conversion == nil && (kind == pb.ValueKind_VALUE_KIND_UNSPECIFIED || kind == KindOf(v)):
+	case conversion == nil && isOf(v, kind):
 		return &pb.Value{Kind: v.GetKind(), Unit: to}, nil
 	case kind == pb.ValueKind_VALUE_KIND_INTEGER && KindOf(v) == kind:
 		if n, ok := conversion.Integer(v.GetInteger()); ok {
@@ -48,7 +57,7 @@ func (c *Converter) Convert(v *pb.Value, input *pb.Input) (*pb.Value, error) {
 			return nil, err
 		}
 	}
-	if kind == pb.ValueKind_VALUE_KIND_UNSPECIFIED || kind == KindOf(v) {
+	if isOf(v, kind) {
 		return v, nil
 	}
 	return recast(v, kind, to)

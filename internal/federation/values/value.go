@@ -3,6 +3,7 @@
 package values
 
 import (
+	"fmt"
 	"strings"
 
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
@@ -77,4 +78,23 @@ func KindOf(v *pb.Value) pb.ValueKind {
 // KindName is a word such as "number".
 func KindName(kind pb.ValueKind) string {
 	return strings.ToLower(strings.TrimPrefix(kind.String(), "VALUE_KIND_"))
+}
+
+// Describe is a phrase such as `a number in "kW"`.
+func Describe(kind pb.ValueKind, unit string) string {
+	text := "a " + KindName(kind)
+	switch kind {
+	case pb.ValueKind_VALUE_KIND_UNSPECIFIED:
+		text = "a value"
+	case pb.ValueKind_VALUE_KIND_INTEGER:
+		text = "an integer"
+	case pb.ValueKind_VALUE_KIND_COMPLEX:
+		text = "a complex number"
+	case pb.ValueKind_VALUE_KIND_BYTES:
+		text = "bytes"
+	}
+	if unit != "" {
+		text += fmt.Sprintf(" in %q", unit)
+	}
+	return text
 }

@@ -266,6 +266,9 @@ func (r *run) emit(i int, output endpoint.Output) error {
 	if err := r.report(i, output); err != nil {
 		return err
 	}
+	if output.Failure != nil {
+		return output.Failure
+	}
 	if output.Grant != nil {
 		return r.resume(i, output.Grant)
 	}

@@ -123,6 +123,9 @@ func (r *run) thaw(orders *cut.Orders, now time.Duration) error {
 	}
 	r.admit()
 	orders.Roster.TimeManagement = r.TimeManagement
+	for _, member := range orders.Roster.GetMembers() {
+		member.Capabilities = r.Members[member.GetId()].Join.GetCapabilities()
+	}
 	roster, err := endpoint.NewRoster(orders.Roster)
 	if err != nil {
 		return err

@@ -13,7 +13,7 @@ import (
 // Plain steps and grants are nearly all of a hosted federate's traffic, so they are encoded and decoded
 // by hand. The protobuf library has all else, and these too if the protocol has fields that this code lacks.
 var byHand = fields(&pb.SessionRequest{}) == 3 && fields(&pb.SessionResponse{}) == 3 &&
-	fields(&pb.Step{}) == 8 && fields(&pb.Advance{}) == 5 && fields(&pb.Grant{}) == 12 && fields(&pb.Message{}) == 13
+	fields(&pb.Step{}) == 8 && fields(&pb.Advance{}) == 5 && fields(&pb.Grant{}) == 12 && fields(&pb.Message{}) == 14 && fields(&pb.Value{}) == 1
 
 // fields counts those outside any oneof.
 func fields(m proto.Message) int {
@@ -42,6 +42,7 @@ const (
 
 	tagFrom, tagTo, tagTime, tagPayload  = 1<<3 | delimited, 2<<3 | delimited, 3<<3 | varint, 4<<3 | delimited
 	tagEvents, tagTopic, tagReceiveOrder = 5<<3 | varint, 6<<3 | delimited, 7<<3 | varint
+	tagValue, tagEarliest                = 11<<3 | delimited, 12<<3 | varint
 	tagSequence                          = 14<<3 | varint
 )
 
@@ -120,13 +121,18 @@ func appendGrant(data []byte, g *pb.Grant) []byte {
 }
 
 func messagesSize(messages []*pb.Message) (size int, plain bool) {
-	var from, to, topic string // known to be UTF-8
+	var from, to, topic, unit string // known to be UTF-8
 	for _, m := range messages {
-		if m == nil || m.Relayed != nil || m.Action != 0 || m.Object != "" || len(m.Attributes) > 0 || m.Value != nil {
+		if m == nil || m.Relayed != nil || m.Action != 0 || m.Object != "" || len(m.Attributes) > 0 || m.Earliest {
 			return 0, false
 		}
 		if m.From != from || m.To != to || m.Topic != topic {
 			if from, to, topic = m.From, m.To, m.Topic; !utf8.ValidString(from) || !utf8.ValidString(to) || !utf8.ValidString(topic) {
+				return 0, false
+			}
+		}
+		if v := m.Value; v != nil && (v.Unit != unit || v.GetText() != "") {
+			if unit = v.Unit; !utf8.ValidString(unit) || !utf8.ValidString(v.GetText()) {
 				return 0, false
 			}
 		}
@@ -135,8 +141,11 @@ func messagesSize(messages []*pb.Message) (size int, plain bool) {
 	return size, true
 }
 
-func messageSize(m *pb.Message) int {
-	return varintSize(m.Sequence) + bytesSize(len(m.From)) + bytesSize(len(m.To)) + varintSize(uint64(m.TimeNs)) + bytesSize(len(m.Payload)) +
+func messageSize(m *pb.Message) (size int) {
+	if m.Value != nil {
+		size = 1 + protowire.SizeBytes(valueSize(m.Value))
+	}
+	return size + varintSize(m.Sequence) + bytesSize(len(m.From)) + bytesSize(len(m.To)) + varintSize(uint64(m.TimeNs)) + bytesSize(len(m.Payload)) +
 		varintSize(uint64(m.Events)) + bytesSize(len(m.Topic)) + varintSize(protowire.EncodeBool(m.ReceiveOrder))
 }
 
@@ -150,6 +159,9 @@ func appendMessages(data []byte, tag byte, messages []*pb.Message) []byte {
 		data = appendVarint(data, tagEvents, uint64(m.Events))
 		data = appendBytes(data, tagTopic, m.Topic)
 		data = appendVarint(data, tagReceiveOrder, protowire.EncodeBool(m.ReceiveOrder))
+		if m.Value != nil {
+			data = AppendValue(append(data, tagValue), m.Value)
+		}
 		data = appendVarint(data, tagSequence, m.Sequence)
 	}
 	return data

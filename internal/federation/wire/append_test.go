@@ -2,6 +2,7 @@ package wire
 
 import (
 	"bytes"
+	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -36,6 +37,12 @@ func fill(r *rand.Rand, m protoreflect.Message, depth int) {
 			m.Set(field, draw(r, field, func() protoreflect.Value { return m.NewField(field) }, depth))
 		}
 	}
+	if message, ok := m.Interface().(*pb.Message); ok && r.IntN(3) == 0 {
+		message.Payload, message.Value = nil, &pb.Value{Unit: []string{"", "kW", "°C"}[r.IntN(3)]}
+		value := message.Value.ProtoReflect()
+		kind := value.Descriptor().Fields().Get(r.IntN(2 + 5*r.IntN(2)))
+		value.Set(kind, draw(r, kind, func() protoreflect.Value { return value.NewField(kind) }, 0))
+	}
 }
 
 func draw(r *rand.Rand, field protoreflect.FieldDescriptor, empty func() protoreflect.Value, depth int) protoreflect.Value {
@@ -53,7 +60,9 @@ func draw(r *rand.Rand, field protoreflect.FieldDescriptor, empty func() protore
 		return protoreflect.ValueOf(true)
 	case protoreflect.EnumKind:
 		return protoreflect.ValueOf(protoreflect.EnumNumber(number))
-	case protoreflect.Int64Kind:
+	case protoreflect.DoubleKind:
+		return protoreflect.ValueOf(math.Float64frombits(number))
+	case protoreflect.Int64Kind, protoreflect.Sint64Kind:
 		return protoreflect.ValueOf(int64(number))
 	case protoreflect.Uint32Kind:
 		return protoreflect.ValueOf(uint32(number))

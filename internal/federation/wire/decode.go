@@ -9,7 +9,7 @@ import (
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
-// Messages in a row that differ only in their payloads are a run, and share two allocations. They are
+// Messages in a row that differ only in their payloads or values are a run, and share two allocations. They are
 // also delivered together, so one that waits keeps no others in memory. A run has at most this much.
 const longestRun, runPayloads = 32, 4 << 10
 
@@ -97,13 +97,15 @@ func decodeGrant(r reader, grant *pb.Grant) (ok bool) {
 
 // run is messages that have been read, and not yet allocated.
 type run struct {
-	from, to, topic string
-	time, events    uint64
-	receiveOrder    bool
+	from, to, topic                string
+	time, events                   uint64
+	receiveOrder, earliest, valued bool
 
-	payloads      [longestRun][]byte
+	payloads      [longestRun][]byte // or values
 	sequences     [longestRun]uint64
 	length, bytes int
+	values        ValueDecoder
+	bad           bool
 }
 
 func (r *reader) messages(tag byte) (messages []*pb.Message, ok bool) {
@@ -120,14 +122,18 @@ func (r *reader) messages(tag byte) (messages []*pb.Message, ok bool) {
 		m := reader(r.bytes(tag))
 		from, to, time, payload := m.bytes(tagFrom), m.bytes(tagTo), m.varint(tagTime), m.bytes(tagPayload)
 		events, topic, receiveOrder := m.varint(tagEvents), m.bytes(tagTopic), m.varint(tagReceiveOrder) != 0
-		sequence := m.varint(tagSequence)
-		if len(m) > 0 {
+		value, earliest, sequence := m.bytes(tagValue), m.varint(tagEarliest) != 0, m.varint(tagSequence)
+		if len(m) > 0 || value != nil && payload != nil {
 			return nil, false
 		}
+		if value != nil {
+			payload = value
+		}
 		if run.length == longestRun || run.bytes+len(payload) > runPayloads || time != run.time || events != run.events ||
-			receiveOrder != run.receiveOrder || string(from) != run.from || string(to) != run.to || string(topic) != run.topic {
+			receiveOrder != run.receiveOrder || earliest != run.earliest || (value != nil) != run.valued ||
+			string(from) != run.from || string(to) != run.to || string(topic) != run.topic {
 			messages = run.allocate(messages)
-			run.time, run.events, run.receiveOrder = time, events, receiveOrder
+			run.time, run.events, run.receiveOrder, run.earliest, run.valued = time, events, receiveOrder, earliest, value != nil
 			if !rename(&run.from, from) || !rename(&run.to, to) || !rename(&run.topic, topic) {
 				return nil, false
 			}
@@ -136,7 +142,8 @@ func (r *reader) messages(tag byte) (messages []*pb.Message, ok bool) {
 		run.sequences[run.length] = sequence
 		run.length, run.bytes = run.length+1, run.bytes+len(payload)
 	}
-	return run.allocate(messages), true
+	messages = run.allocate(messages)
+	return messages, !run.bad
 }
 
 // rename allocates only for a name that differs, and reports whether that is UTF-8.
@@ -152,14 +159,18 @@ func rename(name *string, to []byte) bool {
 func (r *run) allocate(messages []*pb.Message) []*pb.Message {
 	block := make([]pb.Message, r.length)
 	var payloads []byte
-	if r.length > 1 { // a lone one is copied into memory that need not be cleared first
+	r.values.expected, r.values.block = r.length, nil
+	if r.length > 1 && !r.valued { // a lone one is copied into memory that need not be cleared first
 		payloads = make([]byte, 0, r.bytes)
 	}
 	for i := range block {
 		m := &block[i]
 		m.From, m.To, m.Topic, m.TimeNs, m.Events, m.ReceiveOrder = r.from, r.to, r.topic, int64(r.time), uint32(r.events), r.receiveOrder
 		m.Sequence = r.sequences[i]
-		if start := len(payloads); len(r.payloads[i]) > 0 {
+		if m.Earliest = r.earliest; r.valued {
+			m.Value = r.values.Decode(r.payloads[i])
+			r.bad = r.bad || m.Value == nil
+		} else if start := len(payloads); len(r.payloads[i]) > 0 {
 			payloads = append(payloads, r.payloads[i]...)
 			m.Payload = payloads[start:len(payloads):len(payloads)]
 		}

@@ -45,6 +45,7 @@ func countParts(data []byte, message protoreflect.MessageDescriptor) (parts int)
 		field := message.Fields().ByNumber(number)
 		switch value, _ := protowire.ConsumeBytes(data[tag : tag+size]); {
 		case field == nil:
+		case field.Kind() == protoreflect.DoubleKind: // no larger in memory than on the wire
 		case field.IsMap() || kind != protowire.BytesType && field.IsList():
 			parts++
 		case kind != protowire.BytesType:

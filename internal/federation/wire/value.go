@@ -1,26 +1,94 @@
 package wire
 
 import (
+	"encoding/binary"
+	"math"
+
 	"google.golang.org/protobuf/encoding/protowire"
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
-// AppendValue encodes a value that the rules have passed, after its length.
-func AppendValue(data []byte, v *pb.Value) []byte {
-	encoded, _ := proto.Marshal(v)
-	return protowire.AppendBytes(data, encoded)
+// The tags of a value's fields. Numbers and integers are coded by hand, and the rest by the library.
+const tagValueNumber, tagValueInteger, tagUnit = 1<<3 | byte(protowire.Fixed64Type), 2<<3 | varint, 8<<3 | delimited
+
+func valueSize(v *pb.Value) int {
+	switch kind := v.Kind.(type) {
+	case *pb.Value_Number:
+		return bytesSize(len(v.Unit)) + 1 + 8
+	case *pb.Value_Integer:
+		return bytesSize(len(v.Unit)) + 1 + protowire.SizeVarint(protowire.EncodeZigZag(kind.Integer))
+	}
+	return proto.Size(v)
 }
 
-// ValueDecoder decodes values. It is ready to use as it is.
-type ValueDecoder struct{}
+// AppendValue encodes a value after its length. Its unit and any text must be UTF-8.
+func AppendValue(data []byte, v *pb.Value) []byte {
+	data = binary.AppendUvarint(data, uint64(valueSize(v)))
+	switch kind := v.Kind.(type) {
+	case *pb.Value_Number:
+		return protowire.AppendFixed64(append(appendBytes(data, tagUnit, v.Unit), tagValueNumber), math.Float64bits(kind.Number))
+	case *pb.Value_Integer:
+		return protowire.AppendVarint(append(appendBytes(data, tagUnit, v.Unit), tagValueInteger), protowire.EncodeZigZag(kind.Integer))
+	}
+	data, _ = proto.MarshalOptions{}.MarshalAppend(data, v) // only bad UTF-8 can fail
+	return data
+}
 
-// Decode returns nil for what is no value.
+// ValueDecoder is ready to use as it is.
+type ValueDecoder struct {
+	unit     string // of the last value, which the next mostly repeats
+	expected int    // values that may share an allocation
+	block    []scalar
+}
+
+type scalar struct {
+	value   pb.Value
+	number  pb.Value_Number
+	integer pb.Value_Integer
+}
+
+// Decode returns nil for what is no value. What it returns shares no bytes with the data.
 func (d *ValueDecoder) Decode(data []byte) *pb.Value {
-	v := &pb.Value{}
-	if Unmarshal(data, v) != nil {
+	r := reader(data)
+	unit := r.bytes(tagUnit) // Go's library puts it before the oneof, and the others after
+	var tag byte
+	var bits uint64
+	size := -1
+	switch {
+	case r.at(tagValueNumber):
+		bits, size = protowire.ConsumeFixed64(r[1:])
+	case r.at(tagValueInteger):
+		bits, size = protowire.ConsumeVarint(r[1:])
+	}
+	if size > 0 {
+		if tag, r = r[0], r[1+size:]; unit == nil {
+			unit = r.bytes(tagUnit)
+		}
+	}
+	if size < 0 || len(r) > 0 {
+		if v := new(pb.Value); Unmarshal(data, v) == nil {
+			return v
+		}
 		return nil
 	}
-	return v
+	if !rename(&d.unit, unit) {
+		d.unit = ""
+		return nil
+	}
+	return d.scalar(tag, bits)
+}
+
+func (d *ValueDecoder) scalar(tag byte, bits uint64) *pb.Value {
+	if len(d.block) == 0 {
+		d.block = make([]scalar, max(d.expected, 1))
+	}
+	s := &d.block[0]
+	if d.block, s.value.Unit = d.block[1:], d.unit; tag == tagValueNumber {
+		s.number.Number, s.value.Kind = math.Float64frombits(bits), &s.number
+	} else {
+		s.integer.Integer, s.value.Kind = protowire.DecodeZigZag(bits), &s.integer
+	}
+	return &s.value
 }

@@ -1294,7 +1294,9 @@ type Standing struct {
 	// It waited for a grant, and not at a synchronization point.
 	Advancing bool `protobuf:"varint,5,opt,name=advancing,proto3" json:"advancing,omitempty"`
 	// Messages for times before this had been dropped while it did not subscribe to them.
-	LostNs int64 `protobuf:"varint,6,opt,name=lost_ns,json=lostNs,proto3" json:"lost_ns,omitempty"`
+	LostNs   int64    `protobuf:"varint,6,opt,name=lost_ns,json=lostNs,proto3" json:"lost_ns,omitempty"`
+	Patterns []string `protobuf:"bytes,10,rep,name=patterns,proto3" json:"patterns,omitempty"`
+	Inputs   []*Input `protobuf:"bytes,11,rep,name=inputs,proto3" json:"inputs,omitempty"`
 	// How many rounds of an iteration it had had at its clock, and what its waiting request said.
 	Rounds    uint32 `protobuf:"varint,7,opt,name=rounds,proto3" json:"rounds,omitempty"`
 	Converged bool   `protobuf:"varint,8,opt,name=converged,proto3" json:"converged,omitempty"`
@@ -1374,6 +1376,20 @@ func (x *Standing) GetLostNs() int64 {
 		return x.LostNs
 	}
 	return 0
+}
+
+func (x *Standing) GetPatterns() []string {
+	if x != nil {
+		return x.Patterns
+	}
+	return nil
+}
+
+func (x *Standing) GetInputs() []*Input {
+	if x != nil {
+		return x.Inputs
+	}
+	return nil
 }
 
 func (x *Standing) GetRounds() uint32 {
@@ -2193,14 +2209,17 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\n" +
 	"discovered\x18\x03 \x03(\v2\x12.fedsim.v1.MessageR\n" +
 	"discovered\x12,\n" +
-	"\aobjects\x18\x04 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\"\xaf\x02\n" +
+	"\aobjects\x18\x04 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\"\xf5\x02\n" +
 	"\bStanding\x12,\n" +
 	"\x05state\x18\x01 \x01(\v2\x16.fedsim.v1.MemberStateR\x05state\x12&\n" +
 	"\x05clock\x18\x02 \x01(\v2\x10.fedsim.v1.BoundR\x05clock\x12\x16\n" +
 	"\x06topics\x18\x03 \x03(\tR\x06topics\x12,\n" +
 	"\aobjects\x18\x04 \x03(\v2\x12.fedsim.v1.MessageR\aobjects\x12\x1c\n" +
 	"\tadvancing\x18\x05 \x01(\bR\tadvancing\x12\x17\n" +
-	"\alost_ns\x18\x06 \x01(\x03R\x06lostNs\x12\x16\n" +
+	"\alost_ns\x18\x06 \x01(\x03R\x06lostNs\x12\x1a\n" +
+	"\bpatterns\x18\n" +
+	" \x03(\tR\bpatterns\x12(\n" +
+	"\x06inputs\x18\v \x03(\v2\x10.fedsim.v1.InputR\x06inputs\x12\x16\n" +
 	"\x06rounds\x18\a \x01(\rR\x06rounds\x12\x1c\n" +
 	"\tconverged\x18\b \x01(\bR\tconverged\x12\x1a\n" +
 	"\bsequence\x18\x14 \x01(\x04R\bsequence\"\xb0\x02\n" +
@@ -2331,7 +2350,8 @@ var file_fedsim_v1_link_proto_goTypes = []any{
 	(*Message)(nil),        // 29: fedsim.v1.Message
 	(*TimeManagement)(nil), // 30: fedsim.v1.TimeManagement
 	(*Bound)(nil),          // 31: fedsim.v1.Bound
-	(*Tally)(nil),          // 32: fedsim.v1.Tally
+	(*Input)(nil),          // 32: fedsim.v1.Input
+	(*Tally)(nil),          // 33: fedsim.v1.Tally
 }
 var file_fedsim_v1_link_proto_depIdxs = []int32{
 	4,  // 0: fedsim.v1.LinkRequest.hello:type_name -> fedsim.v1.LinkHello
@@ -2365,28 +2385,29 @@ var file_fedsim_v1_link_proto_depIdxs = []int32{
 	18, // 28: fedsim.v1.Standing.state:type_name -> fedsim.v1.MemberState
 	31, // 29: fedsim.v1.Standing.clock:type_name -> fedsim.v1.Bound
 	29, // 30: fedsim.v1.Standing.objects:type_name -> fedsim.v1.Message
-	18, // 31: fedsim.v1.Member.state:type_name -> fedsim.v1.MemberState
-	32, // 32: fedsim.v1.Member.tally:type_name -> fedsim.v1.Tally
-	19, // 33: fedsim.v1.MemberState.outlets:type_name -> fedsim.v1.Outlet
-	31, // 34: fedsim.v1.MemberState.next:type_name -> fedsim.v1.Bound
-	31, // 35: fedsim.v1.MemberState.horizon:type_name -> fedsim.v1.Bound
-	31, // 36: fedsim.v1.MemberState.reached:type_name -> fedsim.v1.Bound
-	31, // 37: fedsim.v1.Outlet.hold:type_name -> fedsim.v1.Bound
-	0,  // 38: fedsim.v1.Envelope.kind:type_name -> fedsim.v1.EnvelopeKind
-	29, // 39: fedsim.v1.Envelope.messages:type_name -> fedsim.v1.Message
-	31, // 40: fedsim.v1.Envelope.promise:type_name -> fedsim.v1.Bound
-	22, // 41: fedsim.v1.Envelope.step:type_name -> fedsim.v1.RoundStep
-	31, // 42: fedsim.v1.RoundStep.least:type_name -> fedsim.v1.Bound
-	23, // 43: fedsim.v1.RoundStep.counts:type_name -> fedsim.v1.BatchCount
-	24, // 44: fedsim.v1.RoundStep.entries:type_name -> fedsim.v1.GatherEntry
-	31, // 45: fedsim.v1.GatherEntry.least:type_name -> fedsim.v1.Bound
-	1,  // 46: fedsim.v1.LinkService.Link:input_type -> fedsim.v1.LinkRequest
-	2,  // 47: fedsim.v1.LinkService.Link:output_type -> fedsim.v1.LinkResponse
-	47, // [47:48] is the sub-list for method output_type
-	46, // [46:47] is the sub-list for method input_type
-	46, // [46:46] is the sub-list for extension type_name
-	46, // [46:46] is the sub-list for extension extendee
-	0,  // [0:46] is the sub-list for field type_name
+	32, // 31: fedsim.v1.Standing.inputs:type_name -> fedsim.v1.Input
+	18, // 32: fedsim.v1.Member.state:type_name -> fedsim.v1.MemberState
+	33, // 33: fedsim.v1.Member.tally:type_name -> fedsim.v1.Tally
+	19, // 34: fedsim.v1.MemberState.outlets:type_name -> fedsim.v1.Outlet
+	31, // 35: fedsim.v1.MemberState.next:type_name -> fedsim.v1.Bound
+	31, // 36: fedsim.v1.MemberState.horizon:type_name -> fedsim.v1.Bound
+	31, // 37: fedsim.v1.MemberState.reached:type_name -> fedsim.v1.Bound
+	31, // 38: fedsim.v1.Outlet.hold:type_name -> fedsim.v1.Bound
+	0,  // 39: fedsim.v1.Envelope.kind:type_name -> fedsim.v1.EnvelopeKind
+	29, // 40: fedsim.v1.Envelope.messages:type_name -> fedsim.v1.Message
+	31, // 41: fedsim.v1.Envelope.promise:type_name -> fedsim.v1.Bound
+	22, // 42: fedsim.v1.Envelope.step:type_name -> fedsim.v1.RoundStep
+	31, // 43: fedsim.v1.RoundStep.least:type_name -> fedsim.v1.Bound
+	23, // 44: fedsim.v1.RoundStep.counts:type_name -> fedsim.v1.BatchCount
+	24, // 45: fedsim.v1.RoundStep.entries:type_name -> fedsim.v1.GatherEntry
+	31, // 46: fedsim.v1.GatherEntry.least:type_name -> fedsim.v1.Bound
+	1,  // 47: fedsim.v1.LinkService.Link:input_type -> fedsim.v1.LinkRequest
+	2,  // 48: fedsim.v1.LinkService.Link:output_type -> fedsim.v1.LinkResponse
+	48, // [48:49] is the sub-list for method output_type
+	47, // [47:48] is the sub-list for method input_type
+	47, // [47:47] is the sub-list for extension type_name
+	47, // [47:47] is the sub-list for extension extendee
+	0,  // [0:47] is the sub-list for field type_name
 }
 
 func init() { file_fedsim_v1_link_proto_init() }

@@ -19,6 +19,7 @@ const (
 	MaxPayload   = 32 << 20 // bytes in one [Message]
 	MaxStep      = 40 << 20 // bytes in one [Step], by [Message.Weight]
 	MaxTopics    = 1 << 16  // that one federate subscribes to
+	MaxPatterns  = 256      // that one federate subscribes to
 	MaxObjects   = 32 << 20 // bytes of one federate's objects and their updates for later times
 	MaxFigures   = 1024     // names that one federate reports
 
@@ -51,6 +52,8 @@ const (
 	CapabilityRelay = "relay"
 	// CapabilityScenario is of the daemon alone. It compares the field of that name in a [Join], and keeps a [TopicLog].
 	CapabilityScenario = "scenario"
+	// CapabilityPatterns is of the daemon alone. The endpoints that it hosts heed a [Step]'s patterns.
+	CapabilityPatterns = "patterns"
 	// CapabilityFresh, CapabilityInlets and CapabilityNotSynchronizing are of the daemon alone. It heeds
 	// the field of that name in a [Join].
 	CapabilityFresh            = "fresh"

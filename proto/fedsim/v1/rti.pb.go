@@ -1168,6 +1168,8 @@ type Snapshot struct {
 	Held []*Message `protobuf:"bytes,7,rep,name=held,proto3" json:"held,omitempty"`
 	// Only when restoring: the checkpoint has nothing of this federate, which must resign.
 	Absent bool `protobuf:"varint,8,opt,name=absent,proto3" json:"absent,omitempty"`
+	// What a client library's inputs hold.
+	Inputs []*InputState `protobuf:"bytes,12,rep,name=inputs,proto3" json:"inputs,omitempty"`
 	// For a client library that has a loop of steps: the time of the step that it waits for.
 	NextStepNs    *int64 `protobuf:"varint,15,opt,name=next_step_ns,json=nextStepNs,proto3,oneof" json:"next_step_ns,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -1260,11 +1262,89 @@ func (x *Snapshot) GetAbsent() bool {
 	return false
 }
 
+func (x *Snapshot) GetInputs() []*InputState {
+	if x != nil {
+		return x.Inputs
+	}
+	return nil
+}
+
 func (x *Snapshot) GetNextStepNs() int64 {
 	if x != nil && x.NextStepNs != nil {
 		return *x.NextStepNs
 	}
 	return 0
+}
+
+// InputState is one input of a client library, in a Snapshot.
+type InputState struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Input *Input                 `protobuf:"bytes,1,opt,name=input,proto3" json:"input,omitempty"`
+	// Its last value, if it has had one, and the time of that.
+	Value  *Value `protobuf:"bytes,2,opt,name=value,proto3" json:"value,omitempty"`
+	TimeNs int64  `protobuf:"varint,3,opt,name=time_ns,json=timeNs,proto3" json:"time_ns,omitempty"`
+	// That came with the last grant.
+	Updated       bool `protobuf:"varint,4,opt,name=updated,proto3" json:"updated,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *InputState) Reset() {
+	*x = InputState{}
+	mi := &file_fedsim_v1_rti_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *InputState) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*InputState) ProtoMessage() {}
+
+func (x *InputState) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_rti_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use InputState.ProtoReflect.Descriptor instead.
+func (*InputState) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *InputState) GetInput() *Input {
+	if x != nil {
+		return x.Input
+	}
+	return nil
+}
+
+func (x *InputState) GetValue() *Value {
+	if x != nil {
+		return x.Value
+	}
+	return nil
+}
+
+func (x *InputState) GetTimeNs() int64 {
+	if x != nil {
+		return x.TimeNs
+	}
+	return 0
+}
+
+func (x *InputState) GetUpdated() bool {
+	if x != nil {
+		return x.Updated
+	}
+	return false
 }
 
 // Joined says that the federate may start.
@@ -1293,7 +1373,7 @@ type Joined struct {
 
 func (x *Joined) Reset() {
 	*x = Joined{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[6]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1305,7 +1385,7 @@ func (x *Joined) String() string {
 func (*Joined) ProtoMessage() {}
 
 func (x *Joined) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[6]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1318,7 +1398,7 @@ func (x *Joined) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Joined.ProtoReflect.Descriptor instead.
 func (*Joined) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{6}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Joined) GetFederates() []string {
@@ -1392,7 +1472,7 @@ type Synchronize struct {
 
 func (x *Synchronize) Reset() {
 	*x = Synchronize{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[7]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1404,7 +1484,7 @@ func (x *Synchronize) String() string {
 func (*Synchronize) ProtoMessage() {}
 
 func (x *Synchronize) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[7]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1417,7 +1497,7 @@ func (x *Synchronize) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Synchronize.ProtoReflect.Descriptor instead.
 func (*Synchronize) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{7}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Synchronize) GetLabel() string {
@@ -1444,7 +1524,7 @@ type Synchronized struct {
 
 func (x *Synchronized) Reset() {
 	*x = Synchronized{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[8]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1456,7 +1536,7 @@ func (x *Synchronized) String() string {
 func (*Synchronized) ProtoMessage() {}
 
 func (x *Synchronized) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[8]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1469,7 +1549,7 @@ func (x *Synchronized) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Synchronized.ProtoReflect.Descriptor instead.
 func (*Synchronized) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{8}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Synchronized) GetLabel() string {
@@ -1493,7 +1573,7 @@ type Resign struct {
 
 func (x *Resign) Reset() {
 	*x = Resign{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[9]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1505,7 +1585,7 @@ func (x *Resign) String() string {
 func (*Resign) ProtoMessage() {}
 
 func (x *Resign) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[9]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1518,7 +1598,7 @@ func (x *Resign) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Resign.ProtoReflect.Descriptor instead.
 func (*Resign) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{9}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{10}
 }
 
 // Resigned says that the federate may exit. The stream ends after it.
@@ -1532,7 +1612,7 @@ type Resigned struct {
 
 func (x *Resigned) Reset() {
 	*x = Resigned{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[10]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1544,7 +1624,7 @@ func (x *Resigned) String() string {
 func (*Resigned) ProtoMessage() {}
 
 func (x *Resigned) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[10]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1557,7 +1637,7 @@ func (x *Resigned) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Resigned.ProtoReflect.Descriptor instead.
 func (*Resigned) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{10}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Resigned) GetTally() *Tally {
@@ -1577,7 +1657,7 @@ type Abort struct {
 
 func (x *Abort) Reset() {
 	*x = Abort{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[11]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1589,7 +1669,7 @@ func (x *Abort) String() string {
 func (*Abort) ProtoMessage() {}
 
 func (x *Abort) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[11]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1602,7 +1682,7 @@ func (x *Abort) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Abort.ProtoReflect.Descriptor instead.
 func (*Abort) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{11}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Abort) GetReason() string {
@@ -1633,7 +1713,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[12]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1645,7 +1725,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[12]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1658,7 +1738,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{12}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Progress) GetTimeNs() int64 {
@@ -1719,7 +1799,7 @@ type Parcel struct {
 
 func (x *Parcel) Reset() {
 	*x = Parcel{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[13]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1731,7 +1811,7 @@ func (x *Parcel) String() string {
 func (*Parcel) ProtoMessage() {}
 
 func (x *Parcel) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[13]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1744,7 +1824,7 @@ func (x *Parcel) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Parcel.ProtoReflect.Descriptor instead.
 func (*Parcel) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{13}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Parcel) GetPeer() string {
@@ -1786,7 +1866,7 @@ type Figure struct {
 
 func (x *Figure) Reset() {
 	*x = Figure{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[14]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1798,7 +1878,7 @@ func (x *Figure) String() string {
 func (*Figure) ProtoMessage() {}
 
 func (x *Figure) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[14]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1811,7 +1891,7 @@ func (x *Figure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Figure.ProtoReflect.Descriptor instead.
 func (*Figure) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{14}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Figure) GetName() string {
@@ -1860,7 +1940,7 @@ type Recording struct {
 
 func (x *Recording) Reset() {
 	*x = Recording{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[15]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1872,7 +1952,7 @@ func (x *Recording) String() string {
 func (*Recording) ProtoMessage() {}
 
 func (x *Recording) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[15]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1885,7 +1965,7 @@ func (x *Recording) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Recording.ProtoReflect.Descriptor instead.
 func (*Recording) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{15}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Recording) GetMessages() bool {
@@ -1924,7 +2004,7 @@ type Records struct {
 
 func (x *Records) Reset() {
 	*x = Records{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[16]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1936,7 +2016,7 @@ func (x *Records) String() string {
 func (*Records) ProtoMessage() {}
 
 func (x *Records) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[16]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1949,7 +2029,7 @@ func (x *Records) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Records.ProtoReflect.Descriptor instead.
 func (*Records) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{16}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Records) GetDeliveries() []*Delivery {
@@ -1994,7 +2074,7 @@ type Delivery struct {
 
 func (x *Delivery) Reset() {
 	*x = Delivery{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[17]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2006,7 +2086,7 @@ func (x *Delivery) String() string {
 func (*Delivery) ProtoMessage() {}
 
 func (x *Delivery) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[17]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2019,7 +2099,7 @@ func (x *Delivery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Delivery.ProtoReflect.Descriptor instead.
 func (*Delivery) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{17}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Delivery) GetMessage() *Message {
@@ -2058,7 +2138,7 @@ type CreateFederationRequest struct {
 
 func (x *CreateFederationRequest) Reset() {
 	*x = CreateFederationRequest{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[18]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2070,7 +2150,7 @@ func (x *CreateFederationRequest) String() string {
 func (*CreateFederationRequest) ProtoMessage() {}
 
 func (x *CreateFederationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[18]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2083,7 +2163,7 @@ func (x *CreateFederationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CreateFederationRequest.ProtoReflect.Descriptor instead.
 func (*CreateFederationRequest) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{18}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *CreateFederationRequest) GetFederation() string {
@@ -2139,7 +2219,7 @@ type CreateFederationResponse struct {
 
 func (x *CreateFederationResponse) Reset() {
 	*x = CreateFederationResponse{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[19]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2151,7 +2231,7 @@ func (x *CreateFederationResponse) String() string {
 func (*CreateFederationResponse) ProtoMessage() {}
 
 func (x *CreateFederationResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[19]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2164,7 +2244,7 @@ func (x *CreateFederationResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CreateFederationResponse.ProtoReflect.Descriptor instead.
 func (*CreateFederationResponse) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{19}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *CreateFederationResponse) GetError() *Error {
@@ -2186,7 +2266,7 @@ type DestroyFederationRequest struct {
 
 func (x *DestroyFederationRequest) Reset() {
 	*x = DestroyFederationRequest{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[20]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2198,7 +2278,7 @@ func (x *DestroyFederationRequest) String() string {
 func (*DestroyFederationRequest) ProtoMessage() {}
 
 func (x *DestroyFederationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[20]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2211,7 +2291,7 @@ func (x *DestroyFederationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DestroyFederationRequest.ProtoReflect.Descriptor instead.
 func (*DestroyFederationRequest) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{20}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *DestroyFederationRequest) GetFederation() string {
@@ -2239,7 +2319,7 @@ type DestroyFederationResponse struct {
 
 func (x *DestroyFederationResponse) Reset() {
 	*x = DestroyFederationResponse{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[21]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2251,7 +2331,7 @@ func (x *DestroyFederationResponse) String() string {
 func (*DestroyFederationResponse) ProtoMessage() {}
 
 func (x *DestroyFederationResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[21]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2264,7 +2344,7 @@ func (x *DestroyFederationResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DestroyFederationResponse.ProtoReflect.Descriptor instead.
 func (*DestroyFederationResponse) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{21}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *DestroyFederationResponse) GetError() *Error {
@@ -2361,7 +2441,7 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\x02to\x18\x02 \x01(\tR\x02to\x12\x19\n" +
 	"\bdelay_ns\x18\x03 \x01(\x03R\adelayNs\"\x1a\n" +
 	"\x04Save\x12\x12\n" +
-	"\x04stop\x18\x01 \x01(\bR\x04stop\"\x96\x02\n" +
+	"\x04stop\x18\x01 \x01(\bR\x04stop\"\xc5\x02\n" +
 	"\bSnapshot\x12\x16\n" +
 	"\x06number\x18\x01 \x01(\x04R\x06number\x12\x16\n" +
 	"\x06keeper\x18\x02 \x01(\tR\x06keeper\x12\x12\n" +
@@ -2370,10 +2450,17 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\bendpoint\x18\x05 \x03(\fR\bendpoint\x12\x14\n" +
 	"\x05state\x18\x06 \x01(\fR\x05state\x12&\n" +
 	"\x04held\x18\a \x03(\v2\x12.fedsim.v1.MessageR\x04held\x12\x16\n" +
-	"\x06absent\x18\b \x01(\bR\x06absent\x12%\n" +
+	"\x06absent\x18\b \x01(\bR\x06absent\x12-\n" +
+	"\x06inputs\x18\f \x03(\v2\x15.fedsim.v1.InputStateR\x06inputs\x12%\n" +
 	"\fnext_step_ns\x18\x0f \x01(\x03H\x00R\n" +
 	"nextStepNs\x88\x01\x01B\x0f\n" +
-	"\r_next_step_ns\"\x96\x02\n" +
+	"\r_next_step_ns\"\x8f\x01\n" +
+	"\n" +
+	"InputState\x12&\n" +
+	"\x05input\x18\x01 \x01(\v2\x10.fedsim.v1.InputR\x05input\x12&\n" +
+	"\x05value\x18\x02 \x01(\v2\x10.fedsim.v1.ValueR\x05value\x12\x17\n" +
+	"\atime_ns\x18\x03 \x01(\x03R\x06timeNs\x12\x18\n" +
+	"\aupdated\x18\x04 \x01(\bR\aupdated\"\x96\x02\n" +
 	"\x06Joined\x12\x1c\n" +
 	"\tfederates\x18\x01 \x03(\tR\tfederates\x12B\n" +
 	"\x0ftime_management\x18\x02 \x01(\v2\x19.fedsim.v1.TimeManagementR\x0etimeManagement\x12\x16\n" +
@@ -2480,7 +2567,7 @@ func file_fedsim_v1_rti_proto_rawDescGZIP() []byte {
 }
 
 var file_fedsim_v1_rti_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_fedsim_v1_rti_proto_msgTypes = make([]protoimpl.MessageInfo, 24)
+var file_fedsim_v1_rti_proto_msgTypes = make([]protoimpl.MessageInfo, 25)
 var file_fedsim_v1_rti_proto_goTypes = []any{
 	(Keeping)(0),                      // 0: fedsim.v1.Keeping
 	(LostPolicy)(0),                   // 1: fedsim.v1.LostPolicy
@@ -2490,98 +2577,104 @@ var file_fedsim_v1_rti_proto_goTypes = []any{
 	(*Inlet)(nil),                     // 5: fedsim.v1.Inlet
 	(*Save)(nil),                      // 6: fedsim.v1.Save
 	(*Snapshot)(nil),                  // 7: fedsim.v1.Snapshot
-	(*Joined)(nil),                    // 8: fedsim.v1.Joined
-	(*Synchronize)(nil),               // 9: fedsim.v1.Synchronize
-	(*Synchronized)(nil),              // 10: fedsim.v1.Synchronized
-	(*Resign)(nil),                    // 11: fedsim.v1.Resign
-	(*Resigned)(nil),                  // 12: fedsim.v1.Resigned
-	(*Abort)(nil),                     // 13: fedsim.v1.Abort
-	(*Progress)(nil),                  // 14: fedsim.v1.Progress
-	(*Parcel)(nil),                    // 15: fedsim.v1.Parcel
-	(*Figure)(nil),                    // 16: fedsim.v1.Figure
-	(*Recording)(nil),                 // 17: fedsim.v1.Recording
-	(*Records)(nil),                   // 18: fedsim.v1.Records
-	(*Delivery)(nil),                  // 19: fedsim.v1.Delivery
-	(*CreateFederationRequest)(nil),   // 20: fedsim.v1.CreateFederationRequest
-	(*CreateFederationResponse)(nil),  // 21: fedsim.v1.CreateFederationResponse
-	(*DestroyFederationRequest)(nil),  // 22: fedsim.v1.DestroyFederationRequest
-	(*DestroyFederationResponse)(nil), // 23: fedsim.v1.DestroyFederationResponse
-	nil,                               // 24: fedsim.v1.Recording.GatewaysEntry
-	nil,                               // 25: fedsim.v1.Records.OwnersEntry
-	(*Step)(nil),                      // 26: fedsim.v1.Step
-	(*Envelope)(nil),                  // 27: fedsim.v1.Envelope
-	(*Control)(nil),                   // 28: fedsim.v1.Control
-	(*Task)(nil),                      // 29: fedsim.v1.Task
-	(*EndpointReport)(nil),            // 30: fedsim.v1.EndpointReport
-	(*Pulse)(nil),                     // 31: fedsim.v1.Pulse
-	(*Grant)(nil),                     // 32: fedsim.v1.Grant
-	(*Error)(nil),                     // 33: fedsim.v1.Error
-	(*Deliveries)(nil),                // 34: fedsim.v1.Deliveries
-	(*TimeManagement)(nil),            // 35: fedsim.v1.TimeManagement
-	(*Channel)(nil),                   // 36: fedsim.v1.Channel
-	(*Message)(nil),                   // 37: fedsim.v1.Message
-	(*Tally)(nil),                     // 38: fedsim.v1.Tally
-	(*StatusRequest)(nil),             // 39: fedsim.v1.StatusRequest
-	(*StatusResponse)(nil),            // 40: fedsim.v1.StatusResponse
+	(*InputState)(nil),                // 8: fedsim.v1.InputState
+	(*Joined)(nil),                    // 9: fedsim.v1.Joined
+	(*Synchronize)(nil),               // 10: fedsim.v1.Synchronize
+	(*Synchronized)(nil),              // 11: fedsim.v1.Synchronized
+	(*Resign)(nil),                    // 12: fedsim.v1.Resign
+	(*Resigned)(nil),                  // 13: fedsim.v1.Resigned
+	(*Abort)(nil),                     // 14: fedsim.v1.Abort
+	(*Progress)(nil),                  // 15: fedsim.v1.Progress
+	(*Parcel)(nil),                    // 16: fedsim.v1.Parcel
+	(*Figure)(nil),                    // 17: fedsim.v1.Figure
+	(*Recording)(nil),                 // 18: fedsim.v1.Recording
+	(*Records)(nil),                   // 19: fedsim.v1.Records
+	(*Delivery)(nil),                  // 20: fedsim.v1.Delivery
+	(*CreateFederationRequest)(nil),   // 21: fedsim.v1.CreateFederationRequest
+	(*CreateFederationResponse)(nil),  // 22: fedsim.v1.CreateFederationResponse
+	(*DestroyFederationRequest)(nil),  // 23: fedsim.v1.DestroyFederationRequest
+	(*DestroyFederationResponse)(nil), // 24: fedsim.v1.DestroyFederationResponse
+	nil,                               // 25: fedsim.v1.Recording.GatewaysEntry
+	nil,                               // 26: fedsim.v1.Records.OwnersEntry
+	(*Step)(nil),                      // 27: fedsim.v1.Step
+	(*Envelope)(nil),                  // 28: fedsim.v1.Envelope
+	(*Control)(nil),                   // 29: fedsim.v1.Control
+	(*Task)(nil),                      // 30: fedsim.v1.Task
+	(*EndpointReport)(nil),            // 31: fedsim.v1.EndpointReport
+	(*Pulse)(nil),                     // 32: fedsim.v1.Pulse
+	(*Grant)(nil),                     // 33: fedsim.v1.Grant
+	(*Error)(nil),                     // 34: fedsim.v1.Error
+	(*Deliveries)(nil),                // 35: fedsim.v1.Deliveries
+	(*TimeManagement)(nil),            // 36: fedsim.v1.TimeManagement
+	(*Channel)(nil),                   // 37: fedsim.v1.Channel
+	(*Message)(nil),                   // 38: fedsim.v1.Message
+	(*Input)(nil),                     // 39: fedsim.v1.Input
+	(*Value)(nil),                     // 40: fedsim.v1.Value
+	(*Tally)(nil),                     // 41: fedsim.v1.Tally
+	(*StatusRequest)(nil),             // 42: fedsim.v1.StatusRequest
+	(*StatusResponse)(nil),            // 43: fedsim.v1.StatusResponse
 }
 var file_fedsim_v1_rti_proto_depIdxs = []int32{
 	4,  // 0: fedsim.v1.SessionRequest.join:type_name -> fedsim.v1.Join
-	26, // 1: fedsim.v1.SessionRequest.step:type_name -> fedsim.v1.Step
-	9,  // 2: fedsim.v1.SessionRequest.synchronize:type_name -> fedsim.v1.Synchronize
-	11, // 3: fedsim.v1.SessionRequest.resign:type_name -> fedsim.v1.Resign
-	13, // 4: fedsim.v1.SessionRequest.abort:type_name -> fedsim.v1.Abort
-	14, // 5: fedsim.v1.SessionRequest.progress:type_name -> fedsim.v1.Progress
-	15, // 6: fedsim.v1.SessionRequest.parcel:type_name -> fedsim.v1.Parcel
-	27, // 7: fedsim.v1.SessionRequest.envelope:type_name -> fedsim.v1.Envelope
-	28, // 8: fedsim.v1.SessionRequest.control:type_name -> fedsim.v1.Control
+	27, // 1: fedsim.v1.SessionRequest.step:type_name -> fedsim.v1.Step
+	10, // 2: fedsim.v1.SessionRequest.synchronize:type_name -> fedsim.v1.Synchronize
+	12, // 3: fedsim.v1.SessionRequest.resign:type_name -> fedsim.v1.Resign
+	14, // 4: fedsim.v1.SessionRequest.abort:type_name -> fedsim.v1.Abort
+	15, // 5: fedsim.v1.SessionRequest.progress:type_name -> fedsim.v1.Progress
+	16, // 6: fedsim.v1.SessionRequest.parcel:type_name -> fedsim.v1.Parcel
+	28, // 7: fedsim.v1.SessionRequest.envelope:type_name -> fedsim.v1.Envelope
+	29, // 8: fedsim.v1.SessionRequest.control:type_name -> fedsim.v1.Control
 	6,  // 9: fedsim.v1.SessionRequest.save:type_name -> fedsim.v1.Save
-	29, // 10: fedsim.v1.SessionRequest.task:type_name -> fedsim.v1.Task
-	30, // 11: fedsim.v1.SessionRequest.report:type_name -> fedsim.v1.EndpointReport
-	16, // 12: fedsim.v1.SessionRequest.figure:type_name -> fedsim.v1.Figure
-	31, // 13: fedsim.v1.SessionRequest.pulse:type_name -> fedsim.v1.Pulse
-	8,  // 14: fedsim.v1.SessionResponse.joined:type_name -> fedsim.v1.Joined
-	32, // 15: fedsim.v1.SessionResponse.grant:type_name -> fedsim.v1.Grant
-	10, // 16: fedsim.v1.SessionResponse.synchronized:type_name -> fedsim.v1.Synchronized
-	12, // 17: fedsim.v1.SessionResponse.resigned:type_name -> fedsim.v1.Resigned
-	33, // 18: fedsim.v1.SessionResponse.error:type_name -> fedsim.v1.Error
-	34, // 19: fedsim.v1.SessionResponse.deliveries:type_name -> fedsim.v1.Deliveries
-	15, // 20: fedsim.v1.SessionResponse.parcel:type_name -> fedsim.v1.Parcel
-	27, // 21: fedsim.v1.SessionResponse.envelope:type_name -> fedsim.v1.Envelope
-	28, // 22: fedsim.v1.SessionResponse.control:type_name -> fedsim.v1.Control
-	15, // 23: fedsim.v1.SessionResponse.snapshot:type_name -> fedsim.v1.Parcel
-	18, // 24: fedsim.v1.SessionResponse.records:type_name -> fedsim.v1.Records
-	31, // 25: fedsim.v1.SessionResponse.pulse:type_name -> fedsim.v1.Pulse
-	35, // 26: fedsim.v1.Join.time_management:type_name -> fedsim.v1.TimeManagement
-	36, // 27: fedsim.v1.Join.channels:type_name -> fedsim.v1.Channel
+	30, // 10: fedsim.v1.SessionRequest.task:type_name -> fedsim.v1.Task
+	31, // 11: fedsim.v1.SessionRequest.report:type_name -> fedsim.v1.EndpointReport
+	17, // 12: fedsim.v1.SessionRequest.figure:type_name -> fedsim.v1.Figure
+	32, // 13: fedsim.v1.SessionRequest.pulse:type_name -> fedsim.v1.Pulse
+	9,  // 14: fedsim.v1.SessionResponse.joined:type_name -> fedsim.v1.Joined
+	33, // 15: fedsim.v1.SessionResponse.grant:type_name -> fedsim.v1.Grant
+	11, // 16: fedsim.v1.SessionResponse.synchronized:type_name -> fedsim.v1.Synchronized
+	13, // 17: fedsim.v1.SessionResponse.resigned:type_name -> fedsim.v1.Resigned
+	34, // 18: fedsim.v1.SessionResponse.error:type_name -> fedsim.v1.Error
+	35, // 19: fedsim.v1.SessionResponse.deliveries:type_name -> fedsim.v1.Deliveries
+	16, // 20: fedsim.v1.SessionResponse.parcel:type_name -> fedsim.v1.Parcel
+	28, // 21: fedsim.v1.SessionResponse.envelope:type_name -> fedsim.v1.Envelope
+	29, // 22: fedsim.v1.SessionResponse.control:type_name -> fedsim.v1.Control
+	16, // 23: fedsim.v1.SessionResponse.snapshot:type_name -> fedsim.v1.Parcel
+	19, // 24: fedsim.v1.SessionResponse.records:type_name -> fedsim.v1.Records
+	32, // 25: fedsim.v1.SessionResponse.pulse:type_name -> fedsim.v1.Pulse
+	36, // 26: fedsim.v1.Join.time_management:type_name -> fedsim.v1.TimeManagement
+	37, // 27: fedsim.v1.Join.channels:type_name -> fedsim.v1.Channel
 	1,  // 28: fedsim.v1.Join.lost_policy:type_name -> fedsim.v1.LostPolicy
 	0,  // 29: fedsim.v1.Join.keeping:type_name -> fedsim.v1.Keeping
 	5,  // 30: fedsim.v1.Join.inlets:type_name -> fedsim.v1.Inlet
-	17, // 31: fedsim.v1.Join.recording:type_name -> fedsim.v1.Recording
-	37, // 32: fedsim.v1.Snapshot.held:type_name -> fedsim.v1.Message
-	35, // 33: fedsim.v1.Joined.time_management:type_name -> fedsim.v1.TimeManagement
-	38, // 34: fedsim.v1.Resigned.tally:type_name -> fedsim.v1.Tally
-	24, // 35: fedsim.v1.Recording.gateways:type_name -> fedsim.v1.Recording.GatewaysEntry
-	19, // 36: fedsim.v1.Records.deliveries:type_name -> fedsim.v1.Delivery
-	16, // 37: fedsim.v1.Records.figures:type_name -> fedsim.v1.Figure
-	25, // 38: fedsim.v1.Records.owners:type_name -> fedsim.v1.Records.OwnersEntry
-	37, // 39: fedsim.v1.Delivery.message:type_name -> fedsim.v1.Message
-	35, // 40: fedsim.v1.CreateFederationRequest.time_management:type_name -> fedsim.v1.TimeManagement
-	1,  // 41: fedsim.v1.CreateFederationRequest.lost_policy:type_name -> fedsim.v1.LostPolicy
-	33, // 42: fedsim.v1.CreateFederationResponse.error:type_name -> fedsim.v1.Error
-	33, // 43: fedsim.v1.DestroyFederationResponse.error:type_name -> fedsim.v1.Error
-	2,  // 44: fedsim.v1.RTIService.Session:input_type -> fedsim.v1.SessionRequest
-	39, // 45: fedsim.v1.RTIService.Status:input_type -> fedsim.v1.StatusRequest
-	20, // 46: fedsim.v1.RTIService.CreateFederation:input_type -> fedsim.v1.CreateFederationRequest
-	22, // 47: fedsim.v1.RTIService.DestroyFederation:input_type -> fedsim.v1.DestroyFederationRequest
-	3,  // 48: fedsim.v1.RTIService.Session:output_type -> fedsim.v1.SessionResponse
-	40, // 49: fedsim.v1.RTIService.Status:output_type -> fedsim.v1.StatusResponse
-	21, // 50: fedsim.v1.RTIService.CreateFederation:output_type -> fedsim.v1.CreateFederationResponse
-	23, // 51: fedsim.v1.RTIService.DestroyFederation:output_type -> fedsim.v1.DestroyFederationResponse
-	48, // [48:52] is the sub-list for method output_type
-	44, // [44:48] is the sub-list for method input_type
-	44, // [44:44] is the sub-list for extension type_name
-	44, // [44:44] is the sub-list for extension extendee
-	0,  // [0:44] is the sub-list for field type_name
+	18, // 31: fedsim.v1.Join.recording:type_name -> fedsim.v1.Recording
+	38, // 32: fedsim.v1.Snapshot.held:type_name -> fedsim.v1.Message
+	8,  // 33: fedsim.v1.Snapshot.inputs:type_name -> fedsim.v1.InputState
+	39, // 34: fedsim.v1.InputState.input:type_name -> fedsim.v1.Input
+	40, // 35: fedsim.v1.InputState.value:type_name -> fedsim.v1.Value
+	36, // 36: fedsim.v1.Joined.time_management:type_name -> fedsim.v1.TimeManagement
+	41, // 37: fedsim.v1.Resigned.tally:type_name -> fedsim.v1.Tally
+	25, // 38: fedsim.v1.Recording.gateways:type_name -> fedsim.v1.Recording.GatewaysEntry
+	20, // 39: fedsim.v1.Records.deliveries:type_name -> fedsim.v1.Delivery
+	17, // 40: fedsim.v1.Records.figures:type_name -> fedsim.v1.Figure
+	26, // 41: fedsim.v1.Records.owners:type_name -> fedsim.v1.Records.OwnersEntry
+	38, // 42: fedsim.v1.Delivery.message:type_name -> fedsim.v1.Message
+	36, // 43: fedsim.v1.CreateFederationRequest.time_management:type_name -> fedsim.v1.TimeManagement
+	1,  // 44: fedsim.v1.CreateFederationRequest.lost_policy:type_name -> fedsim.v1.LostPolicy
+	34, // 45: fedsim.v1.CreateFederationResponse.error:type_name -> fedsim.v1.Error
+	34, // 46: fedsim.v1.DestroyFederationResponse.error:type_name -> fedsim.v1.Error
+	2,  // 47: fedsim.v1.RTIService.Session:input_type -> fedsim.v1.SessionRequest
+	42, // 48: fedsim.v1.RTIService.Status:input_type -> fedsim.v1.StatusRequest
+	21, // 49: fedsim.v1.RTIService.CreateFederation:input_type -> fedsim.v1.CreateFederationRequest
+	23, // 50: fedsim.v1.RTIService.DestroyFederation:input_type -> fedsim.v1.DestroyFederationRequest
+	3,  // 51: fedsim.v1.RTIService.Session:output_type -> fedsim.v1.SessionResponse
+	43, // 52: fedsim.v1.RTIService.Status:output_type -> fedsim.v1.StatusResponse
+	22, // 53: fedsim.v1.RTIService.CreateFederation:output_type -> fedsim.v1.CreateFederationResponse
+	24, // 54: fedsim.v1.RTIService.DestroyFederation:output_type -> fedsim.v1.DestroyFederationResponse
+	51, // [51:55] is the sub-list for method output_type
+	47, // [47:51] is the sub-list for method input_type
+	47, // [47:47] is the sub-list for extension type_name
+	47, // [47:47] is the sub-list for extension extendee
+	0,  // [0:47] is the sub-list for field type_name
 }
 
 func init() { file_fedsim_v1_rti_proto_init() }
@@ -2628,7 +2721,7 @@ func file_fedsim_v1_rti_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fedsim_v1_rti_proto_rawDesc), len(file_fedsim_v1_rti_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   24,
+			NumMessages:   25,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

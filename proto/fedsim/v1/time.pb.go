@@ -508,8 +508,11 @@ type Message struct {
 	Object string `protobuf:"bytes,9,opt,name=object,proto3" json:"object,omitempty"`
 	// The values that are set, which a removal has none of. Opaque to the RTI.
 	Attributes map[string][]byte `protobuf:"bytes,10,rep,name=attributes,proto3" json:"attributes,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
-	// In place of a payload. Its sender and its receivers need the capability "values".
+	// In place of a payload. The daemon and each receiver need the capability "values".
 	Value *Value `protobuf:"bytes,11,opt,name=value,proto3" json:"value,omitempty"`
+	// In place of time_ns: the RTI stamps it with the earliest time that the sender may use, or sets
+	// receive_order if the sender is not regulating. It needs the daemon's capability "values".
+	Earliest bool `protobuf:"varint,12,opt,name=earliest,proto3" json:"earliest,omitempty"`
 	// Only the RTI sets it, and only while it records. It rises in the order in which messages were sent.
 	Sequence uint64 `protobuf:"varint,14,opt,name=sequence,proto3" json:"sequence,omitempty"`
 	// Only for the simulated network. A receiver never sees it.
@@ -623,6 +626,13 @@ func (x *Message) GetValue() *Value {
 		return x.Value
 	}
 	return nil
+}
+
+func (x *Message) GetEarliest() bool {
+	if x != nil {
+		return x.Earliest
+	}
+	return false
 }
 
 func (x *Message) GetSequence() uint64 {
@@ -1826,7 +1836,7 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\x04open\x18\x02 \x01(\bR\x04open\"<\n" +
 	"\aChannel\x12\x0e\n" +
 	"\x02to\x18\x01 \x01(\tR\x02to\x12!\n" +
-	"\flookahead_ns\x18\x02 \x01(\x03R\vlookaheadNs\"\xf1\x03\n" +
+	"\flookahead_ns\x18\x02 \x01(\x03R\vlookaheadNs\"\x8d\x04\n" +
 	"\aMessage\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\tR\x04from\x12\x0e\n" +
 	"\x02to\x18\x02 \x01(\tR\x02to\x12\x17\n" +
@@ -1842,6 +1852,7 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	" \x03(\v2\".fedsim.v1.Message.AttributesEntryR\n" +
 	"attributes\x12&\n" +
 	"\x05value\x18\v \x01(\v2\x10.fedsim.v1.ValueR\x05value\x12\x1a\n" +
+	"\bearliest\x18\f \x01(\bR\bearliest\x12\x1a\n" +
 	"\bsequence\x18\x0e \x01(\x04R\bsequence\x12,\n" +
 	"\arelayed\x18\x0f \x01(\v2\x12.fedsim.v1.RelayedR\arelayed\x1a=\n" +
 	"\x0fAttributesEntry\x12\x10\n" +

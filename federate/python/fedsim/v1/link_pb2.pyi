@@ -598,6 +598,8 @@ class Standing(google.protobuf.message.Message):
     OBJECTS_FIELD_NUMBER: builtins.int
     ADVANCING_FIELD_NUMBER: builtins.int
     LOST_NS_FIELD_NUMBER: builtins.int
+    PATTERNS_FIELD_NUMBER: builtins.int
+    INPUTS_FIELD_NUMBER: builtins.int
     ROUNDS_FIELD_NUMBER: builtins.int
     CONVERGED_FIELD_NUMBER: builtins.int
     SEQUENCE_FIELD_NUMBER: builtins.int
@@ -619,6 +621,10 @@ class Standing(google.protobuf.message.Message):
     lost_ns: builtins.int
     """Messages for times before this had been dropped while it did not subscribe to them."""
 
+    @property
+    def patterns(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]: ...
+    @property
+    def inputs(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[fedsim.v1.time_pb2.Input]: ...
     rounds: builtins.int
     """How many rounds of an iteration it had had at its clock, and what its waiting request said."""
 
@@ -634,12 +640,14 @@ class Standing(google.protobuf.message.Message):
         objects: typing.Optional[typing.Iterable[fedsim.v1.time_pb2.Message]] = ...,
         advancing: builtins.bool = ...,
         lost_ns: builtins.int = ...,
+        patterns: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        inputs: typing.Optional[typing.Iterable[fedsim.v1.time_pb2.Input]] = ...,
         rounds: builtins.int = ...,
         converged: builtins.bool = ...,
         sequence: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["clock",b"clock","state",b"state"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["advancing",b"advancing","clock",b"clock","converged",b"converged","lost_ns",b"lost_ns","objects",b"objects","rounds",b"rounds","sequence",b"sequence","state",b"state","topics",b"topics"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["advancing",b"advancing","clock",b"clock","converged",b"converged","inputs",b"inputs","lost_ns",b"lost_ns","objects",b"objects","patterns",b"patterns","rounds",b"rounds","sequence",b"sequence","state",b"state","topics",b"topics"]) -> None: ...
 global___Standing = Standing
 
 class Member(google.protobuf.message.Message):

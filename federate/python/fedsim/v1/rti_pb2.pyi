@@ -480,6 +480,7 @@ class Snapshot(google.protobuf.message.Message):
     STATE_FIELD_NUMBER: builtins.int
     HELD_FIELD_NUMBER: builtins.int
     ABSENT_FIELD_NUMBER: builtins.int
+    INPUTS_FIELD_NUMBER: builtins.int
     NEXT_STEP_NS_FIELD_NUMBER: builtins.int
     number: builtins.int
     """The same in all snapshots of one checkpoint, and higher in later ones."""
@@ -508,6 +509,10 @@ class Snapshot(google.protobuf.message.Message):
     absent: builtins.bool
     """Only when restoring: the checkpoint has nothing of this federate, which must resign."""
 
+    @property
+    def inputs(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___InputState]:
+        """What a client library's inputs hold."""
+        pass
     next_step_ns: builtins.int
     """For a client library that has a loop of steps: the time of the step that it waits for."""
 
@@ -521,12 +526,41 @@ class Snapshot(google.protobuf.message.Message):
         state: builtins.bytes = ...,
         held: typing.Optional[typing.Iterable[fedsim.v1.time_pb2.Message]] = ...,
         absent: builtins.bool = ...,
+        inputs: typing.Optional[typing.Iterable[global___InputState]] = ...,
         next_step_ns: typing.Optional[builtins.int] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["_next_step_ns",b"_next_step_ns","next_step_ns",b"next_step_ns"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_next_step_ns",b"_next_step_ns","absent",b"absent","endpoint",b"endpoint","federates",b"federates","held",b"held","keeper",b"keeper","next_step_ns",b"next_step_ns","number",b"number","state",b"state","stop",b"stop"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_next_step_ns",b"_next_step_ns","absent",b"absent","endpoint",b"endpoint","federates",b"federates","held",b"held","inputs",b"inputs","keeper",b"keeper","next_step_ns",b"next_step_ns","number",b"number","state",b"state","stop",b"stop"]) -> None: ...
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_next_step_ns",b"_next_step_ns"]) -> typing.Optional[typing_extensions.Literal["next_step_ns"]]: ...
 global___Snapshot = Snapshot
+
+class InputState(google.protobuf.message.Message):
+    """InputState is one input of a client library, in a Snapshot."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    INPUT_FIELD_NUMBER: builtins.int
+    VALUE_FIELD_NUMBER: builtins.int
+    TIME_NS_FIELD_NUMBER: builtins.int
+    UPDATED_FIELD_NUMBER: builtins.int
+    @property
+    def input(self) -> fedsim.v1.time_pb2.Input: ...
+    @property
+    def value(self) -> fedsim.v1.time_pb2.Value:
+        """Its last value, if it has had one, and the time of that."""
+        pass
+    time_ns: builtins.int
+    updated: builtins.bool
+    """That came with the last grant."""
+
+    def __init__(self,
+        *,
+        input: typing.Optional[fedsim.v1.time_pb2.Input] = ...,
+        value: typing.Optional[fedsim.v1.time_pb2.Value] = ...,
+        time_ns: builtins.int = ...,
+        updated: builtins.bool = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["input",b"input","value",b"value"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["input",b"input","time_ns",b"time_ns","updated",b"updated","value",b"value"]) -> None: ...
+global___InputState = InputState
 
 class Joined(google.protobuf.message.Message):
     """Joined says that the federate may start."""

@@ -337,6 +337,7 @@ class Message(google.protobuf.message.Message):
     OBJECT_FIELD_NUMBER: builtins.int
     ATTRIBUTES_FIELD_NUMBER: builtins.int
     VALUE_FIELD_NUMBER: builtins.int
+    EARLIEST_FIELD_NUMBER: builtins.int
     SEQUENCE_FIELD_NUMBER: builtins.int
     RELAYED_FIELD_NUMBER: builtins.int
     to: typing.Text
@@ -375,8 +376,13 @@ class Message(google.protobuf.message.Message):
         pass
     @property
     def value(self) -> global___Value:
-        """In place of a payload. Its sender and its receivers need the capability "values"."""
+        """In place of a payload. The daemon and each receiver need the capability "values"."""
         pass
+    earliest: builtins.bool
+    """In place of time_ns: the RTI stamps it with the earliest time that the sender may use, or sets
+    receive_order if the sender is not regulating. It needs the daemon's capability "values".
+    """
+
     sequence: builtins.int
     """Only the RTI sets it, and only while it records. It rises in the order in which messages were sent."""
 
@@ -396,11 +402,12 @@ class Message(google.protobuf.message.Message):
         object: typing.Text = ...,
         attributes: typing.Optional[typing.Mapping[typing.Text, builtins.bytes]] = ...,
         value: typing.Optional[global___Value] = ...,
+        earliest: builtins.bool = ...,
         sequence: builtins.int = ...,
         relayed: typing.Optional[global___Relayed] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["relayed",b"relayed","value",b"value"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["action",b"action","attributes",b"attributes","events",b"events","from",b"from","object",b"object","payload",b"payload","receive_order",b"receive_order","relayed",b"relayed","sequence",b"sequence","time_ns",b"time_ns","to",b"to","topic",b"topic","value",b"value"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["action",b"action","attributes",b"attributes","earliest",b"earliest","events",b"events","from",b"from","object",b"object","payload",b"payload","receive_order",b"receive_order","relayed",b"relayed","sequence",b"sequence","time_ns",b"time_ns","to",b"to","topic",b"topic","value",b"value"]) -> None: ...
 global___Message = Message
 
 class Relayed(google.protobuf.message.Message):
