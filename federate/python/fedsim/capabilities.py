@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from .errors import MismatchError
 
-OF_CLIENT = ("subscription-start", "values",)
+OF_CLIENT = ("subscription-start", "values")
 _OF_ENDPOINT = ("published-handover", "observers", "iteration")  # which the daemon hosts
 
 

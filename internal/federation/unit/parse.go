@@ -104,7 +104,9 @@ func (p *parser) raise(u unit) (unit, error) {
 	if match == nil {
 		return u, nil
 	}
-	p.rest = p.rest[len(match[0]):]
+	if p.rest = p.rest[len(match[0]):]; strings.HasPrefix(p.rest, ".1") { // m^2.1 is not m^2 times 1
+		return u, p.unexpected()
+	}
 	switch power, err := strconv.Atoi(match[1] + match[2]); {
 	case err != nil || power > mostPower || power < -mostPower:
 		return u, errTooLarge
