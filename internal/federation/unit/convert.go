@@ -16,9 +16,10 @@ const exactBelow = 1 << 53
 // Conversion takes x to x·factor + offset. Nil leaves it as it is.
 type Conversion struct {
 	factor, offset *big.Rat
-	// They are about times and plus, and exactly a/c and b/c. If those are too large for that, c is infinite.
-	times, plus float64
-	a, b, c     float64
+	// They are exactly a/c and b/c. If those would be too large for that, c is infinite.
+	a, b, c float64
+	// The factor is very nearly high + low, and the offset about plus.
+	high, low, plus float64
 }
 
 // Agree returns nil if values in one unit can be taken in another, and otherwise says why not.
@@ -74,11 +75,13 @@ func newConversion(factor, offset *big.Rat) (*Conversion, error) {
 		return nil, nil
 	}
 	c := &Conversion{factor: factor, offset: offset, c: math.Inf(1)}
-	c.times, _ = factor.Float64()
+	times, _ := factor.Float64()
 	c.plus, _ = offset.Float64()
-	if c.times < 1e-300 || c.times > 1e300 {
-		return nil, errors.New("one is over 1e300 times the other")
+	if times < 1e-200 || times > 1e200 {
+		return nil, errors.New("one is over 1e200 times the other")
 	}
+	c.high = upperHalf(times)
+	c.low, _ = new(big.Rat).Sub(factor, new(big.Rat).SetFloat64(c.high)).Float64()
 	// The least common denominator.
 	common := new(big.Rat).SetInt(factor.Denom())
 	common.Mul(common, new(big.Rat).SetInt(new(big.Rat).Mul(offset, common).Denom()))
@@ -98,11 +101,11 @@ func (c *Conversion) HasOffset() bool { return c != nil && c.plus != 0 }
 //
 // Each product is rounded with float64(), or some processors would fuse it with the addition.
 func (c *Conversion) Number(x float64) float64 {
-	if c == nil || x == 0 && c.plus == 0 || x != x {
+	if c == nil || x == 0 && c.plus == 0 || math.IsNaN(x) || math.IsInf(x, 0) {
 		return x
 	}
 	for scale := 1.0; c.c*scale < exactBelow; scale *= 10 {
-		digits := math.Round(x * scale)
+		digits := math.Round(float64(x * scale))
 		product, offset := float64(digits*c.a), float64(c.b*scale)
 		if math.Abs(product)+math.Abs(offset) >= exactBelow {
 			break
@@ -111,14 +114,13 @@ func (c *Conversion) Number(x float64) float64 {
 			return (product + offset) / (c.c * scale) // all but the division is exact
 		}
 	}
-	if c.a == 1 && c.b == 0 {
-		return x / c.c
-	}
-	if c.plus == 0 {
-		return x * c.times
-	}
-	return float64(x*c.times) + c.plus
+	// The first product is exact and the others are tiny, so 60 rpm is the float nearest to 2π rad/s.
+	upper := upperHalf(x)
+	return float64(upper*c.high) + c.plus + (float64((x-upper)*c.high) + float64(x*c.low))
 }
+
+// upperHalf keeps the first 26 of a number's 53 bits.
+func upperHalf(x float64) float64 { return math.Float64frombits(math.Float64bits(x) &^ (1<<27 - 1)) }
 
 // Integer converts n exactly, and reports whether the result is an int64.
 func (c *Conversion) Integer(n int64) (int64, bool) {

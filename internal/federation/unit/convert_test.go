@@ -44,7 +44,7 @@ func TestUnitsThatDoNotAgree(t *testing.T) {
 		{"dBm", "dBW", "no unit"}, {"mdegC", "K", "no unit"}, {"J/kg.K", "J/(kg.K)", "ambiguous"}, {"J/kg K", "J/(kg.K)", "ambiguous"},
 		{"m/", "m", "ends too soon"}, {"(m", "m", "ends too soon"}, {"m)", "m", "out of place"}, {"10 m", "m", "out of place"}, {"m 2", "m2", "out of place"},
 		{"m^0.5", "1", "out of place"}, {"m^2.1", "m2", "out of place"}, {"m(1/2)", "m", "out of place"}, {"m99", "m", "too large"},
-		{"((%12)12)12", "1", "too large"}, {"Qm9", "qm9", "1e300"},
+		{"((%12)12)12", "1", "too large"}, {"Qm9", "qm9", "1e200"},
 	} {
 		if err := Agree(c[0], c[1]); err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%s to %s gives %v, want %q", c[0], c[1], err, c[2])
@@ -71,13 +71,13 @@ func TestAnyNumberIsCloseToItsExactConversion(t *testing.T) {
 			x, _ := strconv.ParseFloat(text, 64)
 			r := rational(text)
 			want, _ := r.Add(r.Mul(r, c.factor), c.offset).Float64()
-			if got := c.Number(x); math.Abs(got-want) > 0x1p-51*(math.Abs(x*c.times)+math.Abs(c.plus)) {
+			if got := c.Number(x); math.Abs(got-want) > 0x1p-51*(math.Abs(x*c.high)+math.Abs(c.plus)) {
 				t.Fatalf("%s %s is %v %s, want %v", text, pair.from, got, pair.to, want)
 			}
 			_, _ = digest.Write(strconv.AppendFloat(nil, c.Number(x), 'x', -1, 64))
 		}
 	}
-	if got := digest.Sum64(); got != 0 {
+	if got := digest.Sum64(); got != 0xf99e8dcffa5d940d {
 		t.Errorf("the digest is %#x", got)
 	}
 }
