@@ -90,9 +90,8 @@ func (e *Endpoint) answer(local tm.Local) {
 	e.target, e.stall, e.queried, e.restored, e.subscriptions.start = nil, stall{}, false, false, 0
 	e.moved()
 	e.host.changed(e)
-	if e.convert(grant.Messages) {
-		e.out.Grant = grant
-	}
+	e.convert(grant.Messages)
+	e.out.Grant = grant
 }
 
 // TopUp adds to the last grant, which has been held back for its federate's pace, the messages that

@@ -204,6 +204,7 @@ class Federate:
         if grant.converged:
             self._session.delivered[:0] = messages  # any in receive order go with the next grant
             return None
+        self._inputs.update(messages)
         return Round(grant.round, messages)
 
     def poll(self) -> list[Message]:
