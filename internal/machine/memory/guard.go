@@ -157,9 +157,12 @@ func (w *watch) look(wanted int64) (room int64) {
 	if room = l.room(wanted); room < 0 && l.blames(wanted, guard.peers.Load()) {
 		guard.ending.Lock() // the others wait here, and so take no more
 		defer guard.ending.Unlock()
-		// A set-up that is not waiting would outrun the collector, so that is worth it only for much garbage.
-		if h := readHeap(); wanted > 0 || guard.running.Load() || h.used+h.free-h.live > smallHeap/4 {
+		// A set-up that is not waiting would outrun the collector, so that is worth it only for much garbage, or if it is quick.
+		if h := readHeap(); wanted > 0 || guard.running.Load() || h.used+h.free-h.live > smallHeap/4 || h.used < 2*smallHeap {
 			debug.FreeOSMemory()
+		}
+		if l.Kind == Bound && l.room(wanted) < 0 {
+			releaseProgram()
 		}
 		if room = l.room(wanted); room < 0 {
 			guard.short(Shortage{l, readUsage().resident, wanted, guard.foreseen.Load(), guard.running.Load()})
