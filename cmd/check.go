@@ -16,6 +16,9 @@ func checkCommand() *cobra.Command {
 				return err
 			}
 			description := job.Describe()
+			if err := job.DescribeOutside(description); err != nil {
+				return err
+			}
 			if f.json {
 				job.ListNeighbors(description)
 			}

@@ -53,7 +53,7 @@ func (f *Federate) resume(ctx context.Context) error {
 	if err := f.config.Restore(snapshot.GetState()); err != nil {
 		return fmt.Errorf("federate %q can't restore its state: %w", f.Name(), err)
 	}
-	f.held = snapshot.GetHeld()
+	f.held, f.nextStep = snapshot.GetHeld(), snapshot.NextStepNs
 	f.inputs.add(snapshot.GetInputs()...)
 	return f.RestoreEndpoint(ctx, snapshot.GetEndpoint())
 }
@@ -78,7 +78,7 @@ func (f *Federate) takeSnapshots(ctx context.Context) error {
 		if err := proto.Unmarshal(parcel.Data, snapshot); err != nil {
 			return fmt.Errorf("the RTI gave federate %q an unreadable snapshot: %w", f.Name(), err)
 		}
-		snapshot.Held, snapshot.Inputs = f.held, f.inputs.saved()
+		snapshot.Held, snapshot.Inputs, snapshot.NextStepNs = f.held, f.inputs.saved(), f.nextStep
 		if err := f.save(ctx, snapshot); err != nil {
 			return err
 		}

@@ -25,6 +25,8 @@ type collector struct {
 	span    time.Duration // the simulated time that the run covered
 	usage   []usage       // by rank
 
+	topicNotes []string
+
 	timeline result.Timeline
 	results  results // the model's, once the totals are in
 }
@@ -159,7 +161,7 @@ func (c *collector) write(ctx context.Context, folder *result.Folder) (*result.S
 		return err
 	}}
 	summary := result.File{Name: result.SummaryFile, Write: func(w io.Writer) error {
-		s.PeakRSS = max(s.PeakRSS, rss.Peak())
+		s.PeakRSS, s.Notes = max(s.PeakRSS, rss.Peak()), c.job.review().Add(s.Notes, c.topicNotes)
 		return result.WriteJSON(w, s)
 	}}
 	files = append(files, resolved, summary)

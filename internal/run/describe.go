@@ -6,6 +6,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/internal/plan/partition"
 	"github.com/fedsim-rti/fedsim/internal/run/notes"
+	"github.com/fedsim-rti/fedsim/internal/run/wiring"
 	"github.com/fedsim-rti/fedsim/internal/text"
 	"github.com/fedsim-rti/fedsim/rti/tm"
 )
@@ -31,6 +32,8 @@ type Description struct {
 	Imbalance   float64           `json:"imbalance"`
 	PerFederate []PlannedFederate `json:"per_federate"`
 	Gateways    []PlannedGateway  `json:"gateways,omitempty"`
+	// Outside is absent unless the scenario lists federates.
+	Outside *wiring.Wiring `json:"outside,omitempty"`
 	// Hosts says in words who they are, if a traffic generator had to guess.
 	Hosts string `json:"guessed_hosts,omitempty"`
 	// Notes say why a result may not be what it seems, and then what was filled in or passed over in the files.
@@ -81,6 +84,20 @@ func (j *Job) Describe() *Description {
 	}
 	j.model().describe(d)
 	return d
+}
+
+// DescribeOutside adds the listed federates, or returns the first mistake in their wiring.
+func (j *Job) DescribeOutside(d *Description) (err error) {
+	if len(j.Scenario.Federates) == 0 {
+		return nil
+	}
+	d.Outside, err = wiring.Read(j.Scenario, j.Scenario.Outside())
+	for _, f := range d.Outside.Federates {
+		if unfit := f.CheckMachine(); unfit != nil { // it may be meant for another
+			d.Warnings = append(d.Warnings, unfit.Error())
+		}
+	}
+	return err
 }
 
 // ListNeighbors completes a description for JSON. Describe leaves out those of a large federation,

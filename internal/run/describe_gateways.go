@@ -24,7 +24,13 @@ func (j *Job) plannedGateways() (planned []PlannedGateway) {
 			commands[g.Federate] = g.Command
 		}
 	}
+	for _, f := range s.Federates {
+		commands[f.Name] = f.Command
+	}
 	for i, g := range s.Gateways {
+		if g.Placed {
+			continue // the list of federates has it
+		}
 		p := PlannedGateway{Gateway: gateway.Describe(s, i), Federate: g.Federate, Command: commands[g.Federate]}
 		for _, network := range s.Network.Gateways[i].Networks {
 			p.Networks = append(p.Networks, network.String())

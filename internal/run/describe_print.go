@@ -7,6 +7,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/fedsim-rti/fedsim/internal/input/note"
+	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/text"
 )
 
@@ -26,6 +27,10 @@ func (d *Description) Print(w io.Writer) error {
 		cuts = append(cuts, fmt.Sprintf("%s-%s, %s, between ranks %d and %d", c.From, c.To, text.Seconds(c.Delay), c.FromRank, c.ToRank))
 	}
 	printSection(&b, "Shortest cut links", cuts)
+	if d.Outside != nil {
+		printSection(&b, "Federates", d.Outside.FederateLines())
+		printSection(&b, "Who talks to whom", d.Outside.WireLines())
+	}
 	printSection(&b, "Gateways", d.gatewayLines())
 	doubts, plain := note.Split(d.Notes)
 	printSection(&b, "How the input was read", plain)
@@ -41,6 +46,10 @@ func (d *Description) printOverview(b *strings.Builder) {
 		fmt.Fprintf(b, "  %-11s%s\n", label, text.Printable(fmt.Sprintf(format, args...)))
 	}
 	row("edition", "%d", d.Edition)
+	if d.Model == scenario.ModelFederation {
+		row("federation", "%s, and no network", text.Plural(len(d.Outside.Federates), "federate"))
+		return
+	}
 	if d.Links > 0 {
 		row("network", "%s, %s, %s", text.Plural(d.Nodes, "node"), text.Plural(d.Links, "link"), text.Plural(d.Flows, "flow"))
 	} else {

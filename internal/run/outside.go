@@ -11,6 +11,7 @@ import (
 	"github.com/fedsim-rti/fedsim/federate"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/run/programs"
+	"github.com/fedsim-rti/fedsim/internal/run/wiring"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti"
 	"github.com/fedsim-rti/fedsim/rti/transport"
@@ -23,6 +24,17 @@ func (j *Job) HasOutside() bool { return len(j.Scenario.Gateways)+len(j.Scenario
 
 // onlyOutside reports whether the job has no model of its own.
 func (j *Job) onlyOutside() bool { return j.Scenario.Model == scenario.ModelFederation }
+
+// CheckPrograms refuses a job whose federates are wired wrongly, or of which the named ones could not run on this machine.
+func (j *Job) CheckPrograms(names ...string) error {
+	declared, err := wiring.Read(j.Scenario, names)
+	for _, f := range declared.Federates {
+		if err == nil && slices.Contains(names, f.Name) {
+			err = f.CheckMachine()
+		}
+	}
+	return err
+}
 
 // expectOutside adds the outside federates to the rank's terms of joining.
 func (r *rank) expectOutside() {
@@ -83,6 +95,14 @@ func (r *rank) stillThere(ctx context.Context, names []string) string {
 		}
 	}
 	return "a federate was"
+}
+
+// topicNotes follows awaitOutside. The daemon of a resumed run has seen only a part of it.
+func (r *rank) topicNotes(ctx context.Context) []string {
+	if len(r.job.Scenario.Federates) == 0 || r.job.Checkpoints.From != nil {
+		return nil
+	}
+	return wiring.After(r.job.Scenario, r.federationStatus(ctx).GetTopics())
 }
 
 // federationStatus is nil if the daemon does not answer.

@@ -191,6 +191,7 @@ func (r *rank) collect(ctx context.Context, own *totals) (*result.Summary, error
 	if err := r.awaitOutside(ctx); err != nil {
 		return nil, err
 	}
+	c.topicNotes = r.topicNotes(ctx)
 	chosen, reason := r.fed.TimeManagement()
 	if r.job.Plan != nil {
 		c.describeTimeManagement(chosen, reason)

@@ -58,6 +58,8 @@ class Federate:
         self.tally = pb.Tally()
         """What has become of its messages to named federates, as of its last `query` or its `resign`."""
         self._entry = entry
+        self._lookahead: int | None = None  # the least of any channel, while it regulates and is constrained
+        self._next_step: int | None = None  # while `steps` waits for it, or once a checkpoint has said so
         self._session = session
         self._figures = Figures(name)
         self._inputs = Inputs(name)
@@ -174,6 +176,26 @@ class Federate:
         """
         return self._advance_to(pb.ADVANCE_KIND_WINDOW, next_event)
 
+    def steps(self, step: int | None = None) -> Iterator[Grant]:
+        """Advances to each multiple of the step in turn, up to and including the end of the scenario.
+
+        The step is by default that of its entry. After a checkpoint it goes on where it was. At each step it has all
+        that senders with lookahead have for that time. With no lookahead of its own, it may still answer for that time.
+        """
+        step = self._entry.step_ns if step is None else nanoseconds(step)
+        if step <= 0:
+            raise ValueError(f'federate "{self.name}" has no step: give its entry one, or pass one to steps()')
+        first = -(-self.now // step) * step if self._next_step is None else self._next_step
+        for time in range(first, (self._entry.end_ns or FOREVER - 1) + 1, step):
+            self._next_step = time
+            if self._lookahead != 0:
+                grant = self.advance(time)
+            else:
+                current = self.next_round(time)
+                grant = Grant(time, current.messages if current else [], time)
+            self._next_step = None
+            yield grant
+
     def iterate(self, time: int, max_rounds: int = 100) -> Iterator[Round]:
         """Advances to the time, and repeats that instant together with the federates that it is coupled to.
 
@@ -229,6 +251,7 @@ class Federate:
     def set_lookahead(self, lookahead: int) -> None:
         """Changes the lookahead of all its channels. A larger one acts at once; a smaller one withdraws no promise."""
         self._step(_retime(pb.Retime(lookahead_ns=nanoseconds(lookahead))).step)
+        self._lookahead = None if self._lookahead is None else lookahead
 
     def set_channels(self, channels: Mapping[str, int]) -> Grant:
         """Changes or adds channels, if it declared some when it joined. A new one may move the clock."""
@@ -303,6 +326,8 @@ class Federate:
         def take(snapshot: rti_pb2.Snapshot, delivered: list[Message]) -> None:
             snapshot.state = save()
             self._inputs.save(snapshot)
+            if self._next_step is not None:
+                snapshot.next_step_ns = self._next_step
             snapshot.held.extend(map(encode_message, delivered))
             if unsent := len(self._outbox.queued):
                 warnings.warn(
@@ -319,6 +344,7 @@ class Federate:
             raise SystemExit(0)
         restore(snapshot.state)
         self._inputs.restore(snapshot)
+        self._next_step = snapshot.next_step_ns if snapshot.HasField("next_step_ns") else None
         self._session.delivered += map(decode_message, snapshot.held)
         for piece in snapshot.endpoint:
             self._step(pb.Step(restore=piece, advance=_QUERY))

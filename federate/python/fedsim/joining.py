@@ -96,6 +96,8 @@ def join(
         if reply.HasField("error"):
             raise decode_error(reply.error)
         federate = on_failure.enter_context(Federate(session, name, reply.joined, entry))
+        if constrained and not request.not_regulating:
+            federate._lookahead = min((c.lookahead_ns for c in request.channels), default=request.lookahead_ns)
         if observer and "observers" not in federate.daemon_capabilities:
             federate.resign()  # that daemon would fail the federation for its loss
             capabilities.check_daemon(name, ["observers"], ())

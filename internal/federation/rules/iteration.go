@@ -36,3 +36,6 @@ func (r *Rules) checkIterate(at time.Duration) error {
 	}
 	return nil
 }
+
+// Instant reports whether the federate may send for the very time that it is at, as in a round.
+func (r *Rules) Instant() bool { return r.Regulating && r.Constrained && r.strictest.lookahead == 0 }

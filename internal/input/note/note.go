@@ -27,6 +27,8 @@ const (
 	NotStarted    Kind = "not-started"
 	UnreadValues  Kind = "unread-values"
 	MixedReleases Kind = "mixed-releases"
+	NoLookahead   Kind = "no-lookahead"
+	Unpublished   Kind = "unpublished" // or after it, for what the scenario does not declare
 )
 
 // The kinds that need a run's result.
@@ -46,6 +48,7 @@ const (
 // Kinds lists them all.
 var Kinds = []Kind{
 	NoEdition, NoEffect, NeverMarks, REDDrops, UnusedPaths, FixedHash, DownFromStart, GuessedHosts, DatagramSize, NotStarted, UnreadValues, MixedReleases,
+	NoLookahead, Unpublished,
 	GaveUp, CutOff, PartialMean, WindowLimited, Timeouts, NeedlessTimeouts, OwnQueue, SenderForwards, DelayedAck, LockOut,
 }
 

@@ -57,11 +57,12 @@ var rankName = regexp.MustCompile(`(?i)^rank-[0-9]+$`)
 
 func (s *Scenario) planGateways(root *key.Section) step {
 	var items []gatewayItem
+	s.onNetwork = map[string]bool{}
 	add := func(item gatewayItem, gateway Gateway, networks []netip.Prefix) {
 		if most := pb.MaxName - len(GatewayPrefix); len(gateway.Node) > most {
 			item.Failf(item.node, "the name of a gateway's node has at most %d bytes, and %.60q has more: shorten it", most, gateway.Node)
 		}
-		items, s.Gateways = append(items, item), append(s.Gateways, gateway)
+		items, s.Gateways, s.onNetwork[gateway.Federate] = append(items, item), append(s.Gateways, gateway), true
 		s.Network.Gateways = append(s.Network.Gateways, netsim.Gateway{Networks: networks})
 	}
 	listed := gatewayList.Open(root)

@@ -21,7 +21,7 @@ traffic: [{generator: permutation}]
 // unhashedKeys change no result. They must still reach the resolved scenario.
 var unhashedKeys = []string{
 	`^silence`, `^poisson\.cost`, `^gateways\.0\.(command|directory)`, `^topology\.encoding`, `^topology\.nodes\.0\.name`,
-	`^federates\.0\.(command|directory|fmu|replay|publishes|iterate)`,
+	`^federates\.0\.(command|directory|publishes|iterate)`,
 	`^topology\.defaults\.(bandwidth|delay) campus-ring`,
 }
 

@@ -66,6 +66,7 @@ type Scenario struct {
 	GuessedHosts string
 
 	listed       map[string]*Federate
+	onNetwork    map[string]bool
 	choices      choices
 	resolved     []byte
 	hostsForward bool // whatever the topology file says

@@ -79,7 +79,7 @@ func (b *Border) Subscribe(ctx context.Context, fed *federate.Federate) error {
 	if err := fed.Subscribe(ctx, slices.Sorted(maps.Keys(b.routes.byTopic))...); err != nil || len(b.routes.byPattern) == 0 {
 		return err
 	}
-	return nil // PATTERNS
+	return fed.SubscribeMatching(ctx, slices.Sorted(maps.Keys(b.routes.byPattern))...)
 }
 
 // carry sends a placed federate's publication to each placed subscriber, as a datagram of its own.

@@ -12,6 +12,7 @@ import (
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/input/note"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
+	"github.com/fedsim-rti/fedsim/internal/run/wiring"
 	"github.com/fedsim-rti/fedsim/internal/text"
 )
 
@@ -27,6 +28,10 @@ type Review struct {
 // NewReview looks a scenario over.
 func NewReview(s *scenario.Scenario) *Review {
 	r := &Review{scenario: s, network: s.Network, notes: slices.Clone(s.Notes)}
+	if len(s.Federates) > 0 {
+		declared, _ := wiring.Read(s, nil) // a mistake is for the machine that starts its federate to refuse
+		r.notes = append(r.notes, declared.Notes...)
+	}
 	if r.network != nil {
 		r.census = takeCensus(s.Network, s.Duration)
 		r.sample = drawSample(s.Network, r.census.flows)
@@ -38,6 +43,9 @@ func NewReview(s *scenario.Scenario) *Review {
 
 // Notes lists the notes that have a kind and are not silenced, and then those that have none. It is never nil.
 func (r *Review) Notes() []string { return r.arrange(r.notes) }
+
+// Add returns some notes with later ones among them.
+func (r *Review) Add(notes, later []string) []string { return r.arrange(slices.Concat(notes, later)) }
 
 func (r *Review) arrange(notes []string) []string {
 	doubts, plain := note.Split(notes)

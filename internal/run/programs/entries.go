@@ -41,7 +41,7 @@ func (all entries) of(f *scenario.Federate, gateways []gateway.Gateway) *entry.E
 		e.End = end
 	}
 	if f.FMU != "" {
-		e.FMU = &entry.FMU{Path: f.FMU, Start: byName(f.Start), Inputs: byName(f.Inputs)}
+		e.FMU = &entry.FMU{Path: f.FMU, Start: settings.ByName(f.Start), Inputs: settings.ByName(f.Inputs)}
 	} else {
 		e.Subscribes, e.Patterns = scenario.SplitPatterns(f.Topics())
 	}
@@ -56,12 +56,4 @@ func (all entries) of(f *scenario.Federate, gateways []gateway.Gateway) *entry.E
 		e.Gateways[g.Peer] = g.Delay
 	}
 	return e
-}
-
-func byName(pairs []settings.Pair) map[string]string {
-	texts := map[string]string{}
-	for _, p := range pairs {
-		texts[p.Name] = p.Text
-	}
-	return texts
 }

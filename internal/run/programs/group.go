@@ -2,6 +2,7 @@
 package programs
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"os"
@@ -44,6 +45,7 @@ type outsider struct {
 	// These are for one that the scenario lists.
 	entry *entry.Entry
 	env   []string
+	runs  string
 }
 
 // NewGroup takes the federates with some names, or all if there is none. It keeps nothing large of the
@@ -82,7 +84,7 @@ func NewGroup(s *scenario.Scenario, results string, out io.Writer, names ...stri
 
 // list fills in what the scenario's list of federates says.
 func (o *outsider) list(f *scenario.Federate, e *entry.Entry) (err error) {
-	o.entry, o.command, o.dir = e, f.Command, f.Dir
+	o.entry, o.command, o.dir, o.runs = e, f.Command, f.Dir, f.Runs()
 	for _, variable := range f.Env {
 		o.env = append(o.env, variable.Name+"="+variable.Text)
 	}
@@ -100,13 +102,7 @@ func (o *outsider) list(f *scenario.Federate, e *entry.Entry) (err error) {
 
 // describe says what runs, as the scenario has it.
 func (o *outsider) describe() string {
-	switch {
-	case o.entry != nil && o.entry.FMU != nil:
-		return filepath.Base(o.entry.FMU.Path)
-	case o.entry != nil && o.entry.Replay != "":
-		return "a replay of " + o.entry.Replay
-	}
-	return text.Command(o.command...)
+	return cmp.Or(o.runs, text.Command(o.command...))
 }
 
 func (group *Group) has(name string) bool {

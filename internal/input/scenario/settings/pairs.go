@@ -65,3 +65,12 @@ func (s *Section) addPairs(byName map[string]Pair, given *node, path, prefix str
 		byName[p.Name] = p
 	}
 }
+
+// ByName returns the texts of some pairs.
+func ByName(pairs []Pair) map[string]string {
+	texts := map[string]string{}
+	for _, p := range pairs {
+		texts[p.Name] = p.Text
+	}
+	return texts
+}

@@ -1,0 +1,49 @@
+package federate
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"time"
+
+	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
+)
+
+// Steps advances to each multiple of a step in turn, up to and including [Federate.End]. A step of 0 is that of
+// its entry in the scenario. After a checkpoint it goes on where it was.
+//
+// At each step the federate has all that senders with lookahead have for that time. With no lookahead of its
+// own it may still answer for the same time, and must then be hosted.
+func (f *Federate) Steps(ctx context.Context, step time.Duration) iter.Seq2[Grant, error] {
+	return func(yield func(Grant, error) bool) {
+		if step = cmp.Or(step, f.entry.Step); step <= 0 {
+			yield(Grant{}, pb.Errorf(pb.ErrorCode_ERROR_CODE_MALFORMED, "federate %q has no step: give its entry one, or pass one to Steps", f.Name()))
+			return
+		}
+		next := (f.Now() + step - 1).Truncate(step)
+		if f.nextStep != nil {
+			next = time.Duration(*f.nextStep)
+		}
+		for ; next <= f.End() && next >= 0; next += step {
+			f.nextStep = new(int64(next))
+			grant, err := f.stepTo(ctx, next)
+			if f.nextStep = nil; !yield(grant, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+func (f *Federate) stepTo(ctx context.Context, t time.Duration) (Grant, error) {
+	f.mu.Lock()
+	instant := f.rules.Instant()
+	f.mu.Unlock()
+	if !instant {
+		return f.Advance(ctx, t)
+	}
+	round, err := f.NextRound(ctx, t, false, 0)
+	if round == nil {
+		return Grant{Time: t, Until: t}, err
+	}
+	return Grant{Time: t, Messages: round.Messages, Until: t}, nil
+}
