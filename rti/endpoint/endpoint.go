@@ -320,6 +320,9 @@ func (e *Endpoint) end() Output {
 	if e.grant(); len(e.watches) > 0 {
 		e.answerWatches()
 	}
+	if e.out.Failure != nil {
+		e.out.Grant = nil
+	}
 	if e.trim(); e.host != nil {
 		e.host.maintain(e)
 	}
