@@ -26,7 +26,7 @@ const (
 	Credit                // the receiver has room for more
 	Marker                // the sender's last of the epoch
 	Garbled               // never sent: it stands for one that could not be decoded, so that its sender is blamed
-	Watch                 // asks a direct endpoint to say when nothing more will come for the time of Sync.Promise
+	Watch                 // asks a direct endpoint to say when it can promise more than Sync.Promise
 	Passed                // says so, with a promise
 	Undecided             // says that it can't
 )

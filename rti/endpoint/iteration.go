@@ -54,7 +54,7 @@ func (h *Host) Iterate(emit Emit) {
 		for _, q := range verdict.Questions {
 			e := h.members[q.To]
 			e.begin()
-			e.send(e.roster.members[q.From].GetId(), Envelope{Kind: Watch, Sync: tm.Sync{Promise: tm.At(q.Time)}})
+			e.send(e.roster.members[q.From].GetId(), Envelope{Kind: Watch, Sync: tm.Sync{Promise: q.Deadline}})
 			emit(e.id, e.out, nil)
 		}
 		if e := h.members[waiter]; verdict.Undecided != reach.Nobody {

@@ -43,7 +43,8 @@ func (e *Endpoint) floor() time.Duration {
 		return tm.Forever
 	}
 	floor := e.inbox.horizon.First()
-	if !rules.Timed(e.rules.Pending.GetKind()) {
+	// A newcomer takes no account of an observer, and so may wake it at any time.
+	if kind := e.rules.Pending.GetKind(); !rules.Timed(kind) || e.rules.Observer && rules.StopsAtMessages(kind) {
 		return floor
 	}
 	local, safe := e.local(), e.safe

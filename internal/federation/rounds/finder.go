@@ -8,7 +8,6 @@ package rounds
 
 import (
 	"slices"
-	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/reach"
 	"github.com/fedsim-rti/fedsim/rti/tm"
@@ -63,16 +62,14 @@ type watcher struct {
 // hearing is what a hosted federate knows of a direct sender.
 type hearing struct {
 	promise tm.Bound
-	// The times of the question that it has yet to answer, and of one that it could not. Either may be none.
-	asked, undecided time.Duration
+	// The deadlines of the question that it has yet to answer, and of one that it could not. Either may be Never.
+	asked, undecided tm.Bound
 }
 
-const none = tm.Forever
-
-// Question is for a direct sender: the receiver wants to be told once nothing more will come for a time.
+// Question is for a direct sender: the receiver wants to be told once the promise to it is beyond a deadline.
 type Question struct {
 	From, To int
-	Time     time.Duration
+	Deadline tm.Bound
 }
 
 // Verdict is what follows from a look at one federate. Its slices last until the next.
@@ -118,13 +115,13 @@ func (f *Finder) Changed(i int) {
 // Passed takes a direct sender's answer to a question.
 func (f *Finder) Passed(from, to int, promise tm.Bound) {
 	if h := f.hearings[[2]int{from, to}]; h != nil {
-		h.promise, h.asked = h.promise.Max(promise), none
+		h.promise, h.asked = h.promise.Max(promise), tm.Never()
 		f.Changed(to)
 	}
 }
 
 // Undecided says that a direct sender can't answer before those who iterate at the time have left it.
-func (f *Finder) Undecided(from, to int, at time.Duration) {
+func (f *Finder) Undecided(from, to int, at tm.Bound) {
 	if h := f.hearings[[2]int{from, to}]; h != nil {
 		h.undecided = at
 		f.Changed(to)

@@ -1,8 +1,6 @@
 package rounds
 
 import (
-	"time"
-
 	"github.com/fedsim-rti/fedsim/internal/federation/reach"
 	"github.com/fedsim-rti/fedsim/rti/tm"
 )
@@ -12,7 +10,7 @@ import (
 type search struct {
 	number  uint64
 	visits  []visit // by federate
-	instant time.Duration
+	instant tm.Bound
 	cursor  int // among the channels to everyone, where a blocker was last found
 
 	queue     []int // may list a federate again, with a later deadline
@@ -24,8 +22,8 @@ type search struct {
 
 type visit struct {
 	number uint64
-	// deadline is the latest time at which a message to it could lead to one for the round.
-	deadline time.Duration
+	// deadline is the strongest promise to it that could still lead to a message for the round.
+	deadline tm.Bound
 	via      int  // whom it would send that to
 	reached  bool // by messages for the instant, from where the search began
 }
@@ -34,7 +32,7 @@ type visit struct {
 func (f *Finder) look(root int) Verdict {
 	s := &f.search
 	s.number++
-	s.instant, s.awaited, s.undecided = f.federation.State(root).Next.Time, reach.Nobody, reach.Nobody
+	s.instant, s.awaited, s.undecided = f.federation.State(root).Next, reach.Nobody, reach.Nobody
 	s.queue, s.group, s.questions = s.queue[:0], append(s.group[:0], root), s.questions[:0]
 	s.visit(root, s.instant, reach.Nobody)
 	if blocker, via := f.findBlocker(root); blocker != reach.Nobody {
@@ -58,9 +56,9 @@ func (f *Finder) look(root int) Verdict {
 }
 
 // visit reports whether the search had not been there yet.
-func (s *search) visit(federate int, deadline time.Duration, via int) (first bool) {
+func (s *search) visit(federate int, deadline tm.Bound, via int) (first bool) {
 	v := &s.visits[federate]
-	if first = v.number != s.number; first || v.deadline < deadline {
+	if first = v.number != s.number; first || v.deadline.Less(deadline) {
 		*v = visit{number: s.number, deadline: deadline, via: via}
 		s.queue = append(s.queue, federate)
 	}
@@ -100,18 +98,20 @@ func (f *Finder) blocks(c tm.Channel, to int) bool {
 	s := &f.search
 	sender, deadline := f.federation.State(c.From), s.visits[to].deadline
 	switch {
-	case reach.Promise(c, sender.Next).First() <= deadline:
-		if !sender.Iterates || sender.Next.Time != s.instant {
+	case !deadline.Less(reach.Promise(c, sender.Next)):
+		if !sender.Iterates || sender.Next != s.instant {
 			return true
 		}
 		if s.visit(c.From, s.instant, to) {
 			s.group = append(s.group, c.From)
 		}
-	case !sender.Wakes || reach.Promise(c, sender.Clock).First() > deadline:
-	case c.Lookahead == 0 && sender.Open:
-		s.visit(c.From, deadline-1, to)
+	case !sender.Wakes || deadline.Less(reach.Promise(c, sender.Clock)):
+	case c.Lookahead > 0:
+		s.visit(c.From, tm.After(deadline.Time-c.Lookahead), to)
+	case sender.Open:
+		s.visit(c.From, tm.After(deadline.First()-1), to)
 	default:
-		s.visit(c.From, deadline-c.Lookahead, to)
+		s.visit(c.From, deadline, to)
 	}
 	return false
 }
@@ -122,13 +122,13 @@ func (f *Finder) question(c tm.Channel, to int) {
 	s, key := &f.search, [2]int{c.From, to}
 	h, deadline := f.hearings[key], s.visits[to].deadline
 	if h == nil {
-		h = &hearing{promise: reach.Promise(c, f.federation.Floor(c.From)), asked: none, undecided: none}
+		h = &hearing{promise: reach.Promise(c, f.federation.Floor(c.From)), asked: tm.Never(), undecided: tm.Never()}
 		f.hearings[key] = h
 	}
-	if h.promise.First() > deadline {
+	if deadline.Less(h.promise) {
 		return
 	}
-	if s.awaited = c.From; deadline < h.asked {
+	if s.awaited = c.From; deadline.Less(h.asked) {
 		h.asked = deadline
 		s.questions = append(s.questions, Question{c.From, to, deadline})
 	}
@@ -146,7 +146,7 @@ func (f *Finder) findUpstream(root int) int {
 	s.queue, s.visits[root].reached = append(s.queue, root), true
 	for i := visited; i < len(s.queue); i++ {
 		for _, c := range f.graph.Out[s.queue[i]] {
-			if reach.Promise(c, tm.At(s.instant)).First() > s.instant {
+			if s.instant.Less(reach.Promise(c, s.instant)) {
 				continue
 			}
 			if c.To == reach.Everyone {

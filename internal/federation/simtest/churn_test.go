@@ -31,7 +31,7 @@ type churn struct {
 // habits say how often members do each thing, as once in so many times, or with 0 never. A seed that
 // leaves some things out does more of the rest, and so gets further with them.
 type habits struct {
-	mistake, receiveOrder, object, subscribe, meanwhile, crash int
+	mistake, receiveOrder, object, subscribe, meanwhile, crash, iterate, observer int
 
 	kinds      []pb.AdvanceKind
 	topics     []string
@@ -41,7 +41,7 @@ type habits struct {
 func drawHabits(r *rand.Rand) habits {
 	h := habits{
 		mistake: pick(r, 0, 10, 30), receiveOrder: pick(r, 0, 0, 10, 3), object: pick(r, 0, 3, 2, 1), subscribe: pick(r, 2, 4, 10),
-		meanwhile: pick(r, 0, 8, 2), crash: pick(r, 0, 0, 10, 3),
+		meanwhile: pick(r, 0, 8, 2), crash: pick(r, 0, 0, 10, 3), iterate: pick(r, 0, 0, 4, 2), observer: pick(r, 0, 0, 4),
 		topics:     []string{"news", "sport", "weather"}[:1+r.IntN(3)],
 		lookaheads: pick(r, []int64{0}, []int64{0, 1, 5}, []int64{1}, []int64{1, 5, 20}),
 	}
@@ -80,7 +80,8 @@ func drawChurn(seed uint64) *churn {
 		if large && r.IntN(12) > 0 {
 			m.moves, m.patient = 0, true
 		}
-		member := virtual.Member{Join: m.join, JoinAt: joinAt, Federate: m, Hosted: hosted()}
+		member := virtual.Member{Join: m.join, JoinAt: joinAt, Federate: m, Hosted: hosted() || m.join.GetObserver()}
+		m.hosted = member.Hosted
 		m.Member = c.oracle.NewMember(m.join)
 		c.members, c.cluster.Members = append(c.members, m), append(c.cluster.Members, member)
 		c.names = append(append(c.names, m.join.GetName()), m.join.GetAliases()...)
@@ -97,6 +98,7 @@ func drawHosting(r *rand.Rand, cluster *virtual.Cluster) func() bool {
 
 func (c *churn) drawJoin(r *rand.Rand, id, federates int, large bool) *pb.Join {
 	join := &pb.Join{Name: name(id), NotRegulating: !large && r.IntN(8) == 0, NotConstrained: !large && r.IntN(8) == 0}
+	join.Observer = !large && c.observer > 0 && r.IntN(c.observer) == 0
 	if r.IntN(4) == 0 {
 		join.Aliases = []string{alias(id)}
 	}

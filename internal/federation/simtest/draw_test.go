@@ -19,6 +19,7 @@ const (
 	poll               = pb.AdvanceKind_ADVANCE_KIND_POLL
 	receive            = pb.AdvanceKind_ADVANCE_KIND_RECEIVE
 	retime             = pb.AdvanceKind_ADVANCE_KIND_RETIME
+	iterate            = pb.AdvanceKind_ADVANCE_KIND_ITERATE
 	query              = pb.AdvanceKind_ADVANCE_KIND_QUERY
 )
 

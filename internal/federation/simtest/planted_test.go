@@ -4,8 +4,10 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
+	"github.com/fedsim-rti/fedsim/rti/endpoint"
 	"github.com/fedsim-rti/fedsim/rti/tm"
 )
 
@@ -56,6 +58,28 @@ func boast(effects tm.Effects) tm.Effects {
 		sync.Step = &step
 	}
 	return effects
+}
+
+// overtaking lets a direct endpoint's word that it has passed an instant arrive ahead of its messages.
+type overtaking struct{ *network }
+
+func (o overtaking) Carry(from, to int, e *endpoint.Envelope, now time.Duration) (time.Duration, error) {
+	if e != nil && e.Kind == endpoint.Passed {
+		return now, nil
+	}
+	return o.network.Carry(from, to, e, now)
+}
+
+func TestARoundThatComesTooSoonIsCaught(t *testing.T) {
+	for seed := range uint64(1000) {
+		c := drawCoupling(seed)
+		c.cluster.Network = overtaking{c.network}
+		if err := c.run(seed); err != nil && strings.Contains(err.Error(), "in turn") {
+			t.Logf("seed %d: %v", seed, err)
+			return
+		}
+	}
+	t.Error("1000 seeds did not catch it")
 }
 
 func TestPlantedBugsAreCaught(t *testing.T) {

@@ -20,6 +20,7 @@ type roamer struct {
 	moves   int  // until it winds down
 	patient bool // it then stays until nothing more can come
 
+	hosted            bool
 	admitted, leaving bool
 	computing         bool      // it is sure to take a step without waiting for anyone
 	owes              []*roamer // a receive-order message, which they wait for

@@ -34,7 +34,11 @@ func (m *roamer) drawStep() *pb.Step {
 		}
 	}
 	for (!m.Waiting() && !m.Finished() || careless && m.once(4)) && !m.once(8) {
-		if step.Advance = m.drawAdvance(careless); careless || !m.Judge(step).Illegal {
+		step.Advance = m.drawAdvance(careless)
+		if step.GetAdvance().GetKind() == nextEventAvailable && !m.hosted && m.iterate > 0 {
+			step.Advance.Kind = nextEvent // with zero lookahead, an iteration could not wait for it
+		}
+		if careless || !m.Judge(step).Illegal {
 			break
 		}
 		step.Advance = nil
@@ -48,7 +52,7 @@ func (m *roamer) drawStep() *pb.Step {
 // findWaker has another federate promise to end a RECEIVE.
 func (m *roamer) findWaker() bool {
 	for _, i := range m.luck.Perm(len(m.members)) {
-		if other := m.members[i]; other != m && other.computing && !other.Finished() {
+		if other := m.members[i]; other != m && other.computing && !other.Finished() && !other.join.GetObserver() {
 			other.owes, other.reliable = append(other.owes, m), true
 			return true
 		}
@@ -143,6 +147,8 @@ func (m *roamer) drawAdvance(careless bool) *pb.Advance {
 	}
 	advance := &pb.Advance{Kind: pick(m.luck, m.kinds...), TimeNs: m.after(m.Clock(), careless)}
 	switch {
+	case m.hosted && m.once(m.iterate):
+		advance.Kind, advance.Converged = iterate, m.once(2)
 	case advance.GetKind() == retime:
 		advance.Retime = m.drawRetime()
 	case m.once(40):

@@ -89,6 +89,27 @@ func TestTheOracleCatchesWrongAnswers(t *testing.T) {
 			}
 		}), "its GALT should be"},
 		{"LITS ignores messages", onGrants(func(g *pb.Grant) { g.Lits = g.GetGalt() }), "its LITS should be"},
+		{"a round lacks the messages for its instant", onGrants(func(g *pb.Grant) {
+			if g.GetRound() > 0 {
+				g.Messages = slices.DeleteFunc(g.Messages, func(m *pb.Message) bool { return m.GetTimeNs() == g.GetTimeNs() && m.GetObject() == "" })
+			}
+		}), "its round should have had"},
+		{"an iteration ends at its first round", onGrants(func(g *pb.Grant) {
+			if g.GetRound() == 1 && !g.GetConverged() {
+				g.Round, g.Converged, g.Open, g.UntilNs = 0, true, true, g.GetTimeNs()+1
+			}
+		}), "told that all have converged"},
+		{"observers hear only those who name them", func(c *churn) {
+			for i, m := range c.cluster.Members {
+				c.cluster.Members[i].Federate = misinformed{m.Federate, func(g *pb.Grant) {
+					g.Messages = slices.DeleteFunc(g.Messages, func(message *pb.Message) bool {
+						return m.Join.GetObserver() && message.GetTopic() != "" && slices.ContainsFunc(c.members, func(sender *roamer) bool {
+							return sender.join.GetName() == message.GetFrom() && len(sender.join.GetChannels()) > 0
+						})
+					})
+				}}
+			}
+		}, "should have been given"},
 		{"nothing is undeliverable", onGrants(func(g *pb.Grant) {
 			if g.GetTally() != nil {
 				g.Tally.Undeliverable = 0

@@ -41,11 +41,11 @@ const (
 	EnvelopeKind_ENVELOPE_KIND_CREDIT EnvelopeKind = 7
 	// The sender's last envelope of the epoch.
 	EnvelopeKind_ENVELOPE_KIND_MARKER EnvelopeKind = 8
-	// For an iteration: the sender asks to be told once nothing more will come for promise.time_ns.
+	// For an iteration: the sender asks to be told once it can be promised more than promise.
 	EnvelopeKind_ENVELOPE_KIND_WATCH EnvelopeKind = 9
-	// The answer, with a promise beyond that time.
+	// The answer, with that promise.
 	EnvelopeKind_ENVELOPE_KIND_PASSED EnvelopeKind = 10
-	// In place of it: a message for that time could wake the sender, which could answer for the same time.
+	// In place of it: a message for the instant could wake the sender, which could answer for the same time.
 	EnvelopeKind_ENVELOPE_KIND_UNDECIDED EnvelopeKind = 11
 )
 

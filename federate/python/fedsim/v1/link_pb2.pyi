@@ -32,13 +32,13 @@ class _EnvelopeKindEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._E
     """The sender's last envelope of the epoch."""
 
     ENVELOPE_KIND_WATCH: _EnvelopeKind.ValueType  # 9
-    """For an iteration: the sender asks to be told once nothing more will come for promise.time_ns."""
+    """For an iteration: the sender asks to be told once it can be promised more than promise."""
 
     ENVELOPE_KIND_PASSED: _EnvelopeKind.ValueType  # 10
-    """The answer, with a promise beyond that time."""
+    """The answer, with that promise."""
 
     ENVELOPE_KIND_UNDECIDED: _EnvelopeKind.ValueType  # 11
-    """In place of it: a message for that time could wake the sender, which could answer for the same time."""
+    """In place of it: a message for the instant could wake the sender, which could answer for the same time."""
 
 class EnvelopeKind(_EnvelopeKind, metaclass=_EnvelopeKindEnumTypeWrapper):
     """EnvelopeKind says what an Envelope is for."""
@@ -58,13 +58,13 @@ ENVELOPE_KIND_MARKER: EnvelopeKind.ValueType  # 8
 """The sender's last envelope of the epoch."""
 
 ENVELOPE_KIND_WATCH: EnvelopeKind.ValueType  # 9
-"""For an iteration: the sender asks to be told once nothing more will come for promise.time_ns."""
+"""For an iteration: the sender asks to be told once it can be promised more than promise."""
 
 ENVELOPE_KIND_PASSED: EnvelopeKind.ValueType  # 10
-"""The answer, with a promise beyond that time."""
+"""The answer, with that promise."""
 
 ENVELOPE_KIND_UNDECIDED: EnvelopeKind.ValueType  # 11
-"""In place of it: a message for that time could wake the sender, which could answer for the same time."""
+"""In place of it: a message for the instant could wake the sender, which could answer for the same time."""
 
 global___EnvelopeKind = EnvelopeKind
 

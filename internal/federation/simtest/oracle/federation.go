@@ -17,13 +17,15 @@ type Federation struct {
 	// removal is the earliest time at which a cut that is under way may remove objects.
 	removal bound
 
+	steps     int     // accepted so far
 	messages  int     // sent so far
 	inTransit []*sent // since the last cut
 	published []*sent // with timestamps
 	objects   []*object
 	receipts  []receipt
 
-	work []*Member // scratch for galt
+	work    []*Member // scratch for galt
+	instant *int64    // if set, galt leaves out what those who share a round there may yet send for it
 }
 
 // New returns a federation with no members.
@@ -70,7 +72,9 @@ func (f *Federation) Cut(cut Cut) error {
 	f.epoch++
 	f.inTransit = f.inTransit[:0]
 	for _, m := range f.present {
-		m.connect()
+		if m.connect(); m.observer { // newcomers, and the removal of objects, take no account of it
+			m.orderedFrom = max(m.orderedFrom, m.finiteUntil)
+		}
 	}
 	for _, m := range f.present {
 		if m.pending.GetKind() == query {
@@ -171,7 +175,7 @@ func (f *Federation) place(m *Member, clock bound) error {
 	m.clock = clock
 	m.holdPromises()
 	for _, other := range f.present {
-		if other != m && other.constrained && !other.wasFree && !other.finished && clock.first() < other.finiteUntil {
+		if other != m && other.constrained && !other.observer && !other.wasFree && !other.finished && clock.first() < other.finiteUntil {
 			return fmt.Errorf("that is in the past of %v, which has run up to %d", other, other.finiteUntil)
 		}
 	}
@@ -239,6 +243,15 @@ func (m *Member) connect() {
 			}
 		}
 		return
+	}
+	var strictest channel // a publication keeps every promise, and observers hear it
+	for _, c := range m.channels {
+		strictest.lookahead, strictest.promised = max(strictest.lookahead, c.lookahead), later(strictest.promised, c.promised)
+	}
+	for _, to := range m.federation.present {
+		if to.observer && to != m {
+			m.receivers = append(m.receivers, receiver{to, strictest})
+		}
 	}
 	for _, c := range m.channels {
 		to := m.federation.names[c.to]

@@ -36,7 +36,14 @@ func (f *Federation) galt(of *Member, doubtful bool) bound {
 
 // startLeast finds when the federate would act if nobody sent it anything more.
 func (m *Member) startLeast(doubtful bool) {
-	if m.least = m.sendingClock(); !m.wakeable() {
+	m.least = m.sendingClock()
+	switch instant := m.federation.instant; {
+	case instant != nil && m.sharesRound(*instant):
+		m.least = boundAt(*instant, true)
+	case m.pending.GetKind() == iterate:
+		m.least.open = false // it may send for that time after its round
+	}
+	if !m.wakeable() {
 		return
 	}
 	m.lower(m.earliestMessage(doubtful), doubtful)

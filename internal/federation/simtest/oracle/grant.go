@@ -21,7 +21,7 @@ func (m *Member) Granted(grant *pb.Grant) error {
 	case m.pending == nil:
 		return errors.New("it had asked for nothing")
 	}
-	if err := cmp.Or(m.checkClock(clock), m.checkUntil(clock, grant.GetUntilNs()), m.checkQuery(grant)); err != nil {
+	if err := cmp.Or(m.checkClock(clock, grant.GetConverged()), m.checkUntil(clock, grant.GetUntilNs()), m.checkQuery(grant)); err != nil {
 		return err
 	}
 	d := delivery{Member: m, grant: grant}
@@ -34,6 +34,9 @@ func (m *Member) Granted(grant *pb.Grant) error {
 		return nil
 	}
 	m.reach(grant.GetUntilNs())
+	if asked.GetKind() == iterate {
+		return cmp.Or(m.checkNothingIsOverdue(), m.checkRound(asked, grant, d.first != nil))
+	}
 	if err := cmp.Or(m.checkNothingIsOverdue(), m.checkSafe(asked, before)); err != nil {
 		return err
 	}
@@ -44,20 +47,22 @@ func (m *Member) Granted(grant *pb.Grant) error {
 func (m *Member) reach(until int64) {
 	if m.until = until; until != Forever {
 		m.finiteUntil = until
-		m.federation.latest = max(m.federation.latest, until)
+		if !m.observer { // nobody's start may depend on it
+			m.federation.latest = max(m.federation.latest, until)
+		}
 	} else if m.constrained {
 		m.overAfter = min(m.overAfter, m.federation.messages)
 	}
 }
 
-func (m *Member) checkClock(clock bound) error {
+func (m *Member) checkClock(clock bound, converged bool) error {
 	want := m.clock
 	if kind := m.pending.GetKind(); hasTime(kind) {
 		at := m.pending.GetTimeNs()
 		if wakes(kind) {
 			at = min(at, clock.time) // the messages have to justify this
 		}
-		want = later(want, boundAt(at, opens(kind)))
+		want = later(want, boundAt(at, opens(kind) || converged))
 	}
 	if clock != want && !m.finished {
 		return fmt.Errorf("its clock should be at %v", want)

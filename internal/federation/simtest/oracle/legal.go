@@ -46,6 +46,7 @@ func (m *Member) Judge(step *pb.Step) Verdict {
 	v.refuseIf(m.pending != nil && (step.GetAdvance() != nil || changesTopics), outOfTurn)
 	v.refuseIf((m.finished || m.pending.GetKind() == retime) && len(step.GetSends()) > 0, outOfTurn)
 	v.mayRefuseIf(m.finished, outOfTurn)
+	v.refuseIf(m.observer && (len(step.GetSends()) > 0 || step.GetAdvance().GetRetime().GetRegulating()), outOfTurn)
 	v.refuseIf(slices.Contains(step.GetSubscribe(), ""), malformed)
 	for i, send := range step.GetSends() {
 		m.judgeSend(&v, send)
@@ -125,7 +126,10 @@ func (m *Member) LastChange(name string, unsent []*pb.Message) *pb.Message {
 func (m *Member) judgeAdvance(v *Verdict, step *pb.Step) {
 	advance := step.GetAdvance()
 	kind := advance.GetKind()
-	v.refuseIf(kind < window || kind > retime, malformed)
+	v.refuseIf(kind < window || kind > iterate, malformed)
+	if kind == iterate {
+		m.judgeIterate(v, advance.GetTimeNs())
+	}
 	v.refuseIf(hasTime(kind) && advance.GetTimeNs() < m.clock.time, inThePast)
 	if kind == window && slices.ContainsFunc(m.channels, func(c channel) bool { return c.lookahead == 0 }) {
 		v.refuseIf(m.regulating, lookahead)

@@ -25,7 +25,7 @@ func wakes(kind pb.AdvanceKind) bool {
 }
 
 func hasTime(kind pb.AdvanceKind) bool {
-	return wakes(kind) || kind == toTime || kind == toTimeAvailable
+	return wakes(kind) || kind == toTime || kind == toTimeAvailable || kind == iterate
 }
 
 // opens reports whether a grant rules out further messages for its own time.
@@ -36,10 +36,10 @@ type Member struct {
 	federation *Federation
 	names      []string // its own, and then its aliases
 
-	started, finished, crashed, left bool
-	regulating, constrained          bool
-	channels                         []channel // only ever added to
-	receivers                        []receiver
+	started, finished, crashed, left  bool
+	regulating, constrained, observer bool
+	channels                          []channel // only ever added to
+	receivers                         []receiver
 
 	clock       bound
 	until       int64 // of its last grant
@@ -51,6 +51,7 @@ type Member struct {
 	// overAfter is how many messages had been sent when it was granted forever.
 	overAfter int
 
+	round   lastRound
 	pending *pb.Advance
 	askedIn int     // the epoch of that request
 	wasFree bool    // the pending RETIME makes it constrained
@@ -83,7 +84,7 @@ type receiver struct {
 func (f *Federation) NewMember(join *pb.Join) *Member {
 	m := &Member{
 		federation: f, names: append([]string{join.GetName()}, join.GetAliases()...),
-		regulating: !join.GetNotRegulating(), constrained: !join.GetNotConstrained(), overAfter: math.MaxInt,
+		regulating: !join.GetNotRegulating() && !join.GetObserver(), constrained: !join.GetNotConstrained(), observer: join.GetObserver(), overAfter: math.MaxInt,
 	}
 	for _, c := range join.GetChannels() {
 		m.channels = append(m.channels, channel{to: c.GetTo(), lookahead: c.GetLookaheadNs()})
@@ -114,7 +115,7 @@ func (m *Member) reachesEveryone() bool { return m.channels[0].to == "" }
 
 // reaches reports whether one of its first n channels leads to another federate.
 func (m *Member) reaches(to *Member, n int) bool {
-	return m != to && slices.ContainsFunc(m.channels[:n], func(c channel) bool { return c.to == "" || to.named(c.to) })
+	return m != to && slices.ContainsFunc(m.channels[:n], func(c channel) bool { return c.to == "" || to.observer || to.named(c.to) })
 }
 
 func (m *Member) channelTo(name string) int {
@@ -124,7 +125,7 @@ func (m *Member) channelTo(name string) int {
 // sendingClock is the clock that its sends are held to: the time that it waits for, if any.
 func (m *Member) sendingClock() bound {
 	if kind := m.pending.GetKind(); hasTime(kind) {
-		return later(m.clock, boundAt(m.pending.GetTimeNs(), opens(kind)))
+		return later(m.clock, boundAt(m.pending.GetTimeNs(), opens(kind) || kind == iterate))
 	}
 	return m.clock
 }

@@ -23,6 +23,7 @@ func (m *Member) Stepped(step *pb.Step, refusal error) error {
 	if verdict.Illegal {
 		return errors.New("it is illegal, and was accepted")
 	}
+	m.federation.steps++
 	for _, topic := range step.GetSubscribe() {
 		m.subscribe(topic)
 	}
