@@ -21,6 +21,7 @@ import (
 const (
 	maxDescription = 256 << 20
 	maxDepth       = 100
+	maxCategories  = 1000
 	maxVariables   = 1_000_000 // with their aliases and the declared types
 )
 
@@ -91,6 +92,8 @@ func (p *parser) take(token xml.Token) {
 			p.root()
 		case depth == 2:
 			p.section()
+		case p.path[1] == "LogCategories" && depth == 3 && len(p.LogCategories) < maxCategories:
+			p.LogCategories = append(p.LogCategories, p.text("name"))
 		case p.path[1] == "TypeDefinitions" || p.path[1] == "ModelVariables":
 			p.definition(p.path[1] == "ModelVariables", p.path[2:])
 		}
@@ -219,6 +222,9 @@ func (p *parser) setType(t Type) {
 	v.Unit = cmp.Or(p.text("unit"), inherited.Unit)
 	v.least, v.most = cmp.Or(p.text("min"), inherited.least), cmp.Or(p.text("max"), inherited.most)
 	v.Relative = p.flag("relativeQuantity") || p.text("relativeQuantity") == "" && inherited.Relative
+	if v.Relative {
+		v.Unit = DifferenceUnit(v.Unit)
+	}
 	if start := p.text("start"); start != "" {
 		v.start = []string{start}
 	}

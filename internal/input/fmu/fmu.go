@@ -19,6 +19,9 @@ import (
 
 const descriptionFile = "modelDescription.xml"
 
+// ErrCannotSave is for a run that asks for checkpoints of an FMU that lacks [Description.CanSave].
+var ErrCannotSave = errors.New("the FMU can't save its state: export it with canGetAndSetFMUState and canSerializeFMUState, or run without checkpoints")
+
 // FMU is an archive, or the folder that one was unpacked in.
 type FMU struct {
 	Description

@@ -28,12 +28,12 @@ type Settings struct {
 type Setup struct {
 	Step time.Duration
 	// Start and Inputs are in the order of their names, and Outputs in that of the description.
-	Start           []Start
+	Start           []Assignment
 	Inputs, Outputs []Port
 }
 
-// Start is a value to set before the first step.
-type Start struct {
+// Assignment is a variable with a value.
+type Assignment struct {
 	*Variable
 	Value Value
 }
@@ -178,7 +178,7 @@ func (c *configuration) addStart(name, written string) error {
 	if err != nil {
 		return err
 	}
-	if slices.ContainsFunc(c.Start, func(s Start) bool { return s.sameAs(v) }) {
+	if slices.ContainsFunc(c.Start, func(s Assignment) bool { return s.sameAs(v) }) {
 		return errors.New("it already has a value under another of its names")
 	}
 	value, err := v.Parse(written)
@@ -195,7 +195,7 @@ func (c *configuration) addStart(name, written string) error {
 	if v.IsStructural() && v.Type == UInt64 && count == 1 {
 		c.sizes[v.Reference] = uint64(value.Integers[0])
 	}
-	c.Start = append(c.Start, Start{v, value})
+	c.Start = append(c.Start, Assignment{v, value})
 	return v.checkBounds(value)
 }
 

@@ -51,6 +51,12 @@ func TestStartValuesTakeTheVariablesType(t *testing.T) {
 	}{
 		{two, "power", "1e3", []float64{1000}},
 		{two, "power", "5W", []float64{5}},
+		{two, "power", "1.1 kW", []float64{1100}},
+		{two, "room", "293.15 K", []float64{20}},
+		{two, "rise", "5 K", []float64{5}},
+		{two, "rise", "5 degC", []float64{5}},
+		{two, "rise", "9 degF", []float64{5}},
+		{three, "u", "[1 km, 2 mm]", []float64{1000, 0.002}},
 		{two, "mode", "full power", []int64{4}},
 		{two, "mode", "4", []int64{4}},
 		{three, "u", "1 -2", []float64{1, -2}},

@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/unit"
 	"github.com/fedsim-rti/fedsim/internal/input/spelling"
 	"github.com/fedsim-rti/fedsim/internal/text"
 )
@@ -29,12 +30,12 @@ func (v Value) Len() int { return len(v.Floats) + len(v.Integers) + len(v.Texts)
 // Parse reads a value as a scenario gives it: a number such as "3" or "3 kW", true or false, an
 // enumeration's item, a text, bytes in hexadecimal, or a list such as "[1, 2] m" or "1 2".
 func (v *Variable) Parse(written string) (Value, error) {
-	words, unit := []string{written}, ""
+	words, suffix := []string{written}, ""
 	if v.IsArray() {
-		words, unit = splitList(written)
+		words, suffix = splitList(written)
 	}
-	if unit != "" && !v.Type.IsFloat() {
-		return Value{}, fmt.Errorf("%q follows the list, and only floating-point numbers take a unit", unit)
+	if suffix != "" && !v.Type.IsFloat() {
+		return Value{}, fmt.Errorf("%q follows the list, and only floating-point numbers take a unit", suffix)
 	}
 	var value Value
 	for _, word := range words {
@@ -45,7 +46,7 @@ func (v *Variable) Parse(written string) (Value, error) {
 			value.Texts = append(value.Texts, word)
 		case v.Type.IsFloat():
 			var x float64
-			x, err = v.parseFloat(strings.TrimSpace(word + " " + unit))
+			x, err = v.parseFloat(strings.TrimSpace(word + " " + suffix))
 			value.Floats = append(value.Floats, x)
 		default:
 			var n int64
@@ -92,15 +93,15 @@ func (v *Variable) parseText(word string) (string, error) {
 }
 
 func (v *Variable) parseFloat(word string) (float64, error) {
-	x, unit, ok := cutNumber(word)
+	x, from, ok := cutNumber(word)
 	switch {
 	case !ok:
 		return 0, fmt.Errorf("%q is not a number, such as 1.5", word)
-	case unit != "" && v.Unit == "":
+	case from != "" && v.Unit == "":
 		return 0, fmt.Errorf("%q is not a bare number, and the variable has no unit to convert it to", word)
-	case unit != "":
+	case from != "":
 		var err error
-		if x, err = v.convert(x, unit); err != nil {
+		if x, err = v.convert(x, from); err != nil {
 			return 0, err
 		}
 	}
@@ -220,9 +221,31 @@ func advice(word string, names []string) string {
 	return text.Printable(fmt.Sprintf("use one of %s, or %d more", strings.Join(names[:listed], ", "), len(names)-listed))
 }
 
-func (v *Variable) convert(x float64, unit string) (float64, error) {
-	if unit != v.Unit {
-		return 0, fmt.Errorf("it is in %q, not %q", v.Unit, unit)
+func (v *Variable) convert(x float64, from string) (float64, error) {
+	if v.Relative {
+		from = DifferenceUnit(from)
 	}
-	return x, nil
+	conversion, err := unit.Between(from, v.Unit)
+	if err != nil {
+		return 0, fmt.Errorf("%q does not convert to the variable's unit, %q: %w", from, v.Unit, err)
+	}
+	if conversion == nil {
+		return x, nil
+	}
+	converted := conversion.Number(x)
+	if math.IsInf(converted, 0) && !math.IsInf(x, 0) {
+		return 0, fmt.Errorf("it is too large in %q", v.Unit)
+	}
+	return converted, nil
+}
+
+// DifferenceUnit is the unit of the difference between two values: K for degC, and mostly the unit itself.
+func DifferenceUnit(name string) string {
+	switch name {
+	case "degC", "°C", "℃":
+		return "K"
+	case "degF", "°F", "℉":
+		return "degR"
+	}
+	return name
 }

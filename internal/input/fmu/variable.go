@@ -17,6 +17,8 @@ type Description struct {
 	// These are of the default experiment, and 0 if not given.
 	StartTime, StepSize, Tolerance float64
 
+	LogCategories []string
+
 	Variables []*Variable
 	byName    map[string]*Variable // aliases too
 }
@@ -82,7 +84,7 @@ type Variable struct {
 	Type      Type
 	Causality string
 	Unit      string
-	// Relative marks a difference, such as of two temperatures, which a unit's offset does not apply to.
+	// Relative marks a difference, such as of two temperatures, and its Unit is then a [DifferenceUnit].
 	Relative bool
 	// Items are an enumeration's values.
 	Items []Item
