@@ -27,6 +27,7 @@ const (
 	Outputs      Kind = 9  // a sorted run of series and captured packets
 	Snapshot     Kind = 10 // of the outside federate at the record's ID in Header.Outside
 	Stretches    Kind = 11 // a rank's timeline so far, as JSON
+	Recording    Kind = 12 // some of the outside federates' figures and messages so far, as Records
 )
 
 // recordHead is the checksum, the kind, the id and the length.

@@ -37,6 +37,7 @@ type Delivery struct {
 	Value, Unit, Type string
 	Payload           []byte
 	// Send counts the sender's messages for this time, from 1. The rows of one publication share it.
+	// It is 0 for what the network or the RTI has passed on or made.
 	Send uint64
 	// Round is the round of an iteration at which the message was sent, or 0.
 	Round        uint32
@@ -52,9 +53,12 @@ type Delivery struct {
 
 // Cells returns the row as the file has it, in the order of MessageColumns.
 func (d *Delivery) Cells() []string {
-	value, round, order, attributes := d.Value, "", "", ""
+	value, send, round, order, attributes := d.Value, "", "", "", ""
 	if d.Type == "text" {
 		value = EscapeCell(value)
+	}
+	if d.Send > 0 {
+		send = whole(d.Send)
 	}
 	if d.Round > 0 {
 		round = whole(d.Round)
@@ -68,7 +72,7 @@ func (d *Delivery) Cells() []string {
 	}
 	return []string{
 		text.Exact(d.Time), EscapeCell(d.From), EscapeCell(d.To), EscapeCell(d.Topic), value, EscapeCell(d.Unit),
-		base64.StdEncoding.EncodeToString(d.Payload), d.Type, whole(d.Send), round, order,
+		base64.StdEncoding.EncodeToString(d.Payload), d.Type, send, round, order,
 		EscapeCell(d.Via), EscapeCell(d.Owner), d.Action, EscapeCell(d.Object), attributes,
 	}
 }

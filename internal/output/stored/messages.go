@@ -168,10 +168,10 @@ func (m *Messages) parse() {
 	}
 	m.Delivery = result.Delivery{
 		Time: m.seconds(), From: m.text("from"), To: m.text("to"), Topic: m.text("topic"),
-		Value: m.text("value"), Unit: m.text("unit"), Type: strings.ToLower(m.cell("type")),
+		Value: m.text("value"), Unit: m.text("unit"), Type: m.word("type", result.ValueTypes[1:]...),
 		Send: m.count("send", math.MaxUint64), Round: uint32(m.count("round", math.MaxUint32)),
 		ReceiveOrder: m.word("order", result.ReceiveOrder) != "", Via: m.text("via"), Owner: m.text("owner"),
-		Action: m.word("action", "register", "update", "remove"), Object: m.text("object"),
+		Action: m.word("action", result.Actions[1:]...), Object: m.text("object"),
 	}
 	if m.From == "" {
 		m.Failf("the row has nothing under from: name the sender")

@@ -23,6 +23,9 @@ type cursor struct {
 	in     *bufio.Reader
 	key    Key
 	length uint32
+	// These are only for a spool with Compare.
+	compare func(a, b []byte) int
+	record  []byte // in the reader's buffer
 }
 
 // Merge starts to read the records that the spool has now.
@@ -35,7 +38,7 @@ func (s *Spool) Merge() (*Merger, error) {
 	}
 	m, start := &Merger{}, int64(0)
 	for run, length := range s.runs {
-		c := &cursor{run: run, in: bufio.NewReaderSize(io.NewSectionReader(s.file, start, length), 8<<10)}
+		c := &cursor{run: run, in: bufio.NewReaderSize(io.NewSectionReader(s.file, start, length), 2*MaxCompared), compare: s.Compare}
 		if err := c.next(); err != nil {
 			return nil, damaged(err)
 		}
@@ -72,7 +75,7 @@ func damaged(err error) error {
 	return fmt.Errorf("can't read the outputs back from their temporary file: %w", err)
 }
 
-func (c *cursor) next() error {
+func (c *cursor) next() (err error) {
 	var header [headerBytes]byte
 	if _, err := io.ReadFull(c.in, header[:]); err != nil {
 		return err
@@ -82,7 +85,12 @@ func (c *cursor) next() error {
 	if c.length = le.Uint32(header[16:]); c.length > MaxRecord {
 		return fmt.Errorf("a record claims %d bytes", c.length)
 	}
-	return nil
+	if c.compare != nil {
+		if c.record, err = c.in.Peek(int(c.length)); errors.Is(err, io.EOF) {
+			err = io.ErrUnexpectedEOF
+		}
+	}
+	return err
 }
 
 // cursors is a heap.
@@ -91,7 +99,11 @@ type cursors []*cursor
 func (h cursors) Len() int      { return len(h) }
 func (h cursors) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
 func (h cursors) Less(i, j int) bool {
-	return cmp.Or(h[i].key.compare(h[j].key), cmp.Compare(h[i].run, h[j].run)) < 0
+	order := h[i].key.compare(h[j].key)
+	if order == 0 && h[i].compare != nil {
+		order = h[i].compare(h[i].record, h[j].record)
+	}
+	return cmp.Or(order, cmp.Compare(h[i].run, h[j].run)) < 0
 }
 func (h *cursors) Push(c any) { *h = append(*h, c.(*cursor)) }
 func (h *cursors) Pop() any {

@@ -27,6 +27,8 @@ func (k Key) compare(o Key) int {
 const (
 	// MaxRecord is the most bytes in one record.
 	MaxRecord = 1 << 20
+	// MaxCompared is that for a spool with Compare.
+	MaxCompared = 4 << 10
 	// headerBytes is a record's key and its length.
 	headerBytes = 20
 )
@@ -35,6 +37,8 @@ const (
 type Spool struct {
 	// Dir is the folder for its file. If it is empty, that is the system's temporary one.
 	Dir string
+	// Compare, if set, orders records whose keys are equal.
+	Compare func(a, b []byte) int
 
 	memory  int
 	pending []entry
@@ -54,8 +58,12 @@ func New(memory int) *Spool { return &Spool{memory: memory} }
 
 // Add copies a record into the spool.
 func (s *Spool) Add(key Key, record []byte) error {
-	if len(record) > MaxRecord {
-		return fmt.Errorf("a record has %d bytes, and the limit is %d", len(record), MaxRecord)
+	most := MaxRecord
+	if s.Compare != nil {
+		most = MaxCompared
+	}
+	if len(record) > most {
+		return fmt.Errorf("a record has %d bytes, and the limit is %d", len(record), most)
 	}
 	s.pending = append(s.pending, entry{key, len(s.data), len(s.data) + len(record)})
 	s.data = append(s.data, record...)
@@ -70,7 +78,11 @@ func (s *Spool) flush() error {
 		return nil
 	}
 	slices.SortFunc(s.pending, func(a, b entry) int {
-		return cmp.Or(a.compare(b.Key), cmp.Compare(a.start, b.start), cmp.Compare(a.end, b.end))
+		order := a.compare(b.Key)
+		if order == 0 && s.Compare != nil {
+			order = s.Compare(s.data[a.start:a.end], s.data[b.start:b.end])
+		}
+		return cmp.Or(order, cmp.Compare(a.start, b.start), cmp.Compare(a.end, b.end))
 	})
 	run := int64(len(s.data) + len(s.pending)*headerBytes)
 	err := s.appendRuns([]int64{run}, func(out io.Writer) error {
@@ -87,12 +99,13 @@ func (s *Spool) flush() error {
 		return buffered.Flush()
 	})
 	s.pending, s.data = s.pending[:0], s.data[:0]
-	return s.explain(err)
+	return Explain(err, s.Dir)
 }
 
-func (s *Spool) explain(err error) error {
-	if err != nil && s.Dir != "" {
-		return fmt.Errorf("can't keep the outputs in a temporary file: %w: free some space in %s", err, s.Dir)
+// Explain says what to do about an error, if there is one, in writing a temporary file in dir.
+func Explain(err error, dir string) error {
+	if err != nil && dir != "" {
+		return fmt.Errorf("can't keep the outputs in a temporary file: %w: free some space in %s", err, dir)
 	}
 	if err != nil {
 		return fmt.Errorf("can't keep the outputs in a temporary file: %w: set TMPDIR to a folder with room", err)
@@ -100,13 +113,18 @@ func (s *Spool) explain(err error) error {
 	return nil
 }
 
+// Temporary returns a file with no name, which goes with the process however that ends.
+func Temporary(dir string) (*os.File, error) {
+	file, err := os.CreateTemp(dir, "fedsim-spool-")
+	if err != nil {
+		return nil, err
+	}
+	return file, os.Remove(file.Name())
+}
+
 func (s *Spool) appendRuns(runs []int64, write func(io.Writer) error) (err error) {
 	if s.file == nil {
-		if s.file, err = os.CreateTemp(s.Dir, "fedsim-spool-"); err != nil {
-			return err
-		}
-		// With no name, the file goes with the process, however that ends.
-		if err := os.Remove(s.file.Name()); err != nil {
+		if s.file, err = Temporary(s.Dir); err != nil {
 			return err
 		}
 	}
@@ -124,10 +142,10 @@ func (s *Spool) Export() (runs []int64, data io.Reader, err error) {
 // lengths then go with the first.
 func (s *Spool) Import(runs []int64, data []byte) error {
 	s.missing += total(runs) - int64(len(data))
-	return s.explain(s.appendRuns(runs, func(out io.Writer) error {
+	return Explain(s.appendRuns(runs, func(out io.Writer) error {
 		_, err := out.Write(data)
 		return err
-	}))
+	}), s.Dir)
 }
 
 func total(runs []int64) (bytes int64) {
