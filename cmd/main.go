@@ -112,7 +112,7 @@ func (a *app) root() *cobra.Command {
 	flags.StringVar(&a.logFormat, "log-format", "text", "the format of the log: text or json")
 	flags.StringVar(&a.lifeline, "lifeline", "", "stop when standard input closes, and remove this folder if it is empty")
 	_ = flags.MarkHidden("lifeline")
-	root.AddCommand(a.runCommand(), a.rtiCommand(), a.federateCommand(), checkCommand(), predictCommand(), a.sweepCommand(), statusCommand(), keeperCommand())
+	root.AddCommand(a.runCommand(), a.rtiCommand(), a.federateCommand(), checkCommand(), predictCommand(), a.sweepCommand(), statusCommand(), keeperCommand(), replayCommand())
 	root.AddCommand(reportCommand(), diffCommand())
 	root.AddCommand(certsCommand(), tokenCommand(), a.conformCommand())
 	root.AddCommand(initCommand(), presetsCommand(), schemaCommand(), versionCommand())

@@ -11,6 +11,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/machine/rss"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/release"
+	"github.com/fedsim-rti/fedsim/internal/run/recorder"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/tm"
 )
@@ -28,7 +29,8 @@ type collector struct {
 	topicNotes []string
 
 	timeline result.Timeline
-	results  results // the model's, once the totals are in
+	results  results          // the model's, once the totals are in
+	recorded *recorder.Sorted // nil unless the job has outside federates
 }
 
 func newCollector(j *Job) *collector {
@@ -164,7 +166,7 @@ func (c *collector) write(ctx context.Context, folder *result.Folder) (*result.S
 		s.PeakRSS, s.Notes = max(s.PeakRSS, rss.Peak()), c.job.review().Add(s.Notes, c.topicNotes)
 		return result.WriteJSON(w, s)
 	}}
-	files = append(files, resolved, summary)
+	files = append(append(files, c.recordedFiles()...), resolved, summary)
 	for i, file := range files {
 		files[i].Write = func(w io.Writer) error { return file.Write(stoppableWriter{ctx, w}) }
 	}
@@ -187,5 +189,8 @@ func (w stoppableWriter) Write(p []byte) (int, error) {
 func (c *collector) close() {
 	if c.results != nil {
 		c.results.close()
+	}
+	if c.recorded != nil {
+		c.recorded.Close()
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"github.com/goccy/go-yaml"
 
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
+	"github.com/fedsim-rti/fedsim/internal/output/stored"
 )
 
 // Inputs lists the files that were read for a job, whose scenario was loaded under the given name.
@@ -11,6 +12,11 @@ func (j *Job) Inputs(name string) []string {
 	var resolved any
 	_ = yaml.Unmarshal(j.Scenario.Resolved(), &resolved) // the scenario wrote it
 	files := namedFiles(resolved)
+	for _, f := range j.Scenario.Federates {
+		if f.Replay != "" {
+			files = append(files, stored.MessagesPath(f.Replay))
+		}
+	}
 	if _, preset := scenario.Preset(name); !preset {
 		files = append(files, name)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/federation/auto"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/machine/cores"
+	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/plan/partition"
 	"github.com/fedsim-rti/fedsim/internal/run/notes"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
@@ -73,7 +74,13 @@ func (j *Job) Expected() *partition.Plan {
 func (j *Job) WorkUnit() string { return j.model().workUnit() }
 
 // OptionalFiles names the result files that the scenario has asked for.
-func (j *Job) OptionalFiles() []string { return j.model().optionalFiles() }
+func (j *Job) OptionalFiles() []string {
+	names := j.model().optionalFiles()
+	if j.Scenario.Record {
+		names = append(names, result.MessagesFile)
+	}
+	return names
+}
 
 // Costs are the typical ones, with the computing that the model itself adds to each event.
 func (j *Job) Costs() auto.Costs {

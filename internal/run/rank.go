@@ -12,6 +12,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/run/gateway"
+	"github.com/fedsim-rti/fedsim/internal/run/recorder"
 	"github.com/fedsim-rti/fedsim/rti/tm"
 )
 
@@ -25,9 +26,10 @@ type rank struct {
 
 	fed       *federate.Federate
 	streams   *streams
-	simulator *simulator      // once it is built
-	border    *gateway.Border // nil unless the scenario has gateways
-	saver     *saver          // nil unless the job has checkpoints
+	simulator *simulator         // once it is built
+	border    *gateway.Border    // nil unless the scenario has gateways
+	saver     *saver             // nil unless the job has checkpoints
+	recorder  *recorder.Recorder // rank 0's, if the job has outside federates
 
 	restored restored
 	meter    meter
@@ -55,6 +57,8 @@ func (r *rank) run(ctx context.Context) (summary *result.Summary, err error) {
 	r.config.Direct = !r.config.Hosted && r.config.Local == nil
 	r.config.TimeManagement = r.job.Paging.prefer(r.config.TimeManagement)
 	r.expectOutside()
+	r.openRecorder()
+	defer r.recorder.Close()
 	ctx, done := r.prepareSaving(ctx)
 	defer done()
 	defer func() { err = r.saver.explain(err) }()
@@ -192,6 +196,9 @@ func (r *rank) collect(ctx context.Context, own *totals) (*result.Summary, error
 		return nil, err
 	}
 	c.topicNotes = r.topicNotes(ctx)
+	if err := c.addRecorded(ctx, r.recorder); err != nil {
+		return nil, err
+	}
 	chosen, reason := r.fed.TimeManagement()
 	if r.job.Plan != nil {
 		c.describeTimeManagement(chosen, reason)

@@ -93,6 +93,8 @@ func (r *restorer) apply(record checkpoint.Record) error {
 			return err
 		}
 		return r.border.Resume(r.network(), int(record.ID), counts)
+	case checkpoint.Recording:
+		return r.recorder.Restore(record.Data)
 	case checkpoint.Stretches:
 		return r.simulator.timeline.restore(record.Data)
 	}

@@ -127,6 +127,9 @@ func (s *saver) writeAll(ctx context.Context, w io.Writer, own *pb.Snapshot, out
 			return 0, err
 		}
 	}
+	if err := s.recorder.Save(w, own.GetNumber()); err != nil {
+		return 0, err
+	}
 	earliest, err := s.writeOwn(w, own)
 	for rank := 1; rank < s.job.federates() && err == nil; rank++ {
 		var theirs earliestEvent

@@ -2,6 +2,7 @@ package endpoint
 
 import (
 	"cmp"
+	"time"
 
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
@@ -43,7 +44,9 @@ func (e *Endpoint) recordSends(messages []*pb.Message) {
 	r := &e.host.recording
 	for _, m := range messages {
 		r.sequence++
-		m.Sequence = r.sequence
+		if m.Sequence, m.Round = r.sequence, 0; !m.GetReceiveOrder() && time.Duration(m.GetTimeNs()) == e.rules.Clock.Time {
+			m.Round = e.rules.Round
+		}
 		to := m.GetTo()
 		if to == "" {
 			to = r.terms.GetGateways()[e.name]

@@ -50,7 +50,7 @@ func (v *Values) set(name string, value []byte) {
 // Message returns a new message that would register the object, at the time of its last change.
 func (v Values) Message() *pb.Message {
 	m := Copy(v.message)
-	m.Action, m.Events, m.Sequence = pb.ObjectAction_OBJECT_ACTION_REGISTER, 0, 0
+	m.Action, m.Events, m.Round, m.Sequence = pb.ObjectAction_OBJECT_ACTION_REGISTER, 0, 0, 0
 	return m
 }
 
@@ -88,6 +88,6 @@ func Copy(m *pb.Message) *pb.Message {
 	return &pb.Message{
 		From: m.GetFrom(), To: m.GetTo(), TimeNs: m.GetTimeNs(), Payload: m.GetPayload(), Events: m.GetEvents(), Topic: m.GetTopic(),
 		ReceiveOrder: m.GetReceiveOrder(), Action: m.GetAction(), Object: m.GetObject(), Attributes: maps.Clone(m.GetAttributes()),
-		Sequence: m.GetSequence(), Value: m.GetValue(), Relayed: m.GetRelayed(),
+		Round: m.GetRound(), Sequence: m.GetSequence(), Value: m.GetValue(), Relayed: m.GetRelayed(),
 	}
 }

@@ -13,7 +13,7 @@ import (
 // Plain steps and grants are nearly all of a hosted federate's traffic, so they are encoded and decoded
 // by hand. The protobuf library has all else, and these too if the protocol has fields that this code lacks.
 var byHand = fields(&pb.SessionRequest{}) == 3 && fields(&pb.SessionResponse{}) == 3 &&
-	fields(&pb.Step{}) == 8 && fields(&pb.Advance{}) == 5 && fields(&pb.Grant{}) == 12 && fields(&pb.Message{}) == 14 && fields(&pb.Value{}) == 1
+	fields(&pb.Step{}) == 8 && fields(&pb.Advance{}) == 5 && fields(&pb.Grant{}) == 12 && fields(&pb.Message{}) == 15 && fields(&pb.Value{}) == 1
 
 // fields counts those outside any oneof.
 func fields(m proto.Message) int {
@@ -123,7 +123,7 @@ func appendGrant(data []byte, g *pb.Grant) []byte {
 func messagesSize(messages []*pb.Message) (size int, plain bool) {
 	var from, to, topic, unit string // known to be UTF-8
 	for _, m := range messages {
-		if m == nil || m.Relayed != nil || m.Action != 0 || m.Object != "" || len(m.Attributes) > 0 || m.Earliest {
+		if m == nil || m.Relayed != nil || m.Action != 0 || m.Round != 0 || m.Object != "" || len(m.Attributes) > 0 || m.Earliest {
 			return 0, false
 		}
 		if m.From != from || m.To != to || m.Topic != topic {

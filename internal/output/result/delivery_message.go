@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/values"
@@ -29,7 +30,7 @@ func NewDelivery(m *pb.Message, to string) Delivery {
 	d := Delivery{
 		Time: time.Duration(m.GetTimeNs()), From: m.GetFrom(), To: to, Topic: m.GetTopic(), Payload: m.GetPayload(),
 		Value: v.GetText(), Unit: v.GetUnit(), Type: word(ValueTypes, values.KindOf(v)), ReceiveOrder: m.GetReceiveOrder(),
-		Action: word(Actions, m.GetAction()), Object: m.GetObject(), Attributes: m.GetAttributes(),
+		Round: m.GetRound(), Action: word(Actions, m.GetAction()), Object: m.GetObject(), Attributes: m.GetAttributes(),
 	}
 	if d.Type != "text" {
 		d.Value = values.Format(v)
@@ -60,11 +61,10 @@ func (d *Delivery) typedValue() (v *pb.Value, err error) {
 	case d.Value == "":
 		return nil, nil
 	}
-	v, err = values.Parse(d.Value, d.Unit)
-	if d.Type == "number" && (err != nil || values.KindOf(v) == pb.ValueKind_VALUE_KIND_INTEGER) { // a spreadsheet saves 3.0 as 3
-		v, err = values.Parse(d.Value+".0", d.Unit)
+	if x, err := strconv.ParseFloat(d.Value, 64); d.Type == "number" && err == nil { // a spreadsheet saves 3.0 as 3
+		return values.Number(x, d.Unit), nil
 	}
-	switch {
+	switch v, err = values.Parse(d.Value, d.Unit); {
 	case err != nil && d.Type == "":
 		return nil, fmt.Errorf("%.40q is not a number, true, false or a vector such as [1.0,2.0]: if it is text, write text under type", d.Value)
 	case d.Type != "" && (err != nil || d.Type != word(ValueTypes, values.KindOf(v))):

@@ -513,7 +513,9 @@ type Message struct {
 	// In place of time_ns: the RTI stamps it with the earliest time that the sender may use, or sets
 	// receive_order if the sender is not regulating. It needs the daemon's capability "values".
 	Earliest bool `protobuf:"varint,12,opt,name=earliest,proto3" json:"earliest,omitempty"`
-	// Only the RTI sets it, and only while it records. It rises in the order in which messages were sent.
+	// Only the RTI sets these two, and only while it records. The round is how many its sender had had
+	// at the message's own time. The sequence rises in the order in which messages were sent.
+	Round    uint32 `protobuf:"varint,13,opt,name=round,proto3" json:"round,omitempty"`
 	Sequence uint64 `protobuf:"varint,14,opt,name=sequence,proto3" json:"sequence,omitempty"`
 	// Only for the simulated network. A receiver never sees it.
 	Relayed       *Relayed `protobuf:"bytes,15,opt,name=relayed,proto3" json:"relayed,omitempty"`
@@ -633,6 +635,13 @@ func (x *Message) GetEarliest() bool {
 		return x.Earliest
 	}
 	return false
+}
+
+func (x *Message) GetRound() uint32 {
+	if x != nil {
+		return x.Round
+	}
+	return 0
 }
 
 func (x *Message) GetSequence() uint64 {
@@ -1836,7 +1845,7 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\x04open\x18\x02 \x01(\bR\x04open\"<\n" +
 	"\aChannel\x12\x0e\n" +
 	"\x02to\x18\x01 \x01(\tR\x02to\x12!\n" +
-	"\flookahead_ns\x18\x02 \x01(\x03R\vlookaheadNs\"\x8d\x04\n" +
+	"\flookahead_ns\x18\x02 \x01(\x03R\vlookaheadNs\"\xa3\x04\n" +
 	"\aMessage\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\tR\x04from\x12\x0e\n" +
 	"\x02to\x18\x02 \x01(\tR\x02to\x12\x17\n" +
@@ -1852,7 +1861,8 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	" \x03(\v2\".fedsim.v1.Message.AttributesEntryR\n" +
 	"attributes\x12&\n" +
 	"\x05value\x18\v \x01(\v2\x10.fedsim.v1.ValueR\x05value\x12\x1a\n" +
-	"\bearliest\x18\f \x01(\bR\bearliest\x12\x1a\n" +
+	"\bearliest\x18\f \x01(\bR\bearliest\x12\x14\n" +
+	"\x05round\x18\r \x01(\rR\x05round\x12\x1a\n" +
 	"\bsequence\x18\x0e \x01(\x04R\bsequence\x12,\n" +
 	"\arelayed\x18\x0f \x01(\v2\x12.fedsim.v1.RelayedR\arelayed\x1a=\n" +
 	"\x0fAttributesEntry\x12\x10\n" +

@@ -338,6 +338,7 @@ class Message(google.protobuf.message.Message):
     ATTRIBUTES_FIELD_NUMBER: builtins.int
     VALUE_FIELD_NUMBER: builtins.int
     EARLIEST_FIELD_NUMBER: builtins.int
+    ROUND_FIELD_NUMBER: builtins.int
     SEQUENCE_FIELD_NUMBER: builtins.int
     RELAYED_FIELD_NUMBER: builtins.int
     to: typing.Text
@@ -383,9 +384,12 @@ class Message(google.protobuf.message.Message):
     receive_order if the sender is not regulating. It needs the daemon's capability "values".
     """
 
-    sequence: builtins.int
-    """Only the RTI sets it, and only while it records. It rises in the order in which messages were sent."""
+    round: builtins.int
+    """Only the RTI sets these two, and only while it records. The round is how many its sender had had
+    at the message's own time. The sequence rises in the order in which messages were sent.
+    """
 
+    sequence: builtins.int
     @property
     def relayed(self) -> global___Relayed:
         """Only for the simulated network. A receiver never sees it."""
@@ -403,11 +407,12 @@ class Message(google.protobuf.message.Message):
         attributes: typing.Optional[typing.Mapping[typing.Text, builtins.bytes]] = ...,
         value: typing.Optional[global___Value] = ...,
         earliest: builtins.bool = ...,
+        round: builtins.int = ...,
         sequence: builtins.int = ...,
         relayed: typing.Optional[global___Relayed] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["relayed",b"relayed","value",b"value"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["action",b"action","attributes",b"attributes","earliest",b"earliest","events",b"events","from",b"from","object",b"object","payload",b"payload","receive_order",b"receive_order","relayed",b"relayed","sequence",b"sequence","time_ns",b"time_ns","to",b"to","topic",b"topic","value",b"value"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["action",b"action","attributes",b"attributes","earliest",b"earliest","events",b"events","from",b"from","object",b"object","payload",b"payload","receive_order",b"receive_order","relayed",b"relayed","round",b"round","sequence",b"sequence","time_ns",b"time_ns","to",b"to","topic",b"topic","value",b"value"]) -> None: ...
 global___Message = Message
 
 class Relayed(google.protobuf.message.Message):

@@ -1,0 +1,46 @@
+package run
+
+import (
+	"context"
+	"io"
+
+	"github.com/fedsim-rti/fedsim/internal/input/scenario"
+	"github.com/fedsim-rti/fedsim/internal/output/result"
+	"github.com/fedsim-rti/fedsim/internal/run/recorder"
+	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
+)
+
+// openRecorder has rank 0 ask for the outside federates' figures, and their messages if the scenario records those.
+func (r *rank) openRecorder() {
+	if r.id != 0 || !r.job.HasOutside() {
+		return
+	}
+	s := r.job.Scenario
+	terms := &pb.Recording{Messages: s.Record, Exempt: r.job.ranks(), Gateways: map[string]string{}}
+	for _, f := range s.Federates {
+		if f.At != "" {
+			terms.Gateways[f.Name] = scenario.GatewayPrefix + f.At
+		}
+	}
+	r.recorder = recorder.New(terms, r.job.Paging.folder(r.id))
+	r.config.Recording, r.config.TakeRecords = terms, r.recorder.Take
+}
+
+// addRecorded follows awaitOutside.
+func (c *collector) addRecorded(ctx context.Context, from *recorder.Recorder) (err error) {
+	if from != nil {
+		c.recorded, err = from.Sort(ctx, c.job.Scenario.Duration, &c.summary)
+	}
+	return err
+}
+
+// recordedFiles must be written before the summary.
+func (c *collector) recordedFiles() []result.File {
+	if !c.job.Scenario.Record {
+		return nil
+	}
+	return []result.File{{Name: result.MessagesFile, Write: func(w io.Writer) (err error) {
+		c.summary.Recording, err = c.recorded.Write(w)
+		return err
+	}}}
+}

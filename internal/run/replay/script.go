@@ -1,0 +1,144 @@
+// Package replay is a federate that sends what one of its name sent in a recorded run.
+//
+// It needs no answers, so it sends in batches, ahead of its clock. It takes what is sent to it for
+// as long as the recorded one did, so that a recording of the new run has the same rows.
+package replay
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/fedsim-rti/fedsim/internal/input/spelling"
+	"github.com/fedsim-rti/fedsim/internal/output/result"
+	"github.com/fedsim-rti/fedsim/internal/output/stored"
+	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
+	"github.com/fedsim-rti/fedsim/rti/tm"
+)
+
+// mostSuggested is how many senders an error lists.
+const mostSuggested = 12
+
+// Script is what must be known of a recording before its replay starts.
+type Script struct {
+	path, name string
+	aliases    map[string]bool
+	// timed and loose count its timestamped and its receive-order sends.
+	timed, loose int
+	// numbered says that the column "send" is in use, so that a row without it is of the RTI's making.
+	numbered bool
+	// topics has the times for which it got each.
+	topics map[string]span
+	// lastTaken is the latest time for which it got anything, or -1, and lastRound the latest round in that.
+	lastTaken time.Duration
+	lastRound uint32
+}
+
+type span struct{ from, until time.Duration }
+
+// Read checks all of a messages.csv, or of the one in a result folder, for the federate of a name.
+func Read(path, name string) (*Script, error) {
+	s := &Script{path: stored.MessagesPath(path), name: name, aliases: map[string]bool{}, topics: map[string]span{}, lastTaken: -1}
+	if _, err := os.Stat(s.path); err != nil && s.path != path {
+		return nil, fmt.Errorf("%s has no %s: make that run again with outputs.record", path, result.MessagesFile)
+	}
+	rows, err := stored.OpenMessages(s.path)
+	if err != nil {
+		return nil, err
+	}
+	var timed, loose grouper
+	senders := map[string]bool{}
+	for rows.Next() {
+		if len(senders) < pb.MaxFederates {
+			senders[cmp.Or(rows.Owner, rows.From)] = true
+		}
+		s.noteTaken(rows)
+		switch {
+		case !sentBy(name, &rows.Delivery):
+		case rows.ReceiveOrder:
+			s.loose += s.noteSent(rows, &loose)
+		default:
+			s.timed += s.noteSent(rows, &timed)
+		}
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	if s.timed+s.loose == 0 {
+		delete(senders, name)
+		return nil, fmt.Errorf("%s has no message from %q: %s", s.path, name, suggest(name, slices.Sorted(maps.Keys(senders))))
+	}
+	return s, nil
+}
+
+func suggest(name string, senders []string) string {
+	if _, near := spelling.Nearest(name, senders); !near {
+		senders = senders[:min(len(senders), mostSuggested)]
+	}
+	if len(senders) == 0 {
+		return "it has none at all, since only messages that somebody got are recorded"
+	}
+	return "a replay has the name of the federate that was recorded, so " + spelling.Advice(name, senders)
+}
+
+// noteSent returns how many sends the row adds.
+func (s *Script) noteSent(rows *stored.Messages, g *grouper) int {
+	if s.numbered = s.numbered || rows.Send > 0; rows.From != s.name {
+		s.aliases[rows.From] = true
+	}
+	if len(s.aliases) >= pb.MaxFederates {
+		rows.Failf("federate %q has more aliases than the limit of %d", s.name, pb.MaxFederates-1)
+	}
+	if g.take(rows) == nil {
+		return 0
+	}
+	return 1
+}
+
+func (s *Script) noteTaken(rows *stored.Messages) {
+	if rows.To != s.name && !s.aliases[rows.To] {
+		return
+	}
+	now := span{rows.Time, rows.Time + 1}
+	switch {
+	case rows.ReceiveOrder:
+		now = span{0, tm.Forever}
+	case rows.Time > s.lastTaken || rows.Time == s.lastTaken && rows.Round > s.lastRound:
+		s.lastTaken, s.lastRound = rows.Time, rows.Round
+	}
+	if rows.Topic == "" || rows.Via != "" { // the scenario says what crosses the network
+		return
+	}
+	if before, known := s.topics[rows.Topic]; known {
+		now = span{min(before.from, now.from), max(before.until, now.until)}
+	}
+	if s.topics[rows.Topic] = now; len(s.topics) > pb.MaxTopics {
+		rows.Failf("federate %q gets more topics than the limit of %d", s.name, pb.MaxTopics)
+	}
+}
+
+// change is the start or the end of a subscription.
+type change struct {
+	time  time.Duration
+	topic string
+	ends  bool
+}
+
+// changes are in order of time. A subscription that lasts as long as the federate does has no end.
+func (s *Script) changes() (all []change) {
+	for topic, during := range s.topics {
+		if all = append(all, change{during.from, topic, false}); during.until <= s.lastTaken {
+			all = append(all, change{during.until, topic, true})
+		}
+	}
+	slices.SortFunc(all, func(a, b change) int { return cmp.Or(cmp.Compare(a.time, b.time), cmp.Compare(a.topic, b.topic)) })
+	return all
+}
+
+// sent picks the federate's own rows that are in receive order, or those that are not.
+func (s *Script) sent(receiveOrder bool) func(*result.Delivery) bool {
+	return func(row *result.Delivery) bool { return row.ReceiveOrder == receiveOrder && sentBy(s.name, row) }
+}
