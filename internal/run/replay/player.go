@@ -28,7 +28,7 @@ type player struct {
 	lookahead    time.Duration // the largest of its channels'
 
 	now    time.Duration
-	open   bool // it is done with that time
+	open   bool   // it is done with that time
 	rounds uint32 // that it has had at that time, while it iterates
 	// published has the time of each timestamped publication that loose has yet to pass. One that
 	// reached an unconstrained federate has a receive-order row too.

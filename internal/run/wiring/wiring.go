@@ -17,6 +17,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/settings"
 	"github.com/fedsim-rti/fedsim/internal/input/spelling"
+	"github.com/fedsim-rti/fedsim/internal/run/replay"
 )
 
 // Wiring is what a scenario declares of its federates.
@@ -152,8 +153,13 @@ func blame(listed *scenario.Federate, err error) error {
 	return listed.Errorf(fault.Key, "%w", fault.Err)
 }
 
-// CheckMachine says why a federate can't be started on this machine, if it is an FMU.
+// CheckMachine says why a federate can't be started on this machine, if it is an FMU or a replay.
 func (f *Federate) CheckMachine() error {
+	if f.listed.Replay != "" {
+		if _, err := replay.Read(f.listed.Replay, f.Name); err != nil {
+			return f.listed.Errorf("replay", "%w", err)
+		}
+	}
 	if f.unit == nil {
 		return nil
 	}
