@@ -40,7 +40,7 @@ for_each_release = releases=$$(.ci/unpack-releases "$(CACHE)/fedsim/releases") &
 	echo "$$releases" | while read -r release; do $(1) || exit 1; done
 
 # Debian's packages that the tests under interop/ run.
-INTEROP_PACKAGES := ns2 python3 tshark libns3-dev g++ pkg-config libgrpc++-dev libprotobuf-dev protobuf-compiler-grpc
+INTEROP_PACKAGES := ns2 python3 tshark libns3-dev gcc g++ pkg-config libgrpc++-dev libprotobuf-dev protobuf-compiler-grpc
 INTEROP_PACKAGES += python3-grpcio python3-protobuf python3-simpy3 python3-pip python3-setuptools python3-wheel
 INTEROP_PACKAGES += python3-packaging openssl
 INTEROP_PACKAGES += chromium fonts-dejavu-core
@@ -62,7 +62,7 @@ SHELL_FILES   = $(call sources,'*.sh' '*.sbatch' '.ci/*' ':!:.ci/releases')
 .PHONY: tools lint lint-go lint-proto lint-python lint-shell check-generated check-tidy check-api check-protocol
 
 build:
-	$(GO) build -o bin/fedsim ./cmd/fedsim
+	$(GO) build -o bin/ ./cmd/...
 
 dist:
 	GO="$(GO)" deploy/dist.sh "$(DIST)" $(PLATFORMS)

@@ -49,7 +49,7 @@ archive() {
 	local name=fedsim-$version-$system-$architecture
 	copy_source "$stage/$name"
 	mkdir "$stage/$name/bin"
-	cp "$binary" "$stage/$name/bin/fedsim"
+	cp "$programs"/* "$stage/$name/bin"
 	tar -C "$stage" --owner=0 --group=0 --numeric-owner -czf "$out/$name.tar.gz" "$name"
 	made+=("$name.tar.gz")
 }
@@ -62,7 +62,7 @@ debian_package() {
 	local name=fedsim_${number}_$architecture.deb
 	copy_source "$root/usr/share/doc/fedsim"
 	mkdir -p "$root/DEBIAN" "$root/usr/bin" "$root/usr/lib/systemd/system"
-	cp "$binary" "$root/usr/bin/fedsim"
+	cp "$programs"/* "$root/usr/bin"
 	install -m 644 deploy/fedsim-rti.service "$root/usr/lib/systemd/system"
 	cat >"$root/DEBIAN/control" <<-CONTROL
 		Package: fedsim
@@ -81,10 +81,10 @@ debian_package() {
 }
 
 for platform in "$@"; do
-	system=${platform%-*} architecture=${platform#*-} binary=$stage/fedsim
+	system=${platform%-*} architecture=${platform#*-} programs=$stage/$platform
 	# These are make build's settings, so that the two share Go's cache.
 	CGO_ENABLED=0 GOOS=$system GOARCH=$architecture "${GO:-go}" build \
-		-ldflags "-s -X main.release=v$version" -o "$binary" ./cmd/fedsim
+		-ldflags "-s -X main.release=v$version" -o "$programs/" ./cmd/...
 	archive
 	if [[ $system == linux ]] && command -v dpkg-deb >/dev/null; then
 		debian_package

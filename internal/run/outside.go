@@ -32,6 +32,9 @@ func (j *Job) CheckPrograms(names ...string) error {
 		if err == nil && slices.Contains(names, f.Name) {
 			err = f.CheckMachine()
 		}
+		if err == nil && j.Checkpoints.Every > 0 {
+			err = f.CheckSaving()
+		}
 	}
 	return err
 }

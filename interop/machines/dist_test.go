@@ -42,6 +42,7 @@ func TestDist(t *testing.T) {
 			t.Errorf("%s is for %v, or is not static", name, file.Machine)
 		}
 		check(t, file.Close())
+		local(t, "test", "-x", filepath.Join(dist, name, "bin", "fedsim-fmu")).succeed()
 	}
 	// Installing would not show it all: a container's dpkg may be set to leave /usr/share/doc out.
 	local(t, "dpkg-deb", "--extract", filepath.Join(dist, "fedsim_"+debVersion+"_amd64.deb"), filepath.Join(dist, "deb")).succeed()
@@ -52,6 +53,9 @@ func TestDist(t *testing.T) {
 		local(t, "sh", "-ec", `cd "$0"; /usr/bin/fedsim --version; /usr/bin/fedsim run -n 2 `+strings.Join(short.args, " "), elsewhere).succeed()
 		short.checkResult(t, filepath.Join(elsewhere, "results", short.args[0]), 2)
 		local(t, "/usr/bin/fedsim", "--version").say("v" + testVersion)
+		local(t, "sh", "-ec", `cd "$0"; "$1" plant.fmu; echo "$2" >fmu.yaml; /usr/bin/fedsim run fmu.yaml`, elsewhere,
+			filepath.Join(dist, "deb", "usr", "share", "doc", "fedsim", "examples", "fmu-control", "plant", "build.sh"),
+			"{duration: 1s, federates: [{name: plant, fmu: plant.fmu}]}").succeed()
 		t.Run("unit", testUnit)
 	})
 }

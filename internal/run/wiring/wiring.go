@@ -173,6 +173,14 @@ func (f *Federate) CheckMachine() error {
 	return nil
 }
 
+// CheckSaving refuses an FMU that can't take part in checkpoints.
+func (f *Federate) CheckSaving() error {
+	if f.unit == nil || f.unit.CanSave {
+		return nil
+	}
+	return f.listed.Errorf("fmu", "federate %q runs %s, and %w", f.Name, f.Runs, fmu.ErrCannotSave)
+}
+
 // connect adds a wire from each publisher of a subscription.
 func (w *Wiring) connect(wire Wire) error {
 	found := w.publications(wire.Topic)
