@@ -19,8 +19,8 @@ import (
 
 const gossipEnd = 300
 
-// gossip uses all that a snapshot must cover: messages in flight, subscriptions, objects, a changed
-// lookahead and a synchronization point. Its loop starts with the call in which it can be saved.
+// gossip uses all that a snapshot must cover: messages in flight, subscriptions, an input, objects,
+// a changed lookahead and a synchronization point. Its loop starts with the call in which it can be saved.
 type gossip struct {
 	Next    time.Duration
 	Meeting bool
@@ -36,6 +36,10 @@ func (g *gossip) config(name string) federate.Config {
 }
 
 func (g *gossip) play(ctx context.Context, f *federate.Federate, other string, saveAt time.Duration) error {
+	level, err := federate.NewInput(ctx, f, other+"/level", 0.0, "m")
+	if err != nil {
+		return err
+	}
 	for g.Next < gossipEnd {
 		if g.Meeting {
 			if err := f.Synchronize(ctx, "half", other, f.Name()); err != nil {
@@ -47,6 +51,7 @@ func (g *gossip) play(ctx context.Context, f *federate.Federate, other string, s
 		if err != nil {
 			return err
 		}
+		g.Heard = append(g.Heard, fmt.Sprint(level.Value(), level.Updated()))
 		for _, m := range grant.Messages {
 			g.Heard = append(g.Heard, fmt.Sprint(grant.Time, m))
 		}
@@ -70,9 +75,11 @@ func (g *gossip) act(ctx context.Context, f *federate.Federate, other string) (e
 	now, action := f.Now(), federate.Update
 	switch now {
 	case 0:
-		action, err = federate.Register, f.Subscribe(ctx, "news")
+		action, err = federate.Register, f.SubscribeMatching(ctx, "n*s")
 	case 30:
 		err = f.SetLookahead(ctx, 4)
+	case 3, 201:
+		err = federate.NewOutput[int64](f, "level", "km").SetAt(ctx, int64(now), now+20)
 	case 240:
 		err = f.Subscribe(ctx, "objects")
 	}

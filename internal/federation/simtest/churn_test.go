@@ -31,7 +31,9 @@ type churn struct {
 // habits say how often members do each thing, as once in so many times, or with 0 never. A seed that
 // leaves some things out does more of the rest, and so gets further with them.
 type habits struct {
-	mistake, receiveOrder, object, subscribe, meanwhile, crash, iterate, observer int
+	mistake, receiveOrder, object, subscribe, meanwhile, crash, iterate, observer, pattern int
+
+	typed bool // messages have values in place of payloads
 
 	kinds      []pb.AdvanceKind
 	topics     []string
@@ -42,7 +44,7 @@ func drawHabits(r *rand.Rand) habits {
 	h := habits{
 		mistake: pick(r, 0, 10, 30), receiveOrder: pick(r, 0, 0, 10, 3), object: pick(r, 0, 3, 2, 1), subscribe: pick(r, 2, 4, 10),
 		meanwhile: pick(r, 0, 8, 2), crash: pick(r, 0, 0, 10, 3), iterate: pick(r, 0, 0, 4, 2), observer: pick(r, 0, 0, 4),
-		topics:     []string{"news", "sport", "weather"}[:1+r.IntN(3)],
+		topics:     oracle.Topics[:1+r.IntN(3)],
 		lookaheads: pick(r, []int64{0}, []int64{0, 1, 5}, []int64{1}, []int64{1, 5, 20}),
 	}
 	for kind := window; kind <= retime; kind++ {
@@ -57,6 +59,7 @@ func drawHabits(r *rand.Rand) habits {
 func drawChurn(seed uint64) *churn {
 	r := rand.New(rand.NewPCG(seed, 2))
 	c := &churn{network: newNetwork(seed, pick[time.Duration](r, 1, 10, 100)), habits: drawHabits(r), oracle: oracle.New()}
+	c.pattern, c.typed = []int{0, 2, 0, 4}[seed%4], seed%3 == 0
 	c.cluster = virtual.Cluster{TimeManagement: drawTimeManagement(r), NewModule: endpoint.NewModule, Network: c, Witness: c, Limit: turnLimit}
 	federates, large := 2+r.IntN(pick(r, 2, 2, 4, 7)), r.IntN(500) == 0
 	founders := pick(r, federates, 1+r.IntN(federates), 1+r.IntN(federates))
@@ -99,6 +102,7 @@ func drawHosting(r *rand.Rand, cluster *virtual.Cluster) func() bool {
 func (c *churn) drawJoin(r *rand.Rand, id, federates int, large bool) *pb.Join {
 	join := &pb.Join{Name: name(id), NotRegulating: !large && r.IntN(8) == 0, NotConstrained: !large && r.IntN(8) == 0}
 	join.Observer = !large && c.observer > 0 && r.IntN(c.observer) == 0
+	join.Capabilities = append(join.Capabilities, pb.CapabilityValues)
 	if r.IntN(4) == 0 {
 		join.Aliases = []string{alias(id)}
 	}

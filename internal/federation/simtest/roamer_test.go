@@ -59,7 +59,7 @@ func (m *roamer) leave() virtual.Move {
 // draw gives the RTI a copy of the step, so that nothing it does to that can mislead the oracle.
 func (m *roamer) draw() *pb.Step {
 	m.step = m.drawStep()
-	return proto.CloneOf(m.step)
+	return m.leaveTimesOut(proto.CloneOf(m.step))
 }
 
 func (m *roamer) stepped(refusal error) (*virtual.Move, error) {

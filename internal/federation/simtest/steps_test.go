@@ -23,6 +23,7 @@ func (m *roamer) drawStep() *pb.Step {
 	}
 	if (!m.Waiting() && !m.Finished() || careless) && (m.once(m.subscribe) || m.step == nil) {
 		m.drawSubscriptions(step)
+		m.drawPatternsAndInputs(step)
 	}
 	for range pick(m.luck, 0, 0, 1, 1, 2, 4) {
 		if m.moves < -4 { // or messages might wake one federate after another for ever
@@ -103,7 +104,7 @@ func (m *roamer) drawSend(before []*pb.Message, careless bool) *pb.Message {
 	if send.GetTopic() != "" && m.once(m.object) {
 		earliest = max(earliest, m.drawChange(send, before, careless))
 	} else {
-		send.Payload = m.nextSerial()
+		m.fill(send)
 	}
 	if !send.GetReceiveOrder() {
 		send.TimeNs = m.after(earliest, careless)

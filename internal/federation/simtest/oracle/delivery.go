@@ -1,7 +1,6 @@
 package oracle
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -51,7 +50,7 @@ func (d *delivery) check() error {
 }
 
 func (d *delivery) takeLetter(got *pb.Message) error {
-	i := slices.IndexFunc(d.inbox, func(l letter) bool { return bytes.Equal(l.GetPayload(), got.GetPayload()) })
+	i := slices.IndexFunc(d.inbox, func(l letter) bool { return d.sameContent(got, l.Message) })
 	if i < 0 {
 		return errors.New("it is not for this federate, has come before, or is in its past")
 	}

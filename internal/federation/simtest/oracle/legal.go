@@ -42,7 +42,7 @@ func (v *Verdict) mayRefuseIf(doubtful bool, code pb.ErrorCode) {
 // Judge says whether the federate may take a step now.
 func (m *Member) Judge(step *pb.Step) Verdict {
 	var v Verdict
-	changesTopics := len(step.GetSubscribe())+len(step.GetUnsubscribe()) > 0
+	changesTopics := len(step.GetSubscribe())+len(step.GetUnsubscribe())+len(step.GetSubscribeMatching())+len(step.GetUnsubscribeMatching())+len(step.GetInputs()) > 0
 	v.refuseIf(m.pending != nil && (step.GetAdvance() != nil || changesTopics), outOfTurn)
 	v.refuseIf((m.finished || m.pending.GetKind() == retime) && len(step.GetSends()) > 0, outOfTurn)
 	v.mayRefuseIf(m.finished, outOfTurn)

@@ -57,6 +57,7 @@ type Member struct {
 	wasFree bool    // the pending RETIME makes it constrained
 	answer  *answer // to the pending QUERY, as of the last cut
 
+	asked         asked
 	subscriptions []*subscription
 	inbox         []letter
 	views         []*view   // of others' objects

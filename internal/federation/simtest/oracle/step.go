@@ -9,7 +9,7 @@ import (
 )
 
 // Stepped takes a step that the RTI has accepted, or refused with an error. The oracle keeps the
-// step. Each message in it must have a payload of its own, or if it registers or updates an
+// step. Each message in it must have a payload or value of its own, or if it registers or updates an
 // object, a value of its own for the attribute [Serial].
 func (m *Member) Stepped(step *pb.Step, refusal error) error {
 	verdict := m.Judge(step)
@@ -24,12 +24,7 @@ func (m *Member) Stepped(step *pb.Step, refusal error) error {
 		return errors.New("it is illegal, and was accepted")
 	}
 	m.federation.steps++
-	for _, topic := range step.GetSubscribe() {
-		m.subscribe(topic)
-	}
-	for _, topic := range step.GetUnsubscribe() {
-		m.unsubscribe(topic)
-	}
+	m.resubscribe(step)
 	for _, message := range step.GetSends() {
 		m.send(message)
 	}
