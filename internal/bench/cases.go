@@ -40,6 +40,7 @@ var defaultCases = []benchCase{
 	{"steps-2", stepsOfTwo},
 	{"steps-8", stepsOfEight},
 	{"messages", messagesOfTwo},
+	{"fmu", preparation(steppedFMU)},
 	{"growth-meshes", growthOfMeshes},
 	{"daemon", daemonLoads},
 	{"python-steps-1", pythonAlone},
