@@ -31,6 +31,8 @@ func guestMain() {
 
 func playGuest(role string) error {
 	switch role {
+	case "member":
+		return playMember()
 	case "absent":
 		return nil
 	case "broken":

@@ -9,6 +9,7 @@ import (
 
 // noteScenarios are of edition 1. Each has no note as it stands, in either edition.
 var noteScenarios = map[string]string{
+	"pair": pairScenario,
 	"line": `
 topology: {links: [[a, r, 1Gbps, 50us], [r, b, 100Mbps, 50us]]}
 traffic: [{from: a, to: b, size: 29200}]`,
@@ -53,6 +54,8 @@ type noteCase struct {
 }
 
 var notesBeforeTheRun = []noteCase{
+	{note.NoLookahead, "pair", "federates.a.lookahead=0s", `"a" and "b" form a loop`, "federates.b.lookahead=1ms"},
+	{note.Unpublished, "pair", "federates.a.subscribes=[weather/wind]", `no other federate is called "weather"`, "federates.a.subscribes=[b/x]"},
 	{note.NoEdition, "line", "edition=null", "edition 1", "edition=2"},
 	{note.UnreadValues, "weights", "topology.weight=null", "2 edges have a weight", "topology.weight=length"},
 	{note.NeverMarks, "dctcp", "topology.bottleneck.threshold=99", `"router0" to "router1" can never mark`, "topology.bottleneck.threshold=98"},

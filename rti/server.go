@@ -170,7 +170,7 @@ func (s service) Status(ctx context.Context, request *pb.StatusRequest) (*pb.Sta
 	if err != nil {
 		return nil, err
 	}
-	response := s.server.Inspect(&pb.StatusRequest{Federation: federation, Detail: request.GetDetail()})
+	response := s.server.Inspect(&pb.StatusRequest{Federation: federation, Detail: request.GetDetail(), Topics: request.GetTopics()})
 	if federation != request.GetFederation() { // all that its credentials cover includes where its ranks meet to resume
 		resuming := s.server.Inspect(&pb.StatusRequest{Federation: federation + pki.ResumeSuffix, Detail: request.GetDetail()})
 		response.Federations = append(response.Federations, resuming.GetFederations()...)
