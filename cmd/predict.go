@@ -2,6 +2,7 @@ package cmd
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -60,6 +61,10 @@ func (f *predictFlags) execute(cmd *cobra.Command, args []string) error {
 	job, err := f.job.load(cmd, args[0], true)
 	if err != nil {
 		return err
+	}
+	if len(job.Scenario.Federates) > 0 {
+		return errors.New("there is nothing to predict from: the scenario's federates are programs, whose work and messages fedsim can't know " +
+			"without running them. Run it instead, or predict its network alone, if it has one, with --set federates=null")
 	}
 	inputs := f.inputs(cmd.Flags(), job)
 	if err := inputs.Check(); err != nil {

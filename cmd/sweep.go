@@ -1,16 +1,19 @@
 package cmd
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/study/sweep"
 	"github.com/fedsim-rti/fedsim/internal/text"
@@ -136,8 +139,30 @@ func (f *sweepFlags) checkRun(args []string) error {
 	if inProcess, _ := flags.GetBool("in-process"); sequential && (inProcess || federation.federates > 1) {
 		return errors.New("--sequential runs no federates: move the keys together, as in --vary sequential:federates=true:1,false:2")
 	}
-	_, err := federation.load(cmd, flags.Arg(0), !sequential)
-	return err
+	job, err := federation.load(cmd, flags.Arg(0), !sequential)
+	if err != nil {
+		return err
+	}
+	overrides, _ := flags.GetStringArray("set")
+	return cmp.Or(checkSpellings(job.Scenario, overrides), job.CheckPrograms(job.Scenario.Outside()...))
+}
+
+// checkSpellings refuses a key that is given both by a federate's name and by its number, since one would hide the other.
+func checkSpellings(s *scenario.Scenario, overrides []string) error {
+	var keys []string
+	for _, override := range overrides {
+		key, _, _ := strings.Cut(override, "=")
+		keys = append(keys, key)
+	}
+	for i, f := range s.Federates {
+		for _, key := range keys {
+			rest, byName := strings.CutPrefix(key, "federates."+f.Name+".")
+			if byNumber := fmt.Sprintf("federates.%d.%s", i, rest); byName && byNumber != key && slices.Contains(keys, byNumber) {
+				return fmt.Errorf("%q and %q are the same key: keep one", key, byNumber)
+			}
+		}
+	}
+	return nil
 }
 
 // checkPrediction runs `predict` already cancelled: it checks its input, and stops at the first

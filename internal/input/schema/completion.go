@@ -41,15 +41,20 @@ func Complete(typed string) (candidates []string) {
 // keysUnder follows steps that each end with a dot, and returns the keys that may come next.
 func keysUnder(stem string) []*key.Declaration {
 	keys := scenario.Keys().All()
-	steps := strings.Split(stem, ".")
+	steps, isItem := strings.Split(stem, "."), false
 	for i, step := range steps[:len(steps)-1] {
-		if isIndex(step) {
+		if isItem || isIndex(step) {
+			isItem = false
 			continue
 		}
 		var next []*key.Declaration
 		for _, k := range named(keys, step) {
-			if k.Keys != nil && k.IsList == isIndex(steps[i+1]) {
-				next = append(next, k.Keys.All()...)
+			if k.Keys == nil {
+				continue
+			}
+			byName := k.IsList && steps[i+1] != "" && len(named(k.Keys.All(), "name")) > 0
+			if byName || k.IsList == isIndex(steps[i+1]) {
+				next, isItem = append(next, k.Keys.All()...), k.IsList
 			}
 		}
 		keys = next

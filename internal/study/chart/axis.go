@@ -4,10 +4,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/plot"
-
-	"github.com/fedsim-rti/fedsim/internal/text"
 )
 
 // XAxis has the steps at which a line chart's series have their points.
@@ -39,13 +38,15 @@ func (x XAxis) apply(to *plot.Axis) {
 
 // scaleY starts from zero, unless the values span so much that the small ones would vanish.
 // It sets its own ticks, since gonum's may label as few as two.
-func scaleY(y *plot.Axis) {
+func scaleY(y *plot.Axis, label func(float64) string) {
 	var values []float64
-	if y.Min > 0 && y.Max > 30*y.Min {
+	if spansDecades(y) {
 		y.Scale = plot.LogScale{}
 		y.Label.Text += ", log scale"
-		for power := math.Floor(math.Log10(y.Min)); power <= math.Ceil(math.Log10(y.Max)); power++ {
-			values = append(values, math.Pow(10, power))
+		least, most := math.Floor(math.Log10(y.Min)), math.Ceil(math.Log10(y.Max))
+		stride := math.Ceil((most - least) / 12)
+		for power := least; power < most+stride; power += stride {
+			values = append(values, math.Pow(10, min(power, most)))
 		}
 	} else {
 		top := cmp.Or(y.Max, 1)
@@ -61,14 +62,44 @@ func scaleY(y *plot.Axis) {
 	}
 	var ticks plot.ConstantTicks
 	for _, value := range values {
-		ticks = append(ticks, plot.Tick{Value: value, Label: text.Rounded(value)})
+		ticks = append(ticks, plot.Tick{Value: value, Label: label(value)})
 	}
 	y.Min, y.Max, y.Tick.Marker = values[0], values[len(values)-1], ticks
 }
 
+func spansDecades(y *plot.Axis) bool { return y.Min > 0 && y.Max > 30*y.Min }
+
+// largest is the most that an axis shows, which leaves room to round its ends.
+const largest = 1e300
+
+func clamp(y float64) float64 { return min(max(y, -largest), largest) }
+
+// fitY rounds the ends of a linear axis outwards. Its values may have any sign and size.
+func fitY(y *plot.Axis, label func(float64) string) {
+	least, most := y.Min, y.Max
+	if size := max(-least, most); most-least <= max(size*1e-9, 1/largest) { // all but constant
+		pad := size / 10
+		if size < 1/largest {
+			pad = 1
+		}
+		least, most = least-pad, most+pad
+	}
+	step := RoundStep(most - least)
+	linear(y, math.Floor(least/step)*step, math.Ceil(most/step)*step, step, label)
+}
+
+// number labels a tick, without the noise of the last bits.
+func number(y float64) string {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(y, 'g', 12, 64), 64) // it has just been written
+	if rounded == 0 {
+		return "0" // never -0
+	}
+	return strconv.FormatFloat(rounded, 'g', -1, 64)
+}
+
 // RoundStep is 1, 2 or 5 times a power of ten, and cuts a span into at most six.
 func RoundStep(span float64) float64 {
-	power := math.Pow(10, math.Floor(math.Log10(max(span, 1e-12)/6)))
+	power := math.Pow(10, math.Floor(math.Log10(max(span, 1e-300)/6)))
 	for _, factor := range []float64{1, 2, 5} {
 		if span <= 6*factor*power {
 			return factor * power

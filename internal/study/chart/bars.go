@@ -15,6 +15,9 @@ import (
 
 const barChartHeight vg.Length = 190
 
+// labelRoom follows a tick's label, for a browser's font that is wider than the one gonum measures.
+const labelRoom = "\u00a0\u00a0"
+
 // Bar stands on the x axis.
 type Bar struct{ From, To, Height float64 }
 
@@ -71,8 +74,7 @@ func (c BarChart) SetCategories(names ...string) {
 
 // SetY has the y axis run from 0 to top, in place of the range that fits the bars.
 func (c BarChart) SetY(top, step float64) {
-	// The spaces leave room for a browser's font that is wider than the one gonum measures.
-	linear(&c.plot.Y, 0, top, step, func(y float64) string { return Rounded(y) + "\u00a0\u00a0" })
+	linear(&c.plot.Y, 0, top, step, func(y float64) string { return Rounded(y) + labelRoom })
 }
 
 // Rounded is text.Rounded without its decimal for whole billions.

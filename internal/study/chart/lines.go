@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/fedsim-rti/fedsim/internal/text"
 )
 
 const (
@@ -28,6 +30,8 @@ type LineChart struct {
 	Series        []Series
 	// Doubt is what the legend says of doubtful points.
 	Doubt string
+	// Signed is for values of any sign and size. The y axis then need not start from zero, and a line breaks at a step with no point.
+	Signed bool
 }
 
 // Series is one line, of at least one point. One with no label is left out of the legend.
@@ -35,6 +39,13 @@ type Series struct {
 	Label     string
 	Points    []Point
 	Estimates []Point // analytical ones, drawn dashed
+	Crossings []Crossing
+}
+
+// Crossing is a place between the steps, which gets an upright dashed line and an entry in the legend.
+type Crossing struct {
+	X     float64
+	Label string
 }
 
 // Point is a series' value at one step of the x axis.
@@ -54,12 +65,14 @@ type linePlot struct {
 	x           XAxis
 	legend      plot.Legend
 	legendWidth vg.Length
+	legendRows  int
 	yLabel      string
+	signed      bool
 }
 
 // SVG draws the chart, as large as its legend needs.
 func (l LineChart) SVG() []byte {
-	c := &linePlot{Plot: newPlot(11, margin/2, 225), x: l.X, legend: plot.NewLegend()}
+	c := &linePlot{Plot: newPlot(11, margin/2, 225), x: l.X, legend: plot.NewLegend(), signed: l.Signed}
 	c.Title.Text, c.Title.TextStyle.Font, c.Title.Padding = l.Title, sans(13), margin
 	c.Y.Label.Text = l.YLabel
 	c.legend.TextStyle.Font, c.legend.Top, c.legend.Left, c.legend.Padding = sans(10), true, true, 4
@@ -78,6 +91,11 @@ func (l LineChart) SVG() []byte {
 			draw.LineStyle{Color: colour, Width: 1.4})
 		c.Add(figure)
 		c.name(line.Label, figure)
+		for _, crossing := range line.Crossings {
+			rule := rule{crossing.X, dashed(colour)}
+			c.Add(rule)
+			c.name(crossing.Label, rule)
+		}
 	}
 	if estimated {
 		c.name("analytical estimate", c.marks(nil, 0, estimateGlyph(color.Gray{Y: 90}), dashed(color.Gray{Y: 90})))
@@ -87,13 +105,20 @@ func (l LineChart) SVG() []byte {
 	}
 	l.X.apply(&c.X)
 	c.finishY()
-	return c.svg(max(plotHeight, legendRow*vg.Length(len(l.Series)+4)))
+	return c.svg(max(plotHeight, legendRow*vg.Length(max(len(l.Series), c.legendRows)+4)))
 }
 
 // finishY leaves the label for svg to draw. On a log scale, gonum would shrink the plot to
 // make room for it near the top, where it isn't.
 func (c *linePlot) finishY() {
-	scaleY(&c.Y)
+	switch {
+	case !c.signed:
+		scaleY(&c.Y, text.Rounded)
+	case spansDecades(&c.Y):
+		scaleY(&c.Y, number)
+	default:
+		fitY(&c.Y, number)
+	}
 	c.yLabel, c.Y.Label.Text = c.Y.Label.Text, " "
 }
 
@@ -107,8 +132,9 @@ func dashed(colour color.Color) draw.LineStyle {
 	return draw.LineStyle{Color: colour, Width: 0.8, Dashes: []vg.Length{4, 3}}
 }
 
-func (c *linePlot) name(label string, m *marks) {
+func (c *linePlot) name(label string, m plot.Thumbnailer) {
 	if label != "" {
+		c.legendRows++
 		c.legend.Add(label, m)
 		c.legendWidth = max(c.legendWidth, c.legend.TextStyle.Width(label)+c.legend.ThumbnailWidth+2*margin)
 	}
@@ -134,6 +160,7 @@ type marks struct {
 	glyph  draw.GlyphStyle
 	line   draw.LineStyle
 	joined bool
+	gaps   []float64 // where the line breaks
 }
 
 type mark struct {
@@ -144,7 +171,13 @@ type mark struct {
 func (c *linePlot) marks(points []Point, shift float64, glyph draw.GlyphStyle, style draw.LineStyle) *marks {
 	m := &marks{glyph: glyph, line: style, joined: c.x.Numeric}
 	for _, p := range points {
+		p.Spread = Spread{clamp(p.Least), clamp(p.Median), clamp(p.Most)}
 		m.points = append(m.points, mark{c.x.At[p.Step] + shift, p})
+	}
+	for step, x := range c.x.At {
+		if c.signed && !slices.ContainsFunc(points, func(p Point) bool { return p.Step == step }) {
+			m.gaps = append(m.gaps, x)
+		}
 	}
 	slices.SortFunc(m.points, func(a, b mark) int { return cmp.Compare(a.x, b.x) })
 	return m
@@ -155,7 +188,11 @@ func (m *marks) Plot(c draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&c)
 	bar := draw.LineStyle{Color: m.line.Color, Width: 0.8}
 	var medians []vg.Point
-	for _, point := range m.points {
+	for i, point := range m.points {
+		if m.joined && i > 0 && slices.ContainsFunc(m.gaps, func(x float64) bool { return m.points[i-1].x < x && x < point.x }) {
+			c.StrokeLines(m.line, medians)
+			medians = nil
+		}
 		x, low, high := toX(point.x), toY(point.Least), toY(point.Most)
 		if low != high {
 			c.StrokeLine2(bar, x, low, x, high)
@@ -190,4 +227,21 @@ func (m *marks) Thumbnail(c *draw.Canvas) {
 		c.StrokeLine2(m.line, c.Min.X, centre.Y, c.Max.X, centre.Y)
 	}
 	c.DrawGlyphNoClip(m.glyph, centre)
+}
+
+// rule is an upright line across the plot.
+type rule struct {
+	x     float64
+	style draw.LineStyle
+}
+
+// Plot implements plot.Plotter.
+func (r rule) Plot(c draw.Canvas, p *plot.Plot) {
+	toX, _ := p.Transforms(&c)
+	c.StrokeLine2(r.style, toX(r.x), c.Min.Y, toX(r.x), c.Max.Y)
+}
+
+// Thumbnail implements plot.Thumbnailer.
+func (r rule) Thumbnail(c *draw.Canvas) {
+	c.StrokeLine2(r.style, c.Center().X, c.Min.Y, c.Center().X, c.Max.Y)
 }

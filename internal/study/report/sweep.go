@@ -35,6 +35,9 @@ func (p *Page) showSweep() error {
 	}
 	p.showDoubts(sw.Warnings)
 	p.showFailures(sw)
+	if lines := sw.CrossingLines(); lines != nil {
+		p.section("crossings", "Crossings").Notes = lines
+	}
 	drawings := sw.Drawings()
 	s := p.section("plots", "Comparison")
 	if len(drawings) == 0 {

@@ -10,7 +10,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/fedsim-rti/fedsim/internal/machine/disk"
 	"github.com/fedsim-rti/fedsim/internal/output/checkpoint"
@@ -64,7 +66,7 @@ func vacate(dir string, force bool) error {
 	case !force:
 		return errors.New("it holds an earlier sweep: choose another --out, or add --force to replace it")
 	}
-	return setAside(dir, names)
+	return setAside(dir, append(names, earlierFigurePlots(dir)...))
 }
 
 func notOurs(name string) error {
@@ -137,9 +139,22 @@ func (s *Sweep) settleEarlier() error {
 }
 
 func holdsSweep(dir string) bool {
+	_, found := indexIn(dir)
+	return found
+}
+
+func indexIn(dir string) (index Index, found bool) {
 	data, err := disk.Head(filepath.Join(dir, IndexFile), 256<<20)
-	var index Index
-	return err == nil && json.Unmarshal(data, &index) == nil && index.Format > 0 && len(index.Axes) > 0
+	found = err == nil && json.Unmarshal(data, &index) == nil && index.Format > 0 && len(index.Axes) > 0
+	return index, found
+}
+
+// earlierFigurePlots goes by the index, since their names differ from sweep to sweep.
+func earlierFigurePlots(dir string) []string {
+	index, _ := indexIn(dir)
+	return slices.DeleteFunc(index.Plots, func(name string) bool {
+		return !strings.HasPrefix(name, figureFilePrefix) || name != filepath.Base(name) || !wrote(dir, name)
+	})
 }
 
 func runName(point, repeat int) string { return fmt.Sprintf("%04d-%d", point, repeat) }

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -44,7 +45,7 @@ func (r row) completed() string {
 
 // firstRuns has one successful run of each point, in the grid's order. Its repeats have the same notes.
 func (s *Sweep) firstRuns() []row {
-	runs := slices.DeleteFunc(slices.Clone(s.table.rows), func(r row) bool { return r.word("digest") == "" })
+	runs := slices.DeleteFunc(slices.Clone(s.table.rows), func(r row) bool { return r.failure != "" || s.Predicted })
 	slices.SortStableFunc(runs, func(a, b row) int { return a.point - b.point })
 	return slices.CompactFunc(runs, func(a, b row) bool { return a.point == b.point })
 }
@@ -52,6 +53,7 @@ func (s *Sweep) firstRuns() []row {
 func (s *Sweep) warnOfResults() {
 	runs := s.firstRuns()
 	s.warnOfUnfinished(runs)
+	s.warnOfFigures()
 	for axis := range s.Axes {
 		s.warnOfIdleAxis(axis, runs)
 	}
@@ -108,10 +110,10 @@ func (s *Sweep) passOnNotes(kind note.Kind, runs []row) {
 	}
 }
 
-// warnOfIdleAxis speaks if an axis changed the model's settings, and never its digest.
+// warnOfIdleAxis speaks if an axis changed the model's settings, and never its result.
 func (s *Sweep) warnOfIdleAxis(axis int, runs []row) {
 	keys := slices.DeleteFunc(slices.Clone(s.Axes[axis].Keys), func(key string) bool { return !s.meantToMatter(key) })
-	first, compared := map[string]row{}, false
+	first, compared, same := map[string]row{}, false, ""
 	for _, r := range runs {
 		rest, _ := s.part(r, keys)
 		other, seen := first[rest]
@@ -119,7 +121,7 @@ func (s *Sweep) warnOfIdleAxis(axis int, runs []row) {
 			first[rest] = r
 			continue
 		}
-		if other.word("digest") != r.word("digest") {
+		if same = r.evidence(); same == "" || other.digests() != r.digests() || !maps.Equal(other.reportedText(), r.reportedText()) {
 			return
 		}
 		_, ours := s.part(r, keys)
@@ -127,8 +129,8 @@ func (s *Sweep) warnOfIdleAxis(axis int, runs []row) {
 		compared = compared || ours != theirs
 	}
 	if compared {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("varying %s changed nothing, since every value gave the same digest: "+
-			"see whether it applies to this scenario, or try values further apart", note.List(keys, maxNamed)))
+		s.Warnings = append(s.Warnings, fmt.Sprintf("varying %s changed nothing, since every value gave the same %s: "+
+			"see whether it applies to this scenario, or try values further apart", note.List(keys, maxNamed), same))
 	}
 }
 

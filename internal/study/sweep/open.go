@@ -10,7 +10,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/output/stored"
+	"github.com/fedsim-rti/fedsim/internal/text"
 )
 
 // In reports whether a folder is a sweep's, whole or not.
@@ -35,7 +37,11 @@ func Open(dir string) (*Sweep, error) {
 	if err := s.plan.expand(); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return s, s.readTable()
+	if err := s.readTable(); err != nil {
+		return nil, err
+	}
+	s.gatherFigures()
+	return s, nil
 }
 
 func (a Axis) ragged() bool {
@@ -54,19 +60,23 @@ func (s *Sweep) readTable() error {
 			t.Failf("the sweep has no place for this row of point %d", point)
 		}
 		for i, cell := range t.Row[first:] {
-			name := strings.TrimPrefix(t.Header[first+i], "actual.")
+			name := strings.TrimPrefix(text.FromCell(t.Header[first+i]), "actual.")
 			x, err := strconv.ParseFloat(cell, 64)
 			switch {
 			case cell == "":
-			case name != "digest" && err == nil && math.Abs(x) < 1e30:
+			case name == "digest" || name == recordingColumn || strings.HasPrefix(name, unitPrefix):
+				r.figures[name] = text.FromCell(cell)
+			case err == nil && (math.Abs(x) < 1e30 || strings.HasPrefix(name, figurePrefix)):
 				r.figures[name] = json.Number(cell)
-			case name == hopRate.column || slices.ContainsFunc(measures, func(m measure) bool { return m.column == name || m.estimate == name }):
+			case name == hopRate.column || strings.HasPrefix(name, figurePrefix) ||
+				slices.ContainsFunc(measures, func(m measure) bool { return m.column == name || m.estimate == name }):
 				t.Failf("%s is %.40q, which is not a number", name, cell)
 			default:
 				r.figures[name] = cell
 			}
 		}
 		r.dropEmptyDurations()
+		r.onlyOutside = r.word("model") == scenario.ModelFederation
 		s.table.rows = append(s.table.rows, r)
 	}
 	// The index is saved just before the table, so a killed sweep's may be one run ahead.
@@ -81,20 +91,30 @@ type RunResult struct {
 	Name     string // of its folder under runs/
 	Settings string
 	Repeat   int
-	Digest   string // empty if it failed or was predicted
+	Digest   string // empty if it failed, was predicted or had no model
 	Failure  string
+
+	Recording  string            // its digest, if there is one
+	Figures    map[string]string // each with its unit
+	OffNetwork bool              // Digest does not cover some outside federate
 }
 
 // Results lists the table's rows.
 func (s *Sweep) Results() (all []RunResult) {
 	for _, r := range s.table.rows {
-		all = append(all, RunResult{runName(r.point, r.repeat), s.plan.Points[r.point-1].String(), r.repeat, r.word("digest"), r.failure})
+		all = append(all, RunResult{
+			Name: runName(r.point, r.repeat), Settings: s.plan.Points[r.point-1].String(), Repeat: r.repeat, Digest: r.word("digest"), Failure: r.failure,
+			Recording: r.word(recordingColumn), Figures: r.reportedText(), OffNetwork: r.offNetwork(),
+		})
 	}
 	return all
 }
 
 // Drawings draws the plots as SVG, from the rows that there are.
 func (s *Sweep) Drawings() (all [][]byte) {
+	for _, svg := range s.figurePlots {
+		all = append(all, svg)
+	}
 	for m, lines := range s.plotted {
 		all = append(all, s.draw(m, lines))
 	}

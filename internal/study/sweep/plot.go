@@ -15,13 +15,20 @@ func (s *Sweep) plotted(yield func(measure, []series) bool) {
 		if m == eventRate {
 			m = s.rate()
 		}
-		if lines := s.series(m); !allZero(lines, m.column) && !yield(m, lines) {
+		if lines := s.seriesOf(s.table.rows, m.column); !allZero(lines, m.column) && !yield(m, lines) {
 			return
 		}
 	}
 }
 
 func (s *Sweep) plot() error {
+	for f, svg := range s.figurePlots {
+		f.Plot = s.freeName(f.Name)
+		if err := replaceWith(s.Folder, f.Plot, svg); err != nil {
+			return err
+		}
+		s.Plots = append(s.Plots, f.Plot)
+	}
 	for m, lines := range s.plotted {
 		if err := replaceWith(s.Folder, m.file, s.draw(m, lines)); err != nil {
 			return err

@@ -9,6 +9,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/fedsim-rti/fedsim/internal/input/note"
+	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/text"
 )
 
@@ -31,22 +32,35 @@ func (s *Sweep) Print(w io.Writer) error {
 	if footnote := s.Footnote(); footnote != "" {
 		fmt.Fprintln(&b, footnote)
 	}
+	if lines := s.CrossingLines(); lines != nil {
+		fmt.Fprintf(&b, "\n%s\n", strings.Join(lines, "\n"))
+	}
 	fmt.Fprintf(&b, "\n%d of %s in %s: %s\n", s.Finished-s.Failed, text.Plural(s.Runs, s.noun()), text.Printable(s.Folder),
 		strings.Join(append([]string{TableFile}, s.Plots...), ", "))
 	_, err := io.WriteString(w, b.String())
 	return err
 }
 
-// Medians is a table with a header, and a row for each point and module. What happened in a
-// network comes before how fast it was simulated.
+// Medians is a table with a header, and a row for each point and module. What the federates
+// reported, and what happened in a network, come before how fast it was simulated.
 func (s *Sweep) Medians() [][]string {
 	rate, header := s.rate(), s.plan.Keys()
 	hasFlows := !s.Predicted && slices.ContainsFunc(s.table.rows, func(r row) bool { flows, _ := r.number("flows"); return flows > 0 })
 	hasNotes := slices.ContainsFunc(s.table.rows, func(r row) bool { return r.kinds() != "" })
+	figures := s.Figures[:min(len(s.Figures), maxFigureColumns)]
+	onlyOutside := slices.ContainsFunc(s.table.rows, func(r row) bool { return r.onlyOutside }) &&
+		!slices.ContainsFunc(s.table.rows, func(r row) bool { return !r.onlyOutside && r.failure == "" })
+	for _, f := range figures {
+		header = append(header, f.label())
+	}
 	if hasFlows {
 		header = append(header, "completed", "mean", "99th pct", "drops")
 	}
-	header = append(header, "module", "run time", rate.unit, "sync messages", "estimate")
+	if onlyOutside {
+		header = append(header, "run time")
+	} else {
+		header = append(header, "module", "run time", rate.unit, "sync messages", "estimate")
+	}
 	if hasNotes {
 		header = append(header, notesColumn)
 	}
@@ -56,21 +70,32 @@ func (s *Sweep) Medians() [][]string {
 		for _, setting := range s.plan.Points[rows[0].point-1] {
 			cells = append(cells, setting.Value)
 		}
+		for _, f := range figures {
+			cells = append(cells, median(f.among(rows), f.column(), func(x float64) string { return result.Figure(x).Text(4, "") }))
+		}
 		if hasFlows {
 			cells = append(cells, flowCells(rows)...)
 		}
-		module := rows[0].module(true)
-		if rows[0].failure != "" {
-			module = "failed"
-		}
-		cells = append(cells, module, median(rows, "run_seconds", text.Seconds), median(rows, rate.column, text.Rounded),
-			median(rows, syncMessages, count), median(rows, estimateColumn, count))
+		cells = append(cells, speedCells(rows, rate, onlyOutside)...)
 		if hasNotes {
 			cells = append(cells, cmp.Or(rows[0].kinds(), "-"))
 		}
 		lines = append(lines, cells)
 	}
 	return lines
+}
+
+func speedCells(rows []row, rate measure, onlyOutside bool) []string {
+	module, took := cmp.Or(rows[0].module(true), "-"), median(rows, "run_seconds", text.Seconds)
+	switch failed := rows[0].failure != ""; {
+	case onlyOutside && failed:
+		return []string{"failed"}
+	case onlyOutside:
+		return []string{took}
+	case failed:
+		module = "failed"
+	}
+	return []string{module, took, median(rows, rate.column, text.Rounded), median(rows, syncMessages, count), median(rows, estimateColumn, count)}
 }
 
 func flowCells(rows []row) []string {
@@ -89,10 +114,14 @@ func flowCells(rows []row) []string {
 
 // Footnote explains the marks in [Sweep.Medians], and is empty if there are none.
 func (s *Sweep) Footnote() string {
+	var sentences []string
 	if slices.ContainsFunc(s.table.rows, row.unfinished) {
-		return "* Some flows are unfinished, and the durations leave them out."
+		sentences = append(sentences, "* Some flows are unfinished, and the durations leave them out.")
 	}
-	return ""
+	if len(s.Figures) > maxFigureColumns {
+		sentences = append(sentences, fmt.Sprintf("%s has %s.", TableFile, text.Plural(s.figureCount-maxFigureColumns, "more figure")))
+	}
+	return strings.Join(sentences, " ")
 }
 
 // kinds leaves out the one that says nothing of a particular point.
@@ -116,17 +145,17 @@ func (s *Sweep) noun() string {
 	return "run"
 }
 
-// groups gathers the repeats of each point and module, in the grid's order. Failed runs have no
-// module, and so stand apart.
+// groups gathers the repeats of each point and module, in the grid's order. Failed runs stand apart.
 func (s *Sweep) groups() [][]row {
 	type key struct {
 		point  int
 		module string
+		failed bool
 	}
 	var groups [][]row
 	index := map[key]int{}
 	for _, r := range s.table.rows {
-		k := key{r.point, r.module(true)}
+		k := key{r.point, r.module(true), r.failure != ""}
 		if _, ok := index[k]; !ok {
 			index[k] = len(groups)
 			groups = append(groups, nil)

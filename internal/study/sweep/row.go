@@ -25,6 +25,7 @@ type row struct {
 	failure       string
 	notes         []string       // only while the sweep runs
 	figures       map[string]any // strings, booleans and json.Numbers, which keep all 64 bits
+	onlyOutside   bool           // the run had no model
 }
 
 func (r row) number(name string) (float64, bool) {
@@ -48,7 +49,7 @@ func (r row) module(withPeriod bool) string {
 }
 
 // table is the rows so far. Its columns are whatever the children printed, in their order, so a
-// figure that is added to the summary needs no change here.
+// figure that is added to the summary needs no change here. Those of outside federates come last.
 type table struct {
 	columns []string
 	rows    []row
@@ -66,8 +67,14 @@ func (t *table) add(point, repeat int, output []byte, predicted bool) error {
 			return errors.New("it has no modules")
 		}
 	}
+	var summary result.Summary
+	if !predicted {
+		if err := json.Unmarshal(output, &summary); err != nil {
+			return err
+		}
+	}
 	for _, part := range parts {
-		r := row{point: point, repeat: repeat, figures: map[string]any{}}
+		r := row{point: point, repeat: repeat, figures: map[string]any{}, onlyOutside: summary.OnlyOutside()}
 		if err := errors.Join(t.flatten(r, "", output), t.flatten(r, "", part)); err != nil {
 			return err
 		}
@@ -82,12 +89,9 @@ func (t *table) add(point, repeat int, output []byte, predicted bool) error {
 		}
 		t.set(r, syncMessages, json.Number(strconv.FormatFloat(sent, 'f', 0, 64)))
 		if !predicted {
-			var summary struct{ Notes []string }
-			if err := json.Unmarshal(output, &summary); err != nil {
-				return err
-			}
 			r.notes, _ = note.Split(summary.Notes)
 			t.set(r, notesColumn, strings.Join(note.Names(r.notes), " "))
+			t.addOutside(r, &summary)
 		}
 		t.rows = append(t.rows, r)
 	}
@@ -95,10 +99,18 @@ func (t *table) add(point, repeat int, output []byte, predicted bool) error {
 }
 
 func (t *table) set(r row, name string, value any) {
-	r.figures[name] = value
-	if !slices.Contains(t.columns, name) {
-		t.columns = append(t.columns, name)
+	if r.onlyOutside && !ofOutside(name) && !slices.Contains(ofAnyRun, name) {
+		return
 	}
+	r.figures[name] = value
+	if slices.Contains(t.columns, name) {
+		return
+	}
+	place := slices.IndexFunc(t.columns, ofOutside)
+	if place < 0 || ofOutside(name) {
+		place = len(t.columns)
+	}
+	t.columns = slices.Insert(t.columns, place, name)
 }
 
 // flatten copies an object's scalars under dotted names, and leaves out its lists.

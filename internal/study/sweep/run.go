@@ -32,6 +32,8 @@ type Index struct {
 	Failed   int      `json:"failed"`
 	Plots    []string `json:"plots"`
 	Warnings []string `json:"warnings"`
+	// Figures are those that outside federates reported.
+	Figures []*Figure `json:"figures,omitempty"`
 }
 
 // Sweep is a plan and what has come of it.
@@ -39,6 +41,8 @@ type Sweep struct {
 	Index
 	plan  *Plan
 	table table
+	// figureCount is how many there are, of which Figures may have only the first.
+	figureCount int
 }
 
 // Start prepares to run the plan into a folder that Claim gave.
@@ -69,6 +73,7 @@ func (s *Sweep) Run(ctx context.Context, child Child, progress io.Writer) error 
 		}
 		s.Finished++
 	}
+	s.gatherFigures()
 	s.compareDigests()
 	s.warnOfResults()
 	// Plots take a while, and a second Ctrl-C must not cost the last row.
@@ -123,7 +128,7 @@ func (s *Sweep) failures() error {
 func (s *Sweep) compareDigests() {
 	first, warned := map[string]row{}, map[string]bool{}
 	for _, r := range s.table.rows {
-		if r.word("digest") == "" {
+		if r.digests() == "" {
 			continue
 		}
 		point := s.plan.Points[r.point-1]
@@ -132,11 +137,15 @@ func (s *Sweep) compareDigests() {
 		}).String()
 		if other, seen := first[model]; !seen {
 			first[model] = r
-		} else if other.word("digest") != r.word("digest") && !warned[model] {
+		} else if other.digests() != r.digests() && !warned[model] {
 			warned[model] = true
+			unless := "its files changed meanwhile"
+			if r.hasOutside() {
+				unless += ", or an outside federate does not repeat"
+			}
 			s.Warnings = append(s.Warnings, fmt.Sprintf("runs %s (%s) and %s (%s) simulate the same model but have different digests: "+
-				"unless its files changed meanwhile, this is a bug in fedsim",
-				runName(other.point, other.repeat), s.plan.Points[other.point-1], runName(r.point, r.repeat), point))
+				"unless %s, this is a bug in fedsim",
+				runName(other.point, other.repeat), s.plan.Points[other.point-1], runName(r.point, r.repeat), point, unless))
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -48,8 +49,10 @@ func spreadOf(rows []row, column string) (chart.Spread, bool) {
 	if n == 0 {
 		return chart.Spread{}, false
 	}
-	slices.Sort(values)
-	return chart.Spread{Least: values[0], Median: (values[(n-1)/2] + values[n/2]) / 2, Most: values[n-1]}, true
+	if slices.Sort(values); math.IsNaN(values[0]) { // they sort first, and have no place in a median
+		return chart.Spread{Least: values[0], Median: values[0], Most: values[0]}, true
+	}
+	return chart.Spread{Least: values[0], Median: values[(n-1)/2]/2 + values[n/2]/2, Most: values[n-1]}, true
 }
 
 // series is one line of a plot: its rows at each step of the first axis.
@@ -67,12 +70,12 @@ func (line series) points(column string) (points []chart.Point) {
 	return points
 }
 
-func (s *Sweep) series(m measure) []series {
+func (s *Sweep) seriesOf(rows []row, column string) []series {
 	first := s.Axes[0]
 	stride := len(s.plan.Points) / len(first.Steps)
 	var all []series
-	for _, r := range s.table.rows {
-		if _, has := r.number(m.column); !has {
+	for _, r := range rows {
+		if _, has := r.number(column); !has {
 			continue
 		}
 		label := s.label(r)

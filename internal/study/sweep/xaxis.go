@@ -51,6 +51,9 @@ func place(axis Axis) chart.XAxis {
 	for i := 1; i < len(sorted); i++ {
 		x.Log = x.Log && sorted[i] >= 1.9*sorted[i-1]
 	}
+	// Over two decades, a linear axis would crowd most of the values into its first eighth.
+	most := sorted[len(sorted)-1]
+	x.Log = x.Log || sorted[0] > 0 && most >= 100*sorted[0] && sorted[len(sorted)/2] <= most/8
 	return x
 }
 
