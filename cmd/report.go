@@ -54,6 +54,9 @@ func diffCommand() *cobra.Command {
 			if err := show(cmd, comparison, asJSON); err != nil || comparison.Agree {
 				return err
 			}
+			if comparison.Undecided {
+				return errors.New("nothing that could be compared differs, but without recordings the results can't be said to agree")
+			}
 			return failure(errors.New("the results differ"))
 		},
 	}

@@ -18,7 +18,7 @@ const maxListed = 10
 type Comparison struct {
 	Agree   bool      `json:"agree"`
 	Folders [2]string `json:"folders"`
-	// Digests is absent for sweeps, and Sweep for runs.
+	// Digests is absent for sweeps and for runs with no model, and Sweep for runs.
 	Digests *[2]string `json:"digests,omitempty"`
 	Keys    []Change   `json:"scenario_keys"`
 	Totals  []Change   `json:"totals"`
@@ -26,6 +26,20 @@ type Comparison struct {
 	Flows   *Flows     `json:"flows,omitempty"`
 	Sweep   *Runs      `json:"sweep,omitempty"`
 	Notes   []string   `json:"notes"`
+
+	Messages *Messages `json:"messages,omitempty"`
+	Figures  []Change  `json:"figures,omitempty"`
+	// Unrecorded is set if there are outside federates whose messages could not be compared.
+	Unrecorded bool `json:"unrecorded,omitempty"`
+	// Undecided is set if nothing that could be compared differs, but Unrecorded keeps the runs from agreeing.
+	Undecided bool `json:"undecided,omitempty"`
+
+	equalFigures int
+}
+
+// conclude takes whether all that could be compared is the same.
+func (c *Comparison) conclude(same bool) {
+	c.Agree, c.Undecided = same && !c.Unrecorded, same && c.Unrecorded
 }
 
 // Change is a key or a column with two values. One is empty if that side has none.
@@ -65,8 +79,10 @@ func Folders(first, second string) (*Comparison, error) {
 }
 
 func (c *Comparison) compareRuns(a, b *stored.Run) error {
-	c.Digests = &[2]string{a.Digest, b.Digest}
-	if err := cmp.Or(c.compareScenarios(a, b), c.compareFlows(a, b)); err != nil {
+	if !a.OnlyOutside() || !b.OnlyOutside() {
+		c.Digests = &[2]string{a.ModelDigest(), b.ModelDigest()}
+	}
+	if err := cmp.Or(c.compareScenarios(a, b), c.compareFlows(a, b), c.compareOutside(a, b)); err != nil {
 		return err
 	}
 	for _, total := range []struct {
@@ -88,9 +104,13 @@ func (c *Comparison) compareRuns(a, b *stored.Run) error {
 			c.Stretch = payloads
 		}
 	}
-	c.Agree = a.Digest == b.Digest && len(c.Totals) == 0 && c.Stretch == nil && (c.Flows == nil || c.Flows.Differing == 0)
-	if !c.Agree {
+	sameModel := a.ModelDigest() == b.ModelDigest() && len(c.Totals) == 0 && c.Stretch == nil && (c.Flows == nil || c.Flows.Differing == 0)
+	sameOutside := c.Messages.agree() && c.Figures == nil
+	switch c.conclude(sameModel && sameOutside); {
+	case !sameModel && !a.OnlyOutside() && !b.OnlyOutside():
 		c.explain(a, b)
+	case !sameOutside && len(c.Keys) == 0:
+		c.notef("no scenario key differs, so a program or a file that it reads changed, or it does not repeat")
 	}
 	return nil
 }

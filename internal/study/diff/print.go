@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// maxKeys bounds the keys that are printed. JSON has them all.
+	// maxKeys bounds the keys, and the figures, that are printed. JSON has them all.
 	maxKeys = 20
 	// rowWidth is what a label leaves of 80 columns.
 	rowWidth = 67
@@ -23,6 +23,8 @@ func (c *Comparison) Print(w io.Writer) error {
 	verdict := "differ"
 	if c.Agree {
 		verdict = "agree"
+	} else if c.Undecided {
+		verdict = "can't be compared in full"
 	}
 	fmt.Fprintf(&b, "%s and %s %s\n", text.Printable(c.Folders[0]), text.Printable(c.Folders[1]), verdict)
 	rows := func(label string, lines ...string) {
@@ -36,9 +38,12 @@ func (c *Comparison) Print(w io.Writer) error {
 	} else if d != nil {
 		rows("digest", arrow(*d))
 	}
-	rows("scenario", describe(changedFirst(c.Keys)[:min(len(c.Keys), maxKeys)])...)
-	if len(c.Keys) > maxKeys {
-		rows("", fmt.Sprintf("and %s, which --json lists", text.Plural(len(c.Keys)-maxKeys, "more key")))
+	rows("scenario", describeSome(c.Keys, "key")...)
+	if c.Messages != nil {
+		rows("messages", c.Messages.lines(c.Folders)...)
+	}
+	if rows("figures", describeSome(c.Figures, "figure")...); c.equalFigures > 0 {
+		rows("figures", tally(0, c.equalFigures, "")...)
 	}
 	if s := c.Stretch; s != nil {
 		rows("they part", fmt.Sprintf("between %v and %v of simulated time,", s.start, s.end), s.events())
@@ -84,6 +89,14 @@ func describe(changes []Change) (lines []string) {
 	return lines
 }
 
+func describeSome(changes []Change, noun string) []string {
+	lines := describe(changedFirst(changes)[:min(len(changes), maxKeys)])
+	if len(changes) > maxKeys {
+		lines = append(lines, fmt.Sprintf("and %s, which --json lists", text.Plural(len(changes)-maxKeys, "more "+noun)))
+	}
+	return lines
+}
+
 func tally(differing, compared int, order string) []string {
 	switch differing {
 	case 0:
@@ -116,7 +129,11 @@ func (f *Flows) lines() []string {
 func (r *Runs) lines() []string {
 	lines := tally(r.Differing, r.Compared, "in the grid's order")
 	for _, run := range r.First {
-		lines = append(lines, fmt.Sprintf("%s (%s): %s", run.Settings, arrow(run.Names), arrow(run.Digests)))
+		what := describeSome(run.Outside, "figure")
+		if run.Digests[0] != run.Digests[1] {
+			what = slices.Insert(what, 0, arrow(run.Digests))
+		}
+		lines = append(lines, strings.TrimSuffix(fmt.Sprintf("%s (%s): %s", run.Settings, arrow(run.Names), strings.Join(what, ", ")), ": "))
 	}
 	return lines
 }

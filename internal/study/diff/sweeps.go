@@ -6,7 +6,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/study/sweep"
 )
 
-// Runs compares two sweeps' runs of the same settings and repeat, by their digests.
+// Runs compares two sweeps' runs of the same settings and repeat, by their digests, recordings and figures.
 type Runs struct {
 	Compared  int   `json:"compared"`
 	Differing int   `json:"differing"`
@@ -19,6 +19,25 @@ type Run struct {
 	// Names are the folders under runs/. A name and its digest are empty if that sweep has no such run.
 	Names   [2]string `json:"names"`
 	Digests [2]string `json:"digests"`
+	// Outside has the digests of the recordings, and the figures, that differ.
+	Outside []Change `json:"outside,omitempty"`
+
+	results [2]sweep.RunResult
+}
+
+// compare reports whether the runs differ, and whether messages had to be left out.
+func (r *Run) compare() (differ, unrecorded bool) {
+	a, b := r.results[0], r.results[1]
+	r.Names, r.Digests = [2]string{a.Name, b.Name}, [2]string{a.Digest, b.Digest}
+	if a.Name == "" || b.Name == "" {
+		return true, false
+	}
+	recorded := a.Recording != "" && b.Recording != ""
+	if recorded && a.Recording != b.Recording {
+		r.Outside = []Change{{"recording", [2]string{a.Recording, b.Recording}}}
+	}
+	r.Outside = append(r.Outside, changes(a.Figures, b.Figures)...)
+	return a.Digest != b.Digest || r.Outside != nil, !recorded && (a.OffNetwork || b.OffNetwork)
 }
 
 func (c *Comparison) compareSweeps() error {
@@ -44,19 +63,23 @@ func (c *Comparison) compareSweeps() error {
 				runs[k] = &Run{Settings: o.Settings}
 				order = append(order, runs[k])
 			}
-			runs[k].Names[side], runs[k].Digests[side] = o.Name, o.Digest
+			runs[k].results[side] = o
 		}
 	}
 	c.Sweep = &Runs{Compared: len(order), First: []Run{}}
 	for _, r := range order {
-		if r.Digests[0] == r.Digests[1] {
+		differ, unrecorded := r.compare()
+		if c.Unrecorded = c.Unrecorded || unrecorded; !differ {
 			continue
 		}
 		if c.Sweep.Differing++; c.Sweep.Differing <= maxListed {
 			c.Sweep.First = append(c.Sweep.First, *r)
 		}
 	}
-	if c.Agree = c.Sweep.Differing == 0; !c.Agree {
+	if c.Unrecorded {
+		c.notef("some runs have no recording, so their federates' messages were not compared: %s", howToRecord)
+	}
+	if c.conclude(c.Sweep.Differing == 0); c.Sweep.Differing > 0 {
 		c.notef("to see where two runs part, compare their folders under runs/")
 	}
 	return nil
