@@ -24,7 +24,7 @@ func timeUnit(seconds float64) (name string, size float64) {
 
 func (s *section) draw(c chart.BarChart, width int) { s.embed(c.SVG(width)) }
 
-// embed takes SVG that package chart has just written, which escapes all text.
-func (s *section) embed(svg []byte) {
-	s.Charts = append(s.Charts, template.HTML(svg[bytes.Index(svg, []byte("<svg")):]))
-}
+func (s *section) embed(svg []byte) { s.Charts = append(s.Charts, inline(svg)) }
+
+// inline takes SVG that package chart has just written, which escapes all text.
+func inline(svg []byte) template.HTML { return template.HTML(svg[bytes.Index(svg, []byte("<svg")):]) }

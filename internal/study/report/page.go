@@ -69,8 +69,17 @@ type section struct {
 	Keys      []fact // each with its colour
 	Maps      []panel
 	Charts    []template.HTML
+	Plots     []plot
 	Tables    []table
 	Listings  []fact
+}
+
+// plot is a chart with a heading and a key of its own.
+type plot struct {
+	Caption string
+	Chart   template.HTML
+	Keys    []fact
+	Notes   []string
 }
 
 type table struct {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -19,20 +20,33 @@ func (p *Page) showRun(r *stored.Run) error {
 	p.showHeading(r)
 	doubts, plain := note.Split(r.Notes)
 	p.showDoubts(doubts)
+	if err := cmp.Or(p.showOutside(r), p.showModel(r)); err != nil {
+		return err
+	}
+	if plain != nil {
+		p.section("input", "How the input was read").listNotes(plain)
+	}
+	p.showScenario(r)
+	return nil
+}
+
+// showModel has what the ranks simulated.
+func (p *Page) showModel(r *stored.Run) error {
+	if r.OnlyOutside() {
+		return nil
+	}
 	p.showTopology(r)
 	p.showThroughput(r)
 	if r.IsNetwork() {
-		if err := p.showFlows(r); err != nil {
-			return err
+		if r.Flows > 0 || len(r.Outside) == 0 {
+			if err := p.showFlows(r); err != nil {
+				return err
+			}
 		}
 		p.showLinks(r)
 	}
 	p.showFederates(r)
 	p.showMessages(r)
-	if plain != nil {
-		p.section("input", "How the input was read").listNotes(plain)
-	}
-	p.showScenario(r)
 	return nil
 }
 
@@ -52,7 +66,12 @@ func (s *section) listNotes(notes []string) {
 
 func (p *Page) showHeading(r *stored.Run) {
 	where := "one event list"
-	if r.TM != result.Sequential {
+	switch {
+	case r.OnlyOutside():
+		where = listNames(r.Outside)
+	case len(r.Outside) > 0:
+		where = text.Plural(r.Federates, "rank") + ", with " + listNames(r.Outside)
+	case r.TM != result.Sequential:
 		where = text.Plural(r.Federates, "federate")
 	}
 	p.Title, p.Subtitle = r.Scenario, fmt.Sprintf("%s simulated in %s on %s", text.Seconds(r.Simulated), text.Seconds(r.Run), where)
@@ -60,15 +79,28 @@ func (p *Page) showHeading(r *stored.Run) {
 	if r.Resumed != nil {
 		p.Subtitle += ", resumed at " + text.Seconds(*r.Resumed)
 	}
-	p.Facts = []fact{{"Entities", text.Count(r.Nodes)}, {"Events", text.Count(r.Events)}, {"Events a second", text.Rounded(r.EventsPerSecond)}}
+	p.Facts = modelFacts(r)
+	if r.OnlyOutside() {
+		p.Facts = []fact{{"Federates", text.Count(len(r.Outside))}}
+	}
+	if r.Recording != nil {
+		p.Facts = append(p.Facts, fact{"Messages recorded", text.Count(r.Recording.Rows)}, fact{"Digest of the messages", r.Recording.Digest})
+	}
+}
+
+func modelFacts(r *stored.Run) []fact {
+	facts := []fact{{"Entities", text.Count(r.Nodes)}, {"Events", text.Count(r.Events)}, {"Events a second", text.Rounded(r.EventsPerSecond)}}
 	if r.IsNetwork() {
-		p.Facts = []fact{
+		facts = []fact{
 			{"Nodes / links", text.Count(r.Nodes) + " / " + text.Count(r.Links)},
 			{"Packet hops / drops", text.Rounded(float64(r.PacketHops)) + " / " + text.Count(r.PacketsDropped)},
 			{"Packet hops a second", text.Rounded(r.PTS)},
 		}
 	}
-	p.Facts = append(p.Facts, fact{"Digest", r.Digest})
+	if len(r.Outside) > 0 {
+		return append(facts, fact{"Digest of the network", r.Digest})
+	}
+	return append(facts, fact{"Digest", r.Digest})
 }
 
 func (p *Page) showScenario(r *stored.Run) {
@@ -77,7 +109,9 @@ func (p *Page) showScenario(r *stored.Run) {
 		s.Listings = []fact{{"The command, in " + r.Directory, r.Command}}
 	}
 	words := []string{"fedsim", "run", "./" + result.ScenarioFile, "-n", strconv.Itoa(r.Federates)}
-	if r.TM == result.Sequential {
+	if r.OnlyOutside() {
+		words = words[:3]
+	} else if r.TM == result.Sequential {
 		words = append(words[:3], "--sequential")
 	}
 	s.Listings = append(s.Listings, fact{"The same simulation, from within the result folder", text.Command(words...)},
