@@ -64,6 +64,7 @@ type Federate struct {
 	usualSends     int // as many as the last step had
 	messagePool    messagePool
 	inputs         inputs
+	stepRound      stepRound
 	nextStep       *int64        // while Steps waits for it, or once a checkpoint has said so
 	held           []*pb.Message // delivered early, by a step that only needed confirming
 	pace           pace.Clock

@@ -40,14 +40,29 @@ type Round struct {
 // Only a [Config.Hosted] federate can iterate.
 func (f *Federate) Iterate(ctx context.Context, t time.Duration, maxRounds int) iter.Seq2[*Round, error] {
 	return func(yield func(*Round, error) bool) {
-		for converged := false; ; {
-			round, err := f.NextRound(ctx, t, converged, maxRounds)
-			if round == nil && err == nil || !yield(round, err) || err != nil {
-				return
-			}
-			converged = round.Converged
+		round, err := f.firstRound(ctx, t, maxRounds)
+		for round != nil && yield(round, nil) {
+			round, err = f.NextRound(ctx, t, round.Converged, maxRounds)
+		}
+		if err != nil {
+			yield(nil, err)
 		}
 	}
+}
+
+// stepRound is the answer that Steps has just had, if it asked for a round.
+type stepRound struct {
+	round *Round
+	fresh bool
+}
+
+// firstRound takes over from Steps. A loop within that one then makes the same requests after a checkpoint as before.
+func (f *Federate) firstRound(ctx context.Context, t time.Duration, maxRounds int) (*Round, error) {
+	if had := f.stepRound; had.fresh && t == f.Now() {
+		f.stepRound = stepRound{}
+		return had.round, nil
+	}
+	return f.NextRound(ctx, t, false, maxRounds)
 }
 
 // NextRound is one request of [Federate.Iterate]. It returns nil once all have said that they have
@@ -58,6 +73,7 @@ func (f *Federate) Iterate(ctx context.Context, t time.Duration, maxRounds int) 
 func (f *Federate) NextRound(ctx context.Context, t time.Duration, converged bool, maxRounds int) (*Round, error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	f.stepRound = stepRound{}
 	if !slices.Contains(f.joined.GetCapabilities(), pb.CapabilityIteration) {
 		return nil, f.config.daemonLacks(pb.CapabilityIteration)
 	}

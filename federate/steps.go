@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"iter"
+	"math"
 	"time"
 
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
@@ -13,7 +14,8 @@ import (
 // its entry in the scenario. After a checkpoint it goes on where it was.
 //
 // At each step the federate has all that senders with lookahead have for that time. With no lookahead of its
-// own it may still answer for the same time, and must then be hosted.
+// own it may still answer for the same time, and must then be hosted. The step is then the first round
+// of any [Federate.Iterate] at its time.
 func (f *Federate) Steps(ctx context.Context, step time.Duration) iter.Seq2[Grant, error] {
 	return func(yield func(Grant, error) bool) {
 		if step = cmp.Or(step, f.entry.Step); step <= 0 {
@@ -27,7 +29,9 @@ func (f *Federate) Steps(ctx context.Context, step time.Duration) iter.Seq2[Gran
 		for ; next <= f.End() && next >= 0; next += step {
 			f.nextStep = new(int64(next))
 			grant, err := f.stepTo(ctx, next)
-			if f.nextStep = nil; !yield(grant, err) || err != nil {
+			f.nextStep = nil
+			more := yield(grant, err)
+			if f.stepRound = (stepRound{}); !more || err != nil {
 				return
 			}
 		}
@@ -41,8 +45,8 @@ func (f *Federate) stepTo(ctx context.Context, t time.Duration) (Grant, error) {
 	if !instant {
 		return f.Advance(ctx, t)
 	}
-	round, err := f.NextRound(ctx, t, false, 0)
-	if round == nil {
+	round, err := f.NextRound(ctx, t, false, math.MaxInt) // after a checkpoint, this may stand for any round of Iterate
+	if f.stepRound = (stepRound{round, err == nil}); round == nil {
 		return Grant{Time: t, Until: t}, err
 	}
 	return Grant{Time: t, Messages: round.Messages, Until: t}, nil

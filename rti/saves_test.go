@@ -93,8 +93,21 @@ func (g *gossip) act(ctx context.Context, f *federate.Federate, other string) (e
 		f.Send(ctx, federate.Message{Topic: "objects", Object: "o", Action: action, Time: now + 20, Attributes: map[string][]byte{fmt.Sprint(now / 50): news}}))
 }
 
-// gossipRun runs a and b beside a keeper, which restores them from some snapshots or takes some.
 func (d *daemon) gossipRun(from map[string][]byte, saveAt time.Duration) (heard []string, saved map[string][]byte) {
+	var a, b gossip
+	saved = d.keptRun(from,
+		program{a.config("a"), func(ctx context.Context, f *federate.Federate) error { return a.play(ctx, f, "b", saveAt) }},
+		program{b.config("b"), func(ctx context.Context, f *federate.Federate) error { return b.play(ctx, f, "a", -1) }})
+	return slices.Concat(a.Heard, b.Heard), saved
+}
+
+type program struct {
+	config federate.Config
+	play   func(context.Context, *federate.Federate) error
+}
+
+// keptRun runs a, b and any observers beside a keeper, which restores a and b from some snapshots or takes some.
+func (d *daemon) keptRun(from map[string][]byte, all ...program) (saved map[string][]byte) {
 	saved = map[string][]byte{}
 	group, ctx := errgroup.WithContext(d.ctx)
 	join := func(config federate.Config, then func(*federate.Federate) error) {
@@ -109,11 +122,12 @@ func (d *daemon) gossipRun(from map[string][]byte, saveAt time.Duration) (heard 
 			return then(f)
 		})
 	}
-	var a, b gossip
-	join(a.config("a"), func(f *federate.Federate) error { return a.play(ctx, f, "b", saveAt) })
-	join(b.config("b"), func(f *federate.Federate) error { return b.play(ctx, f, "a", -1) })
 	var keeper *federate.Federate
 	config := federate.Config{Name: "keeper", NotRegulating: true, NotConstrained: true, Keeping: pb.Keeping_KEEPING_SAVES}
+	for _, p := range all {
+		join(p.config, func(f *federate.Federate) error { return p.play(ctx, f) })
+		config.WaitFor = append(config.WaitFor, p.config.Name)
+	}
 	config.TakeSnapshot = func(ctx context.Context, snapshot *pb.Snapshot) (err error) {
 		for err == nil && len(saved) < len(snapshot.GetFederates())-1 {
 			var parcel federate.Parcel
@@ -132,7 +146,7 @@ func (d *daemon) gossipRun(from map[string][]byte, saveAt time.Duration) (heard 
 		return errors.Join(err, f.Synchronize(ctx, "all have left"), f.Resign(ctx))
 	})
 	d.must(group.Wait())
-	return slices.Concat(a.Heard, b.Heard), saved
+	return saved
 }
 
 func TestARestoredFederationHearsTheSame(t *testing.T) {

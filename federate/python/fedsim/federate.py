@@ -30,6 +30,7 @@ from .value import encode_value
 
 _PARCEL_PIECE = 1 << 20
 _MAX_STEP = 40 << 20
+_MOST_ROUNDS = (1 << 32) - 1
 _QUERY = pb.Advance(kind=pb.ADVANCE_KIND_QUERY)
 _STOP_AT_MESSAGES = (pb.ADVANCE_KIND_NEXT_EVENT, pb.ADVANCE_KIND_NEXT_EVENT_AVAILABLE, pb.ADVANCE_KIND_WINDOW)
 
@@ -60,6 +61,7 @@ class Federate:
         self._entry = entry
         self._lookahead: int | None = None  # the least of any channel, while it regulates and is constrained
         self._next_step: int | None = None  # while `steps` waits for it, or once a checkpoint has said so
+        self._step_rounds: dict[int, Round | None] = {}  # what `steps` has just had, by its time
         self._session = session
         self._figures = Figures(name)
         self._inputs = Inputs(name)
@@ -191,10 +193,12 @@ class Federate:
             if self._lookahead != 0:
                 grant = self.advance(time)
             else:
-                current = self.next_round(time)
+                # After a checkpoint, this may stand for any round of `iterate`.
+                current = self._step_rounds[time] = self.next_round(time, max_rounds=_MOST_ROUNDS)
                 grant = Grant(time, current.messages if current else [], time)
             self._next_step = None
             yield grant
+            self._step_rounds.clear()
 
     def iterate(self, time: int, max_rounds: int = 100) -> Iterator[Round]:
         """Advances to the time, and repeats that instant together with the federates that it is coupled to.
@@ -202,11 +206,14 @@ class Federate:
         Each round brings what was sent in the one before, and with zero lookahead it may answer for the same time.
         The loop ends after a round in which nobody has sent for that time, so send only what has really changed.
         If that takes more than `max_rounds`, the federation fails with NotConvergedError. To leave early, break.
+
+        Within `steps`, the first round is the one that the step has had.
         """
-        converged = False
-        while current := self.next_round(time, converged, max_rounds):
+        had = self._step_rounds
+        current = had.pop(time) if time in had and time == self.now else self.next_round(time, False, max_rounds)
+        while current:
             yield current
-            converged = current.converged
+            current = self.next_round(time, current.converged, max_rounds)
 
     def next_round(self, time: int, converged: bool = False, max_rounds: int = 100) -> Round | None:
         """One request of `iterate`. It returns None once all have converged, and no message for the time waits.
@@ -218,9 +225,11 @@ class Federate:
             check_daemon(self.name, ["iteration"], ())
         if max_rounds < 1:
             raise ValueError(f"max_rounds must be at least 1, not {max_rounds}")
+        self._step_rounds.clear()
         request = _request(pb.ADVANCE_KIND_ITERATE, nanoseconds(time))
         advance = request.step.advance
-        advance.converged, advance.max_rounds = bool(converged) and not self._holds_timed(), max_rounds
+        advance.converged = bool(converged) and not self._holds_timed()
+        advance.max_rounds = min(max_rounds, _MOST_ROUNDS)
         grant, messages = self._steps.step(request, True)
         self.now = grant.time_ns
         if grant.converged:
