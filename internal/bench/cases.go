@@ -43,6 +43,7 @@ var defaultCases = []benchCase{
 	{"fmu", preparation(steppedFMU)},
 	{"growth-meshes", growthOfMeshes},
 	{"daemon", daemonLoads},
+	{"recording", recordingMemory{few: 1e6, many: 1e7}},
 	{"python-steps-1", pythonAlone},
 	{"python-steps-2", pythonPair},
 	{"python-messages", pythonMessages},

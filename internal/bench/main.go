@@ -64,6 +64,10 @@ func main() {
 		exitOn(closeLoop(context.Background(), os.Args[2]), 1)
 		return
 	}
+	if len(os.Args) > 1 && os.Args[1] == chatterCommand {
+		exitOn(chatter(context.Background()), 1)
+		return
+	}
 	names := flag.String("cases", strings.Join(caseNames(defaultCases), ","),
 		"the cases to run, separated by commas; there are also "+strings.Join(caseNames(otherCases), ", "))
 	repeats := flag.Int("repeats", 3, "runs of each contender")

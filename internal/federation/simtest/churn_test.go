@@ -89,6 +89,9 @@ func drawChurn(seed uint64) *churn {
 		c.members, c.cluster.Members = append(c.members, m), append(c.cluster.Members, member)
 		c.names = append(append(c.names, m.join.GetName()), m.join.GetAliases()...)
 	}
+	if r.IntN(4) == 0 {
+		c.record()
+	}
 	return c
 }
 

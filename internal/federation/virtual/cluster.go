@@ -57,6 +57,9 @@ type Cluster struct {
 	Witness        Witness // may be nil
 	// Central lets the host do without modules while every member is hosted.
 	Central bool
+	// Recording, if set, is the host's. Recorder then gets what each input to an endpoint has recorded, and any grant.
+	Recording *pb.Recording
+	Recorder  func(member int, deliveries []*pb.Delivery, grant *pb.Grant) error
 	// Ticks are the wall times at which every endpoint gets a tick.
 	Ticks []time.Duration
 	// MessageCost, if set, gives the processor time that a message takes at each end. Messages are
@@ -105,6 +108,7 @@ type run struct {
 func (c *Cluster) Run() (Result, error) {
 	r := &run{Cluster: c, processors: make([]processor, len(c.Members)), cuts: cut.New(), taken: map[string]bool{}}
 	r.host = endpoint.NewHost(math.MaxInt64, r.cuts.Departed)
+	r.host.Record(c.Recording)
 	for i, m := range c.Members {
 		if m.Hosted {
 			r.processors[i].endpoint = r.host.Add(uint32(i), m.Join, c.NewModule)
@@ -251,6 +255,11 @@ func (r *run) move(i int) error {
 }
 
 func (r *run) emit(i int, output endpoint.Output) error {
+	if r.Recording != nil {
+		if err := r.Recorder(i, r.host.TakeDeliveries(), output.Grant); err != nil {
+			return err
+		}
+	}
 	p := &r.processors[i]
 	for n := range output.Send {
 		var cost time.Duration
