@@ -37,7 +37,7 @@ print(m.version("fedsim-rti") == fedsim.__version__, fedsim.Packet(size=9).size)
 	useEmptyModuleCache(t)
 	t.Run("go install", func(t *testing.T) {
 		t.Setenv("GOBIN", t.TempDir())
-		if got := follow(t, t.TempDir(), "", "go install", `"$GOBIN/fedsim" --version`); !strings.Contains(got, installedTag) {
+		if got := follow(t, t.TempDir(), "", "go install", `test -x "$GOBIN/fedsim-fmu"; "$GOBIN/fedsim" --version`); !strings.Contains(got, installedTag) {
 			t.Errorf("the command says %q, and not that it is %s", got, installedTag)
 		}
 	})

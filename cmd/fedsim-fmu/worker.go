@@ -110,11 +110,13 @@ func (w *worker) takePart(ctx context.Context, name string) (err error) {
 	if w.model.CanSave {
 		config.Save, config.Restore = w.save, w.restore
 	}
-	if w.federate, err = federate.JoinScenario(ctx, config); err != nil {
-		// The daemon's advice is for those who write programs.
-		if strings.Contains(err.Error(), fmt.Sprintf("federate %q does not support checkpoints", name)) {
-			return fmu.ErrCannotSave
-		}
+	switch w.federate, err = federate.JoinScenario(ctx, config); {
+	case err == nil:
+	case errors.Is(err, federate.ErrClosed):
+		return nil // it had reached the end when the checkpoint was saved
+	case strings.Contains(err.Error(), fmt.Sprintf("federate %q does not support checkpoints", name)):
+		return fmu.ErrCannotSave // the daemon's advice is for those who write programs
+	default:
 		return err
 	}
 	if err := w.simulate(ctx); err != nil {
