@@ -175,7 +175,8 @@ func TestAFederateOfAnotherScenarioIsRefused(t *testing.T) {
 	start("--rank", "0", "-n", "1").exits(2).complains(`no ranks: start each federate with --name`)
 	first := start("--name", "a")
 	federation{machine: m, name: "default", rti: addresses[0]}.awaitJoined(2)
-	start("--name", "b", "--set", "federates.a.step=5ms").exits(1).complains("started from another scenario")
+	other := start("--name", "b", "--set", "federates.a.step=5ms").exits(1)
+	other.await(&other.stderr, "started from another scenario")
 	start("--name", "b").exits(0)
 	first.exits(0)
 }

@@ -16,6 +16,8 @@ import (
 	"github.com/fedsim-rti/fedsim/rti/transport"
 )
 
+const mostLoggedNames = 10
+
 // Join returns once time can start, or at once if it has. [Federate.Now] then has the clock.
 // The context limits only the joining. Close the federate when done with it.
 func Join(ctx context.Context, config Config) (*Federate, error) {
@@ -63,7 +65,11 @@ func (f *Federate) join(ctx context.Context) error {
 	}
 	f.tasks.Go(func() { f.write(stream) })
 	f.tasks.Go(func() { f.read(stream) })
-	f.config.Logger.Info("waiting for the federation", zap.String("federation", f.config.Federation), zap.Int("federates", f.config.Federates))
+	awaited := zap.Int("federates", f.config.Federates)
+	if f.config.Federates == 0 {
+		awaited = zap.Strings("federates", f.config.WaitFor[:min(len(f.config.WaitFor), mostLoggedNames)])
+	}
+	f.config.Logger.Info("waiting for the federation", zap.String("federation", f.config.Federation), awaited)
 	reply, err := f.call(ctx, &pb.SessionRequest{Request: &pb.SessionRequest_Join{Join: join}})
 	if err != nil {
 		return err

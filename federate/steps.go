@@ -26,6 +26,7 @@ func (f *Federate) Steps(ctx context.Context, step time.Duration) iter.Seq2[Gran
 		if f.nextStep != nil {
 			next = time.Duration(*f.nextStep)
 		}
+		defer func() { f.nextStep = nil }()
 		for ; next <= f.End() && next >= 0; next += step {
 			f.nextStep = new(int64(next))
 			grant, err := f.stepTo(ctx, next)
@@ -33,6 +34,12 @@ func (f *Federate) Steps(ctx context.Context, step time.Duration) iter.Seq2[Gran
 			more := yield(grant, err)
 			if f.stepRound = (stepRound{}); !more || err != nil {
 				return
+			}
+		}
+		if f.Now() < f.entry.End { // so that it is in a checkpoint at the end, from which a longer run can go on
+			f.nextStep = new(int64(next))
+			if _, err := f.Advance(ctx, f.End()); err != nil {
+				yield(Grant{}, err)
 			}
 		}
 	}

@@ -28,6 +28,7 @@ func TestManual(t *testing.T) {
 	t.Run("tutorial", followTutorial)
 	t.Run("connect-a-simulator", followConnecting)
 	t.Run("gateways", followGateways)
+	t.Run("federation", followFederation)
 	t.Run("checkpoints", followCheckpoints)
 	t.Run("own-build", followOwnBuild)
 }
@@ -101,6 +102,16 @@ func followGateways(t *testing.T) {
 	wantShown(t, gatewaysGuide, dir, run)
 	build := strings.Replace(commandsWith(t, connectGuide, "go build"), "controller", "sensor", 1)
 	wantShown(t, gatewaysGuide, dir, build+"rm -r plant sensor.py\nsed -i 's|python3, sensor.py|./sensor|' plant.yaml\n"+run)
+}
+
+func followFederation(t *testing.T) {
+	const page = "../docs/guides/federation.md"
+	got := outputOf(t, filesOf(t, page), "sh", "-ec", "exec 2>&1\n"+commandsWith(t, page, "fedsim"))
+	for _, shown := range matchesIn(t, page, "(?s)```text\n(.*?)```") {
+		if err := excerpt.Check(page, shown[1], got, *update); err != nil {
+			t.Error(err)
+		}
+	}
 }
 
 func followCheckpoints(t *testing.T) {

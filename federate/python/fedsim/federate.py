@@ -187,8 +187,9 @@ class Federate:
         step = self._entry.step_ns if step is None else nanoseconds(step)
         if step <= 0:
             raise ValueError(f'federate "{self.name}" has no step: give its entry one, or pass one to steps()')
-        first = -(-self.now // step) * step if self._next_step is None else self._next_step
-        for time in range(first, (self._entry.end_ns or FOREVER - 1) + 1, step):
+        time = -(-self.now // step) * step if self._next_step is None else self._next_step
+        end = self._entry.end_ns
+        while time <= (end or FOREVER - 1):
             self._next_step = time
             if self._lookahead != 0:
                 grant = self.advance(time)
@@ -199,6 +200,11 @@ class Federate:
             self._next_step = None
             yield grant
             self._step_rounds.clear()
+            time += step
+        if self.now < end:  # so that it is in a checkpoint at the end, from which a longer run can go on
+            self._next_step = time
+            self.advance(end)
+            self._next_step = None
 
     def iterate(self, time: int, max_rounds: int = 100) -> Iterator[Round]:
         """Advances to the time, and repeats that instant together with the federates that it is coupled to.

@@ -71,7 +71,7 @@ func (s *Summary) print(w io.Writer, details bool) error {
 func (s *Summary) OnlyOutside() bool { return s.Nodes == 0 && len(s.Outside) > 0 }
 
 func (s *Summary) printModel(r *rows) {
-	if len(s.Outside) > 0 && (s.OnlyOutside() || len(s.Gateways) == 0) {
+	if len(s.Outside) > 0 {
 		r.addLong("outside", strings.Join(s.Outside, ", "))
 	}
 	if s.OnlyOutside() {
