@@ -16,6 +16,8 @@ type Config struct {
 	// position in that order is its id. It is a sequence so that no federate needs to hold them all.
 	Flows iter.Seq[Flow]
 	TCP   TCP
+	RoCE  RoCE
+	UET   UET
 	// Policies are what Link.Policy chooses from. With none, every link has the zero Policy.
 	Policies []Policy
 	Routing  Routing
@@ -122,15 +124,20 @@ type Protocol uint8
 const (
 	ProtocolTCP Protocol = iota
 	ProtocolUDP
+	ProtocolRoCE // RDMA over Converged Ethernet, version 2
+	ProtocolUET  // Ultra Ethernet Transport
 )
 
 // String gives the protocol's name in lower case.
 func (p Protocol) String() string {
-	if p == ProtocolUDP {
-		return "udp"
+	if p > ProtocolUET {
+		p = ProtocolTCP
 	}
-	return "tcp"
+	return [...]string{"tcp", "udp", "roce", "uet"}[p]
 }
+
+// RDMA reports whether the protocol is one that a network card runs: RoCE or Ultra Ethernet.
+func (p Protocol) RDMA() bool { return p == ProtocolRoCE || p == ProtocolUET }
 
 // Flow is a transfer of Size bytes from one node to another.
 type Flow struct {
@@ -138,6 +145,8 @@ type Flow struct {
 	Protocol Protocol
 	// Exponential draws the lengths of the periods at random, with On and Off as their means.
 	Exponential bool
+	// Congestion is the flow's congestion control. At 0 it is the protocol's usual one.
+	Congestion Control
 	// DatagramSize is the payload of each of a UDP flow's datagrams but the last. At 0 it is TCP.MSS.
 	DatagramSize uint32
 	Size         int64

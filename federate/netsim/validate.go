@@ -94,8 +94,12 @@ func (cfg *Config) checkFlow(id int64, f Flow, reach *route.Reach) error {
 	switch largest := MaxSegments * int64(f.Payload(cfg.TCP.MSS)); {
 	case id > math.MaxInt32: // so that a cluster's flow ends can be numbered in 32 bits
 		err = errors.New("there are too many flows")
-	case f.Protocol > ProtocolUDP:
+	case f.Protocol > ProtocolUET:
 		err = fmt.Errorf("there is no protocol %d", f.Protocol)
+	case f.Protocol.RDMA():
+		err = errors.New("RoCE and Ultra Ethernet can't run yet")
+	case !f.Congestion.Suits(f.Protocol, cfg.TCP.Congestion):
+		err = fmt.Errorf("a %v flow can't have the congestion control %v here", f.Protocol, f.Congestion)
 	case f.DatagramSize != 0 && f.Protocol != ProtocolUDP:
 		err = errors.New("only a UDP flow can have a datagram size")
 	case f.DatagramSize > MaxDatagramSize:

@@ -55,6 +55,10 @@ var (
 	tcpSection = key.NewGroup(rootKeys, "tcp", key.NewSet("`tcp`", "These apply to every TCP flow. In edition 2 the defaults follow Linux, "+
 		"and [the network model](network-model.md) explains each mechanism."), key.Optional,
 		"How TCP behaves.")
+	roceSection = key.NewGroup(rootKeys, "roce", key.NewSet("`roce`", "These apply to every flow with `protocol: roce`: see [RoCE and Ultra Ethernet](rdma.md)."),
+		key.Optional, "How RoCE behaves.")
+	uetSection = key.NewGroup(rootKeys, "uet", key.NewSet("`uet`", "These apply to every flow with `protocol: uet`: see [RoCE and Ultra Ethernet](rdma.md)."),
+		key.Optional, "How Ultra Ethernet behaves.")
 	routingSection = key.NewGroup(rootKeys, "routing", key.NewSet("`routing`", "Packets follow shortest paths."), key.Optional,
 		"How paths are chosen.")
 	jitterKey = key.New(rootKeys, "jitter", key.Bool(), onSinceEdition2,

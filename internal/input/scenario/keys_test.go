@@ -54,6 +54,8 @@ var keyNeeds = [][]string{
 	{`^topology\.(format|weight)`, "topology.file=named.txt"},
 	{` campus-clients`, "topology={generator: campus-ring, campuses: 3}"},
 	{`^traffic\.0\.(rate|duration|on|off|periods|datagram_size [^f]|datagram_size from)`, "traffic.0.protocol=udp", "traffic.0.rate=1Mbps", "traffic.0.on=1ms", "traffic.0.off=1ms"},
+	{`^traffic\.0\.congestion`, "traffic.0.protocol=roce"},
+	{`^traffic\.0\.(protocol|congestion) file`, "traffic.0.file=flows2.csv"},
 	{`^traffic\.0\.duration from`, "traffic.0.size=null"},
 	{`^traffic\.0\.start\.`, "traffic.0.start={min: 0s, max: 1s}"},
 	{`^routing\.(non_)?forwarding`, "topology.links=[[a, b], [b, c], [c, a]]"},

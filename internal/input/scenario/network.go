@@ -18,7 +18,7 @@ const (
 // step is a part of a scenario whose keys are read, and which waits for the topology.
 type step func(network *topology.Network) error
 
-var networkKeys = []key.Any{topologySection, trafficList, tcpSection, routingSection, jitterKey, failureList, gatewayList}
+var networkKeys = []key.Any{topologySection, trafficList, tcpSection, roceSection, uetSection, routingSection, jitterKey, failureList, gatewayList}
 
 // planNetwork only reads keys, so that all are checked before anything is built. That may take seconds.
 func (s *Scenario) planNetwork(root *key.Section) (build func() error) {
@@ -28,6 +28,7 @@ func (s *Scenario) planNetwork(root *key.Section) (build func() error) {
 	partition := s.planPartition(root)
 	layout := s.planTopology(topologySection.Open(root))
 	s.Network = &netsim.Config{TCP: readTCP(tcpSection.Open(root))}
+	readRDMA(root, s.Network)
 	routing := routingSection.Open(root)
 	s.Network.Routing, s.choices.fabric = s.readRouting(routing, layout), layout.clos
 	s.Network.Jitter = jitterKey.Read(root)

@@ -5,7 +5,6 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/key"
-	"github.com/fedsim-rti/fedsim/internal/input/units"
 )
 
 var congestionControls = []key.Option[netsim.Congestion]{
@@ -22,7 +21,7 @@ var (
 		"Whether receivers send selective acknowledgements.")
 	tcpECN = key.New(tcpSection.Keys, "ecn", key.Bool(), key.Computed("`false`, but `true` for `dctcp`"),
 		"Whether a queue may mark a packet as a sign of congestion, in place of dropping it.")
-	tcpMSS = key.New(tcpSection.Keys, "mss", segmentSizes(), key.Default("1460"),
+	tcpMSS = key.New(tcpSection.Keys, "mss", bareSizes(1, netsim.MaxMSS), key.Default("1460"),
 		"The bytes of payload in a full TCP segment. Headers add 40 bytes. In edition 1 it is also the default `datagram_size` of UDP flows.")
 	tcpInitialWindow = key.New(tcpSection.Keys, "initial_window", key.Count(1, netsim.MaxWindow), key.Default("10"),
 		"How many segments a flow may send before its first acknowledgement.")
@@ -73,13 +72,6 @@ var (
 		key.Default("rfc").Since(2, key.Default("linux")),
 		"How the window grows. With `linux`, it counts segments in place of acknowledgements, grows only while it is in use, and follows Linux's own version of CUBIC.")
 )
-
-// segmentSizes are read as any size is, and written as a bare number.
-func segmentSizes() key.Type[int] {
-	bytes := units.Size
-	bytes.Format = units.Count.Format
-	return key.Quantity[int](units.Range{Kind: bytes, Min: 1, Max: netsim.MaxMSS})
-}
 
 func readTCP(section *key.Section) netsim.TCP {
 	congestion := tcpCongestion.Read(section)

@@ -18,6 +18,10 @@ var (
 	flowFileKeys = trafficList.Keys.Variant("file", "Flows from a file", "")
 	flowFile     = key.New(flowFileKeys, "file", key.Path(), key.Required,
 		"A table with a row for each flow. It needs the columns `from`, `to` and `size`.")
+	flowFileProtocol = key.New(flowFileKeys, "protocol", protocols, key.Computed("`tcp`"),
+		"The protocol of the rows that give none, as in all files of other simulators.")
+	flowFileCongestion = key.New(flowFileKeys, "congestion", controls, usualControl,
+		"The congestion control of the rows that have that protocol, and give none.")
 	flowFileDatagramSize = key.New(flowFileKeys, "datagram_size", datagramSizes, usualDatagramSize,
 		"The bytes of payload in the datagrams of the UDP rows that give no `datagram_size`. `mss` is the value of `tcp.mss`.")
 
@@ -56,7 +60,7 @@ func (s *Scenario) planTraffic(root *key.Section, layout topologyPlan) step {
 			gateways = append(gateways, gateway.Node)
 		}
 		site := traffic.NewSite(network, s.Network.TCP.MSS, gateways)
-		site.Reading = &s.tables
+		site.Reading, site.TCP = &s.tables, s.Network.TCP.Congestion
 		sources, total := make([]traffic.Source, len(plans)), 0.0
 		for i, plan := range plans {
 			if sources[i], err = plan(site); err != nil {
@@ -99,12 +103,17 @@ func (item trafficItem) planFile() trafficPlan {
 	refuseGeneratorKeys(item.Section, trafficGenerator, flowFileKeys)
 	item.Allow(flowFileKeys)
 	path, datagramSize := flowFile.Read(item.Section), flowFileDatagramSize.Read(item.Section)
+	usual := traffic.Usual{DatagramSize: datagramSize}
+	if item.Has(flowFileProtocol) {
+		usual.Protocol = flowFileProtocol.ReadOr(item.Section, netsim.ProtocolTCP)
+	}
+	usual.Congestion = item.readControl(flowFileCongestion, usual.Protocol)
 	return func(site *traffic.Site) (traffic.Source, error) {
 		text, err := item.scenario.readTable(item.Section, flowFile, path, table.MaxBytes)
 		if err != nil {
 			return traffic.Source{}, err
 		}
-		flows, notes, err := traffic.ParseFlows(path, text, site, datagramSize)
+		flows, notes, err := traffic.ParseFlows(path, text, site, usual)
 		item.scenario.Notes = append(item.scenario.Notes, notes...)
 		takesIt := func(f netsim.Flow) bool { return f.Protocol == netsim.ProtocolUDP && f.DatagramSize == datagramSize }
 		if datagramSize != flowFileDatagramSize.UsualIn(item.Section) && !slices.ContainsFunc(flows, takesIt) {

@@ -20,12 +20,29 @@ const UsualDatagramSize = 1460
 var (
 	datagramSizes     = key.Or(key.Quantity[uint32](traffic.DatagramSizes), "mss", 0)
 	usualDatagramSize = key.Default("mss").Since(2, key.Default(strconv.Itoa(UsualDatagramSize)))
+	protocols         = named(traffic.Protocols)
+	controls          = named(traffic.Controls)
+	usualControl      = key.Computed("`dcqcn` for `roce`, `nscc` for `uet`")
 )
 
+// named is a choice among values, by their own names.
+func named[T interface {
+	comparable
+	String() string
+}](values []T) key.Type[T] {
+	options := make([]key.Option[T], len(values))
+	for i, value := range values {
+		options[i] = key.Option[T]{Word: value.String(), Value: value}
+	}
+	return key.Enum(options)
+}
+
 var (
-	protocolKeys = key.NewSet("Protocol and pace", "One flow and every generator take these keys. All but `protocol` are for UDP only.")
-	flowProtocol = key.New(protocolKeys, "protocol", key.Choice("tcp", "udp"), key.Default("tcp"),
-		"The protocol that carries the data.")
+	protocolKeys = key.NewSet("Protocol and pace", "One flow and every generator take these keys. All but `protocol` and `congestion` are for UDP only.")
+	flowProtocol = key.New(protocolKeys, "protocol", protocols, key.Default("tcp"),
+		"The protocol that carries the data. `roce` and `uet` are [RoCE and Ultra Ethernet](rdma.md).")
+	flowCongestion = key.New(protocolKeys, "congestion", controls, usualControl,
+		"The congestion control: `dcqcn`, `hpcc` or `none` for `roce`, and `nscc` or `none` for `uet`. A TCP flow has that of `tcp.congestion`.")
 
 	udpKeys = key.NewSet("", "")
 	_       = protocolKeys.Include(udpKeys)
@@ -46,17 +63,18 @@ var (
 // readPace reads a flow's protocol and, for UDP, when and how fast it sends.
 func (item trafficItem) readPace() (flow netsim.Flow) {
 	section := item.Section
-	if flowProtocol.Read(section) == "tcp" {
+	flow.Protocol = flowProtocol.Read(section)
+	flow.Congestion = item.readControl(flowCongestion, flow.Protocol)
+	if flow.Protocol != netsim.ProtocolUDP {
 		for _, k := range udpKeys.Own {
 			if k == udpDatagramSize.Declaration && item.Has(k) {
-				item.Failf(k, "TCP's segments take their size from tcp.mss: remove this key, or add protocol: udp")
+				item.Failf(k, "%s: remove this key, or add protocol: udp", traffic.WhereSizeIsSet(flow.Protocol))
 			} else if item.Has(k) {
-				item.Failf(k, "TCP finds its own pace: remove this key, or add protocol: udp")
+				item.Failf(k, "%s finds its own pace: remove this key, or add protocol: udp", traffic.Title(flow.Protocol))
 			}
 		}
 		return flow
 	}
-	flow.Protocol = netsim.ProtocolUDP
 	flow.Rate, flow.DatagramSize = udpRate.Read(section), udpDatagramSize.Read(section)
 	if item.Has(udpOn) || item.Has(udpOff) || item.Has(udpPeriodLengths) {
 		item.Require(udpOn, udpOff)
@@ -64,6 +82,19 @@ func (item trafficItem) readPace() (flow netsim.Flow) {
 		flow.Exponential = udpPeriodLengths.Read(section) == "exponential"
 	}
 	return flow
+}
+
+// readControl returns 0 for the protocol's usual control, so that naming it changes no fingerprint.
+func (item trafficItem) readControl(k key.Key[netsim.Control], protocol netsim.Protocol) netsim.Control {
+	if !item.Has(k) && !protocol.RDMA() {
+		return netsim.ControlUsual
+	}
+	tcp := item.scenario.Network.TCP.Congestion
+	control, err := traffic.CheckControl(k.ReadOr(item.Section, netsim.ControlUsual.For(protocol, tcp)), protocol, tcp)
+	if err != nil {
+		item.Failf(k, "%w", err)
+	}
+	return control
 }
 
 // readFixedSize reads a size, or the duration of a UDP flow that has a rate.

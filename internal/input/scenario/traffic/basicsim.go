@@ -13,7 +13,7 @@ import (
 var scheduleStart = regexp.MustCompile(`^\s*0(,\d+){4},[^,\n]*,[^,\n]*(\n|$)`)
 
 // parseSchedule reads the tcp_flow_schedule.csv of basic-sim, which Hypatia uses too.
-func parseSchedule(name, text string, site *Site) (flows []netsim.Flow, notes []string, err error) {
+func parseSchedule(name, text string, site *Site, usual Usual) (flows []netsim.Flow, notes []string, err error) {
 	err = eachLine(name, text, func(_ int, line string) error {
 		cells := strings.Split(line, ",")
 		if len(cells) != 7 {
@@ -26,6 +26,7 @@ func parseSchedule(name, text string, site *Site) (flows []netsim.Flow, notes []
 		if flow.Start, err = parseStart(cells[4], 1, "nanoseconds"); err != nil {
 			return fmt.Errorf("start: %w", err)
 		}
+		usual.apply(&flow, usual.Protocol)
 		flows = memory.Append(flows, flow)
 		return site.Check(flow)
 	})

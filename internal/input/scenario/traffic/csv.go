@@ -1,6 +1,7 @@
 package traffic
 
 import (
+	"fmt"
 	"regexp"
 	"strings"
 	"time"
@@ -23,12 +24,13 @@ const (
 	columnOff
 	columnPeriods
 	columnDatagramSize
+	columnCongestion
 )
 
 var flowColumns = []table.Column{
 	columnFrom:     topology.FromColumn,
 	columnTo:       topology.ToColumn,
-	columnProtocol: {Name: "protocol", Synonyms: []string{"proto", "transport"}, Words: []string{"tcp", "udp"}},
+	columnProtocol: {Name: "protocol", Synonyms: []string{"proto", "transport"}, Words: names(Protocols)},
 	columnSize:     {Name: "size", Synonyms: []string{"bytes", "flowsize"}, Kind: &units.Size, Need: table.Required},
 	columnStart:    {Name: "start", Synonyms: []string{"starttime", "time", "begin"}, Kind: &units.Time},
 	columnRate:     {Name: "rate", Synonyms: []string{"datarate", "bitrate"}, Kind: &units.Rate, Need: table.Rare},
@@ -37,26 +39,27 @@ var flowColumns = []table.Column{
 	columnPeriods:  {Name: "periods", Need: table.Rare},
 
 	columnDatagramSize: {Name: "datagram_size", Synonyms: []string{"datagram", "datagrambytes"}, Kind: &units.Size, Need: table.Rare, Later: true},
+	columnCongestion:   {Name: "congestion", Synonyms: []string{"congestioncontrol"}, Need: table.Rare, Later: true},
 }
 
 // flowFormats are those of other simulators. Each pattern matches how such a file starts.
 var flowFormats = []struct {
 	start *regexp.Regexp
-	parse func(name, text string, site *Site) ([]netsim.Flow, []string, error)
+	parse func(name, text string, site *Site, usual Usual) ([]netsim.Flow, []string, error)
 }{{hpccStart, parseHPCC}, {htsimStart, parseHtsim}, {scheduleStart, parseSchedule}}
 
 // bytesPerFlow is the least address space that reading a flow takes, since the list of flows grows by copying.
 const bytesPerFlow = 300
 
 // ParseFlows reads a table with a flow in each row, or one of flowFormats. The notes say what was
-// filled in or passed over. Errors call the text name. datagramSize is for the UDP rows that give none.
-func ParseFlows(name, text string, site *Site, datagramSize uint32) (flows []netsim.Flow, notes []string, err error) {
+// filled in or passed over. Errors call the text name.
+func ParseFlows(name, text string, site *Site, usual Usual) (flows []netsim.Flow, notes []string, err error) {
 	if err := table.CheckRows(name, text, "flows", MaxFlows, bytesPerFlow); err != nil {
 		return nil, nil, err
 	}
 	for _, format := range flowFormats {
 		if format.start.MatchString(text[:min(len(text), table.MaxRowBytes)]) && !table.HasHeader(text, flowColumns) {
-			return format.parse(name, text, site)
+			return format.parse(name, text, site, usual)
 		}
 	}
 	rows, err := site.Reading.Open(name, text, flowColumns)
@@ -65,7 +68,7 @@ func ParseFlows(name, text string, site *Site, datagramSize uint32) (flows []net
 	}
 	rows.IsNode = site.Network.HasNode
 	for rows.Next() {
-		flow := readFlow(rows, site, datagramSize)
+		flow := readFlow(rows, site, usual)
 		if err := site.Check(flow); err != nil {
 			rows.Failf("%w", err)
 		}
@@ -81,10 +84,12 @@ func ParseFlows(name, text string, site *Site, datagramSize uint32) (flows []net
 	return flows, notes, nil
 }
 
-func readFlow(rows *table.Table, site *Site, datagramSize uint32) netsim.Flow {
+func readFlow(rows *table.Table, site *Site, usual Usual) netsim.Flow {
 	flow := netsim.Flow{From: readNode(rows, columnFrom, site), To: readNode(rows, columnTo, site)}
-	if isSecond(rows, columnProtocol, "tcp", "udp") {
-		flow.Protocol, flow.DatagramSize = netsim.ProtocolUDP, datagramSize
+	usual.apply(&flow, readWord(rows, columnProtocol, Protocols, usual.Protocol))
+	var err error
+	if flow.Congestion, err = CheckControl(readWord(rows, columnCongestion, Controls, flow.Congestion), flow.Protocol, site.TCP); err != nil {
+		rows.Failf("congestion: %w", err)
 	}
 	flow.DatagramSize = uint32(rows.Quantity(columnDatagramSize, int64(flow.DatagramSize), DatagramSizes))
 	flow.Size = rows.Quantity(columnSize, 0, Sizes(flow.Payload(site.MSS)))
@@ -94,6 +99,21 @@ func readFlow(rows *table.Table, site *Site, datagramSize uint32) netsim.Flow {
 	flow.Off = time.Duration(rows.Quantity(columnOff, 0, Periods))
 	flow.Exponential = isSecond(rows, columnPeriods, "fixed", "exponential")
 	return flow
+}
+
+// readWord reads the name of one of some values. An empty cell stands for the usual one.
+func readWord[T fmt.Stringer](rows *table.Table, column int, values []T, usual T) T {
+	text := rows.Text(column)
+	if text == "" {
+		return usual
+	}
+	for _, value := range values {
+		if strings.EqualFold(text, value.String()) {
+			return value
+		}
+	}
+	rows.Failf("%s: %q is not supported: use %s", flowColumns[column].Name, text, either(values))
+	return usual
 }
 
 // isSecond reads one of two words. An empty cell stands for the first.

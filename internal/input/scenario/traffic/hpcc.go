@@ -26,11 +26,11 @@ type hpccDialect struct {
 
 var (
 	hpccProper = hpccDialect{6, 4, 5, 1, "an HPCC flow", "port, bytes and start in seconds",
-		"HPCC flows run as TCP; their priorities and ports are ignored"}
+		"HPCC flows run as %s; their priorities and ports are ignored"}
 	conWeave = hpccDialect{5, 3, 4, 1, "a ConWeave flow", "bytes and start in seconds",
-		"read as ConWeave's form of HPCC flows, with no ports; they run as TCP, and their priorities are ignored"}
+		"read as ConWeave's form of HPCC flows, with no ports; they run as %s, and their priorities are ignored"}
 	ns3RDMA = hpccDialect{6, 3, 4, rdmaPacket, "an ns3-rdma flow", "packets, start and stop in seconds",
-		fmt.Sprintf("read as ns3-rdma's flows, with sizes in packets of %d bytes; they run as TCP, and their priorities and stop times are ignored", rdmaPacket)}
+		fmt.Sprintf("read as ns3-rdma's flows, with sizes in packets of %d bytes; they run as %%s, and their priorities and stop times are ignored", rdmaPacket)}
 )
 
 // dialectOf goes by a file's first row. Where HPCC has a port, bytes and a start, its ancestor
@@ -52,7 +52,7 @@ func dialectOf(cells []string) hpccDialect {
 
 // parseHPCC reads the flow files of the HPCC simulator and its kin: a count, and then that many
 // rows. The published files go on with more rows and with prose, which HPCC never reads.
-func parseHPCC(name, text string, site *Site) (flows []netsim.Flow, notes []string, err error) {
+func parseHPCC(name, text string, site *Site, usual Usual) (flows []netsim.Flow, notes []string, err error) {
 	count, countLine, unread, dialect := int64(0), 0, 0, hpccProper
 	err = eachLine(name, text, func(number int, line string) (err error) {
 		switch {
@@ -72,6 +72,7 @@ func parseHPCC(name, text string, site *Site) (flows []netsim.Flow, notes []stri
 				}
 			}
 			flow, err := dialect.parse(cells, site)
+			usual.apply(&flow, usual.Protocol)
 			flows = memory.Append(flows, flow)
 			return err
 		}
@@ -83,7 +84,7 @@ func parseHPCC(name, text string, site *Site) (flows []netsim.Flow, notes []stri
 	if int64(len(flows)) < count {
 		return nil, nil, fmt.Errorf("%s:%d: the count is %d flows, but %d follow: correct it, or check that the file is whole", name, countLine, count, len(flows))
 	}
-	notes = []string{name + ": " + dialect.note}
+	notes = []string{name + ": " + fmt.Sprintf(dialect.note, Title(usual.Protocol))}
 	if unread > 0 {
 		notes = append(notes, fmt.Sprintf("%s: the count on line %d is %d, so the last %d lines are ignored", name, countLine, count, unread))
 	}

@@ -17,7 +17,7 @@ var htsimStart = regexp.MustCompile(`^(\s*#.*\n)*\s*(Nodes|Connections)[ \t]+\d+
 var errTriggers = errors.New("htsim's triggers and failures are not supported: give each connection a start, and list failures in the scenario")
 
 // parseHtsim reads a connection matrix of the htsim simulator.
-func parseHtsim(name, text string, site *Site) (flows []netsim.Flow, notes []string, err error) {
+func parseHtsim(name, text string, site *Site, usual Usual) (flows []netsim.Flow, notes []string, err error) {
 	count, countLine, endless := int64(0), 0, 0
 	err = eachLine(name, text, func(number int, line string) (err error) {
 		line, _, _ = strings.Cut(line, "#")
@@ -37,6 +37,7 @@ func parseHtsim(name, text string, site *Site) (flows []netsim.Flow, notes []str
 			if flow.Size == 0 {
 				flow.Size, endless = Sizes(site.MSS).Max, endless+1
 			}
+			usual.apply(&flow, usual.Protocol)
 			flows = memory.Append(flows, flow)
 			return site.Check(flow)
 		}
@@ -48,7 +49,7 @@ func parseHtsim(name, text string, site *Site) (flows []netsim.Flow, notes []str
 	if countLine != 0 && int64(len(flows)) != count {
 		return nil, nil, fmt.Errorf("%s:%d: the count is %d connections, but %d follow: correct it, or check that the file is whole", name, countLine, count, len(flows))
 	}
-	notes = []string{name + ": read as an htsim connection matrix, whose numbers count the hosts and whose starts are in picoseconds; the flows run as TCP"}
+	notes = []string{name + ": read as an htsim connection matrix, whose numbers count the hosts and whose starts are in picoseconds; the flows run as " + Title(usual.Protocol)}
 	if endless > 0 {
 		notes = append(notes, fmt.Sprintf("%s: %d flows have the size 0, and so send without end: the scenario needs a duration", name, endless))
 	}

@@ -2,7 +2,6 @@ package traffic
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -16,7 +15,8 @@ import (
 type Site struct {
 	Network *topology.Network
 	MSS     int
-	Reading *table.Reading // of flow files; it may be nil
+	TCP     netsim.Congestion // the control of every TCP flow
+	Reading *table.Reading    // of flow files; it may be nil
 
 	gateways   map[uint32]bool
 	components func() []uint32
@@ -46,11 +46,11 @@ func (s *Site) Check(flow netsim.Flow) error {
 	case s.gateways[flow.From]:
 		return fmt.Errorf("%q is a gateway, so only its federate sends from it: remove the flow", name(flow.From))
 	case s.gateways[flow.To] && !udp:
-		return fmt.Errorf("%q is a gateway, which has no TCP to answer with: make the protocol udp, or remove the flow", name(flow.To))
+		return fmt.Errorf("%q is a gateway, which has no %s to answer with: make the protocol udp, or remove the flow", name(flow.To), Title(flow.Protocol))
 	case flow.DatagramSize != 0 && !udp:
-		return errors.New("datagram_size: TCP's segments take their size from tcp.mss: leave it out, or make the protocol udp")
+		return fmt.Errorf("datagram_size: %s: leave it out, or make the protocol udp", WhereSizeIsSet(flow.Protocol))
 	case flow.Rate != 0 && !udp:
-		return errors.New("rate: TCP finds its own rate: leave it out, or make the protocol udp")
+		return fmt.Errorf("rate: %s finds its own rate: leave it out, or make the protocol udp", Title(flow.Protocol))
 	}
 	return cmp.Or(s.forwarding(flow.From, flow.To), CheckBursts(flow))
 }

@@ -1,0 +1,123 @@
+package netsim
+
+import (
+	"cmp"
+	"time"
+)
+
+// Control is the congestion control of one flow.
+type Control uint8
+
+// The congestion controls that a flow can name.
+const (
+	// ControlUsual is TCP.Congestion for TCP, DCQCN for RoCE and NSCC for Ultra Ethernet.
+	ControlUsual Control = iota
+	ControlNewReno
+	ControlCUBIC
+	ControlDCTCP
+	ControlDCQCN
+	ControlHPCC
+	ControlNSCC
+	ControlNone // sends as fast as the link allows
+)
+
+// String gives the control's name in lower case. That of ControlUsual is empty.
+func (c Control) String() string {
+	if c > ControlNone {
+		return "unknown"
+	}
+	return [...]string{"", "newreno", "cubic", "dctcp", "dcqcn", "hpcc", "nscc", "none"}[c]
+}
+
+// For is the control that a flow of a protocol runs, given TCP.Congestion.
+func (c Control) For(p Protocol, tcp Congestion) Control {
+	switch {
+	case c != ControlUsual:
+		return c
+	case p == ProtocolTCP:
+		return ControlNewReno + Control(tcp)
+	case p == ProtocolRoCE:
+		return ControlDCQCN
+	case p == ProtocolUET:
+		return ControlNSCC
+	}
+	return ControlNone
+}
+
+// Suits reports whether a flow of a protocol can have the control. All TCP flows have TCP.Congestion.
+func (c Control) Suits(p Protocol, tcp Congestion) bool {
+	return c.For(p, tcp) == ControlUsual.For(p, tcp) || c == ControlNone && p.RDMA() || c == ControlHPCC && p == ProtocolRoCE
+}
+
+// RoCE holds the settings that all RoCE flows share. A field at 0 has the default that its comment gives.
+type RoCE struct {
+	MTU int // payload bytes in a full packet: 4,096
+	// Timeout is how long a sender waits for an acknowledgement before it goes back: 256 base round trips.
+	Timeout time.Duration
+	DCQCN   DCQCN
+	HPCC    HPCC
+}
+
+// DCQCN holds the settings of that control, whose defaults are those of network cards. Rates are in bits a second.
+type DCQCN struct {
+	Gain                 float64       // g: 1/256
+	AlphaInterval        time.Duration // between updates of α: 1 µs
+	DecreaseInterval     time.Duration // between cuts of the rate: 4 µs
+	IncreaseInterval     time.Duration // between increases: 300 µs
+	NotificationInterval time.Duration // the least time between a receiver's notifications: none
+	RecoverySteps        int           // increases that only return towards the rate before the cut: 1
+	Increase             int64         // the next step: 1/5,000 of the link's rate
+	HyperIncrease        int64         // the steps after that: 1/500 of the link's rate
+	MinRate              int64         // 1/100 of the link's rate
+}
+
+// HPCC holds the settings of that control. Rates are in bits a second.
+type HPCC struct {
+	Utilization float64 // η: 0.95
+	Increase    int64   // the additive step: 1/2,500 of the link's rate
+	MaxStage    int     // additive steps in a row before a multiplicative one: none
+	MinRate     int64   // 1/100 of the link's rate
+}
+
+// UET holds the settings that all Ultra Ethernet flows share. A field at 0 has the default that its comment gives.
+type UET struct {
+	MTU       int // payload bytes in a full packet: 4,086
+	Entropies int // how many values a flow sprays its packets over, up to MaxEntropies: 64
+	AckBytes  int // a receiver acknowledges at least once for so many bytes: 16,384
+	// Timeout is how long after sending a packet its sender takes it as lost: 15 µs and 6 base round trips.
+	Timeout time.Duration
+	// TargetDelay is the queueing delay that NSCC aims for: 0.75 of the base round trip.
+	TargetDelay time.Duration
+}
+
+// Sizes in bytes of the packets of RoCE and Ultra Ethernet, and limits on their settings.
+const (
+	UsualRoCEMTU = 4096
+	RoCEHeader   = 62 // Ethernet, IPv4, UDP, the base transport header and both checksums
+	UsualUETMTU  = 4086
+	UETHeader    = 64
+	MinMTU       = 256
+	MaxMTU       = 16384
+	MaxEntropies = 256
+	MaxAckBytes  = 1 << 20
+	MaxSteps     = 1000 // of DCQCN's recovery, and HPCC's stages
+)
+
+// PacketSize is the bytes of payload and of headers in a full packet of a flow.
+func (cfg *Config) PacketSize(f Flow) (payload, header int) {
+	switch f.Protocol {
+	case ProtocolRoCE:
+		if header = RoCEHeader; f.Congestion == ControlHPCC {
+			header += telemetryHeader
+		}
+		return cmp.Or(cfg.RoCE.MTU, UsualRoCEMTU), header
+	case ProtocolUET:
+		return cmp.Or(cfg.UET.MTU, UsualUETMTU), UETHeader
+	case ProtocolUDP:
+		return f.Payload(cfg.TCP.MSS), udpHeader
+	}
+	return cfg.TCP.MSS, tcpHeader
+}
+
+// telemetryHeader is what HPCC adds to each packet and acknowledgement: room for five hops, as in its paper.
+const telemetryHeader = 42

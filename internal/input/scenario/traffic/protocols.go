@@ -1,0 +1,76 @@
+package traffic
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fedsim-rti/fedsim/federate/netsim"
+)
+
+// What a flow can name.
+var (
+	Protocols = []netsim.Protocol{netsim.ProtocolTCP, netsim.ProtocolUDP, netsim.ProtocolRoCE, netsim.ProtocolUET}
+	Controls  = []netsim.Control{
+		netsim.ControlDCQCN, netsim.ControlHPCC, netsim.ControlNSCC, netsim.ControlNone,
+		netsim.ControlCUBIC, netsim.ControlNewReno, netsim.ControlDCTCP,
+	}
+)
+
+// Usual is what the rows of a flow file have, unless they say otherwise.
+type Usual struct {
+	Protocol     netsim.Protocol
+	Congestion   netsim.Control // of the rows with that protocol
+	DatagramSize uint32         // of the UDP rows
+}
+
+// apply gives a flow a protocol, and what goes with that.
+func (u Usual) apply(flow *netsim.Flow, protocol netsim.Protocol) {
+	if flow.Protocol = protocol; protocol == u.Protocol {
+		flow.Congestion = u.Congestion
+	}
+	if protocol == netsim.ProtocolUDP {
+		flow.DatagramSize = u.DatagramSize
+	}
+}
+
+// Title names a protocol in a sentence.
+func Title(p netsim.Protocol) string { return [...]string{"TCP", "UDP", "RoCE", "Ultra Ethernet"}[p] }
+
+// WhereSizeIsSet says which key sizes the packets of a protocol other than UDP.
+func WhereSizeIsSet(p netsim.Protocol) string {
+	if p == netsim.ProtocolTCP {
+		return "TCP's segments take their size from tcp.mss"
+	}
+	return fmt.Sprintf("%s's packets take their size from %v.mtu", Title(p), p)
+}
+
+// CheckControl says why a protocol can't have a control. It returns the usual one as [netsim.ControlUsual].
+func CheckControl(c netsim.Control, p netsim.Protocol, tcp netsim.Congestion) (netsim.Control, error) {
+	switch usual := netsim.ControlUsual.For(p, tcp); {
+	case c == netsim.ControlUsual || c == usual:
+		return netsim.ControlUsual, nil
+	case c.Suits(p, tcp):
+		return c, nil
+	case p == netsim.ProtocolUDP:
+		return 0, fmt.Errorf("UDP has no congestion control: leave %v out", c)
+	case p == netsim.ProtocolTCP && c <= netsim.ControlDCTCP:
+		return 0, fmt.Errorf("all TCP flows have the same control, which is %v: leave this out, and set tcp.congestion to %v", usual, c)
+	case p == netsim.ProtocolTCP:
+		return 0, fmt.Errorf("TCP can't run %v: make the protocol roce or uet, or leave it out", c)
+	}
+	suitable := slices.DeleteFunc(slices.Clone(Controls), func(c netsim.Control) bool { return !c.Suits(p, tcp) })
+	return 0, fmt.Errorf("%s can't run %v: use %s", Title(p), c, either(suitable))
+}
+
+func names[T fmt.Stringer](values []T) (words []string) {
+	for _, value := range values {
+		words = append(words, value.String())
+	}
+	return words
+}
+
+func either[T fmt.Stringer](values []T) string {
+	words := names(values)
+	return strings.Join(words[:len(words)-1], ", ") + " or " + words[len(words)-1]
+}
