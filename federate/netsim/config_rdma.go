@@ -96,7 +96,6 @@ const (
 	RoCEHeader   = 62 // Ethernet, IPv4, UDP, the base transport header and both checksums
 	UsualUETMTU  = 4086
 	UETHeader    = 64
-	MinMTU       = 256
 	MaxMTU       = 16384
 	MaxEntropies = 256
 	MaxAckBytes  = 1 << 20

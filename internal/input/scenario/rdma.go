@@ -18,7 +18,7 @@ var (
 )
 
 var (
-	roceMTU = key.New(roceSection.Keys, "mtu", bareSizes(netsim.MinMTU, netsim.MaxMTU), key.Default("4096"),
+	roceMTU = key.New(roceSection.Keys, "mtu", bareSizes(netsim.MaxMTU), key.Default("4096"),
 		"The bytes of payload in a full packet. Headers add 62 bytes, and 42 more with `hpcc`.")
 	roceTimeout = key.New(roceSection.Keys, "timeout", autoTimes, automatic,
 		"How long a sender waits for an acknowledgement before it sends everything unacknowledged again. `auto` is 256 base round trips.")
@@ -55,11 +55,11 @@ var (
 	hpccMinRate = key.New(hpccSection.Keys, "min_rate", autoRates, automatic,
 		"The least rate. `auto` is 1% of the sender's link.")
 
-	uetMTU = key.New(uetSection.Keys, "mtu", bareSizes(netsim.MinMTU, netsim.MaxMTU), key.Default("4086"),
+	uetMTU = key.New(uetSection.Keys, "mtu", bareSizes(netsim.MaxMTU), key.Default("4086"),
 		"The bytes of payload in a full packet. Headers add 64 bytes.")
 	uetEntropies = key.New(uetSection.Keys, "entropies", key.Count(1, netsim.MaxEntropies), key.Default("64"),
 		"How many entropy values a flow sprays its packets over. Switches hash each value to a path, so `1` keeps a flow on one path.")
-	uetAckBytes = key.New(uetSection.Keys, "ack_bytes", bareSizes(1, netsim.MaxAckBytes), key.Default("16384"),
+	uetAckBytes = key.New(uetSection.Keys, "ack_bytes", bareSizes(netsim.MaxAckBytes), key.Default("16384"),
 		"A receiver acknowledges at least once for so many bytes.")
 	uetTimeout = key.New(uetSection.Keys, "timeout", autoTimes, automatic,
 		"How long after sending a packet its sender takes it as lost. `auto` is 15 µs and the time in which six full queues drain.")
@@ -68,10 +68,10 @@ var (
 )
 
 // bareSizes are read as any size is, and written as a bare number.
-func bareSizes(least, most int64) key.Type[int] {
+func bareSizes(most int64) key.Type[int] {
 	bytes := units.Size
 	bytes.Format = units.Count.Format
-	return key.Quantity[int](units.Range{Kind: bytes, Min: least, Max: most})
+	return key.Quantity[int](units.Range{Kind: bytes, Min: 1, Max: most})
 }
 
 // unlessUsual reads a key's default as 0, which means the same to the model, and changes no fingerprint.

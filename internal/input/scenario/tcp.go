@@ -21,7 +21,7 @@ var (
 		"Whether receivers send selective acknowledgements.")
 	tcpECN = key.New(tcpSection.Keys, "ecn", key.Bool(), key.Computed("`false`, but `true` for `dctcp`"),
 		"Whether a queue may mark a packet as a sign of congestion, in place of dropping it.")
-	tcpMSS = key.New(tcpSection.Keys, "mss", bareSizes(1, netsim.MaxMSS), key.Default("1460"),
+	tcpMSS = key.New(tcpSection.Keys, "mss", bareSizes(netsim.MaxMSS), key.Default("1460"),
 		"The bytes of payload in a full TCP segment. Headers add 40 bytes. In edition 1 it is also the default `datagram_size` of UDP flows.")
 	tcpInitialWindow = key.New(tcpSection.Keys, "initial_window", key.Count(1, netsim.MaxWindow), key.Default("10"),
 		"How many segments a flow may send before its first acknowledgement.")
