@@ -1,6 +1,6 @@
 # A controller brakes a cart through a lossy network. With too much delay, the loop goes unstable.
 edition: 2
-duration: 2s
+duration: 1s
 topology:
   links:
     - [cart, factory, 100Mbps, 20us]

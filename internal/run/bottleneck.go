@@ -23,7 +23,7 @@ func (c *collector) diagnose(config federate.Config, chosen *pb.TimeManagement) 
 	prices := j.prices(j.directTransport(config))
 	r := &advice.Run{
 		Every: j.Checkpoints.Every, Memory: j.Paging.Memory, Partition: j.Scenario.Partition,
-		Sequential: j.Plan == nil, InProcess: config.Local != nil, ViaRTI: config.Hosted && config.Local == nil,
+		Sequential: j.Plan == nil, InProcess: config.Local != nil, ViaRTI: config.Hosted && config.Local == nil && (j.federates() > 1 || j.Over == auto.ViaRTI),
 		Exchange: prices.Exchange(1).Seconds(),
 		Plan: func(method string, federates int) (advice.Split, bool) {
 			if s.Nodes+s.Flows > maxReplanned || j.Paging.Memory > 0 {

@@ -53,11 +53,12 @@ func (r *rank) expectOutside() {
 	for _, f := range r.job.Scenario.Federates {
 		r.config.WaitFor = append(r.config.WaitFor, f.Name)
 	}
-	if len(r.job.Scenario.Federates) > 0 {
-		r.config.Scenario = r.job.Scenario.Fingerprint()
+	if len(r.job.Scenario.Federates) == 0 {
+		return
 	}
-	if r.job.onlyOutside() { // so that the daemon's own clock can serve them all
-		r.config.Hosted, r.config.Direct, r.config.EventCost = true, false, 0
+	r.config.Scenario = r.job.Scenario.Fingerprint()
+	if r.job.federates() == 1 { // it talks only to hosted federates, and the daemon's own clock can then serve them all
+		r.config.Hosted, r.config.Direct, r.config.EventRate, r.config.EventCost = true, false, 0, 0
 	}
 }
 
