@@ -80,7 +80,8 @@ func TestListedFederatesRunWithoutANetwork(t *testing.T) {
 			t.Errorf("resumed at %s, they heard\n%s", end, m.heardBy("a", "b"))
 		}
 	}
-	m.runFederation("--resume=out").exits(2).complains(`"federates.1.env.SAY: hi" where this run has "federates.1.env.SAY: hello"`)
+	other := m.runFederation("--resume=out").exits(2)
+	other.await(&other.stderr, `"federates.1.env.SAY: hi" where this run has "federates.1.env.SAY: hello"`)
 	m.runFederation("-n=2").exits(2).complains("no network to split")
 }
 
