@@ -119,7 +119,7 @@ func (h *Host) giveUp(group []int, emit Emit) {
 		}
 		for _, l := range e.inbox.all() {
 			if m := l.message; !m.GetReceiveOrder() && l.time() <= e.instant() {
-				causes = append(causes, fmt.Sprintf("%q still sends for that time", m.GetFrom()))
+				causes = append(causes, fmt.Sprintf("%q still sends to %q", m.GetFrom(), e.name))
 			}
 		}
 	}

@@ -3,7 +3,7 @@
 import sys
 from types import TracebackType
 
-from .errors import FederationFailedError
+from .errors import FederationFailedError, NotConvergedError
 
 
 def shorten_uncaught_failures() -> None:
@@ -13,7 +13,7 @@ def shorten_uncaught_failures() -> None:
 
 
 def _report(kind: type[BaseException], error: BaseException, traceback: TracebackType | None) -> None:
-    if isinstance(error, FederationFailedError):
+    if isinstance(error, (FederationFailedError, NotConvergedError)):
         print(f"the federation has ended: {error}", file=sys.stderr)
     else:
         sys.__excepthook__(kind, error, traceback)

@@ -51,9 +51,12 @@ func standInsFor(join *pb.Join, learnt map[string]bool) []*pb.Join {
 	})
 	names := slices.Sorted(maps.Keys(wanted))
 	count := len(names)
-	if n := int(join.GetFederates()); n > 1 && n <= pb.MaxFederates {
+	switch n := int(join.GetFederates()); {
+	case join.GetObserver(): // it takes no seat, and starts nothing
+		count = max(count, 1)
+	case n > 1 && n <= pb.MaxFederates:
 		count = n - 1
-	} else if n == 0 && len(join.GetWaitFor()) == 0 {
+	case n == 0 && len(join.GetWaitFor()) == 0:
 		count = max(count, 1) // someone has to say whom to wait for
 	}
 	standIns := make([]*pb.Join, count)

@@ -16,7 +16,7 @@ const lookEvery = 250 * time.Millisecond
 // Attend is [Group.Supervise] for a daemon that runs elsewhere, with other federates on other machines.
 // If rank is not nil, it runs one beside the programs. It returns once all that it started have ended.
 func (group *Group) Attend(ctx context.Context, daemon Daemon, rank func(context.Context) error) error {
-	s := group.supervisor(daemon)
+	s := group.supervisor(daemon, rank != nil)
 	defer s.close()
 	if err := s.start(); err != nil {
 		return err

@@ -100,6 +100,8 @@ func (o *outsider) list(f *scenario.Federate, e *entry.Entry) (err error) {
 	return err
 }
 
+func (o *outsider) observes() bool { return o.entry != nil && o.entry.Observer }
+
 // describe says what runs, as the scenario has it.
 func (o *outsider) describe() string {
 	return cmp.Or(o.runs, text.Command(o.command...))

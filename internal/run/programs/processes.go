@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -22,19 +23,23 @@ type programs struct {
 	all     []*program
 	exits   chan *program
 	output  sync.WaitGroup
+	// excusesObservers is set if anything else runs here, which an observer's failure must not end.
+	excusesObservers bool
+	stopping         atomic.Bool
 }
 
 type program struct {
 	*outsider
-	cmd    *exec.Cmd
-	output *os.File
-	exited chan struct{}
+	cmd     *exec.Cmd
+	output  *os.File
+	exited  chan struct{}
+	excused bool
 }
 
 func (ps *programs) start(o *outsider, environment []string) error {
 	ps.console.say(fmt.Sprintf("starting federate %q: %s", o.name, o.describe()))
 	p := &program{outsider: o, cmd: exec.Command(o.command[0], o.command[1:]...), exited: make(chan struct{})}
-	p.cmd.Dir = o.dir
+	p.cmd.Dir, p.excused = o.dir, ps.excusesObservers && o.observes()
 	inherited := slices.DeleteFunc(p.cmd.Environ(), func(v string) bool {
 		name, _, _ := strings.Cut(v, "=")
 		return name == endVariable || name == entry.Variable || slices.Contains(credentialVariables, name)
@@ -47,6 +52,9 @@ func (ps *programs) start(o *outsider, environment []string) error {
 	ps.output.Go(func() { ps.console.repeat(o.name, p.output) })
 	go func() {
 		_ = p.cmd.Wait() // ProcessState says how it ended
+		if state := p.cmd.ProcessState; p.excused && !state.Success() && !ps.stopping.Load() {
+			ps.console.say(fmt.Sprintf("warning: observer %q (%s) failed: %s", p.name, p.describe(), state))
+		}
 		close(p.exited)
 		ps.exits <- p
 	}()
@@ -83,9 +91,9 @@ func (p *program) running() bool {
 	}
 }
 
-// failure is nil for a program that still runs or has ended well.
+// failure is nil for a program that still runs, has ended well or is excused.
 func (p *program) failure() error {
-	if p.running() || p.cmd.ProcessState.Success() {
+	if p.running() || p.excused || p.cmd.ProcessState.Success() {
 		return nil
 	}
 	return fmt.Errorf("federate %q (%s) failed: %s", p.name, p.describe(), p.cmd.ProcessState)
@@ -116,6 +124,7 @@ func (ps *programs) stop() {
 	if ps.keeper == nil {
 		return
 	}
+	ps.stopping.Store(true)
 	ps.keeper.signal(syscall.SIGTERM)
 	ps.await(context.Background(), stopTimeout)
 	ps.keeper.dismiss()

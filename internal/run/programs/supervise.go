@@ -28,8 +28,10 @@ type supervisor struct {
 	lists    []string // files that stand in for variables, to be removed
 }
 
-func (group *Group) supervisor(daemon Daemon) *supervisor {
-	return &supervisor{Group: group, Daemon: daemon, programs: programs{console: group.console, exits: make(chan *program, len(group.outsiders))}}
+func (group *Group) supervisor(daemon Daemon, withRank bool) *supervisor {
+	return &supervisor{Group: group, Daemon: daemon, programs: programs{
+		console: group.console, exits: make(chan *program, len(group.outsiders)), excusesObservers: withRank || len(group.outsiders) > 1,
+	}}
 }
 
 func (s *supervisor) close() {
@@ -42,7 +44,7 @@ func (s *supervisor) close() {
 // Supervise starts the group's programs, calls simulate to run the ranks on the daemon at rti, and waits
 // for the group to leave. If a program fails, it cancels simulate. It leaves no program running.
 func (group *Group) Supervise(ctx context.Context, rti string, simulate func(context.Context) error) error {
-	s := group.supervisor(Daemon{RTI: rti, Federation: federate.DefaultFederation})
+	s := group.supervisor(Daemon{RTI: rti, Federation: federate.DefaultFederation}, true)
 	defer s.close()
 	if err := s.open(ctx); err != nil {
 		return err
