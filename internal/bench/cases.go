@@ -47,6 +47,8 @@ var defaultCases = []benchCase{
 	{"python-steps-1", pythonAlone},
 	{"python-steps-2", pythonPair},
 	{"python-messages", pythonMessages},
+	{"values", preparation(valuesInGo)},
+	{"python-values", preparation(valuesInPython)},
 }
 
 var otherCases = []benchCase{

@@ -4,10 +4,12 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
 	"strings"
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate"
+	"github.com/fedsim-rti/fedsim/internal/bench/peers"
 )
 
 // federateCommand, as the first argument, makes this program a federate of a stepping case.
@@ -38,11 +40,19 @@ func stepAsFederate(args []string, out io.Writer) error {
 		return err
 	}
 	defer f.Close()
+	next := fmt.Sprint("f", (rank+1)%federates)
+	take := func(ctx context.Context, steps int) (int, error) { return takeSteps(ctx, f, next, steps, messages) }
+	if content := peers.Content(os.Getenv(peers.ContentVariable)); content != "" {
+		topics, err := subscribeToNext(ctx, f, content, next, messages)
+		if take = topics.take; err != nil {
+			return err
+		}
+	}
 	if _, err := f.Advance(ctx, step); err != nil {
 		return err
 	}
 	began := time.Now()
-	received, err := takeSteps(ctx, f, fmt.Sprint("f", (rank+1)%federates), steps, messages)
+	received, err := take(ctx, steps)
 	if err != nil {
 		return err
 	}

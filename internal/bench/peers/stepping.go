@@ -32,6 +32,26 @@ type Stepping struct {
 // came whole and in the step that they were for.
 type Stepper func(ctx context.Context, dir string, federates int) (server, federate []string, err error)
 
+// Content is what a federate publishes.
+type Content string
+
+// The contents, and the variable that tells a federate.
+const (
+	Payloads  Content = "payloads"  // 8 bytes, which are neither packed nor unpacked
+	Values    Content = "values"    // 1.5 kW, which is read from the grant's messages
+	Converted Content = "converted" // the same, which is read from an input in W
+
+	ContentVariable = "BENCH_CONTENT"
+)
+
+// Publishing has each federate publish a step's messages on as many topics, and subscribe to those of the next.
+func (s Stepper) Publishing(content Content) Stepper {
+	return func(ctx context.Context, dir string, federates int) ([]string, []string, error) {
+		server, federate, err := s(ctx, dir, federates)
+		return server, append([]string{"env", ContentVariable + "=" + string(content)}, federate...), err
+	}
+}
+
 // Run starts a server and the federates, and checks that each did all of its work.
 func (s Stepping) Run(ctx context.Context, stepper Stepper, dir string) (Result, error) {
 	server, federate, err := stepper(ctx, dir, s.Federates)

@@ -39,7 +39,7 @@ static HelicsFederate join(const char *core, int port, const char *name) {
   helicsFederateInfoSetCoreInitString(info, options, &failure);
   helicsFederateInfoSetTimeProperty(info, HELICS_PROPERTY_TIME_PERIOD, 1, &failure);
   helicsFederateInfoSetFlagOption(info, HELICS_FLAG_UNINTERRUPTIBLE, HELICS_TRUE, &failure);
-  return helicsCreateMessageFederate(name, info, &failure);
+  return (getenv("BENCH_CONTENT") ? helicsCreateValueFederate : helicsCreateMessageFederate)(name, info, &failure);
 }
 
 static void take_steps(const char *core, int port, int rank, int federates, long steps, int messages) {
@@ -68,13 +68,42 @@ static void take_steps(const char *core, int port, int rank, int federates, long
   helicsFederateDisconnect(federate, &failure);
 }
 
+// Under Stepper.Publishing, each message is a value in kW, for an input in W.
+static void publish_steps(const char *core, int port, int rank, int federates, long steps, int topics) {
+  char name[32];
+  snprintf(name, sizeof name, "f%d", rank);
+  HelicsFederate federate = join(core, port, name);
+  HelicsPublication outputs[topics];
+  HelicsInput inputs[topics];
+  for (int i = 0; i < topics; i++) {
+    snprintf(name, sizeof name, "f%d/%d", rank, i);
+    outputs[i] = helicsFederateRegisterGlobalPublication(federate, name, HELICS_DATA_TYPE_DOUBLE, "kW", &failure);
+    snprintf(name, sizeof name, "f%d/%d", (rank + 1) % federates, i);
+    inputs[i] = helicsFederateRegisterSubscription(federate, name, "W", &failure);
+  }
+  helicsFederateEnterExecutingMode(federate, &failure);
+  HelicsTime now = helicsFederateRequestTime(federate, 1, &failure);
+  require(now == 1, "the first step was not granted");
+
+  long received = 0;
+  const double began = wall_seconds();
+  for (long due = 2; due <= steps + 1; due++) {
+    for (int i = 0; i < topics; i++) helicsPublicationPublishDouble(outputs[i], 1.5, &failure);
+    now = helicsFederateRequestTime(federate, due, &failure);
+    require(now == due, "another time was granted");
+    for (int i = 0; i < topics; i++) received += helicsInputIsUpdated(inputs[i]) && helicsInputGetDouble(inputs[i], &failure) == 1500;
+  }
+  printf("%.6f %ld %ld\n", wall_seconds() - began, (long)now - 1, received);
+  helicsFederateDisconnect(federate, &failure);
+}
+
 int main(int argc, char **argv) {
   failure = helicsErrorInitialize();
   require(argc == 4 || argc == 7, "give CORE PORT FEDERATES, or CORE PORT RANK FEDERATES STEPS MESSAGES");
   if (argc == 4) {
     serve(argv[1], atoi(argv[2]), atoi(argv[3]));
   } else {
-    take_steps(argv[1], atoi(argv[2]), atoi(argv[3]), atoi(argv[4]), atol(argv[5]), atoi(argv[6]));
+    (getenv("BENCH_CONTENT") ? publish_steps : take_steps)(argv[1], atoi(argv[2]), atoi(argv[3]), atoi(argv[4]), atol(argv[5]), atoi(argv[6]));
   }
   helicsCloseLibrary();
   return 0;
