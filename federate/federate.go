@@ -14,6 +14,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/federation/entry"
 	"github.com/fedsim-rti/fedsim/internal/federation/pace"
 	"github.com/fedsim-rti/fedsim/internal/federation/rules"
+	"github.com/fedsim-rti/fedsim/internal/federation/values"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/transport"
 )
@@ -63,6 +64,7 @@ type Federate struct {
 	unsentWeight   int
 	usualSends     int // as many as the last step had
 	messagePool    messagePool
+	numbers        values.Block
 	inputs         inputs
 	stepRound      stepRound
 	nextStep       *int64        // while Steps waits for it, or once a checkpoint has said so

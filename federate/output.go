@@ -36,6 +36,11 @@ func (o *Output[T]) publish(ctx context.Context, value T, t time.Duration, earli
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	m := f.messagePool.take()
-	*m = pb.Message{Topic: o.topic, Value: wrap(value, o.unit), TimeNs: int64(t), Earliest: earliest}
+	*m = pb.Message{Topic: o.topic, TimeNs: int64(t), Earliest: earliest}
+	if x, ok := any(&value).(*float64); ok {
+		m.Value = f.numbers.Number(*x, o.unit, int64(max(t, f.Now())))
+	} else {
+		m.Value = wrap(value, o.unit)
+	}
 	return f.send(ctx, m)
 }

@@ -22,7 +22,10 @@ func (e *Endpoint) checkValues(step *pb.Step) error {
 		if m.GetValue() == nil {
 			continue
 		}
-		if m.GetTo() == "" && e.audience.outdated != "" {
+		if m.GetTo() == "" {
+			if e.audience.outdated == "" {
+				continue
+			}
 			return pb.Errorf(code, "federate %q published a value on %q, which would reach the endpoint of %q, and that lacks the capability %q: "+
 				"use a later release of the SDK there, or let the daemon host the endpoint", e.name, m.GetTopic(), e.audience.outdated, pb.CapabilityValues)
 		}

@@ -143,7 +143,7 @@ func (p *recordParser) message() *pb.Message {
 		m.Payload = p.payloadPool.clone(payload)
 	}
 	if flags&flagValue != 0 {
-		m.Value = p.values.Decode(p.bytes())
+		m.Value = p.values.Decode(p.bytes(), m.TimeNs)
 		p.bad = p.bad || m.Value == nil
 	}
 	if flags&flagRelayed != 0 {

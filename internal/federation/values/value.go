@@ -9,14 +9,39 @@ import (
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
-// Number returns a value, in one allocation.
-func Number(x float64, unit string) *pb.Value {
-	v := &struct {
-		pb.Value
-		kind pb.Value_Number
-	}{}
+// number is both parts of a value, so that it takes one allocation.
+type number struct {
+	pb.Value
+	kind pb.Value_Number
+}
+
+func (v *number) set(x float64, unit string) *pb.Value {
 	v.kind.Number, v.Kind, v.Unit = x, &v.kind, unit
 	return &v.Value
+}
+
+// Number returns a value.
+func Number(x float64, unit string) *pb.Value { return new(number).set(x, unit) }
+
+// Block allocates numbers for one time together. They are also delivered together, so one that waits
+// keeps few others in memory. It is ready to use as it is.
+type Block struct {
+	time  int64
+	count int // for that time
+	free  []number
+}
+
+// Number returns a value for a message with this time.
+func (b *Block) Number(x float64, unit string, time int64) *pb.Value {
+	if time != b.time {
+		*b = Block{time: time}
+	}
+	if b.count++; len(b.free) == 0 {
+		b.free = make([]number, min(b.count/2+1, 16)) // it grows, so that little is left over
+	}
+	v := &b.free[0]
+	b.free = b.free[1:]
+	return v.set(x, unit)
 }
 
 // Integer returns a value, in one allocation.

@@ -159,7 +159,6 @@ func rename(name *string, to []byte) bool {
 func (r *run) allocate(messages []*pb.Message) []*pb.Message {
 	block := make([]pb.Message, r.length)
 	var payloads []byte
-	r.values.expected, r.values.block = r.length, nil
 	if r.length > 1 && !r.valued { // a lone one is copied into memory that need not be cleared first
 		payloads = make([]byte, 0, r.bytes)
 	}
@@ -168,7 +167,7 @@ func (r *run) allocate(messages []*pb.Message) []*pb.Message {
 		m.From, m.To, m.Topic, m.TimeNs, m.Events, m.ReceiveOrder = r.from, r.to, r.topic, int64(r.time), uint32(r.events), r.receiveOrder
 		m.Sequence = r.sequences[i]
 		if m.Earliest = r.earliest; r.valued {
-			m.Value = r.values.Decode(r.payloads[i])
+			m.Value = r.values.Decode(r.payloads[i], m.TimeNs)
 			r.bad = r.bad || m.Value == nil
 		} else if start := len(payloads); len(r.payloads[i]) > 0 {
 			payloads = append(payloads, r.payloads[i]...)

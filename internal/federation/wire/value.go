@@ -7,6 +7,7 @@ import (
 	"google.golang.org/protobuf/encoding/protowire"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/values"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
@@ -38,19 +39,13 @@ func AppendValue(data []byte, v *pb.Value) []byte {
 
 // ValueDecoder is ready to use as it is.
 type ValueDecoder struct {
-	unit     string // of the last value, which the next mostly repeats
-	expected int    // values that may share an allocation
-	block    []scalar
+	unit    string // of the last value, which the next mostly repeats
+	numbers values.Block
 }
 
-type scalar struct {
-	value   pb.Value
-	number  pb.Value_Number
-	integer pb.Value_Integer
-}
-
-// Decode returns nil for what is no value. What it returns shares no bytes with the data.
-func (d *ValueDecoder) Decode(data []byte) *pb.Value {
+// Decode takes the value of a message for some time, and returns nil for what is no value.
+// What it returns shares no bytes with the data.
+func (d *ValueDecoder) Decode(data []byte, time int64) *pb.Value {
 	r := reader(data)
 	unit := r.bytes(tagUnit) // Go's library puts it before the oneof, and the others after
 	var tag byte
@@ -77,18 +72,8 @@ func (d *ValueDecoder) Decode(data []byte) *pb.Value {
 		d.unit = ""
 		return nil
 	}
-	return d.scalar(tag, bits)
-}
-
-func (d *ValueDecoder) scalar(tag byte, bits uint64) *pb.Value {
-	if len(d.block) == 0 {
-		d.block = make([]scalar, max(d.expected, 1))
+	if tag == tagValueInteger {
+		return values.Integer(protowire.DecodeZigZag(bits), d.unit)
 	}
-	s := &d.block[0]
-	if d.block, s.value.Unit = d.block[1:], d.unit; tag == tagValueNumber {
-		s.number.Number, s.value.Kind = math.Float64frombits(bits), &s.number
-	} else {
-		s.integer.Integer, s.value.Kind = protowire.DecodeZigZag(bits), &s.integer
-	}
-	return &s.value
+	return d.numbers.Number(math.Float64frombits(bits), d.unit, time)
 }

@@ -95,6 +95,9 @@ func (m *Message) Weight() int {
 
 // Size is the bytes of a text, a vector or bytes, and 0 for the other kinds. Its limit is [MaxPayload].
 func (v *Value) Size() int {
+	if _, usual := v.GetKind().(*Value_Number); usual { // a message is weighed about ten times on its way
+		return 0
+	}
 	return len(v.GetText()) + 8*len(v.GetVector().GetNumbers()) + len(v.GetBytes())
 }
 
