@@ -48,6 +48,7 @@ func TestReleases(t *testing.T) {
 			release.build(t, "fedsim", "./cmd/fedsim")
 			release.buildFederates(t)
 			t.Run("needs", func(t *testing.T) { testNeeds(t, today, release) })
+			t.Run("values", func(t *testing.T) { testValues(t, today, release) })
 			for _, daemon := range []version{today, release} {
 				other := map[version]version{today: release, release: today}[daemon]
 				t.Run("daemon of "+daemon.name, func(t *testing.T) {

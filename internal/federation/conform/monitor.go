@@ -122,7 +122,7 @@ func (m *monitor) step(step *pb.Step) {
 		if message.GetTo() != "" {
 			m.sentTo(message.GetTo())
 		}
-		if !message.GetReceiveOrder() {
+		if !message.GetReceiveOrder() && !message.GetEarliest() { // or it has chosen no time
 			m.timestamped(message)
 		}
 	}

@@ -19,7 +19,8 @@ var (
 
 // Converter remembers how units convert, since working that out is slow. It is ready to use as it is.
 type Converter struct {
-	known map[[2]string]*unit.Conversion
+	known   map[[2]string]*unit.Conversion
+	numbers Block
 }
 
 // Suits reports whether an input takes a value as it is.
@@ -53,7 +54,7 @@ func (c *Converter) Convert(v *pb.Value, input *pb.Input) (*pb.Value, error) {
 		return nil, errLoss
 	}
 	if conversion != nil {
-		if v, err = scale(v, conversion, to); err != nil {
+		if v, err = c.scale(v, conversion, to); err != nil {
 			return nil, err
 		}
 	}
@@ -83,7 +84,7 @@ func (c *Converter) between(from, to string) (*unit.Conversion, error) {
 func (c *Converter) Weight() int { return 1024 * len(c.known) }
 
 // scale converts a value's unit. An integer becomes a number, whole or not, so that the kind does not depend on the data.
-func scale(v *pb.Value, conversion *unit.Conversion, to string) (scaled *pb.Value, err error) {
+func (c *Converter) scale(v *pb.Value, conversion *unit.Conversion, to string) (scaled *pb.Value, err error) {
 	convert := func(x float64) float64 {
 		y := conversion.Number(x)
 		if math.IsInf(y, 0) && !math.IsInf(x, 0) {
@@ -97,7 +98,7 @@ func scale(v *pb.Value, conversion *unit.Conversion, to string) (scaled *pb.Valu
 		if !ok {
 			return nil, errLoss
 		}
-		scaled = Number(convert(x), to)
+		scaled = c.numbers.Number(convert(x), to, 0) // none waits, so the time does not matter
 	case kind == pb.ValueKind_VALUE_KIND_COMPLEX && !conversion.HasOffset():
 		scaled = Complex(complex(convert(v.GetComplex().GetReal()), convert(v.GetComplex().GetImag())), to)
 	case kind == pb.ValueKind_VALUE_KIND_VECTOR:
