@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 
+	"go.uber.org/zap"
+
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
@@ -17,6 +19,7 @@ type recording struct {
 	recorder *federate // may be nil
 	records  *pb.Records
 	weight   int
+	warned   bool // of a figure that came too late
 }
 
 func checkRecording(join *pb.Join) error {
@@ -95,6 +98,10 @@ func (f *federation) recordAliases(m *federate) {
 func (f *federation) recordFigure(m *federate, figure *pb.Figure) error {
 	if err := m.figures.Add(m.name, m.observes(), figure); err != nil {
 		return err
+	}
+	if r := &f.recording; r.recorder != nil && r.recorder.leaving && !r.warned {
+		r.warned = true
+		f.log.Warn("a figure came after the result was written: add its federate to the scenario's federates", zap.String("federate", m.name))
 	}
 	records := f.recording.pending()
 	records.Figures = append(records.Figures, &pb.Figure{Name: figure.GetName(), Value: figure.GetValue(), Unit: figure.GetUnit(), Federate: m.name})

@@ -70,17 +70,20 @@ func (r *rank) holdForCheckpoints() {
 	}
 }
 
-// awaitOutside has rank 0 wait until the outside federates have left, since they add to the result.
-func (r *rank) awaitOutside(ctx context.Context) error {
-	s := r.job.Scenario
+// awaitedOutside names the outside federates that add to the result.
+func (j *Job) awaitedOutside() []string {
+	s := j.Scenario
 	if len(s.Federates) == 0 && !s.Record {
 		return nil
 	}
-	names := []string{r.fed.Name()}
-	for _, name := range s.Outside() {
-		if f := s.Listed(name); f == nil || !f.Observer {
-			names = append(names, name)
-		}
+	return slices.DeleteFunc(s.Outside(), func(name string) bool { return s.Listed(name) != nil && s.Listed(name).Observer })
+}
+
+// awaitOutside has rank 0 wait until the outside federates have left.
+func (r *rank) awaitOutside(ctx context.Context) error {
+	names := append([]string{r.fed.Name()}, r.job.awaitedOutside()...)
+	if len(names) == 1 {
+		return nil
 	}
 	waiting, cancel := context.WithTimeout(ctx, programs.Patience)
 	defer cancel()

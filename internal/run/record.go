@@ -3,6 +3,9 @@ package run
 import (
 	"context"
 	"io"
+	"slices"
+
+	"go.uber.org/zap"
 
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
@@ -23,7 +26,19 @@ func (r *rank) openRecorder() {
 		}
 	}
 	r.recorder = recorder.New(terms, r.job.Paging.folder(r.id))
-	r.config.Recording, r.config.TakeRecords = terms, r.recorder.Take
+	awaited, warned := r.job.awaitedOutside(), false
+	r.config.Recording, r.config.TakeRecords = terms, func(records *pb.Records) error {
+		// Which of any other federate's figures come before the result is written would be luck.
+		records.Figures = slices.DeleteFunc(records.Figures, func(f *pb.Figure) bool {
+			stray := !slices.Contains(awaited, f.GetFederate())
+			if stray && !warned {
+				warned = true
+				r.config.Logger.Warn("the result leaves out the figures of a federate that the scenario does not list: add it to federates", zap.String("federate", f.GetFederate()))
+			}
+			return stray
+		})
+		return r.recorder.Take(records)
+	}
 }
 
 // addRecorded follows awaitOutside.

@@ -28,7 +28,7 @@ func word[T ~int32](words []string, number T) string {
 func NewDelivery(m *pb.Message, to string) Delivery {
 	v := m.GetValue()
 	d := Delivery{
-		Time: time.Duration(m.GetTimeNs()), From: m.GetFrom(), To: to, Topic: m.GetTopic(), Payload: m.GetPayload(),
+		Time: time.Duration(max(m.GetTimeNs(), 0)), From: m.GetFrom(), To: to, Topic: m.GetTopic(), Payload: m.GetPayload(),
 		Value: v.GetText(), Unit: v.GetUnit(), Type: word(ValueTypes, values.KindOf(v)), ReceiveOrder: m.GetReceiveOrder(),
 		Round: m.GetRound(), Action: word(Actions, m.GetAction()), Object: m.GetObject(), Attributes: m.GetAttributes(),
 	}

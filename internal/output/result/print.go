@@ -3,6 +3,7 @@ package result
 import (
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -47,6 +48,7 @@ func (s *Summary) print(w io.Writer, details bool) error {
 	title := fmt.Sprintf(": %s simulated in %s %s", text.Seconds(s.Simulated), text.Seconds(s.Run), s.where())
 	r.WriteString(text.Clip(text.Printable(s.Scenario), screenWidth-len(title)) + title + "\n")
 	s.printModel(&r)
+	s.printRecorded(&r)
 	s.printCosts(&r)
 	if details && s.Estimate != nil && !s.OnlyOutside() {
 		s.printTimeManagement(&r)
@@ -95,6 +97,19 @@ func (s *Summary) printModel(r *rows) {
 	}
 	r.add("network", "%s, %s, edition %d", text.Plural(s.Nodes, "node"), text.Plural(s.Links, "link"), s.Edition)
 	r.add("speed", "%s packet hops a second", text.Rounded(s.PTS))
+}
+
+func (s *Summary) printRecorded(r *rows) {
+	var figures []string
+	for _, name := range slices.Sorted(maps.Keys(s.Figures)) {
+		figures = append(figures, strings.TrimSpace(fmt.Sprintf("%s %.6g %s", name, float64(s.Figures[name]), s.FigureUnits[name])))
+	}
+	if figures != nil {
+		r.addLong("figures", strings.Join(figures, ", "))
+	}
+	if s.Recording != nil {
+		r.add("recorded", "%s, with the digest %s", text.Plural(s.Recording.Rows, "message"), s.Recording.Digest)
+	}
 }
 
 func (s *Summary) printCosts(r *rows) {

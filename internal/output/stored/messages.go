@@ -10,6 +10,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -120,6 +121,9 @@ func (m *Messages) bind() {
 			m.Failf("it has the unknown column %q: did you mean %q?", heading, meant)
 		}
 	}
+	if !slices.Contains(m.Header, "value") && !slices.Contains(m.Header, "payload") {
+		m.Failf("it has neither a column value nor a column payload: give that heading to what is sent")
+	}
 }
 
 // Line is where the current row starts.
@@ -173,6 +177,9 @@ func (m *Messages) parse() {
 		ReceiveOrder: m.word("order", result.ReceiveOrder) != "", Via: m.text("via"), Owner: m.text("owner"),
 		Action: m.word("action", result.Actions[1:]...), Object: m.text("object"),
 	}
+	if m.Type != "text" {
+		m.Value = m.withPoint("value", m.Value)
+	}
 	if m.From == "" {
 		m.Failf("the row has nothing under from: name the sender")
 	}
@@ -187,13 +194,26 @@ func (m *Messages) parse() {
 	}
 }
 
-var anyTime = units.Times(0, math.MaxInt64-1)
+var (
+	decimalComma   = regexp.MustCompile(`^[-+]?\d*,\d+([eE][-+]?\d+)?$`)
+	maybeThousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`)
+)
+
+// withPoint puts a point in place of a decimal comma. Spreadsheets that have one separate cells by semicolons.
+func (m *Messages) withPoint(column, cell string) string {
+	if !strings.Contains(cell, ",") || !decimalComma.MatchString(cell) {
+		return cell
+	}
+	if m.reader.Comma != ';' && maybeThousands.MatchString(cell) {
+		m.Failf("%s is %q, which is ambiguous: write a decimal point, and no mark between thousands", column, cell)
+	}
+	return strings.Replace(cell, ",", ".", 1)
+}
+
+var anyTime = units.Times(0, math.MaxInt64)
 
 func (m *Messages) seconds() time.Duration {
-	cell := m.cell("time_s")
-	if m.reader.Comma != ',' || !strings.Contains(cell, ".") {
-		cell = strings.Replace(cell, ",", ".", 1)
-	}
+	cell := m.withPoint("time_s", m.cell("time_s"))
 	ns, err := anyTime.ParseMeasured(cell, "s")
 	if cell == "" {
 		err = errors.New("it is empty")

@@ -13,8 +13,13 @@ import (
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
-// A batch ends after so many sends, or so many bytes.
-const batchSends, batchBytes = 1024, 8 << 20
+const (
+	// A batch ends after so many sends, or so many bytes.
+	batchSends, batchBytes = 1024, 8 << 20
+	// The last batch may be longer. To wait in between, the replay would take its clock further than
+	// the recorded federate's went, and get messages that that one never did.
+	lastBatchSends = 32 * batchSends
+)
 
 // Joiner joins a federation with a Config that has only what the replay itself asks for.
 type Joiner func(context.Context, federate.Config) (*federate.Federate, error)
@@ -98,10 +103,22 @@ func (p *player) step(ctx context.Context) error {
 	case next != nil:
 		target = min(target, next.time-p.lookahead)
 	}
+	if len(p.changes) > 0 && p.changes[0].time == target && p.changes[0].kind == discovers {
+		p.now, p.open = target-1, true
+		return p.advance(ctx, (*federate.Federate).Advance, p.now)
+	}
 	if target > p.now {
 		p.now, p.open = target, false
 	}
 	return p.advance(ctx, (*federate.Federate).AdvanceAvailable, p.now)
+}
+
+// first is the earliest time that it is not done with.
+func (p *player) first() time.Duration {
+	if p.open {
+		return p.now + 1
+	}
+	return p.now
 }
 
 func (p *player) looseIsNext() bool {
@@ -109,13 +126,13 @@ func (p *player) looseIsNext() bool {
 }
 
 func (p *player) sendDue(ctx context.Context) (err error) {
-	for ; err == nil && len(p.changes) > 0 && p.changes[0].time <= p.now; p.changes = p.changes[1:] {
+	for ; err == nil && len(p.changes) > 0 && p.changes[0].time <= p.first(); p.changes = p.changes[1:] {
 		err = p.resubscribe(ctx, p.changes[0])
 	}
 	for count, weight := 0, 0; err == nil && p.timed.next != nil; count++ {
 		next := p.timed.next
-		// The last batch is a long one, or the clock would pass where the recorded federate's stopped.
-		full := count >= batchSends && p.timed.left > batchSends || weight >= batchBytes
+		last := next.time-p.lookahead > p.lastTaken && p.timed.left <= lastBatchSends
+		full := count >= batchSends && !last || weight >= batchBytes
 		if next.round > p.rounds || p.rounds > 0 && next.time > p.now || p.rounds == 0 && full {
 			break
 		}
@@ -200,19 +217,18 @@ func (p *player) takeLast(ctx context.Context) error {
 	return p.round(ctx, p.now)
 }
 
-// leave resigns so that the RTI removes the federate's objects when it did before.
-func (p *player) leave(ctx context.Context) error {
-	if !p.live() {
+// leave resigns so that the RTI removes the federate's objects when it did before, if anyone saw that.
+func (p *player) leave(ctx context.Context) (err error) {
+	switch delay := p.leaves - p.first(); {
+	case !p.live():
 		return errOtherFile
+	case p.leaves == 0 && len(p.objects) > 0:
+		_, err = p.fed.Finish(ctx)
+	case delay > p.lookahead:
+		err = p.fed.SetLookahead(ctx, delay)
 	}
-	delay := p.leaves - p.now
-	if p.open {
-		delay--
-	}
-	if delay > p.lookahead {
-		if err := p.fed.SetLookahead(ctx, delay); err != nil {
-			return err
-		}
+	if err != nil {
+		return err
 	}
 	return p.fed.Resign(ctx)
 }

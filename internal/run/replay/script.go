@@ -37,7 +37,10 @@ type Script struct {
 	lastRound uint32
 }
 
-type span struct{ from, until time.Duration }
+type span struct {
+	from, until time.Duration
+	start       changeKind
+}
 
 // Read checks all of a messages.csv, or of the one in a result folder, for the federate of a name.
 func Read(path, name string) (*Script, error) {
@@ -99,13 +102,16 @@ func (s *Script) noteSent(rows *stored.Messages, g *grouper) int {
 }
 
 func (s *Script) noteTaken(rows *stored.Messages) {
-	if rows.To != s.name && !s.aliases[rows.To] {
+	if rows.To != s.name && !s.aliases[rows.To] || rows.Time == tm.Forever {
 		return
 	}
-	now := span{rows.Time, rows.Time + 1}
+	now := span{rows.Time, rows.Time + 1, starts}
+	if rows.Action == result.Actions[pb.ObjectAction_OBJECT_ACTION_REGISTER] && rows.Send == 0 {
+		now.from, now.start = now.until, discovers
+	}
 	switch {
 	case rows.ReceiveOrder:
-		now = span{0, tm.Forever}
+		now = span{0, tm.Forever, starts}
 	case rows.Time > s.lastTaken || rows.Time == s.lastTaken && rows.Round > s.lastRound:
 		s.lastTaken, s.lastRound = rows.Time, rows.Round
 	}
@@ -113,7 +119,9 @@ func (s *Script) noteTaken(rows *stored.Messages) {
 		return
 	}
 	if before, known := s.topics[rows.Topic]; known {
-		now = span{min(before.from, now.from), max(before.until, now.until)}
+		if now.until = max(before.until, now.until); before.from <= now.from {
+			now.from, now.start = before.from, before.start
+		}
 	}
 	if s.topics[rows.Topic] = now; len(s.topics) > pb.MaxTopics {
 		rows.Failf("federate %q gets more topics than the limit of %d", s.name, pb.MaxTopics)
@@ -124,17 +132,28 @@ func (s *Script) noteTaken(rows *stored.Messages) {
 type change struct {
 	time  time.Duration
 	topic string
-	ends  bool
+	kind  changeKind
 }
+
+type changeKind int
+
+const (
+	// discovers starts with the topic's objects, which are stamped with the instant before.
+	discovers changeKind = iota
+	starts
+	ends
+)
 
 // changes are in order of time. A subscription that lasts as long as the federate does has no end.
 func (s *Script) changes() (all []change) {
 	for topic, during := range s.topics {
-		if all = append(all, change{during.from, topic, false}); during.until <= s.lastTaken {
-			all = append(all, change{during.until, topic, true})
+		if all = append(all, change{during.from, topic, during.start}); during.until <= s.lastTaken {
+			all = append(all, change{during.until, topic, ends})
 		}
 	}
-	slices.SortFunc(all, func(a, b change) int { return cmp.Or(cmp.Compare(a.time, b.time), cmp.Compare(a.topic, b.topic)) })
+	slices.SortFunc(all, func(a, b change) int {
+		return cmp.Or(cmp.Compare(a.time, b.time), cmp.Compare(a.kind, b.kind), cmp.Compare(a.topic, b.topic))
+	})
 	return all
 }
 

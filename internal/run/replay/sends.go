@@ -10,6 +10,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/output/stored"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
+	"github.com/fedsim-rti/fedsim/rti/tm"
 )
 
 // send is one message that the federate sent, however many rows it has.
@@ -42,6 +43,9 @@ func (g *grouper) take(rows *stored.Messages) *send {
 		rows.Failf("the row has both a value and a payload: keep one")
 	case !g.continues(rows, m):
 		g.last = &send{m, rows.Time, rows.Send, rows.Round, rows.Line(), []string{rows.To}}
+		if rows.ReceiveOrder && rows.Time == tm.Forever { // which no clock reaches
+			g.last.time = 0
+		}
 		return g.last
 	}
 	return nil
@@ -52,7 +56,7 @@ func (g *grouper) continues(rows *stored.Messages, m *pb.Message) bool {
 	if last == nil {
 		return false
 	}
-	together := rows.Time == last.time && rows.From == last.message.GetFrom()
+	together := m.GetTimeNs() == last.message.GetTimeNs() && rows.From == last.message.GetFrom()
 	switch {
 	case rows.ReceiveOrder && !together:
 		return false

@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"hash/crc64"
-	"math"
 	"time"
 
 	"google.golang.org/protobuf/proto"
@@ -13,6 +12,9 @@ import (
 	"github.com/fedsim-rti/fedsim/federate"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
+
+// maxRounds is far beyond any real iteration, which it is for the others to limit.
+const maxRounds = 1 << 20
 
 var (
 	crcTable     = crc64.MakeTable(crc64.ECMA)
@@ -65,7 +67,7 @@ func (t *tape) resubscribe(ctx context.Context, c change) error {
 	switch {
 	case !t.live():
 		return nil
-	case c.ends:
+	case c.kind == ends:
 		return t.fed.Unsubscribe(ctx, c.topic)
 	}
 	return t.fed.Subscribe(ctx, c.topic)
@@ -92,10 +94,10 @@ func (t *tape) advance(ctx context.Context, how advance, to time.Duration) error
 	})
 }
 
-// round takes one round of an iteration. It is for the others to limit them.
+// round takes one round of an iteration.
 func (t *tape) round(ctx context.Context, at time.Duration) error {
 	return t.wait(at, func() error {
-		_, err := t.fed.NextRound(ctx, at, false, math.MaxInt32)
+		_, err := t.fed.NextRound(ctx, at, false, maxRounds)
 		return err
 	})
 }
@@ -104,7 +106,7 @@ func (t *tape) round(ctx context.Context, at time.Duration) error {
 func (t *tape) converge(ctx context.Context, at time.Duration) error {
 	return t.wait(at, func() error {
 		for {
-			if round, err := t.fed.NextRound(ctx, at, true, math.MaxInt32); round == nil {
+			if round, err := t.fed.NextRound(ctx, at, true, maxRounds); round == nil {
 				return err
 			}
 		}
