@@ -10,9 +10,11 @@ import (
 	"maps"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/input/spelling"
+	"github.com/fedsim-rti/fedsim/internal/input/table"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/output/stored"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
@@ -60,6 +62,8 @@ func Read(path, name string) (*Script, error) {
 		}
 		s.noteTaken(rows)
 		switch {
+		case rows.Send == 0 && rows.Via+rows.Action == "" && rows.From != name && loosely(rows.From) == loosely(name): // so a person typed it
+			rows.Failf("the row is from %q, and would be left out of the replay of %q: spell the two alike, or remove the row", rows.From, name)
 		case !sentBy(name, &rows.Delivery):
 		case rows.ReceiveOrder:
 			s.loose += s.noteSent(rows, &loose)
@@ -76,6 +80,8 @@ func Read(path, name string) (*Script, error) {
 	}
 	return s, nil
 }
+
+func loosely(name string) string { return strings.ToLower(strings.TrimRight(table.Tidy(name), ".,;")) }
 
 func suggest(name string, senders []string) string {
 	if _, near := spelling.Nearest(name, senders); !near {

@@ -64,6 +64,7 @@ func TestAFaultIsGivenWithItsLine(t *testing.T) {
 		header + "1,aa,b\n":                     `m.csv has no message from "a": a replay has the name of the federate that was recorded, so did you mean "aa"?`,
 		header + "2,a,b\n\n1,a,b\n":             "m.csv:4: the row is for 1s, and line 2 for 2s",
 		header + "-1,a,b\n":                     "m.csv:2: time_s:",
+		header + "1,A.,b\n2,a,b\n":              `m.csv:2: the row is from "A.", and would be left out`,
 		header + "1,a\n":                        "m.csv:2: the row has nothing under to or topic",
 		header + "1,a,b,,on\n":                  `m.csv:2: "on" is not a number`,
 		header + "1,a,b,,\"1,500\"\n":           `m.csv:2: value is "1,500", which is ambiguous`,
