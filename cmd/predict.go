@@ -1,6 +1,7 @@
 package cmd
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/fedsim-rti/fedsim/internal/federation/auto"
+	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/run"
 	"github.com/fedsim-rti/fedsim/internal/study/predict"
 )
@@ -59,12 +61,11 @@ func (f *predictFlags) execute(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("a prediction covers up to %d federates, not %d", predict.MaxFederates, f.job.federates)
 	}
 	job, err := f.job.load(cmd, args[0], true)
+	if job != nil {
+		err = cmp.Or(checkPredictable(job.Scenario), err)
+	}
 	if err != nil {
 		return err
-	}
-	if len(job.Scenario.Federates) > 0 {
-		return errors.New("there is nothing to predict from: the scenario's federates are programs, whose work and messages fedsim can't know " +
-			"without running them. Run it instead, or predict its network alone, if it has one, with --set federates=null")
 	}
 	inputs := f.inputs(cmd.Flags(), job)
 	if err := inputs.Check(); err != nil {
@@ -78,6 +79,17 @@ func (f *predictFlags) execute(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	return show(cmd, prediction, f.job.json)
+}
+
+func checkPredictable(s *scenario.Scenario) error {
+	const unknown = "only a run shows what its federates do, and how long they take: "
+	switch {
+	case s.Model == scenario.ModelFederation:
+		return errors.New("the scenario has no network to predict, and " + unknown + "run it instead")
+	case len(s.Federates) > 0:
+		return errors.New("the scenario lists federates, and " + unknown + "run it, or predict its network alone with --set federates=null --set outputs.record=null")
+	}
+	return nil
 }
 
 // inputs are those that the flags give, and otherwise typical ones.

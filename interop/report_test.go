@@ -27,6 +27,8 @@ const reportFaults = `[
 
 var reportInputs = map[string]string{
 	"<b onclick=x>.csv": "from,to,delay\n<b onclick=x>,=1+1,10ms\n=1+1,\x1b[31mred,10ms\n",
+	"sent.csv":          "time_s,from,to,topic,value,unit\n0.1,<b>a,c,<b>x,-1.5,<b>W\n0.2,<b>a,c,<b>x,250000.0,<b>W\n0.3,c,<b>a,on,true,\n",
+	"replay.yaml":       "duration: 1s\noutputs: {record: true}\nfederates: [{name: <b>a, replay: sent.csv}, {name: c, replay: sent.csv}]\n",
 	"fat-tree.yaml":     "topology: {generator: fat-tree, k: 4}\nduration: 3ms\ntraffic: [{generator: random-pairs, size: 1MB, start: 0s}]\n",
 }
 
@@ -48,6 +50,7 @@ func TestReportsInChromium(t *testing.T) {
 		{"fat-tree", "run|fat-tree.yaml|--sequential", 2 * 36, 5, "packets dropped/s|By drops|when it is acknowledged|simulated time (ms)"},
 		{"names", "run|" + hostile + "|-n2|--in-process", 2 * 3, 5, `<b onclick=x> → =1+1|\x1b[31mred|fedsim run '<b onclick=x>.csv'`},
 		{"sweep", "sweep|--sequential|--vary=seed=1,2|--vary=scenario=fat-tree.yaml," + hostile, 0, 3, "run time (s)|scenario=<b onclick=x>.csv"},
+		{"federation", "run|replay.yaml", 0, 2, "2 federates (<b>a, c)|value (<b>W)|as sent by <b>a|250000"},
 		{"stopped", "run|" + phold + "|-n1|--checkpoint-every=30ms", 0, 0, "Not a finished result|--resume stopped"},
 	} {
 		t.Run(c.name, func(t *testing.T) {

@@ -46,7 +46,7 @@ func scaleY(y *plot.Axis, label func(float64) string) {
 		least, most := math.Floor(math.Log10(y.Min)), math.Ceil(math.Log10(y.Max))
 		stride := math.Ceil((most - least) / 12)
 		for power := least; power < most+stride; power += stride {
-			values = append(values, math.Pow(10, min(power, most)))
+			values = append(values, math.Pow(10, min(power, 308)))
 		}
 	} else {
 		top := cmp.Or(y.Max, 1)
@@ -75,7 +75,7 @@ const largest = 1e300
 func clamp(y float64) float64 { return min(max(y, -largest), largest) }
 
 // fitY rounds the ends of a linear axis outwards. Its values may have any sign and size.
-func fitY(y *plot.Axis, label func(float64) string) {
+func fitY(y *plot.Axis) {
 	least, most := y.Min, y.Max
 	if size := max(-least, most); most-least <= max(size*1e-9, 1/largest) { // all but constant
 		pad := size / 10
@@ -85,8 +85,10 @@ func fitY(y *plot.Axis, label func(float64) string) {
 		least, most = least-pad, most+pad
 	}
 	step := RoundStep(most - least)
-	linear(y, math.Floor(least/step)*step, math.Ceil(most/step)*step, step, label)
+	linear(y, math.Floor(least/step)*step, math.Ceil(most/step)*step, step, spaced)
 }
+
+func spaced(y float64) string { return number(y) + labelRoom }
 
 // number labels a tick, without the noise of the last bits.
 func number(y float64) string {

@@ -20,6 +20,9 @@ const (
 	legendRow             vg.Length = 16
 )
 
+// widerFont leaves room for a browser's font that is wider than the one gonum measures.
+const widerFont = 1.15
+
 // There is one more colour in the palette than there are shapes, so that 42 lines all differ.
 var shapes = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}}
 
@@ -103,6 +106,9 @@ func (l LineChart) SVG() []byte {
 	if slices.ContainsFunc(l.Series, func(s Series) bool { return slices.ContainsFunc(s.Points, func(p Point) bool { return p.Doubtful }) }) {
 		c.name(l.Doubt, &marks{glyph: doubtGlyph})
 	}
+	if l.Signed && c.Y.Min < 0 && c.Y.Max > 0 {
+		c.Add(zeroLine{})
+	}
 	l.X.apply(&c.X)
 	c.finishY()
 	return c.svg(max(plotHeight, legendRow*vg.Length(max(len(l.Series), c.legendRows)+4)))
@@ -115,9 +121,9 @@ func (c *linePlot) finishY() {
 	case !c.signed:
 		scaleY(&c.Y, text.Rounded)
 	case spansDecades(&c.Y):
-		scaleY(&c.Y, number)
+		scaleY(&c.Y, spaced)
 	default:
-		fitY(&c.Y, number)
+		fitY(&c.Y)
 	}
 	c.yLabel, c.Y.Label.Text = c.Y.Label.Text, " "
 }
@@ -136,7 +142,7 @@ func (c *linePlot) name(label string, m plot.Thumbnailer) {
 	if label != "" {
 		c.legendRows++
 		c.legend.Add(label, m)
-		c.legendWidth = max(c.legendWidth, c.legend.TextStyle.Width(label)+c.legend.ThumbnailWidth+2*margin)
+		c.legendWidth = max(c.legendWidth, widerFont*c.legend.TextStyle.Width(label)+c.legend.ThumbnailWidth+2*margin)
 	}
 }
 
@@ -227,21 +233,4 @@ func (m *marks) Thumbnail(c *draw.Canvas) {
 		c.StrokeLine2(m.line, c.Min.X, centre.Y, c.Max.X, centre.Y)
 	}
 	c.DrawGlyphNoClip(m.glyph, centre)
-}
-
-// rule is an upright line across the plot.
-type rule struct {
-	x     float64
-	style draw.LineStyle
-}
-
-// Plot implements plot.Plotter.
-func (r rule) Plot(c draw.Canvas, p *plot.Plot) {
-	toX, _ := p.Transforms(&c)
-	c.StrokeLine2(r.style, toX(r.x), c.Min.Y, toX(r.x), c.Max.Y)
-}
-
-// Thumbnail implements plot.Thumbnailer.
-func (r rule) Thumbnail(c *draw.Canvas) {
-	c.StrokeLine2(r.style, c.Center().X, c.Min.Y, c.Center().X, c.Max.Y)
 }

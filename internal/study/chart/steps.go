@@ -45,7 +45,7 @@ func (s StepChart) SVG(width int) []byte {
 	if p.Y.Min > p.Y.Max {
 		p.Y.Min, p.Y.Max = 0, 0
 	}
-	if fitY(&p.Y, func(y float64) string { return number(y) + labelRoom }); s.Boolean {
+	if fitY(&p.Y); s.Boolean {
 		p.Y.Min, p.Y.Max = -0.15, 1.15
 		p.Y.Tick.Marker = plot.ConstantTicks{{Value: 0, Label: "false" + labelRoom}, {Value: 1, Label: "true" + labelRoom}}
 	}

@@ -38,7 +38,8 @@ func (p *Page) showOutside(r *stored.Run) error {
 		}
 	}
 	if s.Plots != nil {
-		s.notef("Each value holds until the next. Where there are more than a plot can show, it keeps the highest and the lowest.")
+		s.notef("Each value holds until the next. Where there are more than a plot can show, it keeps the highest and the lowest. %s has them all.",
+			result.MessagesFile)
 	} else if r.Recording.Rows == 0 {
 		s.notef("No message was delivered.")
 	}
@@ -82,9 +83,6 @@ func (ss *signals) explainGaps(s *section) {
 	}
 	if ss.untimed > 0 {
 		s.notef("Not plotted, since they have no time of their own: %s in receive order.", text.Plural(ss.untimed, "message"))
-	}
-	if beyond != nil || opaque != nil || ss.overflows || ss.untimed > 0 {
-		s.notef("%s has them all.", result.MessagesFile)
 	}
 }
 

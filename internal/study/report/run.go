@@ -65,12 +65,12 @@ func (s *section) listNotes(notes []string) {
 }
 
 func (p *Page) showHeading(r *stored.Run) {
-	where := "one event list"
+	where, outside := "one event list", text.Plural(len(r.Outside), "federate")+" ("+listNames(r.Outside)+")"
 	switch {
 	case r.OnlyOutside():
-		where = listNames(r.Outside)
+		where = outside
 	case len(r.Outside) > 0:
-		where = text.Plural(r.Federates, "rank") + ", with " + listNames(r.Outside)
+		where = text.Plural(r.Federates, "rank") + " and " + outside
 	case r.TM != result.Sequential:
 		where = text.Plural(r.Federates, "federate")
 	}

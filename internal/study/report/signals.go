@@ -34,7 +34,8 @@ type signal struct {
 	lines []*curve
 	// What the plot leaves out.
 	notFinite, tooLong, tooMany bool
-	notBoolean                  bool
+
+	notBoolean bool
 }
 
 // curveKey has a receiver only for values that crossed the network. All others arrive as they were sent.

@@ -38,7 +38,9 @@ func Process(executable string, log func(line string)) Child {
 		said := strings.TrimSpace(string(logged))
 		if err == nil {
 			for line := range strings.Lines(said) {
-				log(strings.TrimSpace(line))
+				if !strings.HasPrefix(line, "starting federate ") { // the same for every point
+					log(strings.TrimSpace(line))
+				}
 			}
 			return output, nil
 		}
