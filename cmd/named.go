@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -70,9 +71,10 @@ func (f *federateFlags) share(s *scenario.Scenario, request *run.Request, named 
 }
 
 // attend runs outside federates on this machine, and a rank beside them if that is not nil.
-// On a machine that does not write the result, the programs get a folder all the same.
+// On a machine that does not write the result, the programs get a folder all the same. By default no
+// other command shares that, since it is removed if it stays empty.
 func (f *federateFlags) attend(ctx context.Context, s *scenario.Scenario, names []string, folder *result.Folder, rank func(context.Context) error) error {
-	results := cmp.Or(f.federation.out, filepath.Join(result.DefaultParent, s.Name+"-federates"))
+	results := cmp.Or(f.federation.out, filepath.Join(result.DefaultParent, s.Name+"-federates-"+url.PathEscape(names[0])))
 	if folder != nil {
 		results = folder.Path
 	} else if err := os.MkdirAll(results, 0o777); err != nil {
@@ -84,6 +86,8 @@ func (f *federateFlags) attend(ctx context.Context, s *scenario.Scenario, names 
 	if err != nil {
 		return err
 	}
+	// Slurm signals every process of a job. Only this one may heed that, or there would be nobody left to save.
+	group.IgnoreSIGTERM = f.takenOver.Load() && os.Getenv("SLURM_JOB_ID") != ""
 	daemon := programs.Daemon{RTI: f.config.RTI, Federation: f.config.Federation, Options: f.config.Transport()}
 	if path, isSocket := strings.CutPrefix(daemon.RTI, "unix:"); isSocket {
 		daemon.RTI = "unix:" + fromAnyFolder(path)
@@ -109,9 +113,16 @@ func (f *federateFlags) attendAlone(ctx context.Context, s *scenario.Scenario, r
 	}
 	if request.CheckpointEvery > 0 || request.Resume != "" {
 		f.takeOverSignal()
-		defer context.AfterFunc(f.asked, func() { time.AfterFunc(programs.Patience, func() { f.stop(context.Cause(f.asked)) }) })()
+		defer context.AfterFunc(f.asked, func() {
+			f.log.Info("the programs go on until the run is saved, which takes a signal to a rank or to the daemon", zap.Duration("at most", programs.Patience))
+			time.AfterFunc(programs.Patience, func() { f.stop(context.Cause(f.asked)) })
+		})()
 	}
-	return f.attend(ctx, s, names, nil, nil)
+	err := f.attend(ctx, s, names, nil, nil)
+	if cause := context.Cause(f.asked); err != nil && cause != nil {
+		f.stop(cause) // a program fails when its run stops, and only rank 0 knows whether that was saved
+	}
+	return err
 }
 
 func fromAnyFolder(path string) string {

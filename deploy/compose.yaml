@@ -4,11 +4,14 @@
 #   SCENARIO=baseline docker compose run --name fedsim-run rank-0
 #   docker cp fedsim-run:/results .
 #   docker compose down --volumes --remove-orphans
+#
+# The federates that a scenario lists are dealt to the three in turn, so IMAGE must have their programs.
+# compose.named.yaml gives each an image of its own.
 
 x-container: &container
   image: ${IMAGE:-fedsim}
   read_only: true
-  tmpfs: ["/tmp:mode=1777"]
+  tmpfs: ["/tmp:mode=1777,uid=65532,gid=65532"] # Docker gives it the mode of the image's folder
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   stop_grace_period: 2m # time to save a checkpoint
@@ -17,10 +20,12 @@ x-container: &container
 x-federate: &federate
   <<: *container
   depends_on: [rti]
+  volumes: ["tls:/tls:ro", "results:/results"]
   environment:
     FEDSIM_RTI: rti:7411
     FEDSIM_TLS: /tls
     FEDSIM_FEDERATES: 3
+    FEDSIM_PROGRAMS: "true"
     FEDSIM_SET: # the caller's, if there is one
 
 services:
@@ -40,7 +45,6 @@ services:
     <<: *federate
     command: [federate, "${SCENARIO:-baseline}", --rank, "0"]
     depends_on: [rank-1, rank-2]
-    volumes: ["tls:/tls:ro", "results:/results"]
 
   rank-1:
     <<: *federate

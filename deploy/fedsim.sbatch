@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs a scenario under Slurm, with a federate for each task:
+# Runs a scenario under Slurm, with a rank for each task. The federates that it lists are dealt to the tasks in turn:
 #
 #   sbatch --nodes=4 --ntasks=16 --time=2:00:00 fedsim.sbatch SCENARIO [flags of fedsim federate]
 #
@@ -45,9 +45,14 @@ read -r -u 3 listening
 rti=$host:${listening##*:}
 echo "to watch: fedsim status --rti $rti --tls $tls" >&2
 
-# Without --wait, the others would go on waiting for a federate that gave up before it joined.
+# The others would go on waiting for a task that gave up before it joined, so that tells this script, which ends them 10 s later.
+# srun --wait would also do so after a task that succeeded, as one with nothing to run does at once.
+# shellcheck disable=SC2016 # each task expands it
+task='trap : TERM; "$@"; status=$?; ((status == 0 || status == 130)) || scancel --batch --signal=USR1 "$SLURM_JOB_ID"; exit $status'
+timer=
+trap '[[ -n $timer ]] || { (sleep 10 && kill -TERM "$tasks") 2>/dev/null & timer=$!; }' USR1
 # Without --export, srun would take that of sbatch, and keep the variables above from the tasks.
-srun --wait=10 --export=ALL "$fedsim" federate --rti "$rti" --tls "$tls" "$@" &
+srun --wait=0 --export=ALL "$BASH" -c "$task" task "$fedsim" federate --programs --rti "$rti" --tls "$tls" "$@" &
 tasks=$!
 # A requeue or scancel also signals this script. If it ended then, Slurm would kill the daemon before the run had saved.
 trap 'kill -TERM "$daemon" 2>/dev/null || true' TERM
@@ -56,6 +61,7 @@ while true; do
 	wait "$tasks" || status=$?
 	kill -0 "$tasks" 2>/dev/null || break # each signal ends a wait
 done
+[[ -z $timer ]] || kill "$timer" 2>/dev/null || true
 # srun gives the highest status of its tasks. That of a killed one means that the run failed.
 case $status in
 0 | 2 | 130) exit "$status" ;;

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs a scenario under mpirun, with a federate for each MPI process and the daemon on this machine:
+# Runs a scenario under mpirun, with a rank for each MPI process and the daemon on this machine.
+# The federates that the scenario lists are dealt to the processes in turn:
 #
 #   mpirun.sh -np 16 --hostfile hosts -- SCENARIO [flags of fedsim federate]
 #
@@ -45,7 +46,7 @@ exec 3<"$tls/listening"
 read -r -u 3 listening
 rti=$host:${listening##*:}
 echo "to watch: fedsim status --rti $rti --tls $tls" >&2
-mpirun ${options[@]+"${options[@]}"} "$fedsim" federate --rti "$rti" --tls "$tls" "$@" </dev/null &
+mpirun ${options[@]+"${options[@]}"} "$fedsim" federate --programs --rti "$rti" --tls "$tls" "$@" </dev/null &
 launcher=$!
 set +m
 

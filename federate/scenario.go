@@ -35,6 +35,7 @@ func JoinScenario(ctx context.Context, own ...Config) (*Federate, error) {
 		return nil, err
 	}
 	config.follow(e)
+	entry.KeepIgnoring()
 	f, err := Join(ctx, config)
 	if err != nil {
 		return nil, err

@@ -57,6 +57,7 @@ func mapProgress(file *os.File) (*progress, error) {
 func supervise(e *entry.Entry) (err error) {
 	stop := make(chan os.Signal, 1)
 	signal.Notify(stop, stopSignals...)
+	entry.KeepIgnoring()
 	signal.Ignore(syscall.SIGPIPE) // the folder is removed even if nobody reads the log any more
 	model, err := fmu.Open(e.FMU.Path)
 	if err == nil {

@@ -44,6 +44,7 @@ spec:
             - federate
             - baseline
             - --federates=4
+            - --programs # those that the scenario lists are dealt to the pods in turn, so the image must have them
             - --federation=fedsim-run
             - --checkpoint-every=5s
             - --continue

@@ -60,9 +60,9 @@ func needRoot(t *testing.T) {
 }
 
 // builder has make build's settings, so that it shares Go's cache with that and with make dist.
-func builder(name, architecture string) func(*testing.T) string {
+func builder(name, source, architecture string) func(*testing.T) string {
 	build := sync.OnceValue(func() error {
-		cmd := exec.Command("go", "build", "-o", filepath.Join(bin, name), repository+"/cmd/fedsim")
+		cmd := exec.Command("go", "build", "-o", filepath.Join(bin, name), source)
 		cmd.Env = append(os.Environ(), "CGO_ENABLED=0", "GOARCH="+architecture)
 		if output, err := cmd.CombinedOutput(); err != nil {
 			return fmt.Errorf("%v: %w\n%s", cmd, err, output)
@@ -77,8 +77,8 @@ func builder(name, architecture string) func(*testing.T) string {
 }
 
 var (
-	fedsim      = builder("fedsim", runtime.GOARCH)
-	arm64Fedsim = builder("fedsim-arm64", "arm64")
+	fedsim      = builder("fedsim", repository+"/cmd/fedsim", runtime.GOARCH)
+	arm64Fedsim = builder("fedsim-arm64", repository+"/cmd/fedsim", "arm64")
 )
 
 func check(t *testing.T, err error) {

@@ -4,6 +4,7 @@ package machines
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -39,4 +40,17 @@ func TestCommandsOfTheKubernetesManifests(t *testing.T) {
 		pod.succeed()
 	}
 	m.checkResult(t, hosts[0].path("results/baseline"), ranks)
+
+	for _, f := range []*federation{alone, placed} {
+		job := podCommand(t, "job.yaml")
+		job[slices.Index(job, "baseline")], pods = f.file, nil
+		for _, h := range hosts[:ranks] {
+			f.copyTo(h)
+			pods = append(pods, h.start(append([]string{"FEDSIM_SET="}, job...)...))
+		}
+		for _, pod := range pods {
+			pod.succeed()
+		}
+		f.checkResult(t, hosts[0].path("results", strings.TrimSuffix(f.file, ".yaml")))
+	}
 }

@@ -107,8 +107,8 @@ func (j job) exit(want int) {
 	}
 }
 
-// awaitProgress uses the command that a launch script prints, to wait until simulated time has moved.
-func awaitProgress(h *host, output func() string) {
+// awaitProgress uses the command that a launch script prints, to wait until simulated time has passed some seconds.
+func awaitProgress(h *host, output func() string, seconds float64) {
 	h.t.Helper()
 	awaitSlowly(h.t, "the run to start", func() bool {
 		command := regexp.MustCompile("to watch: (.*)\n").FindStringSubmatch(output())
@@ -126,7 +126,7 @@ func awaitProgress(h *host, output func() string) {
 		check(h.t, json.Unmarshal([]byte(h.shell("setsid --wait "+command[1]+" --json")), &status))
 		for _, federation := range status.Federations {
 			for _, federate := range federation.Federates {
-				if federate.Time > 0 {
+				if federate.Time > seconds {
 					return true
 				}
 			}
@@ -156,6 +156,12 @@ func TestSlurm(t *testing.T) {
 		"bad input":      func(t *testing.T) { submit(head.on(t), "fedsim.sbatch", "missing.yaml").exit(2) },
 		"the time limit": func(t *testing.T) { testTimeLimit(t, head.on(t)) },
 		"a requeue":      func(t *testing.T) { testRequeue(t, head.on(t)) },
+		"federates":      func(t *testing.T) { testFederates(t, head.on(t)) },
+		"federates and a network": func(t *testing.T) {
+			placed.copyTo(head.on(t))
+			submit(head.on(t), "fedsim.sbatch", placed.file, "--out", "placed").exit(0)
+			placed.checkResult(t, head.path("placed"))
+		},
 		"mpirun in an allocation": func(t *testing.T) {
 			need(t, "mpirun")
 			submit(head.on(t), "--wrap", "./mpirun.sh --allow-run-as-root --bind-to none -- --out mpi "+strings.Join(short.args, " ")).exit(0)
@@ -169,7 +175,7 @@ func TestSlurm(t *testing.T) {
 // sends ahead of its warning wakes it. The job exports next to nothing, and must save all the same.
 func testTimeLimit(t *testing.T, head *host) {
 	j := submit(head, slices.Concat([]string{"--export=FEDSIM=/mnt/bin/fedsim", "fedsim.sbatch", "--out", "limited", "--timeout", "5m", crawl}, long.args)...)
-	awaitProgress(head, j.output)
+	awaitProgress(head, j.output, 0)
 	head.shell("scancel --signal STOP " + j.id + "; scontrol update JobId=" + j.id + " TimeLimit=2")
 	j.exit(130)
 	submit(head, slices.Concat([]string{"--ntasks-per-node=1", "fedsim.sbatch", "--resume", "limited"}, long.args)...).exit(0)
@@ -184,7 +190,7 @@ func testRequeue(t *testing.T, head *host) {
 	script := "#!/bin/sh\n[ -n \"$SLURM_RESTART_COUNT\" ] || export FEDSIM_NULLS=eager\nexec fedsim \"$@\"\n"
 	check(t, os.WriteFile(head.path("crawl-once"), []byte(script), 0o700))
 	j := submit(head, slices.Concat([]string{"--export=ALL,FEDSIM=" + home + "/crawl-once", "fedsim.sbatch"}, long.args)...)
-	awaitProgress(head, j.output)
+	awaitProgress(head, j.output, 0)
 	head.shell("scontrol requeue " + j.id)
 	awaitSlowly(t, "the requeue", func() bool { return strings.Contains(head.shell("scontrol show job "+j.id), "JobState=PENDING") })
 	head.shell("scontrol update JobId=" + j.id + " StartTime=now") // or it waits two minutes
@@ -194,5 +200,20 @@ func testRequeue(t *testing.T, head *host) {
 	}
 	if log := j.output(); strings.Count(log, "to watch:") != 2 || strings.Contains(log, "interrupted") {
 		t.Error("the log must have both starts, and no word of an interruption")
+	}
+}
+
+// Two of the four tasks have nothing to run, and end at once. The signal goes to every process of the others.
+func testFederates(t *testing.T, head *host) {
+	alone.copyTo(head)
+	j := submit(head, "--export=ALL,CRAWL=1s", "fedsim.sbatch", alone.file, "--out", "alone")
+	awaitProgress(head, j.output, 0.1) // at that pace, longer than Slurm waits after a task has failed
+	head.shell("scancel --signal TERM " + j.id)
+	if j.exit(130); strings.Contains(j.output(), "exit status") {
+		t.Error("a run that was saved must not blame a program")
+	}
+	submit(head, "--ntasks-per-node=1", "fedsim.sbatch", alone.file, "--resume", "alone").exit(0)
+	if alone.checkResult(t, head.path("alone")).ResumedAt == 0 {
+		t.Error("the run began again instead of resuming")
 	}
 }

@@ -29,6 +29,8 @@ const firstRank = "rank-0"
 // Group is the outside federates of one run, or those of them that run on this machine.
 type Group struct {
 	Patience time.Duration
+	// IgnoreSIGTERM has the programs start with that signal ignored. SIGINT then asks them to stop.
+	IgnoreSIGTERM bool
 
 	outsiders []*outsider
 	results   string

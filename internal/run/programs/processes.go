@@ -26,6 +26,7 @@ type programs struct {
 	// excusesObservers is set if anything else runs here, which an observer's failure must not end.
 	excusesObservers bool
 	stopping         atomic.Bool
+	ignoreSIGTERM    bool
 }
 
 type program struct {
@@ -38,7 +39,12 @@ type program struct {
 
 func (ps *programs) start(o *outsider, environment []string) error {
 	ps.console.say(fmt.Sprintf("starting federate %q: %s", o.name, o.describe()))
-	p := &program{outsider: o, cmd: exec.Command(o.command[0], o.command[1:]...), exited: make(chan struct{})}
+	command := o.command
+	if ps.ignoreSIGTERM { // Go can't ignore a signal for a child alone
+		command = slices.Concat([]string{"/bin/sh", "-c", `trap '' TERM; exec "$@"`, "sh"}, command)
+		environment = append(environment, entry.IgnoreVariable+"=true")
+	}
+	p := &program{outsider: o, cmd: exec.Command(command[0], command[1:]...), exited: make(chan struct{})}
 	p.cmd.Dir, p.excused = o.dir, ps.excusesObservers && o.observes()
 	inherited := slices.DeleteFunc(p.cmd.Environ(), func(v string) bool {
 		name, _, _ := strings.Cut(v, "=")
@@ -125,7 +131,9 @@ func (ps *programs) stop() {
 		return
 	}
 	ps.stopping.Store(true)
-	ps.keeper.signal(syscall.SIGTERM)
+	if ps.keeper.signal(syscall.SIGTERM); ps.ignoreSIGTERM {
+		ps.keeper.signal(syscall.SIGINT)
+	}
 	ps.await(context.Background(), stopTimeout)
 	ps.keeper.dismiss()
 	for _, p := range ps.all {

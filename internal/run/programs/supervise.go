@@ -31,6 +31,7 @@ type supervisor struct {
 func (group *Group) supervisor(daemon Daemon, withRank bool) *supervisor {
 	return &supervisor{Group: group, Daemon: daemon, programs: programs{
 		console: group.console, exits: make(chan *program, len(group.outsiders)), excusesObservers: withRank || len(group.outsiders) > 1,
+		ignoreSIGTERM: group.IgnoreSIGTERM,
 	}}
 }
 
