@@ -18,7 +18,7 @@ import (
 // Build keeps neither cfg nor clusterOf. It ranges over cfg.Flows once, unless the kernel pages:
 // it then builds a few clusters at a time, and ranges over the flows again for each such batch.
 func Build(k *sim.Kernel, cfg *Config, clusterOf []uint32) (*Network, error) {
-	return build(k, cfg, clusterOf, func(s *clusterState) sim.Handler { return s })
+	return build(k, cfg, clusterOf, (*clusterState).handler)
 }
 
 // build gives each cluster the handler that wrap makes of its state.
@@ -47,6 +47,7 @@ type builder struct {
 	graph     *route.Graph
 	paths     *pathfinder
 	rerouter  *rerouter         // nil if set-up lists every detour
+	switching *switching        // nil unless links hold their packets
 	gatewayAt map[uint32]uint32 // by node: 1 + its position in Config.Gateways
 	chosen    chosen
 	facts     []flowFacts
@@ -84,6 +85,11 @@ func newBuilder(k *sim.Kernel, cfg *Config, clusterOf []uint32) (_ *builder, err
 		return nil, err
 	}
 	b.paths = newPathfinder(cfg, b.graph)
+	if cfg.Switches.InUse() {
+		if err := b.holdPackets(); err != nil {
+			return nil, err
+		}
+	}
 	if k.Paged() { // batches go by the number of flow ends
 		err = b.readFlows()
 	}
@@ -98,9 +104,13 @@ func (b *builder) assemble(batch []uint32) error {
 	}
 	for _, id := range batch {
 		b.addNodes(b.drafts[id])
-		b.addDetails(b.drafts[id])
+		if b.addDetails(b.drafts[id]); b.switching != nil {
+			b.addPorts(b.drafts[id])
+		}
 	}
-	b.addFlowEnds()
+	if b.addFlowEnds(); b.switching != nil {
+		b.addFlowClasses()
+	}
 	b.watchFlows()
 	return b.addRoutes()
 }
@@ -164,7 +174,7 @@ func (b *builder) addNodes(d *draft) {
 		for _, arc := range b.graph.Arcs(id) {
 			l := &b.cfg.Links[arc/2]
 			d.links = append(d.links, link{
-				perByte: newByteTime(l.Bandwidth), delay: l.Delay, limit: l.Queue,
+				perByte: newByteTime(l.Bandwidth), delay: l.Delay, limit: b.cfg.capacityOf(int(arc / 2)).packets,
 				far: b.addresses[b.graph.Head(arc)],
 			})
 		}
@@ -183,6 +193,9 @@ func (b *builder) start(n *Network, wrap func(*clusterState) sim.Handler) error 
 		setup.ShortDelay, setup.LongDelay = d.hopDelays()
 		if err := d.cluster.Init(setup); err != nil {
 			return err
+		}
+		if d.holds() {
+			d.scheduleFailures()
 		}
 		if len(d.observed.links)+len(d.observed.flows) == 0 {
 			d.observed.due = sim.Forever

@@ -29,13 +29,19 @@ func setOf[T comparable](members []T) map[T]bool {
 // addDetails gives a detail to each of a cluster's links that needs one.
 func (b *builder) addDetails(d *draft) {
 	d.observed.interval = b.cfg.Observe.Interval
-	if b.cfg.Observe.LinkTotals {
+	if b.cfg.Observe.LinkTotals || b.switching != nil {
 		d.details = make([]linkDetail, 0, len(d.links))
 	}
 	policies := map[Policy]uint32{}
 	for i, id := range d.members {
 		for port, arc := range b.graph.Arcs(id) {
 			b.addDetail(d, d.nodes[i].firstLink+uint32(port), arc, policies)
+		}
+	}
+	if b.switching == nil && slices.ContainsFunc(d.policies, func(p policy) bool { return p.countsBytes() }) {
+		d.byteQueues = make([]byteQueue, len(d.details))
+		for i := range d.details {
+			d.byteQueues[i].limit = d.policies[d.details[i].policy].byteLimit()
 		}
 	}
 }
@@ -47,19 +53,24 @@ func (cfg *Config) policyOf(link int) (p Policy) {
 	return p
 }
 
-func (p Policy) plain() bool { return p.Discipline == DisciplineDropTail && p.Loss == 0 }
+// passive reports whether a link neither marks nor loses a packet for which it has room.
+func (p Policy) passive() bool { return p.Discipline == DisciplineDropTail && p.Loss == 0 }
+
+func (p Policy) plain() bool { return p.passive() && p.QueueBytes == 0 }
 
 // addDetail is given the positions of the policies that the cluster already has.
 func (b *builder) addDetail(d *draft, index, arc uint32, policies map[Policy]uint32) {
 	link := int(arc / 2)
 	p := b.cfg.policyOf(link)
 	outages, sampled, captured := b.paths.outages[link], b.chosen.sampled[link], b.chosen.captured[link]
-	if p.plain() && outages == nil && !sampled && !captured && !b.cfg.Observe.LinkTotals {
+	if p.plain() && outages == nil && !sampled && !captured && !b.cfg.Observe.LinkTotals && b.switching == nil {
 		return
 	}
 	if _, known := policies[p]; !known {
 		policies[p] = uint32(len(d.policies))
-		d.policies = append(d.policies, newPolicy(p))
+		added := newPolicy(p)
+		added.general = added.general || b.switching != nil
+		d.policies = append(d.policies, added)
 	}
 	detail := linkDetail{link: index, policy: policies[p], nextSample: sim.Forever, captured: captured}
 	detail.totals.Direction = Direction{Link: link, Reverse: arc%2 == 1}

@@ -3,6 +3,7 @@ package netsim
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -62,6 +63,12 @@ func (b *builder) checkFlow(id int64, f Flow, reach *route.Reach) error {
 	}
 	if f.Protocol == ProtocolTCP && (b.gatewayAt[f.From] != 0 || b.gatewayAt[f.To] != 0) {
 		return b.cfg.flowError(uint32(id), f, errors.New("a TCP flow cannot start or end at a gateway"))
+	}
+	if _, ok := b.cfg.Switches.ClassOf(f.Protocol, f.Priority); !ok {
+		return b.cfg.flowError(uint32(id), f, fmt.Errorf("the switches have no class of priority %d", f.Priority))
+	}
+	if f.Protocol.RDMA() {
+		return b.holdPackets()
 	}
 	return nil
 }
@@ -192,13 +199,16 @@ func (b *builder) longestTrip(arcs []uint32) time.Duration {
 	if len(b.cfg.Gateways) > 0 {
 		largest = maxPacket
 	}
+	if b.switching != nil { // other classes and pauses can hold it up for any time
+		return horizon
+	}
 	var trip time.Duration
 	if b.cfg.Jitter {
 		trip = newJitter(b.factsOf(arcs), uint32(largest)).bound
 	}
 	for _, arc := range arcs {
-		l := &b.cfg.Links[arc/2]
-		trip = after(after(trip, l.Delay+1), newByteTime(l.Bandwidth).total(largest*(uint64(l.Queue)+1)))
+		l, room := &b.cfg.Links[arc/2], b.cfg.capacityOf(int(arc/2))
+		trip = after(after(trip, l.Delay+1), newByteTime(l.Bandwidth).total(min(room.bytes, largest*uint64(room.packets))+largest))
 	}
 	return trip
 }

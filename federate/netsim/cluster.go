@@ -44,7 +44,7 @@ type clusterState struct {
 	linuxCubics   []linuxCubic // by sender, in place of cubics
 	logs          logPool
 	repairs       slab[transmission]
-	hostQueues    []hostQueue // by link
+	hostQueues    []hostQueue // by link; in a fabric, then by class
 	turns         slab[uint32]
 	senderJitters []jitter
 	sourceJitters []pacedJitter
@@ -54,6 +54,9 @@ type clusterState struct {
 	details       []linkDetail
 	policies      []policy
 	outages       []outage
+	byteQueues    []byteQueue // by detail
+	queuedSizes   slab[uint16]
+	fabric        fabric
 	observed      observed
 	departures    []departure
 	departed      []byte // the departures' payloads

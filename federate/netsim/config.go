@@ -20,6 +20,7 @@ type Config struct {
 	UET   UET
 	// Policies are what Link.Policy chooses from. With none, every link has the zero Policy.
 	Policies []Policy
+	Switches Switches
 	Routing  Routing
 	Failures []Failure
 	Gateways []Gateway
@@ -58,7 +59,7 @@ const (
 	DisciplineECN
 )
 
-// Policy says which packets a link drops or marks, in each direction. Thresholds are in packets.
+// Policy says which packets a link drops or marks, in each direction. Thresholds are in packets, unless InBytes.
 type Policy struct {
 	Discipline Discipline
 	// Threshold is the queue at which marking starts: for RED, the average queue.
@@ -73,6 +74,10 @@ type Policy struct {
 	Loss float64
 	// MarkAboveMax has RED mark ECN-capable packets from MaxThreshold on, and drop only the others.
 	MarkAboveMax bool
+	// InBytes has the thresholds count bytes.
+	InBytes bool
+	// QueueBytes, if above 0, limits the bytes that wait, in place of Link.Queue.
+	QueueBytes int64
 }
 
 // Routing says how paths are chosen. The zero value takes one path of fewest hops.
@@ -86,6 +91,8 @@ type Routing struct {
 	// StartConverged has routes avoid a link that is down at time 0 from the start. Otherwise they
 	// lead into it for RerouteDelay, as if it had just failed.
 	StartConverged bool
+	// Balance chooses among equal next hops for RoCE and Ultra Ethernet. It needs ECMP.
+	Balance Balance
 }
 
 // Failure takes both directions of a link out of service. Failures of one link may overlap.
@@ -147,6 +154,8 @@ type Flow struct {
 	Exponential bool
 	// Congestion is the flow's congestion control. At 0 it is the protocol's usual one.
 	Congestion Control
+	// Priority is that of its class in Config.Switches. At 0 it takes the class that lists its protocol, if one does.
+	Priority uint8
 	// DatagramSize is the payload of each of a UDP flow's datagrams but the last. At 0 it is TCP.MSS.
 	DatagramSize uint32
 	Size         int64

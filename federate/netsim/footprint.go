@@ -24,7 +24,10 @@ func Footprint(cfg *Config, clusterOf []uint32, clusters int) []int64 {
 	}
 	for i := range cfg.Links {
 		arc := int64(unsafe.Sizeof(link{})) + 8 // with its count of bytes accepted
-		if cfg.Observe.LinkTotals || !cfg.policyOf(i).plain() {
+		if cfg.Switches.InUse() {
+			arc += cfg.Switches.portBytes()
+		}
+		if cfg.Observe.LinkTotals || !cfg.policyOf(i).plain() || cfg.Switches.InUse() {
 			arc += int64(unsafe.Sizeof(linkDetail{}))
 		}
 		add(cfg.Links[i].From, arc)

@@ -40,7 +40,7 @@ func (s *clusterState) forward(c *sim.Cluster, p *packet) {
 func (s *clusterState) forwardCounting(c *sim.Cluster, l *link, p *packet, rest uint64) {
 	d, now := &s.details[l.detail-1], c.Now()
 	policy := &s.policies[d.policy]
-	if !l.hasRoom(now) || now >= d.nextSample || d.outage != 0 || d.captured || policy.discipline == DisciplineRED {
+	if !l.hasRoom(now) || now >= d.nextSample || d.outage != 0 || d.captured || policy.discipline == DisciplineRED || policy.general {
 		s.forwardLong(c, *p, nil, 0)
 		return
 	}

@@ -56,6 +56,9 @@ func (o *outcome) add(k *sim.Kernel, n *Network, end time.Duration) {
 	o.counters.PacketHops += n.Counters().PacketHops
 	o.counters.PacketsDropped += n.Counters().PacketsDropped
 	o.counters.PacketsMarked += n.Counters().PacketsMarked
+	o.counters.PacketsTrimmed += n.Counters().PacketsTrimmed
+	o.counters.Pauses += n.Counters().Pauses
+	o.counters.HeadroomDrops += n.Counters().HeadroomDrops
 	o.flows, o.links = slices.AppendSeq(o.flows, n.FlowsAt(sim.Forever)), slices.AppendSeq(o.links, n.Links())
 	sortBy(o.flows, func(f FlowResult) int { return int(f.ID) })
 	sortBy(o.links, LinkResult.arc)
@@ -87,7 +90,7 @@ type tap struct {
 
 func (t tap) Handle(c *sim.Cluster, e *sim.Event) {
 	if p := packet(e.Data); t.lose == nil || p.A == 0 || !t.lose(e.Time, c.Entity(), p) {
-		t.clusterState.Handle(c, e)
+		t.handler().Handle(c, e)
 	}
 }
 

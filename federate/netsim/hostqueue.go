@@ -29,19 +29,29 @@ func (s *clusterState) firstLink(c *sim.Cluster, from *flowEnd) (i uint32, ok bo
 }
 
 func (s *clusterState) full(l *link, now time.Duration) bool {
-	if l.free <= now {
+	if l.free <= now || s.holds() {
 		return false
 	}
 	if l.detail != 0 { // waiting forgets what the samples that are due would show
 		s.sampleLink(&s.details[l.detail-1], now)
 	}
-	return s.waiting(l, now) >= l.limit
+	q := s.byteQueue(l, now)
+	return s.waiting(l, now) >= l.limit || q != nil && q.bytes+uint64(s.tcp.MSS+tcpHeader) > q.limit
+}
+
+// ownLimit is how many packets a node's senders may keep waiting in a link. The rest of its queue is for others.
+func (s *clusterState) ownLimit(l *link) uint32 {
+	room := uint64(l.limit)
+	if l.limit == math.MaxUint32 && l.detail != 0 {
+		room = s.policies[s.details[l.detail-1].policy].byteLimit() / uint64(s.tcp.MSS+tcpHeader)
+	}
+	return uint32(min(ownPackets, max(room/4, 1)))
 }
 
 // nextTurn is when the senders may add a packet to a link, which is now if they need not wait.
 func (s *clusterState) nextTurn(i uint32, now time.Duration) time.Duration {
 	switch q, l := &s.hostQueues[i], &s.links[i]; {
-	case q.lastStart > now && q.packets >= min(ownPackets, max(l.limit/4, 1)): // the rest is for other packets
+	case q.lastStart > now && q.packets >= s.ownLimit(l):
 		return q.lastStart
 	case !s.full(l, now):
 		return now
@@ -58,6 +68,9 @@ func (t *tcpSender) waitsForLink(c *sim.Cluster, s *clusterState, x *tracker) bo
 	if x.waiting || !routed {
 		return x.waiting
 	}
+	if s.holds() {
+		return t.waitsForHeldLink(s, x, i)
+	}
 	q, turn := &s.hostQueues[i], s.nextTurn(i, c.Now())
 	if turn == c.Now() && (q.senders.head == 0 || x.hasTurn) {
 		return false
@@ -73,7 +86,7 @@ func (t *tcpSender) waitsForLink(c *sim.Cluster, s *clusterState, x *tracker) bo
 
 // countOwnPacket comes just before a sender's packet goes to its link.
 func (s *clusterState) countOwnPacket(c *sim.Cluster, from *flowEnd) {
-	if i, routed := s.firstLink(c, from); routed {
+	if i, routed := s.firstLink(c, from); routed && !s.holds() {
 		q := &s.hostQueues[i]
 		if q.lastStart <= c.Now() {
 			q.packets = 0
@@ -93,17 +106,22 @@ func (s *clusterState) onLinkReady(c *sim.Cluster, p packet) {
 			c.Send(c.Self(), turn, sim.Data(p))
 			return
 		}
-		sender := s.endIndex(c, s.turns.cells[q.senders.head].value)
-		s.turns.remove(&q.senders, 0)
-		t, x := &s.senders[sender], &s.trackers[sender]
-		if x.waiting, x.hasTurn = false, true; t.phase == phaseConnecting {
-			t.sendSyn(c, s)
-		} else if t.phase < phaseDone {
-			t.fillWindow(c, s)
-		}
-		x.hasTurn = false
+		s.giveTurn(c, q)
 	}
 	q.awake = false
+}
+
+// giveTurn lets the first of the waiting senders send.
+func (s *clusterState) giveTurn(c *sim.Cluster, q *hostQueue) {
+	sender := s.endIndex(c, s.turns.cells[q.senders.head].value)
+	s.turns.remove(&q.senders, 0)
+	t, x := &s.senders[sender], &s.trackers[sender]
+	if x.waiting, x.hasTurn = false, true; t.phase == phaseConnecting {
+		t.sendSyn(c, s)
+	} else if t.phase < phaseDone {
+		t.fillWindow(c, s)
+	}
+	x.hasTurn = false
 }
 
 // reply sends a receiver's packet. If senders wait for their links, it too waits in its host when the queue
@@ -114,6 +132,10 @@ func (r *tcpReceiver) reply(c *sim.Cluster, s *clusterState, p packet, blocks []
 			l := &s.links[i]
 			defer func(limit uint32) { l.limit = limit }(l.limit)
 			l.limit = math.MaxUint32
+			if q := s.byteQueue(l, c.Now()); q != nil {
+				defer func(limit uint64) { q.limit = limit }(q.limit)
+				q.limit = math.MaxUint64
+			}
 		}
 	}
 	if blocks == nil {

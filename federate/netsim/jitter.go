@@ -43,6 +43,13 @@ func (j *jitter) inOrder(c *sim.Cluster, s *clusterState, from *flowEnd, p packe
 	}
 	l := &s.links[i]
 	start := max(l.free, c.Now())
+	if f := &s.fabric; s.holds() {
+		class := f.flowClass(from.peer.flow)
+		if f.lossless&(1<<class) != 0 { // no queue drops it, and headroom has no room for a late packet
+			return 0
+		}
+		start += min(l.perByte.total(f.queue(i, class).bytes), MaxDelay)
+	}
 	takes, _ := l.perByte.times(p.size(), 0)
 	late = min(max(late, j.last-start-takes/2), j.bound)
 	j.last = start + takes + late

@@ -8,7 +8,7 @@ import (
 
 // linkDetail is the further state of a link direction that has a policy, may fail, or is observed.
 type linkDetail struct {
-	totals     LinkResult
+	totals     linkTotals
 	flushed    uint64 // of the bytes accepted, those that a failure kept from being sent
 	red        red
 	nextSample time.Duration // or Forever
@@ -18,6 +18,13 @@ type linkDetail struct {
 	captured   bool
 }
 
+// linkTotals is the part of a LinkResult that any link may have.
+type linkTotals struct {
+	Direction
+	Bytes, Packets, Drops, Marks uint64
+	PeakQueue                    uint32
+}
+
 // outage is a time in which a link is down. A link's outages are apart, in order, and end with never.
 type outage struct{ down, up time.Duration }
 
@@ -25,6 +32,10 @@ var never = outage{sim.Forever, sim.Forever}
 
 // cross is the general way over a link with a detail. For one that is only observed, it sends what forward would.
 func (s *clusterState) cross(c *sim.Cluster, l *link, p packet, attached []byte, late time.Duration) {
+	if s.holds() {
+		s.admitOwn(c, l.detail-1, p, attached, late)
+		return
+	}
 	d, now := &s.details[l.detail-1], c.Now()
 	s.sampleLink(d, now)
 	failure := s.nextFailure(l, d, now)
@@ -36,16 +47,14 @@ func (s *clusterState) cross(c *sim.Cluster, l *link, p packet, attached []byte,
 		s.drop(now, d, p)
 		return
 	}
-	if !s.enqueue(l, now) {
+	if !s.enqueueSized(l, now, p.size()) {
 		d.totals.Drops++
 		s.losses.add(p)
 		return
 	}
 	d.totals.PeakQueue += uint32(s.rings.excess(&l.queue, uint64(d.totals.PeakQueue), now))
-	if v == verdictMark && !p.has(flagMarked) {
-		p.C |= flagMarked
-		d.totals.Marks++
-		s.counters.PacketsMarked++
+	if v == verdictMark {
+		s.mark(d, &p)
 	}
 	d.totals.Packets++
 	d.totals.Bytes += uint64(p.size())

@@ -44,7 +44,10 @@ func (n *Network) LoadsAt(now time.Duration) iter.Seq[LinkLoad] {
 func (s *clusterState) load(i uint32, now time.Duration) LinkLoad {
 	l := &s.links[i]
 	load, sent := LinkLoad{Far: l.far, Bytes: s.accepted[i]}, s.accepted[i]
-	if l.detail != 0 {
+	if s.holds() {
+		r := s.linkResult(int(i), now)
+		load.Bytes, load.Drops, sent = r.Bytes, r.Drops, s.fabric.ports[i].sent
+	} else if l.detail != 0 {
 		d := &s.details[l.detail-1]
 		load.Bytes, load.Drops, sent = d.totals.Bytes, d.totals.Drops, d.totals.Bytes-d.flushed
 	} else if len(s.overflows) > 0 {

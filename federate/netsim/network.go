@@ -30,6 +30,9 @@ type Counters struct {
 	PacketHops     uint64 // packets that have arrived over a link
 	PacketsDropped uint64 // by queues, random loss and failed links, or for want of a route
 	PacketsMarked  uint64 // with ECN's congestion experienced
+	PacketsTrimmed uint64 // cut to their headers
+	Pauses         uint64 // PFC's pause frames that have arrived
+	HeadroomDrops  uint64 // of PacketsDropped, those of a lossless class that had too little headroom
 }
 
 // FlowResult is how far a flow has got.
@@ -78,6 +81,9 @@ func (n *Network) Counters() Counters {
 		sum.PacketHops += s.counters.PacketHops
 		sum.PacketsDropped += s.counters.PacketsDropped
 		sum.PacketsMarked += s.counters.PacketsMarked
+		sum.PacketsTrimmed += s.counters.PacketsTrimmed
+		sum.Pauses += s.counters.Pauses
+		sum.HeadroomDrops += s.counters.HeadroomDrops
 	}
 	return sum
 }
@@ -108,9 +114,12 @@ func (n *Network) FlowsAt(now time.Duration) iter.Seq[FlowResult] {
 	}
 }
 
-// Links yields each direction of a link that leaves this kernel's nodes, in no set order.
-// It yields nothing without Observation.LinkTotals.
-func (n *Network) Links() iter.Seq[LinkResult] {
+// Links is [Network.LinksAt] without a time, so PauseTime lacks a pause that is not over.
+func (n *Network) Links() iter.Seq[LinkResult] { return n.LinksAt(0) }
+
+// LinksAt yields each direction of a link that leaves this kernel's nodes, in no set order.
+// It yields nothing without Observation.LinkTotals. The run has got as far as now.
+func (n *Network) LinksAt(now time.Duration) iter.Seq[LinkResult] {
 	return func(yield func(LinkResult) bool) {
 		if !n.linkTotals {
 			return
@@ -120,7 +129,7 @@ func (n *Network) Links() iter.Seq[LinkResult] {
 				return
 			}
 			for i := range s.details {
-				if !yield(s.details[i].totals) {
+				if !yield(s.linkResult(i, now)) {
 					return
 				}
 			}

@@ -74,7 +74,9 @@ func (s *clusterState) sampleLink(d *linkDetail, now time.Duration) {
 			Direction: d.totals.Direction, Time: at, Drops: d.totals.Drops, Marks: d.totals.Marks,
 			Bytes: d.totals.Bytes - d.flushed - d.backlog(l, min(at, failure)),
 		}
-		if at < failure {
+		if s.holds() {
+			sample.Bytes, sample.Queue = s.heldSample(d.link, at)
+		} else if at < failure {
 			sample.Queue = s.peekQueue(l, at)
 		}
 		s.observed.linkSamples, s.observed.pending = memory.Append(s.observed.linkSamples, sample), true

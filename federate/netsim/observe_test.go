@@ -18,8 +18,8 @@ func TestLinkTotalsAndSamples(t *testing.T) {
 		totals   LinkResult
 		samples  string // bytes, queue and drops
 	}{
-		{nil, LinkResult{Direction{Link: 1}, 7000, 7, 4, 0, 5}, "1500 4 4, 3000 2 4, 4500 1 4, 6000 0 4, "},
-		{[]Failure{{1, 2500 * time.Microsecond, 4 * ms}}, LinkResult{Direction{Link: 1}, 7000, 7, 8, 0, 5}, "1500 4 8, 2500 0 8, 2500 0 8, 3500 0 8, "},
+		{nil, LinkResult{Direction: Direction{Link: 1}, Bytes: 7000, Packets: 7, Drops: 4, PeakQueue: 5}, "1500 4 4, 3000 2 4, 4500 1 4, 6000 0 4, "},
+		{[]Failure{{1, 2500 * time.Microsecond, 4 * ms}}, LinkResult{Direction: Direction{Link: 1}, Bytes: 7000, Packets: 7, Drops: 8, PeakQueue: 5}, "1500 4 8, 2500 0 8, 2500 0 8, 3500 0 8, "},
 	} {
 		cfg.Failures = tc.failures
 		o := run(t, cfg)

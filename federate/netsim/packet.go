@@ -31,6 +31,12 @@ const (
 	kindEarlyTimer
 	kindPaceTimer
 	kindLinkReady
+
+	// Those of a link that holds its packets.
+	kindLinkFree
+	kindLinkControl
+
+	firstRoutedKind // this and the rest, up to 31, belong to RoCE and Ultra Ethernet
 )
 
 // Flags, in their places in a packet's word C. The first two are IP's ECN field.
@@ -48,7 +54,7 @@ const (
 //
 //	A  the next hops of its route, or 0 if the event is a timer
 //	B  flow id (bits 0-31), port at the destination (32-63)
-//	C  size in bytes (0-15), kind (16-23), flags (24-31), sequence number (32-63)
+//	C  size in bytes (0-15), kind (16-20), class (21-23), flags (24-31), sequence number (32-63)
 //	D  when a datagram was sent, or the length of the cargo (bits 0-31) and a TCP stamp (32-63)
 type packet sim.Data
 
@@ -65,7 +71,7 @@ func newPacket(k kind, to socket, sequence, size uint32) packet {
 func (p packet) flow() uint32       { return uint32(p.B) }
 func (p packet) port() uint32       { return uint32(p.B >> 32) }
 func (p packet) size() uint32       { return uint32(uint16(p.C)) }
-func (p packet) kind() kind         { return kind(p.C >> 16) }
+func (p packet) kind() kind         { return kind(p.C >> 16 & 31) }
 func (p packet) sequence() uint32   { return uint32(p.C >> 32) }
 func (p packet) cargoBytes() uint32 { return uint32(p.D) }
 func (p packet) stamp() uint32      { return uint32(p.D >> 32) }

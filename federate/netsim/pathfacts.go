@@ -17,7 +17,7 @@ func (b *builder) factsOf(arcs []uint32) pathFacts {
 		perByte := newByteTime(l.Bandwidth)
 		header, _ := perByte.times(tcpHeader, 0)
 		oneWay, facts.slowest = after(oneWay, l.Delay+header), max(facts.slowest, perByte)
-		facts.unqueued = facts.unqueued || hop > 0 && l.Queue == 0
+		facts.unqueued = facts.unqueued || hop > 0 && b.cfg.capacityOf(int(arc/2)).packets == 0
 	}
 	facts.roundTrip = after(oneWay, oneWay)
 	return facts

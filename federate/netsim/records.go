@@ -14,6 +14,9 @@ type LinkResult struct {
 	Bytes, Packets uint64 // that the queue accepted
 	Drops, Marks   uint64 // as in Counters
 	PeakQueue      uint32 // waiting packets
+	Trims, Pauses  uint64 // as in Counters
+	// PauseTime is how long the far end kept any class paused.
+	PauseTime time.Duration
 }
 
 // Records are what Config.Observe asked for. [Network.TakeRecords] hands them over.

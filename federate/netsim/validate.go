@@ -43,7 +43,7 @@ func (cfg *Config) check() error {
 			return fmt.Errorf("policy %d: %w", i, err)
 		}
 	}
-	return cmp.Or(cfg.TCP.check(), cfg.checkNonForwarding(), cfg.checkFailures(), cfg.checkGateways(), cfg.Observe.check(len(cfg.Links)))
+	return cmp.Or(cfg.TCP.check(), cfg.Switches.check(), cfg.checkNonForwarding(), cfg.checkFailures(), cfg.checkGateways(), cfg.Observe.check(len(cfg.Links)))
 }
 
 func (cfg *Config) checkEnds(from, to uint32) error {

@@ -17,6 +17,9 @@ func (p Policy) check() error {
 			return fmt.Errorf("the %s is %g: it must be 0 to 1", v.name, v.value)
 		}
 	}
+	if p.QueueBytes < 0 || p.QueueBytes > MaxQueueBytes {
+		return fmt.Errorf("the queue is %d bytes: it must be 0 to %d", p.QueueBytes, int64(MaxQueueBytes))
+	}
 	if p.Discipline > DisciplineECN {
 		return fmt.Errorf("there is no discipline %d", p.Discipline)
 	}
@@ -39,6 +42,9 @@ func checkLinkExists(link, links int) error {
 func (cfg *Config) checkFailures() error {
 	if delay := cfg.Routing.RerouteDelay; delay < 0 || delay > MaxDelay {
 		return fmt.Errorf("the rerouting delay is %v: it must be 0 to %v", delay, MaxDelay)
+	}
+	if cfg.Routing.Balance > BalanceAdaptive {
+		return fmt.Errorf("there is no way of balancing %d", cfg.Routing.Balance)
 	}
 	for i, f := range cfg.Failures {
 		if err := checkLinkExists(f.Link, len(cfg.Links)); err != nil {

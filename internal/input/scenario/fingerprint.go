@@ -38,6 +38,8 @@ var laterFields = fieldLists{
 		{"routing.non_forwarding", func(n *netsim.Config) any { return n.NonForwarding }},
 		{"routing.hash_seed", func(n *netsim.Config) any { return n.Routing.HashSeed }},
 		{"routing.start_converged", func(n *netsim.Config) any { return n.Routing.StartConverged }},
+		{"routing.balance", func(n *netsim.Config) any { return n.Routing.Balance }},
+		{"switch", func(n *netsim.Config) any { return n.Switches }},
 		{"roce.mtu", func(n *netsim.Config) any { return n.RoCE.MTU }},
 		{"roce.timeout", func(n *netsim.Config) any { return n.RoCE.Timeout }},
 		{"roce.dcqcn.gain", func(n *netsim.Config) any { return n.RoCE.DCQCN.Gain }},
@@ -61,11 +63,14 @@ var laterFields = fieldLists{
 	},
 	policy: []field[netsim.Policy]{
 		{"red_above_max", func(p netsim.Policy) any { return p.MarkAboveMax }},
+		{"thresholds in bytes", func(p netsim.Policy) any { return p.InBytes }},
+		{"queue in bytes", func(p netsim.Policy) any { return p.QueueBytes }},
 	},
 	link: []field[netsim.Link]{},
 	flow: []field[netsim.Flow]{
 		{"datagram_size", func(f netsim.Flow) any { return f.DatagramSize }},
 		{"congestion", func(f netsim.Flow) any { return f.Congestion.String() }},
+		{"priority", func(f netsim.Flow) any { return f.Priority }},
 	},
 }
 

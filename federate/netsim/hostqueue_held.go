@@ -1,0 +1,51 @@
+package netsim
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/fedsim-rti/fedsim/federate/sim"
+)
+
+type flowClass struct {
+	flow  uint32
+	class uint8
+}
+
+// flowClass is the class of a TCP or UDP flow with an end in this cluster.
+func (f *fabric) flowClass(flow uint32) uint8 {
+	if at, listed := slices.BinarySearchFunc(f.flowClasses, flow, func(x flowClass, id uint32) int { return cmp.Compare(x.flow, id) }); listed {
+		return f.flowClasses[at].class
+	}
+	return 0
+}
+
+// admitOwn is admit for a packet with a source route that starts at the current node.
+func (s *clusterState) admitOwn(c *sim.Cluster, i uint32, p packet, attached []byte, late time.Duration) {
+	from := fromHost
+	if k := p.kind(); k != kindOutside {
+		if p.setClass(s.fabric.flowClass(p.flow())); s.tcp.WaitForLink && (k == kindSyn || k == kindSegment) {
+			from = fromSender
+		}
+	}
+	s.admit(c, i, &p, attached, from, late)
+}
+
+// waitsForHeldLink is waitsForLink where each class has its own turns, which come as its packets leave.
+func (t *tcpSender) waitsForHeldLink(s *clusterState, x *tracker, i uint32) bool {
+	q := &s.hostQueues[i*s.fabric.classes+uint32(s.fabric.flowClass(t.peer.flow))]
+	if x.waiting = q.packets >= s.ownLimit(&s.links[i]) || q.senders.head != 0 && !x.hasTurn; x.waiting {
+		s.turns.insert(&q.senders, q.senders.tail, t.port)
+	}
+	return x.waiting
+}
+
+// giveTurns serves the senders that wait for a held link, while it has room for them.
+func (s *clusterState) giveTurns(c *sim.Cluster, i uint32) {
+	for class := s.fabric.classes; class > 0; class-- {
+		for q := &s.hostQueues[i*s.fabric.classes+class-1]; q.senders.head != 0 && q.packets < s.ownLimit(&s.links[i]); {
+			s.giveTurn(c, q)
+		}
+	}
+}
