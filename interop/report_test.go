@@ -56,7 +56,7 @@ func TestReportsInChromium(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			outputOf(t, dir, fedsim, append(strings.Split(c.args, "|"), "--out", c.name)...)
 			openReport(tab, t, fedsim, dir, c.name)
-			counts := evaluate[[2]int](tab, t, `[".map circle", ".chart svg"].map(s => document.querySelectorAll(s).length)`)
+			counts := evaluate[[2]int](tab, t, `[".map circle", ".chart > svg"].map(s => document.querySelectorAll(s).length)`)
 			if counts != [2]int{c.points, c.charts} {
 				t.Errorf("points and charts: %v, want %d and %d", counts, c.points, c.charts)
 			}
