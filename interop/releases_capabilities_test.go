@@ -50,6 +50,9 @@ func testValues(t *testing.T, today, release version) {
 		if err := f.Send(ctx, federate.Message{Topic: "news", Time: config.Lookahead, Value: federate.Number(1)}); err != nil {
 			return err
 		}
+		if err := f.Flush(ctx); err != nil {
+			return err // and the old one, which would wait for it, is told that it is lost
+		}
 		return f.Resign(ctx)
 	}
 	if err := publish(federate.Config{RTI: release.startDaemon(t), Federates: 1}); err == nil || !strings.Contains(err.Error(), `"values", which the RTI daemon at`) {
