@@ -20,8 +20,8 @@ var everyField = &pb.Message{
 func TestEnvelopesSurviveARing(t *testing.T) {
 	fields := everyField.ProtoReflect().Descriptor().Fields()
 	for i := range fields.Len() {
-		if fields.Get(i).Name() == "earliest" {
-			continue // the sender's endpoint has cleared it
+		if name := fields.Get(i).Name(); name == "earliest" || name == "round" || name == "sequence" {
+			continue // the sender's endpoint clears the first, and only a hosted one sets the others
 		}
 		if !everyField.ProtoReflect().Has(fields.Get(i)) {
 			t.Errorf("records are not known to carry a message's %s", fields.Get(i).Name())

@@ -11,7 +11,6 @@ from types import TracebackType
 from typing import Any
 
 from .capabilities import check_daemon
-from .capabilities import check_daemon
 from .clock import FOREVER, nanoseconds
 from .entry import Entry
 from .errors import ClosedError, Error, LimitError, decode_error

@@ -3,7 +3,7 @@
 import sys
 from types import TracebackType
 
-from .errors import FederationFailedError, NotConvergedError
+from .errors import FederationFailedError, MismatchError, NotConvergedError
 
 
 def shorten_uncaught_failures() -> None:
@@ -13,7 +13,9 @@ def shorten_uncaught_failures() -> None:
 
 
 def _report(kind: type[BaseException], error: BaseException, traceback: TracebackType | None) -> None:
-    if isinstance(error, (FederationFailedError, NotConvergedError)):
+    # A value that can't be converted fails the whole federation, where other mismatches refuse one request.
+    mismatch = isinstance(error, MismatchError) and error.fatal and str(error).startswith("federation ")
+    if mismatch or isinstance(error, (FederationFailedError, NotConvergedError)):
         print(f"the federation has ended: {error}", file=sys.stderr)
     else:
         sys.__excepthook__(kind, error, traceback)

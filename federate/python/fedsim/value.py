@@ -12,6 +12,7 @@ KINDS: Final = {
     float: pb.VALUE_KIND_NUMBER, int: pb.VALUE_KIND_INTEGER, bool: pb.VALUE_KIND_BOOLEAN, str: pb.VALUE_KIND_TEXT,
     complex: pb.VALUE_KIND_COMPLEX, list: pb.VALUE_KIND_VECTOR, bytes: pb.VALUE_KIND_BYTES,
 }
+_FIELDS: Final = {float: "number", int: "integer", bool: "boolean", str: "text", bytes: "bytes"}
 
 
 def encode_value(wire: pb.Value, value: Any, unit: str) -> None:
@@ -21,18 +22,15 @@ def encode_value(wire: pb.Value, value: Any, unit: str) -> None:
     elif type(value := plain(value)) is complex:
         wire.complex.real, wire.complex.imag = value.real, value.imag
     elif type(value) is list:
+        for kind in set(map(type, value)):  # protobuf would drop the imaginary part of NumPy's complex numbers
+            if not issubclass(kind, numbers.Real):
+                raise TypeError(f"a vector is a flat sequence of real numbers, and this one holds a {kind.__name__}")
         wire.vector.SetInParent()  # it may be empty
-        try:
-            wire.vector.numbers.extend(value)
-        except TypeError as error:
-            raise TypeError(f"a vector is a flat sequence of real numbers: {error}") from None
+        wire.vector.numbers.extend(value)
     else:
         setattr(wire, _FIELDS[type(value)], value)
     if unit:
         wire.unit = unit
-
-
-_FIELDS: Final = {float: "number", int: "integer", bool: "boolean", str: "text", bytes: "bytes"}
 
 
 def plain(value: Any) -> Any:

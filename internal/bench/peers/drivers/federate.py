@@ -50,8 +50,9 @@ def main() -> None:
     rank, federates, steps, messages = map(int, sys.argv[2:])
     with fedsim.join(f"f{rank}", rti=sys.argv[1], federates=federates, lookahead=STEP) as federate:
         other, content = f"f{(rank + 1) % federates}", os.environ.get("BENCH_CONTENT")
-        take = subscribe(federate, content, other, messages) if content else partial(
-            take_steps, federate, other, messages)
+        take: Callable[[int], int] = partial(take_steps, federate, other, messages)
+        if content:
+            take = subscribe(federate, content, other, messages)
         federate.advance(STEP)
         began = time.perf_counter()
         received = take(steps)
