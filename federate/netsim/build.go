@@ -48,6 +48,7 @@ type builder struct {
 	paths     *pathfinder
 	rerouter  *rerouter         // nil if set-up lists every detour
 	switching *switching        // nil unless links hold their packets
+	cards     *cardSettings     // nil unless a flow has RoCE or Ultra Ethernet
 	gatewayAt map[uint32]uint32 // by node: 1 + its position in Config.Gateways
 	chosen    chosen
 	facts     []flowFacts
@@ -196,6 +197,7 @@ func (b *builder) start(n *Network, wrap func(*clusterState) sim.Handler) error 
 		}
 		if d.holds() {
 			d.scheduleFailures()
+			d.startCards(b.cards)
 		}
 		if len(d.observed.links)+len(d.observed.flows) == 0 {
 			d.observed.due = sim.Forever

@@ -98,7 +98,6 @@ func (b *builder) captures() bool {
 
 // watchFlows has each chosen flow sampled at the end that holds its result.
 func (b *builder) watchFlows() {
-	interval := b.cfg.Observe.Interval
 	for i := range b.flows {
 		f := &b.flows[i]
 		if !b.chosen.flows[f.id] {
@@ -109,8 +108,7 @@ func (b *builder) watchFlows() {
 			node, port = f.To, f.toPort
 		}
 		if d := b.home(node); d != nil {
-			first := after(max(f.Start-1, time.Duration(0))/interval*interval, interval)
-			d.observed.flows = append(d.observed.flows, watchedFlow{f.id, *b.end(node, port), f.Protocol, first})
+			b.watch(d, f.id, *b.end(node, port), &f.Flow)
 		}
 	}
 	for _, d := range b.drafts {
@@ -118,4 +116,10 @@ func (b *builder) watchFlows() {
 			slices.SortFunc(d.observed.flows, func(x, y watchedFlow) int { return cmp.Compare(x.id, y.id) })
 		}
 	}
+}
+
+func (b *builder) watch(d *draft, id, index uint32, f *Flow) {
+	interval := b.cfg.Observe.Interval
+	first := after(max(f.Start-1, time.Duration(0))/interval*interval, interval)
+	d.observed.flows = append(d.observed.flows, watchedFlow{id: id, index: index, protocol: f.Protocol, nextSample: first})
 }

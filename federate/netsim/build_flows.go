@@ -2,9 +2,9 @@ package netsim
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
@@ -29,8 +29,8 @@ func (b *builder) readFlows() error {
 	if !b.checked {
 		reach = b.cfg.newReach()
 	}
-	ends, captures := b.ends, b.captures()
-	clear(ends)
+	captures := b.captures()
+	clear(b.ends)
 	b.flows = b.flows[:0]
 	var id int64
 	for f := range b.cfg.Flows {
@@ -43,11 +43,7 @@ func (b *builder) readFlows() error {
 				b.facts = append(b.facts, flowFacts{f.From, f.To, newTransfer(f.Size, f.Payload(b.cfg.TCP.MSS))})
 			}
 		}
-		if b.home(f.From) != nil || b.home(f.To) != nil {
-			b.flows = append(memory.Grow(b.flows, 1), localFlow{f, uint32(id), ends[f.From], ends[f.To]})
-		}
-		ends[f.From]++
-		ends[f.To]++
+		b.keep(uint32(id), &f)
 		id++
 	}
 	if !b.checked && tooManyDetours(id, len(b.paths.changes)) {
@@ -57,18 +53,33 @@ func (b *builder) readFlows() error {
 	return b.cfg.Observe.checkFlows(id)
 }
 
+// keep counts a flow's ends, and holds on to it if one is in the current batch.
+func (b *builder) keep(id uint32, f *Flow) {
+	if f.Protocol.RDMA() {
+		if b.plan(id, f); !b.checked && b.kernel.Paged() { // it has no port, but weighs on its batch
+			b.ends[f.From]++
+		}
+		return
+	}
+	if b.home(f.From) != nil || b.home(f.To) != nil {
+		b.flows = append(memory.Grow(b.flows, 1), localFlow{*f, id, b.ends[f.From], b.ends[f.To]})
+	}
+	b.ends[f.From]++
+	b.ends[f.To]++
+}
+
 func (b *builder) checkFlow(id int64, f Flow, reach *route.Reach) error {
 	if err := b.cfg.checkFlow(id, f, reach); err != nil {
 		return err
 	}
-	if f.Protocol == ProtocolTCP && (b.gatewayAt[f.From] != 0 || b.gatewayAt[f.To] != 0) {
-		return b.cfg.flowError(uint32(id), f, errors.New("a TCP flow cannot start or end at a gateway"))
+	if f.Protocol != ProtocolUDP && (b.gatewayAt[f.From] != 0 || b.gatewayAt[f.To] != 0) {
+		return b.cfg.flowError(uint32(id), f, fmt.Errorf("a %s flow cannot start or end at a gateway", strings.ToUpper(f.Protocol.String())))
 	}
 	if _, ok := b.cfg.Switches.ClassOf(f.Protocol, f.Priority); !ok {
 		return b.cfg.flowError(uint32(id), f, fmt.Errorf("the switches have no class of priority %d", f.Priority))
 	}
 	if f.Protocol.RDMA() {
-		return b.holdPackets()
+		return b.useCards()
 	}
 	return nil
 }

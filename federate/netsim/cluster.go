@@ -57,6 +57,7 @@ type clusterState struct {
 	byteQueues    []byteQueue // by detail
 	queuedSizes   slab[uint16]
 	fabric        fabric
+	cards         cards
 	observed      observed
 	departures    []departure
 	departed      []byte // the departures' payloads

@@ -52,8 +52,9 @@ func (c Control) Suits(p Protocol, tcp Congestion) bool {
 // RoCE holds the settings that all RoCE flows share. A field at 0 has the default that its comment gives.
 type RoCE struct {
 	MTU int // payload bytes in a full packet: 4,096
-	// Timeout is how long a sender waits for an acknowledgement before it goes back: 256 base round trips.
+	// Timeout is how long a sender waits for an acknowledgement before it goes back: 67 ms, or 4 base round trips if longer.
 	Timeout time.Duration
+	Retries int // timeouts in a row that it answers before it gives up: 7
 	DCQCN   DCQCN
 	HPCC    HPCC
 }
@@ -84,8 +85,9 @@ type UET struct {
 	MTU       int // payload bytes in a full packet: 4,086
 	Entropies int // how many values a flow sprays its packets over, up to MaxEntropies: 64
 	AckBytes  int // a receiver acknowledges at least once for so many bytes: 16,384
-	// Timeout is how long after sending a packet its sender takes it as lost: 15 µs and 6 base round trips.
+	// Timeout is how long after sending a packet its sender takes it as lost: 15 µs and six full queues.
 	Timeout time.Duration
+	Retries int // timeouts with nothing heard, each twice as long as the last, that it answers before it gives up: 15
 	// TargetDelay is the queueing delay that NSCC aims for: 0.75 of the base round trip.
 	TargetDelay time.Duration
 }
@@ -98,6 +100,7 @@ const (
 	UETHeader    = 64
 	MaxMTU       = 16384
 	MaxEntropies = 256
+	MaxRetries   = 200
 	MaxAckBytes  = 1 << 20
 	MaxSteps     = 1000 // of DCQCN's recovery, and HPCC's stages
 )
@@ -105,17 +108,37 @@ const (
 // PacketSize is the bytes of payload and of headers in a full packet of a flow.
 func (cfg *Config) PacketSize(f Flow) (payload, header int) {
 	switch f.Protocol {
-	case ProtocolRoCE:
-		if header = RoCEHeader; f.Congestion == ControlHPCC {
-			header += telemetryHeader
-		}
-		return cmp.Or(cfg.RoCE.MTU, UsualRoCEMTU), header
-	case ProtocolUET:
-		return cmp.Or(cfg.UET.MTU, UsualUETMTU), UETHeader
+	case ProtocolRoCE, ProtocolUET:
+		return rdmaPacketSize(f.Protocol, f.Congestion, &cfg.RoCE, &cfg.UET)
 	case ProtocolUDP:
 		return f.Payload(cfg.TCP.MSS), udpHeader
 	}
 	return cfg.TCP.MSS, tcpHeader
+}
+
+func rdmaPacketSize(p Protocol, c Control, roce *RoCE, uet *UET) (payload, header int) {
+	switch {
+	case p == ProtocolUET:
+		return cmp.Or(uet.MTU, UsualUETMTU), UETHeader
+	case c == ControlHPCC:
+		header = telemetryHeader
+	}
+	return cmp.Or(roce.MTU, UsualRoCEMTU), header + RoCEHeader
+}
+
+// withDefaults fills in those that are the same for every link.
+func (r RoCE) withDefaults() RoCE {
+	d := &r.DCQCN
+	r.Retries, r.HPCC.Utilization = cmp.Or(r.Retries, 7), cmp.Or(r.HPCC.Utilization, 0.95)
+	d.Gain, d.RecoverySteps = cmp.Or(d.Gain, 1.0/256), cmp.Or(d.RecoverySteps, 1)
+	d.AlphaInterval, d.DecreaseInterval = cmp.Or(d.AlphaInterval, time.Microsecond), cmp.Or(d.DecreaseInterval, 4*time.Microsecond)
+	d.IncreaseInterval = cmp.Or(d.IncreaseInterval, 300*time.Microsecond)
+	return r
+}
+
+func (u UET) withDefaults() UET {
+	u.Entropies, u.AckBytes, u.Retries = cmp.Or(u.Entropies, 64), cmp.Or(u.AckBytes, 16384), cmp.Or(u.Retries, 15)
+	return u
 }
 
 // telemetryHeader is what HPCC adds to each packet and acknowledgement: room for five hops, as in its paper.

@@ -6,7 +6,7 @@ import (
 	"github.com/fedsim-rti/fedsim/federate/sim"
 )
 
-// window is the congestion window, in segments.
+// window is the congestion window: in segments for TCP, and in bytes for RoCE and Ultra Ethernet.
 type window struct {
 	cwnd     uint32
 	ssthresh uint32
@@ -20,21 +20,23 @@ const (
 	signalLoss signal = iota
 	signalMark
 	signalTimeout
+	signalTrim // a switch cut a packet to its header
 )
 
 // controller is a congestion control algorithm. The sender decides what was lost and repairs it,
-// and this decides how much may be in flight, and how fast it goes out.
+// and this decides how much may be in flight, and how fast it goes out. Its state is a struct without pointers.
 type controller interface {
-	// observe sees each acknowledgement before the sender acts on it.
+	// observe sees each acknowledgement before the sender acts on it. On a card it also sees each loss, before reduce.
 	observe(w *window, a *acknowledgement)
-	// reduce sets the threshold, and leaves cwnd to the sender.
+	// reduce answers a loss or a mark. For TCP it sets the threshold, and leaves cwnd to the sender.
 	reduce(w *window, flight uint32, why signal)
 	// adjust has the last word on the window, in slow start and recovery too. It returns the time that
-	// each byte should take, or 0 to leave pacing to TCP.Pacing.
+	// each byte should take, or 0 to leave pacing to TCP.Pacing. While it sets a pace, a card also calls it
+	// after each packet, with only the time for news.
 	adjust(w *window, a *acknowledgement) (pace byteTime)
 }
 
-// acknowledgement is what one of them tells a controller. Counts are of segments.
+// acknowledgement is what one of them tells a controller. Sequence numbers count segments, and amounts are in the window's unit.
 type acknowledgement struct {
 	now         time.Duration
 	ack, unsent uint32 // the next segment that the receiver needs, and the first never sent
@@ -47,13 +49,14 @@ type acknowledgement struct {
 	receiveWindow uint32
 	srtt          time.Duration
 
-	// The rest needs a tracker. Lost, inFlight and recovering are as of adjust.
+	// TCP needs a tracker for the rest. Lost, inFlight and recovering are as of adjust.
 	recovering      bool
 	delivered, lost uint32 // newly, whether in order or not
 	inFlight        uint32
 	segmentBytes    uint32
 	rtt, minRTT     time.Duration // rtt is 0 if this acknowledgement gave no sample
 	rate            deliveryRate  // only if TCP.rated
+	hops            []hopRecord   `sim:"-"` // telemetry from the switches on the data's path
 }
 
 // slowStart grows the window and reports true, unless it has reached the threshold.

@@ -36,6 +36,10 @@ func Footprint(cfg *Config, clusterOf []uint32, clusters int) []int64 {
 	if cfg.Flows != nil {
 		sending, receiving := cfg.endBytes()
 		for f := range cfg.Flows {
+			if f.Protocol.RDMA() {
+				add(f.From, int64(unsafe.Sizeof(plannedFlow{})))
+				continue
+			}
 			add(f.From, sending[f.Protocol]+simformat.EventSize)
 			add(f.To, receiving[f.Protocol])
 		}

@@ -1,6 +1,9 @@
 package netsim
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
 
 // Fractions are in fixed point, because floating point may round differently on another processor.
 const (
@@ -37,4 +40,14 @@ func cubeRoot(x uint64) uint64 {
 		}
 	}
 	return root
+}
+
+// mulDiv is x × y / z, rounded down, or the largest number if that does not fit.
+func mulDiv(x, y, z uint64) uint64 {
+	high, low := bits.Mul64(x, y)
+	if high >= z {
+		return math.MaxUint64
+	}
+	quotient, _ := bits.Div64(high, low, z)
+	return quotient
 }

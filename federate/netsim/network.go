@@ -48,6 +48,10 @@ type FlowResult struct {
 	// Delivered counts payload bytes: acknowledged for TCP, arrived for UDP.
 	Delivered int64
 
+	// Started and Start are for a workload's flow, which waits for its time. One that never started may have no result.
+	Started bool
+	Start   time.Duration
+
 	// GaveUp says that a TCP sender stopped trying, after too many timeouts in a row.
 	GaveUp bool
 	// WindowLimited says that a TCP flow reached TCP.ReceiveWindow, and that its path could hold much more.
@@ -91,7 +95,7 @@ func (n *Network) Counters() Counters {
 // Flows is [Network.FlowsAt] without a time, so Sent may lack the datagrams that are on their way.
 func (n *Network) Flows() iter.Seq[FlowResult] { return n.FlowsAt(0) }
 
-// FlowsAt yields the TCP flows sent from this kernel and the UDP flows sent to it,
+// FlowsAt yields the UDP flows sent to this kernel and all others sent from it,
 // in no set order. Over all federates, that is each flow once. Every event before now has run.
 func (n *Network) FlowsAt(now time.Duration) iter.Seq[FlowResult] {
 	return func(yield func(FlowResult) bool) {
@@ -104,6 +108,9 @@ func (n *Network) FlowsAt(now time.Duration) iter.Seq[FlowResult] {
 				if !yield(s.senderResult(i)) {
 					return
 				}
+			}
+			if !s.cards.results(yield) {
+				return
 			}
 			for i := range s.sinks {
 				if !yield(s.sinks[i].result(now, dropped)) {

@@ -30,6 +30,9 @@ type watchedFlow struct {
 	id, index  uint32
 	protocol   Protocol
 	nextSample time.Duration // or Forever
+	// A card's connection is gone once it is over, so it leaves its last state here.
+	over bool
+	last FlowSample
 }
 
 // TakeRecords hands over what has been recorded since the last call, with the samples up to now.
@@ -83,26 +86,39 @@ func (s *clusterState) sampleLink(d *linkDetail, now time.Duration) {
 	}
 }
 
-func (s *clusterState) beforeFlowEvent(flow uint32, now time.Duration) {
-	i, watched := slices.BinarySearchFunc(s.observed.flows, flow, func(w watchedFlow, id uint32) int {
+// watched is nil unless a flow is sampled here.
+func (s *clusterState) watched(flow uint32) *watchedFlow {
+	i, found := slices.BinarySearchFunc(s.observed.flows, flow, func(w watchedFlow, id uint32) int {
 		return cmp.Compare(w.id, id)
 	})
-	if watched {
-		s.sampleFlow(&s.observed.flows[i], now)
+	if !found {
+		return nil
+	}
+	return &s.observed.flows[i]
+}
+
+func (s *clusterState) beforeFlowEvent(flow uint32, now time.Duration) {
+	if w := s.watched(flow); w != nil {
+		s.sampleFlow(w, now)
 	}
 }
 
 func (s *clusterState) sampleFlow(w *watchedFlow, now time.Duration) {
 	for w.nextSample <= now {
-		sample := FlowSample{ID: w.id, Time: w.nextSample}
-		var over bool
-		if w.protocol == ProtocolUDP {
+		sample, over := w.last, w.over
+		switch {
+		case w.protocol == ProtocolUDP:
 			sample.Delivered, over = s.sinks[w.index].delivered, s.sinks[w.index].done()
-		} else {
+		case w.protocol.RDMA():
+			if t := s.cards.connectionOf(w.id); t != nil {
+				sample = t.sample()
+			}
+		default:
 			t := &s.senders[w.index]
 			sample.Delivered, sample.Window, sample.SRTT = t.data.bytesBefore(t.unacked), t.window.cwnd, t.estimator.srtt
 			over = t.phase >= phaseDone
 		}
+		sample.ID, sample.Time = w.id, w.nextSample
 		s.observed.flowSamples, s.observed.pending = memory.Append(s.observed.flowSamples, sample), true
 		if w.nextSample = after(w.nextSample, s.observed.interval); over {
 			w.nextSample = sim.Forever

@@ -20,21 +20,31 @@ func (t *timer) running() bool { return t.deadline != sim.Forever }
 func (t *timer) stop() { t.deadline = sim.Forever }
 
 func (t *timer) set(c *sim.Cluster, deadline time.Duration, owner *flowEnd, k kind) {
-	t.deadline = deadline
-	if deadline < t.wake {
+	if t.deadline = deadline; deadline < t.wake {
+		t.setWith(c, deadline, owner.reminder(k))
+	}
+}
+
+// setWith is set for a timer whose events have any content.
+func (t *timer) setWith(c *sim.Cluster, deadline time.Duration, reminder sim.Data) {
+	if t.deadline = deadline; deadline < t.wake {
 		t.wake = deadline
-		c.Send(c.Self(), deadline, owner.reminder(k))
+		c.Send(c.Self(), deadline, reminder)
 	}
 }
 
 // expired handles one of the timer's events. If the deadline has come, it stops the timer.
 func (t *timer) expired(c *sim.Cluster, owner *flowEnd, k kind) bool {
+	return t.expiredWith(c, owner.reminder(k))
+}
+
+func (t *timer) expiredWith(c *sim.Cluster, reminder sim.Data) bool {
 	if c.Now() != t.wake {
 		return false
 	}
 	t.wake = sim.Forever
 	if c.Now() < t.deadline {
-		t.set(c, t.deadline, owner, k)
+		t.setWith(c, t.deadline, reminder)
 		return false
 	}
 	t.stop()

@@ -43,7 +43,7 @@ func (cfg *Config) check() error {
 			return fmt.Errorf("policy %d: %w", i, err)
 		}
 	}
-	return cmp.Or(cfg.TCP.check(), cfg.Switches.check(), cfg.checkNonForwarding(), cfg.checkFailures(), cfg.checkGateways(), cfg.Observe.check(len(cfg.Links)))
+	return cmp.Or(cfg.TCP.check(), cfg.checkRDMA(), cfg.Switches.check(), cfg.checkNonForwarding(), cfg.checkFailures(), cfg.checkGateways(), cfg.Observe.check(len(cfg.Links)))
 }
 
 func (cfg *Config) checkEnds(from, to uint32) error {
@@ -91,13 +91,12 @@ func (cfg *Config) checkFlow(id int64, f Flow, reach *route.Reach) error {
 		return fmt.Errorf("flow %d: %w", id, err)
 	}
 	var err error
-	switch largest := MaxSegments * int64(f.Payload(cfg.TCP.MSS)); {
+	payload, _ := cfg.PacketSize(f)
+	switch largest := MaxSegments * int64(payload); {
 	case id > math.MaxInt32: // so that a cluster's flow ends can be numbered in 32 bits
 		err = errors.New("there are too many flows")
 	case f.Protocol > ProtocolUET:
 		err = fmt.Errorf("there is no protocol %d", f.Protocol)
-	case f.Protocol.RDMA():
-		err = errors.New("RoCE and Ultra Ethernet can't run yet")
 	case !f.Congestion.Suits(f.Protocol, cfg.TCP.Congestion):
 		err = fmt.Errorf("a %v flow can't have the congestion control %v here", f.Protocol, f.Congestion)
 	case f.DatagramSize != 0 && f.Protocol != ProtocolUDP:
@@ -115,7 +114,7 @@ func (cfg *Config) checkFlow(id int64, f Flow, reach *route.Reach) error {
 	case !reach.Joins(f.From, f.To):
 		err = cfg.whyNoPath(f, reach)
 	default:
-		if err = f.checkPeriods(f.Payload(cfg.TCP.MSS)); err == nil {
+		if err = f.checkPeriods(payload); err == nil {
 			return nil
 		}
 	}

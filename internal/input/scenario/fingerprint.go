@@ -42,6 +42,7 @@ var laterFields = fieldLists{
 		{"switch", func(n *netsim.Config) any { return n.Switches }},
 		{"roce.mtu", func(n *netsim.Config) any { return n.RoCE.MTU }},
 		{"roce.timeout", func(n *netsim.Config) any { return n.RoCE.Timeout }},
+		{"roce.retries", func(n *netsim.Config) any { return n.RoCE.Retries }},
 		{"roce.dcqcn.gain", func(n *netsim.Config) any { return n.RoCE.DCQCN.Gain }},
 		{"roce.dcqcn.alpha_interval", func(n *netsim.Config) any { return n.RoCE.DCQCN.AlphaInterval }},
 		{"roce.dcqcn.decrease_interval", func(n *netsim.Config) any { return n.RoCE.DCQCN.DecreaseInterval }},
@@ -59,6 +60,7 @@ var laterFields = fieldLists{
 		{"uet.entropies", func(n *netsim.Config) any { return n.UET.Entropies }},
 		{"uet.ack_bytes", func(n *netsim.Config) any { return n.UET.AckBytes }},
 		{"uet.timeout", func(n *netsim.Config) any { return n.UET.Timeout }},
+		{"uet.retries", func(n *netsim.Config) any { return n.UET.Retries }},
 		{"uet.target_delay", func(n *netsim.Config) any { return n.UET.TargetDelay }},
 	},
 	policy: []field[netsim.Policy]{

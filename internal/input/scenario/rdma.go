@@ -21,7 +21,10 @@ var (
 	roceMTU = key.New(roceSection.Keys, "mtu", bareSizes(netsim.MaxMTU), key.Default("4096"),
 		"The bytes of payload in a full packet. Headers add 62 bytes, and 42 more with `hpcc`.")
 	roceTimeout = key.New(roceSection.Keys, "timeout", autoTimes, automatic,
-		"How long a sender waits for an acknowledgement before it sends everything unacknowledged again. `auto` is 256 base round trips.")
+		"How long a sender waits for an acknowledgement before it sends everything unacknowledged again. "+
+			"`auto` is InfiniBand's usual 67 ms, or 4 base round trips if that is longer.")
+	roceRetries = key.New(roceSection.Keys, "retries", key.Count(1, netsim.MaxRetries), key.Default("7"),
+		"How many timeouts in a row a sender answers. At the next it gives up.")
 
 	dcqcnSection = key.NewGroup(roceSection.Keys, "dcqcn", key.NewSet("`roce.dcqcn`", "The defaults are those of network cards. "+
 		"For the DCQCN paper's timers, write `{alpha_interval: 55us, decrease_interval: 50us, increase_interval: 55us, recovery_steps: 5}`."),
@@ -63,6 +66,8 @@ var (
 		"A receiver acknowledges at least once for so many bytes.")
 	uetTimeout = key.New(uetSection.Keys, "timeout", autoTimes, automatic,
 		"How long after sending a packet its sender takes it as lost. `auto` is 15 µs and the time in which six full queues drain.")
+	uetRetries = key.New(uetSection.Keys, "retries", key.Count(1, netsim.MaxRetries), key.Default("15"),
+		"How many timeouts a sender answers while it hears nothing, each twice as long as the last. At the next it gives up.")
 	uetTargetDelay = key.New(uetSection.Keys, "target_delay", autoTimes, automatic,
 		"The queueing delay that NSCC aims for. `auto` is 0.75 of the base round trip, or all of it if switches do not trim.")
 )
@@ -91,13 +96,13 @@ func readRDMA(root *key.Section, network *netsim.Config) {
 		section := uetSection.Open(root)
 		network.UET = netsim.UET{
 			MTU: unlessUsual(uetMTU, section), Entropies: unlessUsual(uetEntropies, section), AckBytes: unlessUsual(uetAckBytes, section),
-			Timeout: uetTimeout.Read(section), TargetDelay: uetTargetDelay.Read(section),
+			Timeout: uetTimeout.Read(section), Retries: unlessUsual(uetRetries, section), TargetDelay: uetTargetDelay.Read(section),
 		}
 	}
 }
 
 func readRoCE(section *key.Section) netsim.RoCE {
-	roce := netsim.RoCE{MTU: unlessUsual(roceMTU, section), Timeout: roceTimeout.Read(section)}
+	roce := netsim.RoCE{MTU: unlessUsual(roceMTU, section), Timeout: roceTimeout.Read(section), Retries: unlessUsual(roceRetries, section)}
 	dcqcn, hpcc := dcqcnSection.Open(section), hpccSection.Open(section)
 	roce.DCQCN = netsim.DCQCN{
 		Gain:                 unlessUsual(dcqcnGain, dcqcn),

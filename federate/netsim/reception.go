@@ -1,0 +1,60 @@
+package netsim
+
+import (
+	"time"
+
+	"github.com/fedsim-rti/fedsim/federate/sim"
+)
+
+// reception is the receiving end of a flow of RoCE or Ultra Ethernet, from its first packet to its last.
+type reception struct {
+	reassembly
+
+	// RoCE's.
+	refused    bool          // the packet that is needed has been asked for
+	quietUntil time.Duration // no congestion is notified before this
+
+	// Ultra Ethernet's.
+	early              uint32 // packets that have overtaken the one needed
+	unreported         uint32 // bytes since the last acknowledgement
+	requested, hasLast bool   // an acknowledgement is wanted once no gap is left; the flow's last packet is here
+}
+
+func (p packet) source() uint32      { return p.port() }
+func (p packet) flowPackets() uint32 { return p.stamp() }
+
+func (s *clusterState) receiveData(c *sim.Cluster, p packet, attached []byte) {
+	k := &s.cards
+	slot, known := k.receiving.get(p.flow())
+	if !known {
+		if k.received.has(p.flow()) { // its sender may have missed the last acknowledgement
+			whole := reception{reassembly: reassembly{needed: p.flowPackets()}, hasLast: true}
+			whole.receive(c, s, p, attached)
+			return
+		}
+		slot = k.receptions.take(reception{})
+		k.receiving.set(p.flow(), slot)
+	}
+	r := &k.receptions.items[slot]
+	if r.receive(c, s, p, attached); r.needed == p.flowPackets() {
+		k.receptions.release(slot)
+		k.receiving.remove(p.flow())
+		k.received.add(p.flow())
+		s.messageArrived(c, p.flow(), p.source())
+	}
+}
+
+func (r *reception) receive(c *sim.Cluster, s *clusterState, p packet, attached []byte) {
+	if p.kind() == kindRoCE {
+		r.receiveRoCE(c, s, p, attached)
+	} else {
+		r.receiveUET(c, s, p)
+	}
+}
+
+// answer sends an acknowledgement back with its data's entropy, ahead of the host's own data.
+func (s *clusterState) answer(c *sim.Cluster, data, ack packet, attached []byte) {
+	ack.A = addressTo(data.source(), data.entropy())
+	ack.setClass(s.fabric.controlClass(data.class()))
+	s.route(c, &ack, attached, fromHost)
+}
