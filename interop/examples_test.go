@@ -15,7 +15,7 @@ func TestExampleScripts(t *testing.T) {
 	if err != nil || len(scripts) == 0 {
 		t.Fatalf("found no example: %v", err)
 	}
-	useFedsim(t)
+	outputOf(t, ".", "go", "build", "-o", filepath.Dir(useFedsim(t))+"/", "../cmd/fedsim-fmu")
 	t.Setenv("PYTHON", debianPython)
 	for _, script := range scripts {
 		example := filepath.Base(filepath.Dir(script))
