@@ -12,7 +12,7 @@ import (
 )
 
 // playMember is a listed federate. At each step it publishes $SAY and its time on NAME/x, and it ends by
-// writing down all that it has heard. It also subscribes to $HEAR, and fails at $FAIL.
+// writing down all that it has heard. It also subscribes to $HEAR, prints a line at $MENTION and fails at $FAIL.
 func playMember() error {
 	ctx, heard := context.Background(), ""
 	f, err := federate.JoinScenario(ctx, federate.Config{
@@ -35,6 +35,9 @@ func playMember() error {
 		}
 		for _, m := range step.Messages {
 			heard += fmt.Sprintf("%v: %s from %s for %v: %v\n", step.Time, m.Topic, m.From, m.Time, m.Value)
+		}
+		if step.Time.String() == os.Getenv("MENTION") {
+			fmt.Println("at", step.Time)
 		}
 		if step.Time.String() == os.Getenv("FAIL") {
 			return errors.New("it has failed")

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/fedsim-rti/fedsim/internal/output/result"
@@ -85,6 +87,18 @@ func TestListedFederatesRunWithoutANetwork(t *testing.T) {
 	m.runFederation("-n=2").exits(2).complains("no network to split")
 }
 
+func TestAStoppedFederationSaysHowFarItWas(t *testing.T) {
+	t.Parallel()
+	m := federationMachine(t, pairScenario)
+	p := m.runFederation("--set=duration=1000h", "--checkpoint-every=1000h", "--set=federates.b.env.MENTION=1s")
+	p.await(&p.stderr, "b: at 1s")
+	p.signal(syscall.SIGTERM)
+	at, err := strconv.ParseFloat(p.exits(exitInterrupted).await(&p.stderr, `stopped at (\S+) s, with a checkpoint`)[1], 64)
+	if err != nil || at < 0.99 || at > 3600 {
+		t.Errorf("it stopped at %v s (%v), soon after 1 s", at, err)
+	}
+}
+
 func TestOneFailingFederateEndsThemAll(t *testing.T) {
 	t.Parallel()
 	m := federationMachine(t, pairScenario)
@@ -110,7 +124,11 @@ func TestPublicationsCrossTheNetworkAlikeOnEverySplit(t *testing.T) {
 	}
 	same := func(way ...string) {
 		t.Helper()
-		if got := summaryOf(m.runFederation(way...)); got.Digest != reference.Digest || m.heardBy("a", "b", "c", "near") != want {
+		p := m.runFederation(way...)
+		if said := p.exits(0).stderr.String(); strings.Contains(said, "gets nothing") {
+			t.Errorf("%q warns of a topic that the network carries:\n%s", way, said)
+		}
+		if got := summaryOf(p); got.Digest != reference.Digest || m.heardBy("a", "b", "c", "near") != want {
 			t.Errorf("%q has the digest %s, want %s, and they heard\n%s\nwant\n%s", way, got.Digest, reference.Digest, m.heardBy("a", "b", "c", "near"), want)
 		}
 	}

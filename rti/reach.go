@@ -178,7 +178,7 @@ func (f *federation) checkReach(publisher, subscriber *topicUser, topic string) 
 	if publisher.channels[""] || slices.ContainsFunc(subscriber.names, func(name string) bool { return publisher.channels[name] }) {
 		return
 	}
-	if f.terms.scenario != "" && f.hasGateway(to) {
+	if f.terms.scenario != "" && f.mayRelay(to) {
 		return // the network may carry it there, and if not, the run ends with a note
 	}
 	r.unreachable[[2]string{from, to}] = true
@@ -186,11 +186,11 @@ func (f *federation) checkReach(publisher, subscriber *topicUser, topic string) 
 		to, topic, from, lastWarning(len(r.unreachable))))
 }
 
-// hasGateway reports whether a federate that relays has a channel to this one.
-func (f *federation) hasGateway(name string) bool {
+// mayRelay reports whether a subscriber relays, or one that does has a channel to it.
+func (f *federation) mayRelay(name string) bool {
 	return slices.ContainsFunc(f.federates, func(m *federate) bool {
 		return slices.Contains(m.join.GetNeeds(), pb.CapabilityRelay) &&
-			slices.ContainsFunc(m.join.GetChannels(), func(c *pb.Channel) bool { return c.GetTo() == name })
+			(m.name == name || slices.ContainsFunc(m.join.GetChannels(), func(c *pb.Channel) bool { return c.GetTo() == name }))
 	})
 }
 

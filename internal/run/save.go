@@ -118,8 +118,12 @@ func (s *saver) gather(ctx context.Context, snapshot *pb.Snapshot) (r receipt, e
 
 // writeAll writes every federate's records, and returns the time of the earliest event in any rank.
 func (s *saver) writeAll(ctx context.Context, w io.Writer, own *pb.Snapshot, outside []string) (time.Duration, error) {
+	slowest := federate.Forever
 	for i, name := range outside {
 		data, err := s.streams.snapshot(ctx, name, own.GetNumber())
+		if own.GetStop() && s.job.Scenario.Listed(name) != nil { // the ranks may have no event to say how far the run is
+			slowest = min(slowest, max(clockOf(data), s.reached))
+		}
 		if err == nil {
 			err = checkpoint.Record{Kind: checkpoint.Snapshot, ID: uint32(i), Data: data}.Write(w)
 		}
@@ -138,7 +142,17 @@ func (s *saver) writeAll(ctx context.Context, w io.Writer, own *pb.Snapshot, out
 		}
 		earliest = min(earliest, theirs.Time)
 	}
-	return earliest, err
+	return min(earliest, slowest), err
+}
+
+// clockOf reads the time that a federate had been granted from its snapshot.
+func clockOf(data []byte) time.Duration {
+	var snapshot pb.Snapshot
+	var state pb.EndpointState
+	if proto.Unmarshal(data, &snapshot) != nil || len(snapshot.GetEndpoint()) == 0 || proto.Unmarshal(snapshot.GetEndpoint()[0], &state) != nil {
+		return federate.Forever
+	}
+	return time.Duration(state.GetStanding().GetClock().GetTimeNs())
 }
 
 // writeOwn writes the rank's records, and returns the time of its earliest event.
