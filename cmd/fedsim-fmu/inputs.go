@@ -8,7 +8,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/fedsim-rti/fedsim/cmd/fedsim-fmu/internal/fmi"
 	"github.com/fedsim-rti/fedsim/federate"
@@ -89,13 +88,9 @@ func (in *inputs) convert(m *federate.Message, to *input) error {
 	case v == nil:
 		return errors.New("publish a typed value")
 	case kind == pb.ValueKind_VALUE_KIND_TEXT && takesText(to.Variable):
-		parsed, err := to.Parse(v.GetText())
-		if err != nil {
-			return err
-		}
-		return to.assign(parsed)
+		return to.parse(v.GetText())
 	case kind == pb.ValueKind_VALUE_KIND_BYTES && to.Type == fmu.String:
-		v = values.Text(string(v.GetBytes()), "")
+		return to.parse(string(v.GetBytes()))
 	case to.Relative:
 		v = m.Value.WithUnit(fmu.DifferenceUnit(v.GetUnit())).Proto()
 	}
@@ -106,12 +101,13 @@ func (in *inputs) convert(m *federate.Message, to *input) error {
 	return to.store(v)
 }
 
-func (to *input) assign(v fmu.Value) error {
-	if err := to.checkLength(v.Len()); err != nil {
-		return err
+func (to *input) parse(written string) error {
+	v, err := to.Parse(written)
+	if err == nil {
+		err = to.checkLength(v.Len())
 	}
 	to.Value = v
-	return nil
+	return err
 }
 
 func (to *input) checkLength(n int) error {
@@ -121,7 +117,7 @@ func (to *input) checkLength(n int) error {
 	return nil
 }
 
-// store takes a value of the wanted kind.
+// store takes a value of the wanted kind, other than a text.
 func (to *input) store(v *pb.Value) error {
 	switch k := v.GetKind().(type) {
 	case *pb.Value_Number:
@@ -133,10 +129,6 @@ func (to *input) store(v *pb.Value) error {
 	case *pb.Value_Boolean:
 		if to.Value.Integers[0] = 0; k.Boolean {
 			to.Value.Integers[0] = 1
-		}
-	case *pb.Value_Text:
-		if to.Value.Texts[0] = k.Text; strings.ContainsRune(k.Text, 0) {
-			return errors.New("a text for an FMU can't have a zero byte")
 		}
 	case *pb.Value_Bytes:
 		to.Value.Texts[0] = string(k.Bytes)
@@ -175,9 +167,10 @@ func (in *inputs) received() map[string]fmu.Value {
 func (in *inputs) restore(byName map[string]fmu.Value) bool {
 	for _, one := range in.all {
 		if v, ok := byName[one.Name]; ok {
-			if len(v.Floats) != len(one.Value.Floats) || len(v.Texts) != len(one.Value.Texts) || one.assign(v) != nil {
+			if len(v.Floats) != len(one.Value.Floats) || len(v.Texts) != len(one.Value.Texts) || v.Len() != one.Value.Len() {
 				return false
 			}
+			one.Value = v
 			in.note(one)
 		}
 	}

@@ -82,9 +82,9 @@ func kindOf(v *fmu.Variable) pb.ValueKind {
 }
 
 // takesText says whether a variable's value may come written as a start value is. That is for
-// the names of an enumeration, and for what no kind of value can hold exactly.
+// strings, for the names of an enumeration, and for what no kind of value can hold exactly.
 func takesText(v *fmu.Variable) bool {
-	return v.Type == fmu.Enumeration || v.Type == fmu.UInt64 || v.IsArray() && (v.Type == fmu.Int64 || v.Type.IsText())
+	return kindOf(v) == pb.ValueKind_VALUE_KIND_TEXT || v.Type == fmu.Enumeration || v.Type == fmu.UInt64 || v.Type == fmu.Int64 && v.IsArray()
 }
 
 func typed(a *fmu.Assignment) *pb.Value {

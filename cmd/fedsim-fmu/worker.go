@@ -17,6 +17,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/federation/entry"
 	"github.com/fedsim-rti/fedsim/internal/input/fmu"
 	"github.com/fedsim-rti/fedsim/internal/text"
+	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
 // verboseVariable asks for all of an FMU's log messages.
@@ -57,10 +58,11 @@ func work(e *entry.Entry, folder string) error {
 	}
 	defer func() { p.done = true }()
 	w := &worker{name: text.Printable(filepath.Base(e.FMU.Path)), end: e.End}
-	if err := w.run(context.Background(), e, folder, &p.Trace); err != nil {
-		return fmt.Errorf("%s: %w", w.name, err)
+	err = w.run(context.Background(), e, folder, &p.Trace)
+	if failure, _ := errors.AsType[*pb.Error](err); err == nil || failure.GetCode() == pb.ErrorCode_ERROR_CODE_FEDERATION_FAILED {
+		return err // which is no fault of this FMU
 	}
-	return nil
+	return fmt.Errorf("%s: %w", w.name, err)
 }
 
 func (w *worker) run(ctx context.Context, e *entry.Entry, folder string, trace *fmi.Trace) (err error) {

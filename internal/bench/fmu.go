@@ -49,7 +49,9 @@ func runLoop(ctx context.Context, fedsim peers.Fedsim, dir string, steps int, fe
 	if err := os.WriteFile(filepath.Join(dir, "loop.yaml"), scenario, 0o600); err != nil {
 		return r, err
 	}
-	cmd := exec.CommandContext(ctx, string(fedsim), "run", filepath.Join(dir, "loop.yaml"), "--quiet", "--force", "--timeout=1m", "--out", filepath.Join(dir, "result"))
+	ctx, cancel := context.WithTimeout(ctx, time.Minute) // a run is meant to take about a second
+	defer cancel()
+	cmd := exec.CommandContext(ctx, string(fedsim), "run", filepath.Join(dir, "loop.yaml"), "--quiet", "--force", "--out", filepath.Join(dir, "result"))
 	if output, err := cmd.CombinedOutput(); err != nil {
 		return r, fmt.Errorf("%w: %s", err, output)
 	}

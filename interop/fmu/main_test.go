@@ -13,9 +13,6 @@ import (
 	"strings"
 	"testing"
 	"time"
-
-	"github.com/fedsim-rti/fedsim/federate"
-	"github.com/fedsim-rti/fedsim/internal/federation/values"
 )
 
 // built has the programs and the probe's libraries.
@@ -24,7 +21,9 @@ var built string
 func TestMain(m *testing.M) {
 	var err error
 	if len(os.Args) > 1 && os.Args[1] == "peer" {
-		err = peer(context.Background(), os.Args[2:])
+		ctx, cancel := context.WithTimeout(context.Background(), time.Minute) // which ends a run that is stuck
+		err = new(peer).run(ctx, os.Args[2:])
+		cancel()
 	} else {
 		err = buildAndRun(m)
 	}
@@ -47,40 +46,6 @@ for v in 2 3; do cc -DFMI=$v -shared -fPIC -o "$0/probe$v" testdata/probe.c -lm;
 	}
 	m.Run()
 	return nil
-}
-
-// peer is an ordinary program. It publishes each argument, which is "TIME|TOPIC|VALUE|UNIT", and
-// writes all that it hears in a file, as "TOPIC TIME VALUE".
-func peer(ctx context.Context, sends []string) error {
-	var heard []string
-	f, err := federate.JoinScenario(ctx, federate.Config{
-		Save:    func() ([]byte, error) { return json.Marshal(heard) },
-		Restore: func(state []byte) error { sends = nil; return json.Unmarshal(state, &heard) },
-	})
-	if err != nil {
-		return err
-	}
-	for _, send := range sends {
-		part := strings.Split(send+"|", "|")
-		at, _ := time.ParseDuration(part[0])
-		value, _ := values.Parse(part[2], part[3]) // one that is not a value is sent as an empty payload
-		if err := f.Send(ctx, federate.Message{Time: at, Topic: part[1], Value: federate.ValueOf(value)}); err != nil {
-			return err
-		}
-	}
-	for f.Now() < f.End() {
-		grant, err := f.Advance(ctx, min(f.End(), f.Now()+50*time.Millisecond))
-		if err != nil {
-			return err
-		}
-		for _, m := range grant.Messages {
-			heard = append(heard, fmt.Sprint(m.Topic, " ", m.Time, " ", m.Value))
-		}
-	}
-	if err := os.WriteFile("heard", []byte(strings.Join(heard, "\n")), 0o600); err != nil {
-		return err
-	}
-	return f.Resign(ctx)
 }
 
 func check(t *testing.T, err error) {
@@ -117,7 +82,7 @@ func (s study) scenario(duration string, entries []string, hears []string, sends
 // fedsim runs the scenario, which must leave nothing unpacked.
 func (s study) fedsim(args ...string) (log string, err error) {
 	s.Helper()
-	cmd := exec.CommandContext(s.Context(), filepath.Join(built, "fedsim"), append([]string{"run", "scenario.yaml", "--timeout=1m"}, args...)...)
+	cmd := exec.CommandContext(s.Context(), filepath.Join(built, "fedsim"), append([]string{"run", "scenario.yaml"}, args...)...)
 	cmd.Dir, cmd.Env = s.dir, append(os.Environ(), "TMPDIR="+filepath.Join(s.dir, "tmp"))
 	output, err := cmd.CombinedOutput()
 	if left, _ := filepath.Glob(filepath.Join(s.dir, "tmp", "fedsim-fmu*")); len(left) > 0 {

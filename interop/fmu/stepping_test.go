@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -138,4 +139,19 @@ func TestAResumedRunIsTheSame(t *testing.T) {
 		s.probe(version, "canSerialize", "cannotSerialize")
 		s.fail([]string{"--checkpoint-every=1s", "--out=unable"}, "probe.fmu", "can't save its state")
 	})
+}
+
+func TestACheckpointAmidTheInitialValues(t *testing.T) {
+	s := newStudy(t)
+	s.probe(3)
+	s.scenario("500ms", []string{
+		"{name: a, fmu: probe.fmu, start: {gain: 5}, inputs: {u: b/y}}", "{name: b, fmu: probe.fmu, start: {offset: 1}, inputs: {u: peer/u}}",
+	}, []string{"a/y", "a/sum"}, "0s|peer/u|2.0", "save")
+	_, whole := s.run("--checkpoint-every=1h", "--out=whole")
+	_, resumed := s.run("--resume=whole", "--out=rest")
+	slices.Sort(whole) // the peer took some of time 0 as it came
+	s.want(slices.Sorted(slices.Values(resumed)), whole...)
+	if sum := latest(resumed, "500ms")["a/sum"]; sum != "1.5 J" {
+		t.Errorf("the sum is %s, want 1.5 J", sum)
+	}
 }
