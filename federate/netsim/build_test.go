@@ -90,7 +90,7 @@ func TestBuildRefusesBadInput(t *testing.T) {
 		"retransmission timeout is 0s":          func(in *input) { in.TCP.MinRTO = 0 },
 		"flow 1: there is no node 9":            func(in *input) { in.flow.From = 9 },
 		"flow 1: both ends are node 1":          func(in *input) { in.flow.From = 1 },
-		"there is no protocol 2":                func(in *input) { in.flow.Protocol = 2 },
+		"there is no protocol 4":                func(in *input) { in.flow.Protocol = 4 },
 		"the size is 0":                         func(in *input) { in.flow.Size = 0 },
 		"the size is 2147483647001":             func(in *input) { in.flow.Size = MaxSegments*1000 + 1 },
 		"the start is -1ns":                     func(in *input) { in.flow.Start = -1 },

@@ -10,9 +10,10 @@ import (
 //
 // Its clocks take no events. They are run up to the present whenever the sender hears or sends a packet.
 type dcqcn struct {
-	settings                     DCQCN
-	perByte                      byteTime
-	gain, increase, hyper, least uint64
+	alphaInterval, decreaseInterval, increaseInterval time.Duration
+	recoverySteps                                     int
+	perByte                                           byteTime
+	gain, increase, hyper, least                      uint64
 
 	rate, target, alpha             uint64
 	stage                           int           // increases since the last cut
@@ -23,7 +24,8 @@ type dcqcn struct {
 
 func newDCQCN(s *DCQCN, way wayFacts) dcqcn {
 	return dcqcn{
-		settings: *s, perByte: way.perByte, gain: fraction(s.Gain), rate: one, target: one, alpha: one,
+		alphaInterval: s.AlphaInterval, decreaseInterval: s.DecreaseInterval, increaseInterval: s.IncreaseInterval,
+		recoverySteps: s.RecoverySteps, perByte: way.perByte, gain: fraction(s.Gain), rate: one, target: one, alpha: one,
 		increase: way.share(s.Increase, 5000), hyper: way.share(s.HyperIncrease, 500), least: way.share(s.MinRate, 100),
 	}
 }
@@ -50,12 +52,12 @@ func (d *dcqcn) observe(_ *window, a *acknowledgement) {
 	}
 	if d.alphaAt == 0 {
 		// A cut comes just after the update of α that is due with it.
-		d.alphaAt, d.decreaseAt, d.decreaseNotified = a.now+d.settings.AlphaInterval, a.now+d.settings.DecreaseInterval+1, true
+		d.alphaAt, d.decreaseAt, d.decreaseNotified = a.now+d.alphaInterval, a.now+d.decreaseInterval+1, true
 		return
 	}
 	d.runUntil(a.now)
 	d.updateAlpha(a.now)
-	if interval := d.settings.DecreaseInterval; d.decreaseAt <= a.now {
+	if interval := d.decreaseInterval; d.decreaseAt <= a.now {
 		d.decreaseAt += ((a.now-d.decreaseAt)/interval + 1) * interval
 	}
 	d.alphaNotified, d.decreaseNotified = true, true
@@ -77,19 +79,19 @@ func (d *dcqcn) runUntil(now time.Duration) {
 			d.target = d.rate
 		}
 		d.rate = max(scale(d.rate, one-d.alpha/2), d.least)
-		d.stage, d.decreaseNotified, d.increaseAt = 0, false, d.decreaseAt+d.settings.IncreaseInterval
+		d.stage, d.decreaseNotified, d.increaseAt = 0, false, d.decreaseAt+d.increaseInterval
 	}
 	d.raiseUntil(now)
 }
 
 func (d *dcqcn) raiseUntil(now time.Duration) {
 	for ; d.increaseAt != 0 && d.increaseAt <= now; d.stage++ {
-		if d.stage == d.settings.RecoverySteps {
+		if d.stage == d.recoverySteps {
 			d.target = min(d.target+d.increase, one)
-		} else if d.stage > d.settings.RecoverySteps {
+		} else if d.stage > d.recoverySteps {
 			d.target = min(d.target+d.hyper, one)
 		}
-		if d.rate, d.increaseAt = (d.rate+d.target+1)/2, d.increaseAt+d.settings.IncreaseInterval; d.rate == one {
+		if d.rate, d.increaseAt = (d.rate+d.target+1)/2, d.increaseAt+d.increaseInterval; d.rate == one {
 			d.increaseAt = 0
 		}
 	}
@@ -99,10 +101,10 @@ func (d *dcqcn) updateAlpha(now time.Duration) {
 	if d.alphaAt > now {
 		return
 	}
-	ticks := (now-d.alphaAt)/d.settings.AlphaInterval + 1
+	ticks := (now-d.alphaAt)/d.alphaInterval + 1
 	if d.alpha = scale(d.alpha, one-d.gain); d.alphaNotified {
 		d.alpha += d.gain
 	}
 	d.alpha = scale(d.alpha, power(one-d.gain, uint64(ticks-1)))
-	d.alphaAt, d.alphaNotified = d.alphaAt+ticks*d.settings.AlphaInterval, false
+	d.alphaAt, d.alphaNotified = d.alphaAt+ticks*d.alphaInterval, false
 }
