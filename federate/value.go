@@ -88,7 +88,7 @@ func (v Value) Bytes() (data []byte, ok bool) {
 	return v.wire.GetBytes(), v.Kind() == pb.ValueKind_VALUE_KIND_BYTES
 }
 
-// String is the value as messages.csv has it, and then its unit.
+// String is the value as text, and then its unit.
 func (v Value) String() string { return strings.TrimSpace(values.Format(v.wire) + " " + v.Unit()) }
 
 // Typed is what an [Input] or an [Output] holds. Value is for a kind that is known only as the

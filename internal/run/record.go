@@ -25,7 +25,7 @@ func (r *rank) openRecorder() {
 			terms.Gateways[f.Name] = scenario.GatewayPrefix + f.At
 		}
 	}
-	r.recorder = recorder.New(terms, r.job.Paging.folder(r.id))
+	r.recorder = recorder.New(terms)
 	awaited, warned := r.job.awaitedOutside(), false
 	r.config.Recording, r.config.TakeRecords = terms, func(records *pb.Records) error {
 		// Which of any other federate's figures come before the result is written would be luck.

@@ -305,3 +305,19 @@ func TestAReplayRepeatsTheRoundsOfAnIteration(t *testing.T) {
 		t.Errorf("resuming with a changed file gave %v", err)
 	}
 }
+
+func TestAReplaySendsOnceWhatAnUnconstrainedFederateGotInReceiveOrder(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "m.csv")
+	must(t, os.WriteFile(file, []byte("time_s,from,to,topic,payload,order\n"+
+		"0.002,a,b,news,MQ==\n0.002,a,loose,news,MQ==,receive\n0.003,a,b,,Mg==,receive\n"), 0o600))
+	r := mustRecord(t, map[string]role{"a": {replay: file}, "b": {play: func(ctx context.Context, p *player) error {
+		err := p.Subscribe(ctx, "news")
+		grant, last := p.Advance(ctx, 40*time.Millisecond)
+		p.hear(grant.Messages)
+		return errors.Join(err, last)
+	}}}, nil)
+	const want = "0.002000000,a,b,news,,,MQ==,,1,,,,,,,\n0.003000000,a,b,,,,Mg==,,1,,receive,,,,,\n"
+	if _, rows, _ := strings.Cut(r.rows, "\n"); rows != want {
+		t.Errorf("it recorded\n%s\nwant\n%s", rows, want)
+	}
+}

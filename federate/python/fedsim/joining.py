@@ -96,6 +96,7 @@ def join(
         if reply.HasField("error"):
             raise decode_error(reply.error)
         federate = on_failure.enter_context(Federate(session, name, reply.joined, entry))
+        federate._figures.observer = observer
         if constrained and not request.not_regulating:
             federate._lookahead = min((c.lookahead_ns for c in request.channels), default=request.lookahead_ns)
         if observer and "observers" not in federate.daemon_capabilities:

@@ -33,13 +33,14 @@ type Folder struct {
 	held, heldCheckpoints *disk.Lock
 	owner                 bool // of any draft
 	madeCheckpoints       bool
+	inputs                []string
 }
 
 // Claim checks, before any time is spent, that a run can write its result and would destroy
 // nothing. With no path it takes the first free one of results/NAME, results/NAME-2 and so on.
 // Not even force replaces one of the inputs, the files that the run reads.
 func Claim(path, name string, force bool, inputs ...string) (*Folder, error) {
-	f := &Folder{Path: path}
+	f := &Folder{Path: path, inputs: inputs}
 	var err error
 	if path == "" {
 		f.Path, err = makeFresh(name)
@@ -50,7 +51,7 @@ func Claim(path, name string, force bool, inputs ...string) (*Folder, error) {
 	} else if !info.IsDir() {
 		err = errors.New("it is a file: choose another --out")
 	} else {
-		err = f.spare(inputs)
+		err = f.spareResult()
 	}
 	if err == nil {
 		err = f.hold(force)
@@ -62,18 +63,22 @@ func Claim(path, name string, force bool, inputs ...string) (*Folder, error) {
 	return f, nil
 }
 
-// spare refuses a folder in which a file of an earlier result has become an input.
-func (f *Folder) spare(inputs []string) error {
+// spareResult refuses a folder in which a file of an earlier result has become an input.
+func (f *Folder) spareResult() error {
 	var names []string
 	for _, file := range beginnings {
 		names = append(names, file.name)
 	}
-	for _, name := range append(names, f.resultFiles(f.path(SummaryFile))...) {
+	return f.spare(append(names, f.resultFiles(f.path(SummaryFile))...)...)
+}
+
+func (f *Folder) spare(names ...string) error {
+	for _, name := range names {
 		old, err := os.Stat(f.path(name))
 		if err != nil {
 			continue
 		}
-		for _, input := range inputs {
+		for _, input := range f.inputs {
 			if info, err := os.Stat(input); err == nil && os.SameFile(old, info) {
 				return fmt.Errorf("its %s is an input of this run, and would be overwritten: choose another --out", name)
 			}

@@ -143,3 +143,18 @@ func TestAClaimCompletesAReplacementThatWasCutShort(t *testing.T) {
 		}
 	}
 }
+
+func TestForceSparesAnInputThatOnlyThisRunWouldWrite(t *testing.T) {
+	dir := t.TempDir()
+	path := filepath.Join(dir, MessagesFile)
+	if err := os.WriteFile(path, []byte(messagesHeader), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	folder, err := Claim(dir, "", true, path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := folder.Reserve([]string{MessagesFile}, true); err == nil || !strings.Contains(err.Error(), "is an input") {
+		t.Errorf("Reserve gave %v", err)
+	}
+}

@@ -1,6 +1,7 @@
 package result
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 )
@@ -27,7 +28,7 @@ func optionalStart(name string) string {
 // is in the way only of a run that writes one. On failure the folder is released.
 func (f *Folder) Reserve(names []string, force bool) error {
 	for _, name := range names {
-		if err := f.mayReplace(name, force); err != nil {
+		if err := cmp.Or(f.spare(name), f.mayReplace(name, force)); err != nil {
 			f.Release()
 			return fmt.Errorf("result folder %q: %w", f.Path, err)
 		}

@@ -32,7 +32,6 @@ const (
 // Recorder may be used from several goroutines. A nil one has nothing.
 type Recorder struct {
 	terms *pb.Recording
-	dir   string
 
 	mu      sync.Mutex
 	log     *os.File // of Records, each after its length; nil until there is one
@@ -48,9 +47,9 @@ type mark struct {
 	size       int64
 }
 
-// New returns a recorder whose temporary files are in dir, or in the system's folder if that is empty.
-func New(terms *pb.Recording, dir string) *Recorder {
-	return &Recorder{terms: terms, dir: dir, figures: map[string]*pb.Figure{}}
+// New returns the recorder of a rank that joins with these terms.
+func New(terms *pb.Recording) *Recorder {
+	return &Recorder{terms: terms, figures: map[string]*pb.Figure{}}
 }
 
 func figureKey(f *pb.Figure) string { return f.GetFederate() + "/" + f.GetName() }
@@ -69,16 +68,12 @@ func (r *Recorder) Take(records *pb.Records) error {
 	if number == 0 && len(r.figures) < maxHeldFigures {
 		return nil
 	}
-	err := r.appendFigures()
+	err := r.append(&pb.Records{Figures: slices.Collect(maps.Values(r.figures))})
+	clear(r.figures)
 	if number > 0 {
 		r.marks = append(r.marks[max(len(r.marks)-maxMarks, 0):], mark{number, r.size})
 	}
 	return err
-}
-
-func (r *Recorder) appendFigures() error {
-	defer clear(r.figures)
-	return r.append(&pb.Records{Figures: slices.Collect(maps.Values(r.figures))})
 }
 
 func (r *Recorder) append(records *pb.Records) (err error) {
@@ -92,7 +87,7 @@ func (r *Recorder) append(records *pb.Records) (err error) {
 // write adds an entry to the log, and returns where its data starts.
 func (r *Recorder) write(data []byte) (start int64, err error) {
 	if r.log == nil {
-		r.log, err = spool.Temporary(r.dir)
+		r.log, err = spool.Temporary("")
 	}
 	head := binary.LittleEndian.AppendUint32(nil, uint32(len(data)))
 	for _, part := range [][]byte{head, data} {
@@ -102,7 +97,7 @@ func (r *Recorder) write(data []byte) (start int64, err error) {
 			r.size += int64(len(part))
 		}
 	}
-	return start, spool.Explain(err, r.dir)
+	return start, spool.Explain(err, "")
 }
 
 // each lends visit the entries in the log's first bytes. Others may be added meanwhile.

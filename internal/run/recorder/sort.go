@@ -7,6 +7,7 @@ import (
 	"encoding/binary"
 	"io"
 	"maps"
+	"slices"
 	"time"
 
 	"google.golang.org/protobuf/proto"
@@ -37,16 +38,12 @@ type Sorted struct {
 // Close the result when it has been written.
 func (r *Recorder) Sort(ctx context.Context, end time.Duration, summary *result.Summary) (*Sorted, error) {
 	r.mu.Lock()
-	err := r.appendFigures()
-	log, size := r.log, r.size
+	log, size, latest := r.log, r.size, slices.Collect(maps.Values(r.figures))
 	r.mu.Unlock()
-	if err != nil {
-		return nil, err
-	}
 	s := &Sorted{recorder: r, rows: spool.New(sortMemory), owners: map[string]string{}}
-	s.rows.Dir, s.rows.Compare = r.dir, compareRows
+	s.rows.Compare = compareRows
 	summary.Figures, summary.FigureUnits = map[string]result.Figure{}, map[string]string{}
-	err = each(log, size, func(entry []byte) error {
+	err := each(log, size, func(entry []byte) error {
 		records := &pb.Records{}
 		if err := proto.Unmarshal(entry, records); err != nil {
 			return unreadable(err)
@@ -64,6 +61,7 @@ func (r *Recorder) Sort(ctx context.Context, end time.Duration, summary *result.
 		s.Close()
 		return nil, err
 	}
+	addFigures(summary, latest)
 	return s, nil
 }
 

@@ -83,7 +83,7 @@ func TestAFaultIsGivenWithItsLine(t *testing.T) {
 	}
 }
 
-func FuzzRead(f *testing.F) {
+func FuzzReplayFile(f *testing.F) {
 	for content := range goodFiles {
 		f.Add(content)
 	}
