@@ -60,7 +60,7 @@ func (s *clusterState) screen(c *sim.Cluster, i uint32, p *packet) bool {
 		return false
 	}
 	policy, q := &s.policies[d.policy], f.queue(i, p.class())
-	if policy.discipline == DisciplineDropTail || f.limits[f.ports[i].limits+uint32(p.class())].marks || p.class() == f.control {
+	if policy.discipline == DisciplineDropTail || f.limits[f.ports[i].limits+uint32(p.class())].marks || p.routed() && p.class() == f.control {
 		return true
 	}
 	depth := uint64(q.packets)

@@ -30,7 +30,7 @@ func (b *builder) holdPackets() error {
 }
 
 func newSwitching(s Switches) *switching {
-	w := &switching{Switches: s, control: noClass, alpha: uint64(cmp.Or(s.Alpha, 0.125) * alphaOne)}
+	w := &switching{Switches: s, control: noClass, alpha: uint64(math.Round(cmp.Or(s.Alpha, 0.125) * alphaOne))}
 	if w.Classes = slices.Clone(s.Classes); len(w.Classes) == 0 {
 		w.Classes = []Class{{}}
 	}
@@ -76,7 +76,7 @@ func (b *builder) addPorts(d *draft) {
 			if _, known := kinds[kind]; !known {
 				kinds[kind] = uint32(len(f.limits))
 				for i := range f.Classes {
-					f.limits = append(f.limits, b.cfg.limitsOf(&f.Classes[i], int(arc/2), b.largestPacket()))
+					f.limits = append(f.limits, b.cfg.limitsOf(&f.Classes[i], int(arc/2), b.cfg.largestPacket(b.largestDatagram)))
 				}
 			}
 			f.ports = append(f.ports, port{
@@ -92,7 +92,7 @@ func (b *builder) addFlowClasses() {
 	for i := range b.flows {
 		f := &b.flows[i]
 		for _, d := range []*draft{b.home(f.From), b.home(f.To)} {
-			if class := b.switching.classOf(f.Protocol, f.Priority); d != nil && class != 0 && !f.Protocol.RDMA() {
+			if class := b.switching.classOf(f.Priority); d != nil && class != 0 && !f.Protocol.RDMA() {
 				d.fabric.flowClasses = append(d.fabric.flowClasses, flowClass{f.id, class})
 			}
 		}
@@ -125,14 +125,11 @@ func (d *draft) scheduleFailures() {
 	}
 }
 
-// largestPacket is the most bytes that a packet of the run may have, whatever its protocol.
-func (b *builder) largestPacket() int64 {
-	if len(b.cfg.Gateways) > 0 {
-		return maxPacket
-	}
-	largest := max(b.cfg.TCP.MSS+tcpHeader, b.largestDatagram+udpHeader)
+// largestPacket is the most bytes that a packet of a flow may have, whatever its protocol.
+func (cfg *Config) largestPacket(datagram int) int64 {
+	largest := max(cfg.TCP.MSS+tcpHeader, datagram+udpHeader)
 	for _, f := range []Flow{{Protocol: ProtocolRoCE, Congestion: ControlHPCC}, {Protocol: ProtocolUET}} {
-		payload, header := b.cfg.PacketSize(f)
+		payload, header := cfg.PacketSize(f)
 		largest = max(largest, payload+header)
 	}
 	return int64(largest)
@@ -140,15 +137,10 @@ func (b *builder) largestPacket() int64 {
 
 // limitsOf works out a class's thresholds at a link.
 func (cfg *Config) limitsOf(c *Class, link int, largest int64) limits {
-	l, own := &cfg.Links[link], cfg.capacityOf(link)
-	whole := int64(min(own.bytes, uint64(own.packets)*uint64(largest), MaxQueueBytes))
-	bytes := func(d Depth) int64 {
-		return min(d.Bytes+bytesAt(l.Bandwidth, d.Time)+int64(scale(uint64(whole), fraction(d.Share))), MaxQueueBytes)
-	}
-	lim := limits{queue: own, trims: c.Trim, marks: c.MaxProbability > 0, marking: policy{low: math.MaxUint64}}
+	bytes := func(d Depth) int64 { return cfg.DepthAt(c, d, link) }
+	lim := limits{queue: cfg.capacityOf(link), trims: c.Trim, marks: c.MaxProbability > 0, marking: policy{low: math.MaxUint64}}
 	if c.Queue != (Depth{}) {
-		whole = bytes(c.Queue)
-		lim.queue = capacity{uint64(whole), math.MaxUint32}
+		lim.queue = capacity{uint64(bytes(Depth{Share: 1})), math.MaxUint32}
 	}
 	if lim.marks {
 		lim.marking = policy{low: uint64(bytes(c.Kmin)), high: uint64(max(bytes(c.Kmin), bytes(c.Kmax))), maxProbability: fraction(c.MaxProbability)}
@@ -157,18 +149,21 @@ func (cfg *Config) limitsOf(c *Class, link int, largest int64) limits {
 		lim.pauseAbove = max(bytes(c.PauseAbove), 1)
 		lim.resumeBelow = min(cmp.Or(bytes(c.ResumeBelow), lim.pauseAbove-resumeOffset), lim.pauseAbove)
 	}
-	lim.headroom = cmp.Or(bytes(c.Headroom), enoughHeadroom(l, cfg.Switches.Latency, largest))
+	if len(cfg.Gateways) > 0 {
+		largest = maxPacket
+	}
+	lim.headroom = cmp.Or(bytes(c.Headroom), enoughHeadroom(&cfg.Links[link], cfg.Switches.Latency, largest))
 	return lim
 }
 
 // enoughHeadroom is all that can come after a pause is due (IEEE 802.1Q, annex N): the packet that passed the threshold, what
 // arrives while the frame waits behind a packet and other frames, a round trip's worth, and a packet that the far end has begun.
 func enoughHeadroom(l *Link, latency time.Duration, largest int64) int64 {
-	return bytesAt(l.Bandwidth, 2*l.Delay+latency+2) + 3*largest + 2*priorities*pauseFrameSize
+	return BytesAt(l.Bandwidth, 2*l.Delay+latency+2) + 3*largest + 2*priorities*pauseFrameSize
 }
 
-// bytesAt is how many bytes are sent in a time, up to MaxQueueBytes.
-func bytesAt(bitsPerSecond int64, d time.Duration) int64 {
+// BytesAt is how many bytes are sent in a time, up to MaxQueueBytes.
+func BytesAt(bitsPerSecond int64, d time.Duration) int64 {
 	high, low := bits.Mul64(uint64(bitsPerSecond), uint64(d))
 	if high >= 8*uint64(time.Second) {
 		return MaxQueueBytes

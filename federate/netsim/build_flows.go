@@ -75,7 +75,7 @@ func (b *builder) checkFlow(id int64, f Flow, reach *route.Reach) error {
 	if f.Protocol != ProtocolUDP && (b.gatewayAt[f.From] != 0 || b.gatewayAt[f.To] != 0) {
 		return b.cfg.flowError(uint32(id), f, fmt.Errorf("a %s flow cannot start or end at a gateway", strings.ToUpper(f.Protocol.String())))
 	}
-	if _, ok := b.cfg.Switches.ClassOf(f.Protocol, f.Priority); !ok {
+	if _, ok := b.cfg.Switches.classOf(f.Priority); !ok {
 		return b.cfg.flowError(uint32(id), f, fmt.Errorf("the switches have no class of priority %d", f.Priority))
 	}
 	if f.Protocol.RDMA() {

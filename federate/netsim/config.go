@@ -154,7 +154,7 @@ type Flow struct {
 	Exponential bool
 	// Congestion is the flow's congestion control. At 0 it is the protocol's usual one.
 	Congestion Control
-	// Priority is that of its class in Config.Switches. At 0 it takes the class that lists its protocol, if one does.
+	// Priority is that of its class in Config.Switches.
 	Priority uint8
 	// DatagramSize is the payload of each of a UDP flow's datagrams but the last. At 0 it is TCP.MSS.
 	DatagramSize uint32

@@ -11,7 +11,7 @@ type Switches struct {
 	// hold Alpha times what is still free, and so may the lossless packets that came over one link.
 	Buffer int64
 	Alpha  float64 // at 0 it is 1/8
-	// Classes are in rising order of priority. With none, there is one of priority 0.
+	// Classes are in rising order of priority. With none, all packets share one queue.
 	Classes []Class
 }
 
@@ -26,8 +26,6 @@ const (
 // Class is a priority class, which has a queue at every link.
 type Class struct {
 	Priority uint8
-	// Protocols are those whose flows take this class if their Priority is 0.
-	Protocols []Protocol
 	// Weight is 0 for a strict class, which goes before all lower ones. While the highest class with
 	// a packet to send has a weight, all that have one share the link's bytes in proportion.
 	Weight uint32
@@ -74,26 +72,29 @@ const (
 	pauseFrameSize = 64
 	MaxQueueBytes  = 1 << 40
 	MaxWeight      = 1000
-	MinAlpha       = 1.0 / 1024
+	MinAlpha       = 0.001
 	MaxAlpha       = 1024
 )
 
 // InUse reports whether any setting is made.
 func (s *Switches) InUse() bool { return s.Latency > 0 || s.Buffer > 0 || len(s.Classes) > 0 }
 
-// ClassOf is the position in Classes of a flow's class, if it has one.
-func (s *Switches) ClassOf(protocol Protocol, priority uint8) (class int, ok bool) {
-	for i := range s.Classes {
-		for _, p := range s.Classes[i].Protocols {
-			if p == protocol && priority == 0 {
-				return i, true
-			}
-		}
-	}
+// classOf is the position in Classes of a priority's class, if it has one.
+func (s *Switches) classOf(priority uint8) (class uint8, ok bool) {
 	for i := range s.Classes {
 		if s.Classes[i].Priority == priority {
-			return i, true
+			return uint8(i), true
 		}
 	}
-	return 0, len(s.Classes) == 0 && priority == 0
+	return 0, len(s.Classes) == 0
+}
+
+// DepthAt is the bytes that one of a class's thresholds comes to at a link.
+func (cfg *Config) DepthAt(c *Class, d Depth, link int) int64 {
+	own := cfg.capacityOf(link)
+	whole := min(own.bytes, uint64(own.packets)*uint64(cfg.largestPacket(0)), MaxQueueBytes)
+	if c.Queue != (Depth{}) {
+		whole = uint64(cfg.DepthAt(&Class{}, c.Queue, link))
+	}
+	return min(d.Bytes+BytesAt(cfg.Links[link].Bandwidth, d.Time)+int64(float64(float64(whole)*d.Share)+0.5), MaxQueueBytes)
 }

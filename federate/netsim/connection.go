@@ -83,7 +83,7 @@ func (s *clusterState) startMessage(c *sim.Cluster, m message) {
 	stream := sim.NewStream(0, uint64(m.flow))
 	slot := k.connections.take(connection{
 		flow: m.flow, peer: m.to, protocol: m.protocol, control: m.control.For(m.protocol, 0), unlisted: m.unlisted,
-		class: s.fabric.classOf(m.protocol, m.priority), open: true, entropy: uint16(stream.Uint64()),
+		class: s.fabric.classOf(m.priority), open: true, entropy: uint16(stream.Uint64()),
 		header: uint16(header), data: newTransfer(m.size, payload), window: window{cwnd: noWindow},
 		paceTimer: stoppedTimer(), lossTimer: stoppedTimer(), start: c.Now(),
 	})

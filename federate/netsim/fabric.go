@@ -42,9 +42,9 @@ type switching struct {
 const noClass = priorities
 
 // classOf is the class that a flow's packets go in.
-func (w *switching) classOf(protocol Protocol, priority uint8) uint8 {
-	class, _ := w.ClassOf(protocol, priority)
-	return uint8(class)
+func (w *switching) classOf(priority uint8) uint8 {
+	class, _ := w.Switches.classOf(priority)
+	return class
 }
 
 // controlClass is the class for the acknowledgements of a flow whose data has the given one.

@@ -14,7 +14,7 @@ type buffer struct {
 }
 
 const (
-	alphaOne = 1 << 10 // MinAlpha is 1
+	alphaOne = 1000 // so that MinAlpha is 1
 	// resumeOffset is how far below a dynamic threshold a paused link must be to go on.
 	resumeOffset = 3072
 )

@@ -23,7 +23,7 @@ func forEachTransport(t *testing.T, test func(t *testing.T, like Flow)) {
 }
 
 func (f Flow) between(from, to uint32, size int64) Flow {
-	f.From, f.To, f.Size = from, to, size
+	f.From, f.To, f.Size, f.Priority = from, to, size, [...]uint8{ProtocolRoCE: 3, ProtocolUET: 2}[f.Protocol]
 	return f
 }
 
@@ -42,8 +42,8 @@ func twoTiers(flows ...Flow) *Config {
 	}
 	cfg.Switches = Switches{Buffer: 32e6, Classes: []Class{
 		{Weight: 1},
-		{Priority: 2, Weight: 1, Protocols: []Protocol{ProtocolUET}, Queue: Depth{Bytes: 120e3}, Trim: true, Kmin: Depth{Share: 0.2}, Kmax: Depth{Share: 0.8}, MaxProbability: 1},
-		{Priority: 3, Weight: 1, Protocols: []Protocol{ProtocolRoCE}, Lossless: true, Kmin: Depth{Bytes: 400e3}, Kmax: Depth{Bytes: 1600e3}, MaxProbability: 0.2},
+		{Priority: 2, Weight: 1, Queue: Depth{Bytes: 120e3}, Trim: true, Kmin: Depth{Share: 0.2}, Kmax: Depth{Share: 0.8}, MaxProbability: 1},
+		{Priority: 3, Weight: 1, Lossless: true, Kmin: Depth{Bytes: 400e3}, Kmax: Depth{Bytes: 1600e3}, MaxProbability: 0.2},
 		{Priority: ControlPriority},
 	}}
 	return cfg

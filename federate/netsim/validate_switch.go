@@ -19,14 +19,15 @@ func (s *Switches) check() error {
 		if c.Priority > ControlPriority || i > 0 && c.Priority <= s.Classes[i-1].Priority {
 			return fmt.Errorf("class %d has priority %d: priorities must rise, up to %d", i, c.Priority, ControlPriority)
 		}
-		if err := s.checkClass(c); err != nil {
+		if err := s.CheckClass(c); err != nil {
 			return fmt.Errorf("the class of priority %d: %w", c.Priority, err)
 		}
 	}
 	return nil
 }
 
-func (s *Switches) checkClass(c *Class) error {
+// CheckClass says what is wrong with one of the Classes.
+func (s *Switches) CheckClass(c *Class) error {
 	for _, d := range []Depth{c.Queue, c.Kmin, c.Kmax, c.PauseAbove, c.ResumeBelow, c.Headroom} {
 		if d.Bytes < 0 || d.Bytes > MaxQueueBytes || d.Time < 0 || d.Time > MaxDelay || !(d.Share >= 0 && d.Share <= 1) {
 			return fmt.Errorf("a depth is %+v: it may have 0 to %d bytes, 0 to %v, and a share of 0 to 1", d, int64(MaxQueueBytes), MaxDelay)
@@ -38,11 +39,11 @@ func (s *Switches) checkClass(c *Class) error {
 	case !(c.MaxProbability >= 0 && c.MaxProbability <= 1):
 		return fmt.Errorf("the largest probability is %g: it must be 0 to 1", c.MaxProbability)
 	case c.Trim && (c.Lossless || c.Priority == ControlPriority):
-		return errors.New("it can't trim, since it is lossless or is the class that takes trimmed packets")
+		return errors.New("it can't trim, since it is lossless or is the class that takes trimmed packets: turn one of those off")
 	case c.Trim && (last.Priority != ControlPriority || last.Lossless):
 		return fmt.Errorf("it trims, so there must be a class of priority %d for the headers, which is not lossless", ControlPriority)
 	case c.Lossless && c.PauseAbove == Depth{} && s.Buffer == 0:
-		return errors.New("it is lossless, so it needs a threshold to pause above, or the switches need a buffer")
+		return errors.New("it is lossless, and nothing says when to pause: give it a fixed threshold, or the switches a buffer")
 	}
 	return nil
 }

@@ -23,7 +23,8 @@ var dependencies = []dependency{
 	{"tcp.hystart", "tcp.congestion", "newreno dctcp", "set tcp.congestion to cubic"},
 	{"tcp.quick_ack tcp.ack_delay", "tcp.delayed_ack", "false", "set tcp.delayed_ack to true"},
 	{"tcp.syn_timeout", "tcp.handshake", "false", "set tcp.handshake to true"},
-	{"routing.hash_seed", "routing.multipath", "false", "set routing.multipath to true"},
+	{"switch.alpha", "switch.buffer", "none", "set switch.buffer"},
+	{"routing.hash_seed routing.balance", "routing.multipath", "false", "set routing.multipath to true"},
 	{"topology.chord_delay", "topology.chords", "false", "set topology.chords to true"},
 	{"topology.chords topology.chord_delay", "topology.campuses", "1 2 3 4", "raise topology.campuses to 5 or more"},
 	{"topology.ring_bandwidth topology.ring_delay topology.closing_delay traffic.N.servers", "topology.campuses", "1", "raise topology.campuses"},
@@ -75,7 +76,7 @@ func (s *Scenario) idleSeedNotes(doc *settings.Document, chosen []string) []stri
 	if s.Network == nil || !slices.Contains(chosen, runSeed.Name) || len(s.Gateways) > 0 || s.Network.Jitter ||
 		s.Network.Routing.ECMP && (doc.Value("routing.hash_seed") == "seed" || s.choices.fixedHash) ||
 		doc.Value("topology.generator") == "transit-stub" || doc.Value("topology.chord_delay.min") != "" ||
-		slices.ContainsFunc(s.Network.Policies, draws) {
+		slices.ContainsFunc(s.Network.Policies, draws) || len(s.Network.Switches.Classes) > 0 {
 		return nil
 	}
 	for i := 0; ; i++ {

@@ -59,6 +59,9 @@ var (
 		key.Optional, "How RoCE behaves.")
 	uetSection = key.NewGroup(rootKeys, "uet", key.NewSet("`uet`", "These apply to every flow with `protocol: uet`: see [RoCE and Ultra Ethernet](rdma.md)."),
 		key.Optional, "How Ultra Ethernet behaves.")
+	switchSection = key.NewGroup(rootKeys, "switch", key.NewSet("`switch`", "These apply to every node that passes packets on: see [Switches](switches.md). "+
+		"RoCE and Ultra Ethernet need none of them."), key.Optional,
+		"The switches' latency, shared buffer and priority classes, with their marking, PFC and trimming.")
 	routingSection = key.NewGroup(rootKeys, "routing", key.NewSet("`routing`", "Packets follow shortest paths."), key.Optional,
 		"How paths are chosen.")
 	jitterKey = key.New(rootKeys, "jitter", key.Bool(), onSinceEdition2,

@@ -45,7 +45,12 @@ var keyNeeds = [][]string{
 	{`^model`, "topology=null", "traffic=null"},
 	{`^topology\.links\.0\.`, "topology.links.0={from: a, to: b}"},
 	{`^(.*)\.(threshold|red_)`, "$1.discipline=red"},
-	{`^(.*)\.ecn_`, "$1.discipline=ecn"},
+	{`^(topology.*)\.ecn_`, "$1.discipline=ecn"},
+	{`^switch\.`, "traffic.0.protocol=roce"},
+	{`^switch\.class(\d)`, "traffic.0.priority=$1"},
+	{`^(switch.*)\.queue`, "$1.pfc=false"},
+	{`^(switch.*)\.resume_below`, "$1.pause_above=50kB"},
+	{`^(switch.*)\.ecn_kmax`, "$1.ecn_kmin=1kB"},
 	{`^topology\.access\..* (file|links|torus)`, "topology.hosts=1"},
 	{`^topology\.nodes\.0\.l`, "topology.nodes=[{name: a, latitude: 0, longitude: 0}, {name: b, latitude: 0, longitude: 0}, c]"},
 	{`^topology\.nodes\.0\.host`, "topology.nodes=[{name: a}, {name: b, host: true}, {name: c, host: true}]"},
@@ -86,6 +91,7 @@ var keyValues = map[string][]string{
 
 var kindValues = map[string][]string{
 	"time": {"2ms", "500ms", "200us", "20ms"}, "rate": {"1Mbps", "2Mbps"}, "size": {"3kB", "4kB"}, "count": {"2", "1", "4", "30", "40"},
+	"length": {"2", "1", "4", "30", "40"}, key.KindDepth: {"3kB", "4kB"},
 	"probability": {"1%", "2%"}, key.KindNumber: {"0.5", "1", "2", "3"}, key.KindBoolean: {"true", "false"},
 	key.KindText: {"a", "b", "c", "r", "s", "g", "h"},
 }
@@ -181,7 +187,8 @@ func TestEveryDeclaredKeyMovesTheFingerprint(t *testing.T) {
 	}
 	for _, use := range uses {
 		// The first takes only a span. An edition counts through the defaults that it picks.
-		if use.name == "traffic.0.start poisson" || use.name == "edition" {
+		// Class 7 takes the trimmed packets, and can't trim.
+		if use.name == "switch.class7.trim" || use.name == "traffic.0.start poisson" || use.name == "edition" {
 			continue
 		}
 		unhashed := slices.ContainsFunc(unhashedKeys, func(pattern string) bool { return regexp.MustCompile(pattern).MatchString(use.name) })

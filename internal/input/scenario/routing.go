@@ -17,10 +17,14 @@ var (
 		"Whether the shortest path is the one with the fewest hops, or with the least delay.")
 	routingMultipath = key.New(routingSection.Keys, "multipath", key.Bool(),
 		key.Default("false").Since(2, key.Computed("`true` for the generators `fat-tree` and `leaf-spine`")),
-		"Whether flows spread over equally short paths (ECMP). A hash of each flow picks its path.")
+		"Whether flows spread over equally short paths (ECMP). A hash of each flow picks its path. With RoCE or Ultra Ethernet it is on in every edition.")
 	routingHashSeed = key.New(routingSection.Keys, "hash_seed", key.Or(key.Count(0, math.MaxInt32), "seed", followsSeed),
 		key.Default("0").Since(2, key.Default("seed")),
-		"Varies the hash of `multipath`, and so which flows share a path. `seed` stands for the scenario's seed.")
+		"Varies the hash of `multipath`, and so which flows share a path. `seed` stands for the scenario's seed, and is the default with RoCE or Ultra Ethernet.")
+	routingBalance = key.New(routingSection.Keys, "balance", key.Enum([]key.Option[netsim.Balance]{
+		{Word: "hash", Value: netsim.BalanceHash}, {Word: "packet", Value: netsim.BalancePacket}, {Word: "adaptive", Value: netsim.BalanceAdaptive},
+	}), key.Default("hash"),
+		"How a switch picks among equal next hops for RoCE and Ultra Ethernet: by a hash of the packet's entropy, at random for each packet, or by the shortest queue.")
 	routingRerouteDelay = key.New(routingSection.Keys, "reroute_delay", linkDelays, key.Default("50ms"),
 		"How long routes take to change after a link fails or recovers.")
 	routingStartConverged = key.New(routingSection.Keys, "start_converged", key.Bool(), key.Default("false").Since(2, key.Default("true")),
@@ -43,6 +47,21 @@ func (s *Scenario) readRouting(section *key.Section, layout topologyPlan) netsim
 		routing.HashSeed = uint64(seed)
 	}
 	return routing
+}
+
+// suitRouting gives a network with RoCE or Ultra Ethernet the same defaults in every edition.
+func (s *Scenario) suitRouting(section *key.Section, rdma bool) {
+	routing := &s.Network.Routing
+	if rdma || section.Has(routingBalance) {
+		routing.Balance = routingBalance.Read(section)
+	}
+	if !rdma {
+		return
+	}
+	routing.ECMP, routing.StartConverged = routingMultipath.Inherit(section, true), routingStartConverged.Inherit(section, true)
+	if routingHashSeed.Inherit(section, followsSeed) == followsSeed {
+		routing.HashSeed = s.Seed
+	}
 }
 
 // planMetric follows a file that has its own way to route.

@@ -17,15 +17,15 @@ var (
 		"How fast the link sends, in each direction.")
 	linkDelay = newLinkKey("delay", key.Default("1ms"),
 		"How long a bit takes to travel from one end to the other.")
-	_ = newLinkKey("queue", key.Default("100"),
-		"How many packets may wait at each end, not counting the one that is being sent.")
+	linkQueue = newLinkKey("queue", key.Default("100"),
+		"How many packets may wait at each end, not counting the one that is being sent. With a unit, as in `200kB`, it counts bytes.")
 	_ = newLinkKey("loss", key.Default("0"),
 		"The chance that a packet is lost on the wire, written as `0.01` or `1%`.")
 	_ = newLinkKey("discipline", key.Default("drop-tail"),
 		"What the queue does as it fills. `drop-tail` drops packets once it is full, `red` drops or marks some at random before that, "+
 			"`threshold` marks them as DCTCP needs, and `ecn` marks them by Kmin, Kmax and Pmax, as data-centre switches do.")
 	linkThreshold = newLinkKey("threshold", key.Computed("`20`"),
-		"The queue length, in packets, above which marking starts. It needs the discipline `threshold` or `red`. RED compares it with the average length.")
+		"The queue length, in packets or as a size, above which marking starts. It needs the discipline `threshold` or `red`. RED compares it with the average length.")
 	linkREDMax = newLinkKey("red_max", key.Computed("3 × `threshold`"),
 		"The average queue length from which RED drops or marks every packet. It must be above `threshold`, or may equal it if `red_above_max` is `mark`.")
 	_ = newLinkKey("red_probability", key.Computed("`0.1`"),
@@ -35,9 +35,9 @@ var (
 	_ = newLinkKey("red_above_max", key.Default("drop").Since(2, key.Default("mark")),
 		"What RED does to ECN-capable packets from `red_max` on: `drop` or `mark`. It drops all other packets there.")
 	linkKmin = newLinkKey("ecn_kmin", key.Computed("`20`"),
-		"Kmin, the queue length in packets up to which the discipline `ecn` marks nothing.")
+		"Kmin, the queue length, in packets or as a size, up to which the discipline `ecn` marks nothing.")
 	linkKmax = newLinkKey("ecn_kmax", key.Computed("3 × `ecn_kmin`"),
-		"Kmax, the queue length in packets above which it marks every ECN-capable packet. It must be at least `ecn_kmin`.")
+		"Kmax, the queue length above which it marks every ECN-capable packet. It must be at least `ecn_kmin`.")
 	_ = newLinkKey("ecn_pmax", key.Computed("`0.1`"),
 		"Pmax, the chance of a mark at a queue length of `ecn_kmax`.")
 )

@@ -22,6 +22,7 @@ var (
 		"The protocol of the rows that give none, as in all files of other simulators.")
 	flowFileCongestion = key.New(flowFileKeys, "congestion", controls, usualControl,
 		"The congestion control of the rows that have that protocol, and give none.")
+	flowFilePriority     = key.New(flowFileKeys, "priority", priorities, usualPriority, "The priority of the rows that give none.")
 	flowFileDatagramSize = key.New(flowFileKeys, "datagram_size", datagramSizes, usualDatagramSize,
 		"The bytes of payload in the datagrams of the UDP rows that give no `datagram_size`. `mss` is the value of `tcp.mss`.")
 
@@ -106,6 +107,9 @@ func (item trafficItem) planFile() trafficPlan {
 	usual := traffic.Usual{DatagramSize: datagramSize}
 	if item.Has(flowFileProtocol) {
 		usual.Protocol = flowFileProtocol.ReadOr(item.Section, netsim.ProtocolTCP)
+	}
+	if item.Has(flowFilePriority) {
+		usual.Priority = new(uint8(flowFilePriority.ReadOr(item.Section, -1)))
 	}
 	usual.Congestion = item.readControl(flowFileCongestion, usual.Protocol)
 	return func(site *traffic.Site) (traffic.Source, error) {

@@ -22,6 +22,8 @@ var (
 	usualDatagramSize = key.Default("mss").Since(2, key.Default(strconv.Itoa(UsualDatagramSize)))
 	protocols         = named(traffic.Protocols)
 	controls          = named(traffic.Controls)
+	priorities        = key.Quantity[int](traffic.Priorities)
+	usualPriority     = key.Computed("`3` for `roce`, `4` for `uet`, otherwise `0`")
 	usualControl      = key.Computed("`dcqcn` for `roce`, `nscc` for `uet`")
 )
 
@@ -38,11 +40,13 @@ func named[T interface {
 }
 
 var (
-	protocolKeys = key.NewSet("Protocol and pace", "One flow and every generator take these keys. All but `protocol` and `congestion` are for UDP only.")
+	protocolKeys = key.NewSet("Protocol and pace", "One flow and every generator take these keys. All but `protocol`, `congestion` and `priority` are for UDP only.")
 	flowProtocol = key.New(protocolKeys, "protocol", protocols, key.Default("tcp"),
 		"The protocol that carries the data. `roce` and `uet` are [RoCE and Ultra Ethernet](rdma.md).")
 	flowCongestion = key.New(protocolKeys, "congestion", controls, usualControl,
 		"The congestion control: `dcqcn`, `hpcc` or `none` for `roce`, and `nscc` or `none` for `uet`. A TCP flow has that of `tcp.congestion`.")
+	flowPriority = key.New(protocolKeys, "priority", priorities, usualPriority,
+		"The flow's [class](switches.md#classes) at every link. A higher one goes first, unless the classes have weights.")
 
 	udpKeys = key.NewSet("", "")
 	_       = protocolKeys.Include(udpKeys)
@@ -65,6 +69,9 @@ func (item trafficItem) readPace() (flow netsim.Flow) {
 	section := item.Section
 	flow.Protocol = flowProtocol.Read(section)
 	flow.Congestion = item.readControl(flowCongestion, flow.Protocol)
+	if flow.Priority = traffic.UsualPriority(flow.Protocol); item.Has(flowPriority) || flow.Protocol.RDMA() {
+		flow.Priority = uint8(flowPriority.ReadOr(section, int(flow.Priority)))
+	}
 	if flow.Protocol != netsim.ProtocolUDP {
 		for _, k := range udpKeys.Own {
 			if k == udpDatagramSize.Declaration && item.Has(k) {

@@ -13,29 +13,33 @@ import (
 
 // jsonTypes has the types of each kind of value. The parser reads text, so a number may be quoted.
 var jsonTypes = map[string][]string{
-	units.Time.Name:  {"string"},
-	units.Rate.Name:  {"string"},
-	units.Size.Name:  {"integer", "string"},
-	units.Count.Name: {"integer", "string"},
-	units.Share.Name: {"number", "string"},
-	key.KindNumber:   {"number", "string"},
-	key.KindBoolean:  {"boolean", "string"},
-	key.KindChoice:   {"string"},
-	key.KindText:     {"string", "number", "boolean"},
-	key.KindPath:     {"string"},
+	units.Time.Name:   {"string"},
+	units.Rate.Name:   {"string"},
+	units.Size.Name:   {"integer", "string"},
+	units.Count.Name:  {"integer", "string"},
+	units.Share.Name:  {"number", "string"},
+	units.Length.Name: {"integer", "string"},
+	key.KindDepth:     {"string"},
+	key.KindNumber:    {"number", "string"},
+	key.KindBoolean:   {"boolean", "string"},
+	key.KindChoice:    {"string"},
+	key.KindText:      {"string", "number", "boolean"},
+	key.KindPath:      {"string"},
 }
 
 const digits = `\+?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?`
 
 // spellings has the pattern of each kind that is not just any text, and an example.
 var spellings = map[string]struct{ pattern, example string }{
-	units.Time.Name:  {digits + ` *[A-Za-zµμ]+`, "200ms"},
-	units.Rate.Name:  {digits + ` *[A-Za-z/]+`, "100Mbps"},
-	units.Size.Name:  {digits + ` *[A-Za-z]*`, "500kB"},
-	units.Count.Name: {digits, "100"},
-	units.Share.Name: {digits + ` *%?`, "1%"},
-	key.KindNumber:   {`[-−]?[0-9.,eE+-]+ *%?`, "0.1"},
-	key.KindBoolean:  {anyCase("true|false|yes|no|on|off"), "true"},
+	units.Time.Name:   {digits + ` *[A-Za-zµμ]+`, "200ms"},
+	units.Rate.Name:   {digits + ` *[A-Za-z/]+`, "100Mbps"},
+	units.Size.Name:   {digits + ` *[A-Za-z]*`, "500kB"},
+	units.Count.Name:  {digits, "100"},
+	units.Length.Name: {digits + ` *[A-Za-z]*`, "100"},
+	key.KindDepth:     {digits + ` *([A-Za-zµμ]+|%)`, "200kB"},
+	units.Share.Name:  {digits + ` *%?`, "1%"},
+	key.KindNumber:    {`[-−]?[0-9.,eE+-]+ *%?`, "0.1"},
+	key.KindBoolean:   {anyCase("true|false|yes|no|on|off"), "true"},
 }
 
 // addValues makes s take a single value of any of some forms, and returns their JSON types.

@@ -124,6 +124,9 @@ func (c Column) match(heading string) (unit string, ok bool) {
 	if bracketed := open != heading; bracketed {
 		return unit, true
 	}
+	if c.Kind.Name == units.Length.Name { // the first release passed over a column such as queue_bytes
+		return "", false
+	}
 	_, err := c.unit(unit)
 	return unit, err == nil && !strings.EqualFold(unit, "min") // delay_min is no delay in minutes
 }

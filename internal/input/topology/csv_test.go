@@ -31,7 +31,7 @@ func TestParseLinksRefusals(t *testing.T) {
 		"from,to\nb,b\n":               "f:1: there are no links between different nodes",
 		"from,to,bandwidth\na,b,0Mbps": `f:2: bandwidth: "0Mbps" is out of range`,
 		"from,to,delay\na,b,25h":       "from 0s to 24h",
-		"from,to,queue (kB)\na,b,64":   `the unit of the column "queue (kB)"`,
+		"from,to,queue (ms)\na,b,64":   `the unit of the column "queue (ms)"`,
 	} {
 		if _, err := ParseLinks("f", text, Defaults{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gave the error %v; want %q", text, err, want)

@@ -2,6 +2,7 @@ package topology
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -58,14 +59,17 @@ func parseREDAction(text string) (int64, error) {
 // policy drops what the discipline does not use, so that links which behave alike share a policy.
 func (d Defaults) policy() netsim.Policy {
 	p := d.Policy
-	p.Threshold = cmp.Or(p.Threshold, usualThreshold)
+	p.Threshold, p.InBytes = cmp.Or(p.Threshold, usualThreshold), d.inBytes.Has(settingThreshold)
 	switch p.Discipline {
 	case netsim.DisciplineDropTail:
-		return netsim.Policy{Loss: p.Loss}
+		return netsim.Policy{Loss: p.Loss, QueueBytes: p.QueueBytes}
 	case netsim.DisciplineThreshold:
-		return netsim.Policy{Discipline: p.Discipline, Threshold: p.Threshold, Loss: p.Loss}
+		return netsim.Policy{Discipline: p.Discipline, Threshold: p.Threshold, InBytes: p.InBytes, Loss: p.Loss, QueueBytes: p.QueueBytes}
 	case netsim.DisciplineECN:
-		return netsim.Policy{Discipline: p.Discipline, Threshold: cmp.Or(d.Kmin, usualThreshold), MaxThreshold: d.Kmax, MaxProbability: d.Pmax, Loss: p.Loss}
+		return netsim.Policy{
+			Discipline: p.Discipline, Threshold: cmp.Or(d.Kmin, usualThreshold), MaxThreshold: d.Kmax, MaxProbability: d.Pmax,
+			InBytes: d.inBytes.Has(settingKmin), Loss: p.Loss, QueueBytes: p.QueueBytes,
+		}
 	}
 	return p
 }
@@ -73,7 +77,12 @@ func (d Defaults) policy() netsim.Policy {
 // Check refuses settings that contradict each other.
 func (d Defaults) Check() error {
 	switch p := d.policy(); {
-	case p.MaxThreshold == 0 || p.MaxThreshold > p.Threshold:
+	case p.MaxThreshold == 0:
+	case p.Discipline == netsim.DisciplineECN && p.InBytes != d.inBytes.Has(settingKmax):
+		return errors.New("one of ecn_kmin and ecn_kmax counts bytes, and the other packets: give both as sizes, or neither")
+	case p.Discipline == netsim.DisciplineRED && p.InBytes != d.inBytes.Has(settingREDMax):
+		return errors.New("one of threshold and red_max counts bytes, and the other packets: give both as sizes, or neither")
+	case p.MaxThreshold > p.Threshold:
 	case p.Discipline == netsim.DisciplineECN:
 		if p.MaxThreshold < p.Threshold {
 			return fmt.Errorf("ecn_kmax, %d, is below ecn_kmin, %d: raise the one or lower the other", p.MaxThreshold, p.Threshold)

@@ -25,6 +25,9 @@ const (
 	settingLoss
 	settingDiscipline
 	settingThreshold
+	settingREDMax
+	settingKmin = settingREDMax + 4
+	settingKmax = settingKmin + 1
 )
 
 // Settings lists all that can be said of a link.
@@ -33,14 +36,19 @@ var Settings = []Setting{
 		"bw", "capacity", "speed", "rate", "datarate", "bitrate"),
 	setting("delay", Delays, table.Usual, func(l *Defaults) *time.Duration { return &l.Delay },
 		"latency", "propagationdelay"),
-	setting("queue", Queues, table.Usual, func(l *Defaults) *uint32 { return &l.Queue },
-		"queuesize", "queuelimit", "queuelength", "queuepackets", "qlen", "buffer", "buffersize"),
+	{
+		Column: table.Column{
+			Name: "queue", Need: table.Usual, Kind: &Queues.Kind,
+			Synonyms: []string{"queuesize", "queuelimit", "queuelength", "queuepackets", "qlen", "buffer", "buffersize"},
+		},
+		Range: Queues, Get: (*Defaults).queue, Set: (*Defaults).setQueue,
+	},
 	probability("loss", 0, func(l *Defaults) *float64 { return &l.Policy.Loss }, "lossrate", "packetloss", "errorrate"),
 	setting("discipline", disciplines, table.Rare, func(l *Defaults) *netsim.Discipline { return &l.Policy.Discipline },
 		"queuediscipline", "queuetype", "qdisc", "aqm"),
-	setting("threshold", thresholds, table.Rare, func(l *Defaults) *uint32 { return &l.Policy.Threshold },
+	threshold("threshold", settingThreshold, func(l *Defaults) *uint32 { return &l.Policy.Threshold },
 		"markthreshold", "ecnthreshold", "redmin"),
-	setting("red_max", thresholds, table.Rare, func(l *Defaults) *uint32 { return &l.Policy.MaxThreshold }, "maxthreshold"),
+	threshold("red_max", settingREDMax, func(l *Defaults) *uint32 { return &l.Policy.MaxThreshold }, "maxthreshold"),
 	probability("red_probability", 1, func(l *Defaults) *float64 { return &l.Policy.MaxProbability }, "maxprobability"),
 	probability("red_weight", 1, func(l *Defaults) *float64 { return &l.Policy.Weight }),
 	{
@@ -54,8 +62,8 @@ var Settings = []Setting{
 		},
 		Set: func(l *Defaults, value int64) { l.Policy.MarkAboveMax = value == redMarks },
 	},
-	setting("ecn_kmin", thresholds, table.Rare, func(l *Defaults) *uint32 { return &l.Kmin }, "kmin").later(),
-	setting("ecn_kmax", thresholds, table.Rare, func(l *Defaults) *uint32 { return &l.Kmax }, "kmax").later(),
+	threshold("ecn_kmin", settingKmin, func(l *Defaults) *uint32 { return &l.Kmin }, "kmin").later(),
+	threshold("ecn_kmax", settingKmax, func(l *Defaults) *uint32 { return &l.Kmax }, "kmax").later(),
 	probability("ecn_pmax", 1, func(l *Defaults) *float64 { return &l.Pmax }, "pmax").later(),
 }
 
@@ -65,7 +73,29 @@ func (s Setting) later() Setting {
 }
 
 // thresholds leaves out 0, which stands for the default, and room for three times the most.
-var thresholds = units.Counts(1, 1<<28)
+var thresholds = units.Lengths(1, 1<<28, 1e9)
+
+func threshold(name string, place int, field func(*Defaults) *uint32, synonyms ...string) Setting {
+	s := setting(name, thresholds, table.Rare, field, synonyms...)
+	s.Get = func(l *Defaults) int64 { return int64(*field(l)) + int64(l.inBytes>>place&1)*units.InBytes }
+	s.Set = func(l *Defaults, value int64) {
+		*field(l), l.inBytes = uint32(value%units.InBytes), l.inBytes&^(1<<place)|SettingSet(value/units.InBytes)<<place
+	}
+	return s
+}
+
+func (d *Defaults) queue() int64 {
+	if d.Policy.QueueBytes > 0 {
+		return d.Policy.QueueBytes + units.InBytes
+	}
+	return int64(d.Queue)
+}
+
+func (d *Defaults) setQueue(length int64) {
+	if d.Queue, d.Policy.QueueBytes = uint32(length), 0; length >= units.InBytes {
+		d.Queue, d.Policy.QueueBytes = 0, length-units.InBytes
+	}
+}
 
 func probability(name string, least int64, field func(*Defaults) *float64, synonyms ...string) Setting {
 	return Setting{

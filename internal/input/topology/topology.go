@@ -15,7 +15,7 @@ import (
 var (
 	Bandwidths = units.Range{Kind: units.Rate, Min: 1, Max: netsim.MaxBandwidth}
 	Delays     = units.Times(0, netsim.MaxDelay)
-	Queues     = units.Counts(0, math.MaxInt32)
+	Queues     = units.Lengths(0, math.MaxInt32, 1e12)
 )
 
 // Network is a topology. Its nodes are numbered from 0.
@@ -59,6 +59,8 @@ type Defaults struct {
 	// These are for the discipline ecn, so that it inherits nothing that was meant for RED. 0 is the default.
 	Kmin, Kmax uint32
 	Pmax       float64
+	// inBytes has the thresholds that count bytes.
+	inBytes SettingSet
 }
 
 // Generator describes a network that is built by rule.

@@ -23,7 +23,7 @@ func (r Range) ParseMeasured(text, bareUnit string) (int64, error) {
 	one, unitErr := r.Kind.Parse("1" + unit)
 	// The conversion keeps the compiler from fusing the product with the sum.
 	rounded := float64(amount*float64(one)) + 0.5
-	if numberErr != nil || unitErr != nil || unit == "" || amount < 0 || rounded >= math.MaxInt64 {
+	if numberErr != nil || unitErr != nil || unit == "" || one >= InBytes || amount < 0 || rounded >= math.MaxInt64 {
 		return 0, err
 	}
 	if value = int64(rounded); value < r.Min || value > r.Max {

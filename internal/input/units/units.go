@@ -47,7 +47,7 @@ func (r Range) Parse(text string) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if value < r.Min || value > r.Max {
+	if inBytes := r.Kind.Name == Length.Name && value >= InBytes; !inBytes && (value < r.Min || value > r.Max) {
 		return 0, fmt.Errorf("%q is out of range: write a value from %s to %s",
 			text, r.Kind.Format(r.Min), r.Kind.Format(r.Max))
 	}

@@ -21,6 +21,8 @@ func Quantity[T ~int | ~int64 | ~uint32](r units.Range) Type[T] {
 		for value := r.Min; value <= r.Max; value++ {
 			form.Words = append(form.Words, r.Kind.Format(value))
 		}
+	case form.Kind == units.Length.Name:
+		form.Range += ", or a size"
 	case form.Kind == units.Share.Name && r.Min == 1:
 		form.Range, least = "above 0, up to "+r.Kind.Format(r.Max), 0.5 // a probability is rounded
 	}

@@ -125,6 +125,19 @@ func (s *Section) HasSection(k Any) bool { return s.given.HasSection(nameOf(k)) 
 // HasList reports whether the key is given and holds a list.
 func (s *Section) HasList(k Any) bool { return s.given.HasList(nameOf(k)) }
 
+// Mentions reports whether a key of some name is given at any depth inside another.
+func (s *Section) Mentions(inside, k Any) bool { return s.given.Mentions(nameOf(inside), nameOf(k)) }
+
+// Keep checks the single values that are given and copies them to the resolved scenario, for a section that nothing reads.
+func (s *Section) Keep() {
+	for _, d := range s.keys {
+		if s.Has(d) {
+			same := func(text string) string { return text }
+			settings.Read(s.given, d.Name, "", func(text string) (string, error) { return text, d.Value.Check(text) }, same)
+		}
+	}
+}
+
 // Require makes it a mistake to leave out any of these keys.
 func (s *Section) Require(keys ...Any) {
 	for _, k := range keys {

@@ -31,6 +31,7 @@ const (
 	KindNumber  = "number"
 	KindText    = "string"
 	KindPath    = "path"
+	KindDepth   = "depth" // of a queue: a size, a time or a share
 )
 
 // Bound is the least and the greatest number that may stand before a unit, which may be empty.

@@ -27,6 +27,15 @@ func (s *Section) HasSection(key string) bool {
 // HasList reports whether the key is given and holds a list.
 func (s *Section) HasList(key string) bool { return s.Has(key) && s.given.child(key).shape == list }
 
+// Mentions reports whether a key is given at any depth inside another.
+func (s *Section) Mentions(inside, key string) bool {
+	return s.Has(inside) && s.given.child(inside).mentions(key)
+}
+
+func (n *node) mentions(key string) bool {
+	return slices.ContainsFunc(n.children, func(c *node) bool { return c.key == key || c.mentions(key) })
+}
+
 // Latest picks the key to blame when two disagree: a, unless b alone is overridden or given.
 func (s *Section) Latest(a, b string) string {
 	first, second := s.given.child(a), s.given.child(b)
@@ -124,7 +133,11 @@ func (s *Section) List(key string) []*Section {
 
 // Read returns a key's value, or fallback if it is not given. Format must write plain YAML.
 func Read[T any](s *Section, key string, fallback T, parse func(string) (T, error), format func(T) string) T {
-	value := fallback
+	// A key is read again if its default turns out to depend on an input file.
+	value, earlier := fallback, s.resolved.child(key)
+	if earlier != nil {
+		s.doc.chosen = slices.DeleteFunc(s.doc.chosen, func(k string) bool { return k == s.name(key) })
+	}
 	if n := s.value(key, scalar); n != nil {
 		if parsed, err := parse(n.text); err != nil {
 			s.Failf(key, "%w", err)
@@ -135,9 +148,8 @@ func Read[T any](s *Section, key string, fallback T, parse func(string) (T, erro
 			s.doc.chosen = append(s.doc.chosen, s.name(key))
 		}
 	}
-	// A key is read again if its default turns out to depend on an input file.
-	if i := slices.IndexFunc(s.resolved.children, func(n *node) bool { return n.key == key }); i >= 0 {
-		s.resolved.children[i].text = format(value)
+	if earlier != nil {
+		earlier.text = format(value)
 	} else {
 		s.resolved.add(&node{key: key, shape: scalar, text: format(value)})
 	}

@@ -25,6 +25,7 @@ const (
 	columnPeriods
 	columnDatagramSize
 	columnCongestion
+	columnPriority
 )
 
 var flowColumns = []table.Column{
@@ -40,6 +41,7 @@ var flowColumns = []table.Column{
 
 	columnDatagramSize: {Name: "datagram_size", Synonyms: []string{"datagram", "datagrambytes"}, Kind: &units.Size, Need: table.Rare, Later: true},
 	columnCongestion:   {Name: "congestion", Synonyms: []string{"congestioncontrol"}, Need: table.Rare, Later: true},
+	columnPriority:     {Name: "priority", Kind: &units.Count, Need: table.Rare, Later: true},
 }
 
 // flowFormats are those of other simulators. Each pattern matches how such a file starts.
@@ -91,6 +93,7 @@ func readFlow(rows *table.Table, site *Site, usual Usual) netsim.Flow {
 	if flow.Congestion, err = CheckControl(readWord(rows, columnCongestion, Controls, flow.Congestion), flow.Protocol, site.TCP); err != nil {
 		rows.Failf("congestion: %w", err)
 	}
+	flow.Priority = uint8(rows.Quantity(columnPriority, int64(flow.Priority), Priorities))
 	flow.DatagramSize = uint32(rows.Quantity(columnDatagramSize, int64(flow.DatagramSize), DatagramSizes))
 	flow.Size = rows.Quantity(columnSize, 0, Sizes(flow.Payload(site.MSS)))
 	flow.Start = time.Duration(rows.Quantity(columnStart, 0, Starts))

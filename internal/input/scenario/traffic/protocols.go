@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/internal/input/units"
 )
 
 // What a flow can name.
@@ -22,6 +23,7 @@ type Usual struct {
 	Protocol     netsim.Protocol
 	Congestion   netsim.Control // of the rows with that protocol
 	DatagramSize uint32         // of the UDP rows
+	Priority     *uint8         // or nil, for that of each row's protocol
 }
 
 // apply gives a flow a protocol, and what goes with that.
@@ -29,10 +31,21 @@ func (u Usual) apply(flow *netsim.Flow, protocol netsim.Protocol) {
 	if flow.Protocol = protocol; protocol == u.Protocol {
 		flow.Congestion = u.Congestion
 	}
+	if flow.Priority = UsualPriority(protocol); u.Priority != nil {
+		flow.Priority = *u.Priority
+	}
 	if protocol == netsim.ProtocolUDP {
 		flow.DatagramSize = u.DatagramSize
 	}
 }
+
+// UsualPriority keeps the protocols apart, since each needs its own kind of queue. RoCE has 3 in most networks.
+func UsualPriority(p netsim.Protocol) uint8 {
+	return [...]uint8{netsim.ProtocolRoCE: 3, netsim.ProtocolUET: 4}[p]
+}
+
+// Priorities are those that a flow may have.
+var Priorities = units.Counts(0, netsim.ControlPriority)
 
 // Title names a protocol in a sentence.
 func Title(p netsim.Protocol) string { return [...]string{"TCP", "UDP", "RoCE", "Ultra Ethernet"}[p] }
