@@ -23,6 +23,23 @@ func testNeeds(t *testing.T, today, release version) {
 		t.Errorf("joining the release's daemon gave %v", err)
 	}
 
+	plain := federate.Config{RTI: needy.RTI, Federation: "plain", Name: "solver", Federates: 1, Hosted: true}
+	solver, err := federate.Join(ctx, plain)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer solver.Close()
+	if _, err := solver.NextRound(ctx, 1, false, 0); err == nil || !strings.Contains(err.Error(), `"iteration", which the RTI daemon at`) {
+		t.Errorf("iterating on the release's daemon gave %v", err)
+	}
+	plain.Name, plain.Observer = "observer", true
+	if _, err := federate.Join(ctx, plain); err == nil || !strings.Contains(err.Error(), `"observers", which the RTI daemon at`) {
+		t.Errorf("observing on the release's daemon gave %v", err)
+	}
+	if _, err := solver.Advance(ctx, 1); err != nil {
+		t.Errorf("the observer that was refused left the others with %v", err)
+	}
+
 	needy.RTI = today.startDaemon(t)
 	f, err := federate.Join(ctx, needy)
 	if err != nil {

@@ -157,8 +157,8 @@ func TestAStallNamesTheRound(t *testing.T) {
 	d := startDaemon(t, "hosted", nil, rti.WithStallAfter(shortStall))
 	all := d.join(federate.Config{Name: "quick"}, federate.Config{Name: "slow"})
 	d.meanwhile(func(ctx context.Context) {
-		for range all[0].Iterate(ctx, time.Millisecond, 0) {
-			continue
+		for range 2 {
+			_, _ = all[0].NextRound(ctx, time.Millisecond, false, 0) // the test's end ends the second
 		}
 	})
 	_, err := all[1].NextRound(d.ctx, time.Millisecond, false, 0)

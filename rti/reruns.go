@@ -42,6 +42,9 @@ func (r *reruns) look(federates []*federate) {
 	before := r.furthest
 	r.receiving = false
 	for _, m := range federates {
+		if m.observes() {
+			continue
+		}
 		if time.Duration(m.time) != tm.Forever {
 			r.furthest = max(r.furthest, m.time)
 		}

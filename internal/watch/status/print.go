@@ -73,7 +73,18 @@ func (f Federation) Headline() string {
 	if f.Started {
 		return fmt.Sprintf("%s under %s", text.Plural(len(f.Federates), "federate"), cmp.Or(moduleWords[f.TM], f.TM))
 	}
-	return fmt.Sprintf("%d of %d federates have joined", len(f.Federates), max(int(f.Expected), len(f.Federates)+len(f.Missing)))
+	joined := len(f.seated())
+	return fmt.Sprintf("%d of %d federates have joined", joined, max(int(f.Expected), joined+len(f.Missing)))
+}
+
+// seated names the federates that count towards those expected.
+func (f Federation) seated() (names []string) {
+	for _, m := range f.Federates {
+		if !m.Observer {
+			names = append(names, m.Name)
+		}
+	}
+	return names
 }
 
 // Holdup says why time has stopped or not started. The heading is empty if it advances.
@@ -84,9 +95,5 @@ func (f Federation) Holdup() (heading string, lines []string) {
 	case f.Started:
 		return "", nil
 	}
-	var joined []string
-	for _, m := range f.Federates {
-		joined = append(joined, m.Name)
-	}
-	return "time has not started", stall.Awaited(joined, f.Expected, f.Missing)
+	return "time has not started", stall.Awaited(f.seated(), f.Expected, f.Missing)
 }

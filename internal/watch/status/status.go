@@ -44,6 +44,7 @@ type Stall struct {
 type Federate struct {
 	Name     string `json:"name"`
 	Endpoint string `json:"endpoint"`
+	Observer bool   `json:"observer,omitempty"`
 	// Time is null once the federate has finished.
 	Time          *float64 `json:"time_seconds"`
 	Work          uint64   `json:"work"`
@@ -52,6 +53,7 @@ type Federate struct {
 	Activity string   `json:"activity"`
 	Doing    string   `json:"doing"`
 	Task     string   `json:"task,omitempty"`
+	Round    uint32   `json:"round,omitempty"`
 	WaitsFor string   `json:"waits_for,omitempty"`
 	Next     *float64 `json:"next_seconds,omitempty"`
 	Still    float64  `json:"still_seconds"`
@@ -101,7 +103,7 @@ func newFederate(m *pb.FederateStatus) Federate {
 		Activity: stall.Name(m.GetActivity()), Doing: stall.Doing(m), Task: m.GetTask(), WaitsFor: m.GetWaitsFor(),
 		Still: seconds(m.GetStillNs()), Busy: seconds(m.GetBusyNs()), Waiting: seconds(m.GetWaitingNs()), Disk: seconds(m.GetDiskNs()),
 		Sent: m.GetTally().GetSent(), Delivered: m.GetTally().GetDelivered(), Undeliverable: m.GetTally().GetUndeliverable(), Published: m.GetPublications(),
-		Capabilities: m.GetCapabilities(),
+		Capabilities: m.GetCapabilities(), Observer: m.GetObserver(), Round: m.GetRound(),
 	}
 	if m.GetHosted() {
 		federate.Endpoint = "hosted"
