@@ -16,7 +16,7 @@ var (
 		key.Default("hops").Since(2, key.Computed("`hops`, but `delay` for a graph of Shadow's")),
 		"Whether the shortest path is the one with the fewest hops, or with the least delay.")
 	routingMultipath = key.New(routingSection.Keys, "multipath", key.Bool(),
-		key.Default("false").Since(2, key.Computed("`true` for the generators `fat-tree` and `leaf-spine`")),
+		key.Default("false").Since(2, key.Computed("`true` for htsim's `.topo` files, and the generators `fat-tree`, `leaf-spine`, `clos`, `rail-optimized` and `dragonfly`")),
 		"Whether flows spread over equally short paths (ECMP). A hash of each flow picks its path. With RoCE or Ultra Ethernet it is on in every edition.")
 	routingHashSeed = key.New(routingSection.Keys, "hash_seed", key.Or(key.Count(0, math.MaxInt32), "seed", followsSeed),
 		key.Default("0").Since(2, key.Default("seed")),
@@ -67,6 +67,10 @@ func (s *Scenario) suitRouting(section *key.Section, rdma bool) {
 // planMetric follows a file that has its own way to route.
 func (s *Scenario) planMetric(section *key.Section) step {
 	return func(network *topology.Network) error {
+		if network.Clos {
+			s.choices.fabric = true
+			s.Network.Routing.ECMP = routingMultipath.ReadOr(section, true)
+		}
 		if !network.Shadow || section.Has(routingMetric) {
 			return nil
 		}

@@ -20,7 +20,7 @@ var (
 // topologyPlan is a topology whose keys are read, but which is not yet built.
 type topologyPlan struct {
 	campuses int  // 0 unless it is a campus ring
-	clos     bool // it is a fat-tree or a leaf-spine, which are built for multipath
+	clos     bool // it is a data centre's fabric, which is built for multipath
 	build    func() (*topology.Network, error)
 }
 
@@ -78,7 +78,7 @@ func (s *Scenario) planGenerator(section *key.Section) topologyPlan {
 	switch generator := generator.(type) {
 	case topology.CampusRing:
 		plan.campuses = generator.Campuses
-	case topology.FatTree, topology.LeafSpine:
+	case topology.FatTree, topology.LeafSpine, topology.Clos, topology.RailOptimized, topology.Dragonfly:
 		plan.clos = true
 	case topology.Torus:
 		return plan.withHosts(section, generator.Defaults)

@@ -18,6 +18,9 @@ var topologyReaders = map[*key.Set]func(*key.Section) topology.Generator{
 	transitStubKeys: readTransitStub,
 	fatTreeKeys:     readFatTree,
 	leafSpineKeys:   readLeafSpine,
+	closKeys:        readClos,
+	railKeys:        readRailOptimized,
+	dragonflyKeys:   readDragonfly,
 	dumbbellKeys:    readDumbbell,
 	torusKeys:       readTorus,
 }

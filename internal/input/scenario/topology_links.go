@@ -8,7 +8,7 @@ import (
 )
 
 var linkKeys = key.NewSet("Link settings", "A link carries packets in both directions, and has a queue at each end. "+
-	"These keys go inside `defaults`, `override`, `access`, `transit` and `bottleneck`, and in each item of `links`. "+
+	"These keys go inside `defaults`, `override`, `access`, `core`, `internal`, `global`, `transit` and `bottleneck`, and in each item of `links`. "+
 	"What you put in `defaults` also holds for the other links, unless you set it for them too, or a table above gives them their own default.")
 
 // A link's keys are also columns of tables and attributes of graphs, so [topology.Settings] has their ranges.

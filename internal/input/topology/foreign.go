@@ -7,7 +7,6 @@ var foreign = []struct {
 }{
 	{matches(`^(?i)"?Id"?[,;\t]"?Label"?([,;\t\n]|$)`), "Gephi's table of nodes: name its table of edges, which has the columns Source and Target"},
 	{matches(`^(?i)DEMANDS[ \t]+\d+\s+label\s`), "REPETITA's demands: name the .graph file that goes with them"},
-	{matches(`^(?i)Nodes[ \t]+\d+\s+(Tiers|Podsize)\s`), "a fat-tree of htsim: describe it with the generator fat-tree or leaf-spine"},
 	{matches(`^\d+[ \t]*\n\s*((\d+[ \t]+){4,5}\d+\.\d+(\s|$)|(\d+[ \t]+){4}\d{4,}[ \t]+\d[ \t]*(\n|$))`), "HPCC's flows: name it under traffic, and its topology here"},
 }
 

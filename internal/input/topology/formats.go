@@ -37,6 +37,7 @@ var formats = []format{
 	{"GML", "gml", matches(`^(?i)(\w+\s+("[^"]*"|[\d.]+)\s+(#.*\s+)*)*graph\s*\[`), []string{".gml"}, readGML, gmlShape},
 	{"BRITE", "brite", matches(`^(?i)Topology:\s*\(`), []string{".brite"}, readBRITE, rowShape},
 	{"SNDlib native", "sndlib", matches(`^(?i)(\?SNDlib|(META|NODES)\s*\()`), nil, readSNDlib, rowShape},
+	{"htsim's fat-tree", "htsim", startsHtsim, []string{".topo"}, readHtsim, rowShape},
 	{"REPETITA", "repetita", matches(`^(?i)NODES[ \t]+\d+\s+(#.*\s+)*label\s`), nil, readREPETITA, rowShape},
 	{"Rocketfuel map", "rocketfuel-map", matches(`^-?\d+[ \t]+[@=]`), []string{".cch"}, readRocketfuelMap, neighbourShape},
 	{"CAIDA AS relationships", "caida", matches(`^\d+ *\| *\d+ *\|`), nil, readCAIDA, rowShape},

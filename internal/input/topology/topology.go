@@ -30,12 +30,16 @@ type Network struct {
 	Hosts []uint32
 	// NonForwarding is for [netsim.Config], in rising order. A host forwards unless it is listed here.
 	NonForwarding []uint32
+	// Internal is the part of Links that is within servers, and so is no part of the load that a host offers.
+	Internal []netsim.Link
 	// Notes says what was filled in or passed over on the way.
 	Notes []string
 	// Uses is left empty by a generator that always has links with just the defaults.
 	Uses Uses
 	// Shadow is set for a graph of that simulator, which routes by delay.
 	Shadow bool
+	// Clos is set for a file that describes such a network, which is built for multipath.
+	Clos bool
 	// Corrected is set if the first release may have made another network of the same file.
 	Corrected bool
 

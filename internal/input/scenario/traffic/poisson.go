@@ -60,6 +60,9 @@ func newSenders(site *Site) *senders {
 		bandwidth[link.From] += float64(link.Bandwidth)
 		bandwidth[link.To] += float64(link.Bandwidth)
 	}
+	for _, link := range site.Network.Internal {
+		bandwidth[link.From] -= float64(link.Bandwidth)
+	}
 	s := &senders{groups: site.groups()}
 	for group, hosts := range s.groups {
 		for place, host := range hosts {
