@@ -378,7 +378,11 @@ class Federate:
     def _send_value(self, message: pb.Message, value: Any, unit: str) -> None:
         if "values" not in self.daemon_capabilities:
             check_daemon(self.name, ["values"], (), fatal=False)
-        encode_value(message.value, value, unit)
+        wire = message.value
+        if type(value) is float:  # the usual kind is spared a call
+            wire.number, wire.unit = value, unit
+        else:
+            encode_value(wire, value, unit)
         self._send(message, 0, 3)  # a value counts for as much as three attributes
 
     def _send(self, message: pb.Message, payload_bytes: int, attributes: int = 0) -> None:

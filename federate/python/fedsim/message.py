@@ -103,13 +103,16 @@ def encode_message(m: Message) -> pb.Message:
 def decode_message(wire: pb.Message) -> Message:
     message = Message.__new__(Message)  # a frozen dataclass's __init__ would take longer than all the rest
     fields = vars(message)
+    if wire.HasField("value"):  # the class has the defaults for a payload and an object
+        value = wire.value
+        fields.update(
+            sender=getattr(wire, "from"), to=wire.to, topic=wire.topic, time=wire.time_ns, events=wire.events,
+            receive_order=wire.receive_order, attributes={}, value=value.number or decode_value(value), unit=value.unit)
+        return message
     fields.update(
         sender=getattr(wire, "from"), to=wire.to, topic=wire.topic, time=wire.time_ns, receive_order=wire.receive_order,
         payload=wire.payload, events=wire.events, action=Action.NONE, object=wire.object, attributes={})
-    if wire.HasField("value"):  # otherwise the class has the defaults
-        value = wire.value
-        fields["value"], fields["unit"] = decode_value(value), value.unit
-    elif wire.action or wire.attributes:
+    if wire.action or wire.attributes:
         # Protobuf's own order differs from run to run.
         fields.update(action=Action(wire.action), attributes=dict(sorted(wire.attributes.items())))
     return message

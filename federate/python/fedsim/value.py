@@ -17,9 +17,7 @@ _FIELDS: Final = {float: "number", int: "integer", bool: "boolean", str: "text",
 
 def encode_value(wire: pb.Value, value: Any, unit: str) -> None:
     """Fills in a message's value, since a constructor would copy it."""
-    if type(value) is float:
-        wire.number = value
-    elif type(value := plain(value)) is complex:
+    if type(value := plain(value)) is complex:
         wire.complex.real, wire.complex.imag = value.real, value.imag
     elif type(value) is list:
         for kind in set(map(type, value)):  # protobuf would drop the imaginary part of NumPy's complex numbers
@@ -29,8 +27,7 @@ def encode_value(wire: pb.Value, value: Any, unit: str) -> None:
         wire.vector.numbers.extend(value)
     else:
         setattr(wire, _FIELDS[type(value)], value)
-    if unit:
-        wire.unit = unit
+    wire.unit = unit
 
 
 def plain(value: Any) -> Any:

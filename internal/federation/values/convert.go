@@ -108,7 +108,7 @@ func (c *Converter) scale(v *pb.Value, conversion *unit.Conversion, to string) (
 		}
 		scaled = Vector(numbers, to)
 	default:
-		return nil, fmt.Errorf("a %s value can't be converted between these units", KindName(kind))
+		return nil, fmt.Errorf("a %s value can't be converted between these units", kindName(kind))
 	}
 	return scaled, err
 }

@@ -21,10 +21,9 @@ const bytesPrefix = "base64:"
 //	3.0  1e-09  -0.0  NaN  -Infinity  3  true  "3"  (1.0-2.5j)  [1.0,2.0]  base64:AAE=
 //
 // Every NaN is written alike, since processors differ in the one that they produce. Nil is the empty text.
-func Format(v *pb.Value) string { return string(Append(nil, v)) }
+func Format(v *pb.Value) string { return string(appendValue(nil, v)) }
 
-// Append is Format at the end of text.
-func Append(text []byte, v *pb.Value) []byte {
+func appendValue(text []byte, v *pb.Value) []byte {
 	switch v.GetKind().(type) {
 	case *pb.Value_Number:
 		return appendNumber(text, v.GetNumber())

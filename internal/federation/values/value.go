@@ -100,14 +100,14 @@ func KindOf(v *pb.Value) pb.ValueKind {
 	return pb.ValueKind_VALUE_KIND_UNSPECIFIED
 }
 
-// KindName is a word such as "number".
-func KindName(kind pb.ValueKind) string {
+// kindName is a word such as "number".
+func kindName(kind pb.ValueKind) string {
 	return strings.ToLower(strings.TrimPrefix(kind.String(), "VALUE_KIND_"))
 }
 
 // Describe is a phrase such as `a number in "kW"`.
 func Describe(kind pb.ValueKind, unit string) string {
-	text := "a " + KindName(kind)
+	text := "a " + kindName(kind)
 	switch kind {
 	case pb.ValueKind_VALUE_KIND_UNSPECIFIED:
 		text = "a value"
