@@ -68,6 +68,8 @@ func (c *Captured) describe(p packet, f flowFacts, cargo []byte) {
 	switch p.kind() {
 	case kindDatagram:
 		h.protocol = ipUDP
+	case kindRoCE, kindRoCEAck, kindUET, kindUETAck:
+		h, c.Flags = rdmaHeader(p, f), 0
 	case kindSyn:
 		c.Flags |= wireSYN
 	case kindSynAck:
@@ -88,4 +90,22 @@ func (c *Captured) describe(p packet, f flowFacts, cargo []byte) {
 			c.Options = binary.BigEndian.AppendUint32(c.Options, f.byteNumber(block.to))
 		}
 	}
+}
+
+// The UDP ports of RoCE and Ultra Ethernet.
+const (
+	portRoCE = 4791
+	portUET  = 4793
+)
+
+// rdmaHeader has the entropy in its source port, as on the wire.
+func rdmaHeader(p packet, f flowFacts) header {
+	h := flowHeader(p.flow(), f.from, f.to, ipUDP)
+	if p.destination() == f.from {
+		h = h.reversed()
+	}
+	if h.sourcePort, h.destinationPort = 0xc000|p.entropy(), portRoCE; p.kind() >= kindUET {
+		h.destinationPort = portUET
+	}
+	return h
 }

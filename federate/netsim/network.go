@@ -38,25 +38,25 @@ type Counters struct {
 // FlowResult is how far a flow has got.
 type FlowResult struct {
 	ID uint32 // the flow's position in Config.Flows
-	// Done says that a TCP flow's last byte was acknowledged, or that all of a UDP flow's
+	// Done says that a flow's last byte was acknowledged, or that all of a UDP flow's
 	// datagrams arrived.
 	Done bool
-	// End is when a TCP flow was done, or when a UDP flow's latest datagram arrived. Before that it is 0.
+	// End is when a flow was done, or when a UDP flow's latest datagram arrived. Before that it is 0.
 	End time.Duration
 	// Retransmits counts the segments and SYNs that were sent again.
 	Retransmits uint64
-	// Delivered counts payload bytes: acknowledged for TCP, arrived for UDP.
+	// Delivered counts payload bytes: arrived for UDP, and otherwise acknowledged.
 	Delivered int64
 
 	// Started and Start are for a workload's flow, which waits for its time. One that never started may have no result.
 	Started bool
 	Start   time.Duration
 
-	// GaveUp says that a TCP sender stopped trying, after too many timeouts in a row.
+	// GaveUp says that a sender stopped trying, after too many timeouts in a row.
 	GaveUp bool
 	// WindowLimited says that a TCP flow reached TCP.ReceiveWindow, and that its path could hold much more.
 	WindowLimited bool
-	// Timeouts counts a TCP flow's, those of its SYN included, and TimeoutTime is how long it waited for them.
+	// Timeouts counts a flow's, those of a SYN included, and TimeoutTime is how long it waited for them.
 	Timeouts    uint64
 	TimeoutTime time.Duration
 	// ProbeTime is how long it waited for tail-loss probes that came about as late as a timeout, as that of a lone segment does.

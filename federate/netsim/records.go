@@ -44,8 +44,8 @@ type FlowSample struct {
 	ID        uint32
 	Time      time.Duration
 	Delivered int64         // as in FlowResult
-	Window    uint32        // TCP's congestion window, in segments
-	SRTT      time.Duration // TCP's smoothed round-trip time
+	Window    uint32        // the congestion window in full packets, or 0 if there is none
+	SRTT      time.Duration // the smoothed round-trip time
 }
 
 // Captured is a packet that started to cross a link. What a queue dropped is not captured.

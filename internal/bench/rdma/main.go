@@ -34,7 +34,10 @@ type record struct {
 	Trials map[string]figures `json:"trials"`
 }
 
-func recorded() (r record, err error) { return r, json.Unmarshal(recordedText, &r) }
+func recorded() (r record, err error) {
+	err = json.Unmarshal(recordedText, &r)
+	return r, err
+}
 
 func main() {
 	log.SetFlags(0)

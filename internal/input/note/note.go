@@ -27,6 +27,7 @@ const (
 	NotStarted    Kind = "not-started"
 	UnreadValues  Kind = "unread-values"
 	MixedReleases Kind = "mixed-releases"
+	Reordering    Kind = "reordering"
 	NoLookahead   Kind = "no-lookahead"
 	Unpublished   Kind = "unpublished" // or after it, for what the scenario does not declare
 )
@@ -48,7 +49,7 @@ const (
 // Kinds lists them all.
 var Kinds = []Kind{
 	NoEdition, NoEffect, NeverMarks, REDDrops, UnusedPaths, FixedHash, DownFromStart, GuessedHosts, DatagramSize, NotStarted, UnreadValues, MixedReleases,
-	NoLookahead, Unpublished,
+	Reordering, NoLookahead, Unpublished,
 	GaveUp, CutOff, PartialMean, WindowLimited, Timeouts, NeedlessTimeouts, OwnQueue, SenderForwards, DelayedAck, LockOut,
 }
 

@@ -89,7 +89,7 @@ func (s *Scenario) idleSeedNotes(doc *settings.Document, chosen []string) []stri
 		}
 	}
 	for flow := range s.Network.Flows {
-		if flow.Exponential {
+		if flow.Exponential || flow.Protocol.RDMA() {
 			return nil
 		}
 	}

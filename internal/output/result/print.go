@@ -137,7 +137,7 @@ func (s *Summary) printTimeManagement(r *rows) {
 func (s *Summary) losses() string {
 	var parts []string
 	if s.Retransmits > 0 {
-		parts = append(parts, text.Plural(s.Retransmits, "TCP segment")+" sent again")
+		parts = append(parts, text.Plural(s.Retransmits, "packet")+" sent again")
 	}
 	if s.DatagramsSent > 0 {
 		parts = append(parts, fmt.Sprintf("%s of %s lost", text.Count(s.DatagramsLost), text.Plural(s.DatagramsSent, "UDP datagram")))

@@ -59,7 +59,7 @@ func TestTheDefaultSummaryLeadsWithFlowsAndLeavesOutTimeManagement(t *testing.T)
 	const first = `  flows    2 of 3 completed, in 2 s on average
            median 1 s, 99th percentile 3 s, longest 3 s
   packets  90 hops, 7 dropped
-  losses   5 TCP segments sent again, 2 of 10 UDP datagrams lost
+  losses   5 packets sent again, 2 of 10 UDP datagrams lost
 `
 	if _, rows, _ := strings.Cut(plain.String(), "\n"); !strings.HasPrefix(rows, first) {
 		t.Errorf("the summary does not start with\n%sbut is\n%s", first, &plain)

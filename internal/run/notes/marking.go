@@ -47,6 +47,7 @@ func (r *Review) marking() (notes []string) {
 	switch {
 	case hasTCP && tcp.ECN && m.threshold.count+m.red.count == 0:
 		notes = append(notes, note.NoEffect.Sprintf("no link marks packets, so TCP hears only of losses: set topology.defaults.discipline to threshold or red"))
+	case r.census.cards.flows() > 0: // their packets can always be marked
 	case hasTCP && !tcp.ECN && m.threshold.count > 0:
 		notes = append(notes, note.NoEffect.Sprintf("ECN is off, so links with a threshold act as drop-tail: set tcp.congestion to dctcp, or tcp.ecn to true"))
 	case !hasTCP && m.threshold.count > 0 && len(r.network.Gateways) == 0:

@@ -16,13 +16,14 @@ type Outcome struct {
 	*Review
 	span time.Duration
 
-	added    int
-	sampled  []netsim.FlowResult // beside the sample's flows
-	lastEnd  time.Duration
-	gaveUp   example
-	windowed example
-	stalls   stalls
-	queues   ownQueues
+	added     int
+	sampled   []netsim.FlowResult // beside the sample's flows
+	lastEnd   time.Duration
+	gaveUp    example
+	windowed  example
+	stalls    stalls
+	roce, uet cardTimeouts
+	queues    ownQueues
 }
 
 // example counts flows, and keeps the first.
@@ -65,8 +66,13 @@ func (o *Outcome) Add(flow netsim.Flow, ended netsim.FlowResult) {
 		o.windowed.add(id, flow)
 	}
 	o.queues.add(flow)
-	if flow.Protocol == netsim.ProtocolTCP {
+	switch flow.Protocol {
+	case netsim.ProtocolTCP:
 		o.stalls.add(id, flow, ended, o.lifetime(flow, ended), o.synTimeout())
+	case netsim.ProtocolRoCE:
+		o.roce.add(id, flow, ended, o.lifetime(flow, ended))
+	case netsim.ProtocolUET:
+		o.uet.add(id, flow, ended, o.lifetime(flow, ended))
 	}
 }
 
@@ -84,7 +90,7 @@ func (o *Outcome) lifetime(flow netsim.Flow, ended netsim.FlowResult) time.Durat
 // Notes follows the last Add, and needs the summary's counts. It includes the notes of the [Review].
 func (o *Outcome) Notes(s *result.Summary) []string {
 	return o.arrange(slices.Concat(o.notes, o.unfinished(s), o.lateFailures(s), o.window(),
-		o.ownQueue(), o.forwardingSender(), o.unmarkedBottleneck(s), o.timeouts(s), o.delayedAcks(), o.lockOut(s)))
+		o.ownQueue(), o.forwardingSender(), o.unmarkedBottleneck(s), o.timeouts(s), o.timeoutsOfCards(s.PacketsDropped), o.delayedAcks(), o.lockOut(s)))
 }
 
 func (o *Outcome) unfinished(s *result.Summary) (notes []string) {

@@ -74,7 +74,7 @@ func (r *Review) routedWhileDown() (down some) {
 	}
 	var links []int
 	for _, f := range r.network.Failures {
-		if f.Down == 0 && (used[f.Link] || !r.sample.whole) {
+		if f.Down == 0 && (used[f.Link] || !r.sample.whole || r.census.cards.flows() > 0) {
 			links = append(links, f.Link)
 		}
 	}

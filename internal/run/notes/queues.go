@@ -160,7 +160,7 @@ func (o *Outcome) lockOut(s *result.Summary) []string {
 
 // competesEqually reports whether two senders' flows should get about the same share of a link.
 func (f *sampledFlow) competesEqually(g *sampledFlow, lifetime time.Duration) bool {
-	return f.From != g.From && f.Protocol == g.Protocol && f.Size == g.Size && f.Rate == g.Rate && f.On == g.On && f.Off == g.Off &&
+	return f.From != g.From && f.Protocol == g.Protocol && !f.Protocol.RDMA() && f.Size == g.Size && f.Rate == g.Rate && f.On == g.On && f.Off == g.Off &&
 		(f.Start-g.Start).Abs() <= lifetime/10 && (f.roundTrip-g.roundTrip).Abs() <= f.roundTrip/10 && f.bandwidth == g.bandwidth &&
 		!f.mayFail && !g.mayFail && !f.lossy && !g.lossy &&
 		slices.ContainsFunc(f.arcs, func(arc uint32) bool { return slices.Contains(g.arcs, arc) })

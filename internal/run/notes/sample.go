@@ -136,6 +136,7 @@ func (f *sampledFlow) tryOtherPaths(router *route.Router, spread map[uint32]int)
 
 func (f *sampledFlow) measurePath(network *netsim.Config, failing map[int]bool) {
 	f.bandwidth = math.MaxInt64
+	f.mayFail = f.Protocol.RDMA() && f.equalPaths && len(failing) > 0 // switches choose its path, so it may be any of them
 	for _, arc := range f.arcs {
 		link := &network.Links[arc/2]
 		f.roundTrip, f.bandwidth = min(f.roundTrip+2*link.Delay, 1e17), min(f.bandwidth, link.Bandwidth)

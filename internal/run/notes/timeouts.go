@@ -25,10 +25,10 @@ func (r *Review) synTimeout() time.Duration {
 
 func (r *Review) ackDelay() time.Duration { return cmp.Or(r.network.TCP.AckDelay, 40*time.Millisecond) }
 
-// stalls is about the TCP flows whose time went mostly to timeouts, or to probes that came as late.
+// stalls is about the flows of one protocol whose time went mostly to timeouts, or to probes that came as late.
 type stalls struct {
 	example
-	waited, lived float64 // seconds: what they waited, and the lifetimes of all TCP flows
+	waited, lived float64 // seconds: what they waited, and the lifetimes of all its flows
 	likeSYN       int     // those that waited as long as a lost SYN takes, in few timeouts
 	probed        bool    // some of the waits were for probes
 }
@@ -50,15 +50,19 @@ func (s *stalls) add(id int, flow netsim.Flow, ended netsim.FlowResult, lifetime
 	}
 }
 
+// matter is false if the stalls move neither the 99th percentile of so many flows nor their mean.
+func (s *stalls) matter(flows int) bool {
+	return s.count > 0 && (100*s.count >= flows || 10*s.waited >= s.lived)
+}
+
 func (o *Outcome) timeouts(s *result.Summary) []string {
 	st := o.stalls
 	// A timeout that was needed follows a drop.
-	if s.Timeouts > s.PacketsDropped {
+	if timeouts := s.Timeouts - o.roce.count - o.uet.count; timeouts > s.PacketsDropped {
 		return []string{note.NeedlessTimeouts.Sprintf("TCP had %s, although the network dropped %s, so its timer ran out on packets that were only late: %s",
-			text.Plural(s.Timeouts, "timeout"), text.Plural(s.PacketsDropped, "packet"), o.cureForNeedless())}
+			text.Plural(timeouts, "timeout"), text.Plural(s.PacketsDropped, "packet"), o.cureForNeedless())}
 	}
-	// Fewer would move neither the 99th percentile nor the mean.
-	if st.count == 0 || 100*st.count < o.census.tcp && 10*st.waited < st.lived {
+	if !st.matter(o.census.tcp) {
 		return nil
 	}
 	what := "timeouts"

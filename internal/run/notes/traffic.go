@@ -21,6 +21,7 @@ type census struct {
 	sparse      int // those flows, and those of the default size, whose datagrams are far apart
 	longestGap  time.Duration
 	neverPaused int
+	cards       cardCensus
 }
 
 func takeCensus(network *netsim.Config, end time.Duration) census {
@@ -33,6 +34,8 @@ func takeCensus(network *netsim.Config, end time.Duration) census {
 		}
 		if flow.Protocol == netsim.ProtocolTCP {
 			c.tcp++
+		} else if flow.Protocol.RDMA() {
+			c.cards.add(flow)
 		} else {
 			c.addUDP(flow, int64(flow.Payload(network.TCP.MSS)))
 		}
@@ -74,7 +77,7 @@ func (r *Review) traffic() (notes []string) {
 		notes = append(notes, note.DatagramSize.Sprintf("tcp.mss makes both TCP's segments and the datagrams of %s %s long: %s",
 			text.Plural(c.unsized, "UDP flow"), mss, remedy))
 	}
-	if c.neverPaused > 0 && c.neverPaused == c.flows-c.tcp {
+	if c.neverPaused > 0 && c.neverPaused == c.flows-c.tcp-c.cards.flows() {
 		notes = append(notes, note.Idle([]string{"on", "off"}, "every UDP flow is sent whole before its first pause", "shorten on"))
 	}
 	return notes
