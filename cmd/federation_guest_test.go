@@ -13,6 +13,7 @@ import (
 
 // playMember is a listed federate. At each step it publishes $SAY and its time on NAME/x, and it ends by
 // writing down all that it has heard. It also subscribes to $HEAR, prints a line at $MENTION and fails at $FAIL.
+// With $SAVE it asks for a checkpoint at each step.
 func playMember() error {
 	ctx, heard := context.Background(), ""
 	f, err := federate.JoinScenario(ctx, federate.Config{
@@ -35,6 +36,9 @@ func playMember() error {
 		}
 		for _, m := range step.Messages {
 			heard += fmt.Sprintf("%v: %s from %s for %v: %v\n", step.Time, m.Topic, m.From, m.Time, m.Value)
+		}
+		if os.Getenv("SAVE") != "" {
+			f.RequestSave(false)
 		}
 		if step.Time.String() == os.Getenv("MENTION") {
 			fmt.Println("at", step.Time)

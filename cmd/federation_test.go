@@ -99,6 +99,17 @@ func TestAStoppedFederationSaysHowFarItWas(t *testing.T) {
 	}
 }
 
+func TestCheckpointsMayBeAskedForAtEveryStep(t *testing.T) {
+	t.Parallel()
+	m := federationMachine(t, pairScenario)
+	flags := []string{"--set=duration=205ms", "--set=federates.a.env.SAVE=1"}
+	m.runFederation(flags...).exits(0)
+	want := m.heardBy("a", "b")
+	if m.runFederation(append(flags, "--checkpoint-every=1h")...).exits(0); m.heardBy("a", "b") != want {
+		t.Errorf("they heard\n%s\nwant\n%s", m.heardBy("a", "b"), want)
+	}
+}
+
 func TestOneFailingFederateEndsThemAll(t *testing.T) {
 	t.Parallel()
 	m := federationMachine(t, pairScenario)

@@ -46,6 +46,7 @@ type saver struct {
 	started time.Time     // running
 	reached time.Duration // the last multiple of Every that the ranks met at
 	limit   time.Duration // the next
+	atLimit bool          // the checkpoint under way is the one that was due there
 	stalled time.Duration // on the spill file, while saving
 	// quietUntil is the earliest event anywhere, as of the last checkpoint.
 	quietUntil time.Duration
@@ -150,6 +151,8 @@ func (s *saver) runToLimit(ctx context.Context, simulation federate.Simulation) 
 
 // checkpoint has the federation saved. That happens within Synchronize, which the request holds up.
 func (s *saver) checkpoint(ctx context.Context) error {
+	s.atLimit = true
+	defer func() { s.atLimit = false }()
 	if s.id == 0 {
 		s.fed.RequestSave(false)
 	}

@@ -121,7 +121,7 @@ func (s *saver) writeAll(ctx context.Context, w io.Writer, own *pb.Snapshot, out
 	slowest := federate.Forever
 	for i, name := range outside {
 		data, err := s.streams.snapshot(ctx, name, own.GetNumber())
-		if own.GetStop() && s.job.Scenario.Listed(name) != nil { // the ranks may have no event to say how far the run is
+		if !s.atLimit && s.job.Scenario.Listed(name) != nil { // the ranks may have no event to say how far the run is
 			slowest = min(slowest, max(clockOf(data), s.reached))
 		}
 		if err == nil {

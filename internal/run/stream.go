@@ -17,6 +17,8 @@ import (
 // streamVersion is raised when the records between ranks change. Ranks compare it on joining.
 const streamVersion = 3
 
+const mostSnapshots = 1024
+
 // pieceBytes is about the most that one record should hold.
 const pieceBytes = 1 << 20
 
@@ -38,8 +40,9 @@ func init() { registerRecords(piece{}) }
 type streams struct {
 	fed   *federate.Federate
 	peers map[string]*peer // the ranks, by name
-	// snapshots has the latest that each outside federate has posted, until it is taken.
-	snapshots map[string]postedSnapshot
+	// snapshots has those that each outside federate has posted, oldest first. One that asks for checkpoints
+	// in quick succession may be several ahead of the rank.
+	snapshots map[string][]postedSnapshot
 }
 
 // peer is what has come from a rank, and has not been taken yet.
@@ -54,7 +57,7 @@ type postedSnapshot struct {
 }
 
 func newStreams(fed *federate.Federate, ranks []string) *streams {
-	s := &streams{fed: fed, peers: map[string]*peer{}, snapshots: map[string]postedSnapshot{}}
+	s := &streams{fed: fed, peers: map[string]*peer{}, snapshots: map[string][]postedSnapshot{}}
 	for _, name := range ranks {
 		s.peers[name] = &peer{}
 	}
@@ -75,7 +78,10 @@ func (s *streams) await(ctx context.Context, ready func() bool) error {
 		case p != nil:
 			p.record = parcel.Data
 		case proto.Unmarshal(parcel.Data, &snapshot) == nil && snapshot.GetKeeper() == s.fed.Name():
-			s.snapshots[parcel.From] = postedSnapshot{snapshot.GetNumber(), parcel.Data}
+			if len(s.snapshots[parcel.From]) == mostSnapshots {
+				return fmt.Errorf("federate %q is %d checkpoints ahead of those on disk: ask for fewer", parcel.From, mostSnapshots)
+			}
+			s.snapshots[parcel.From] = append(s.snapshots[parcel.From], postedSnapshot{snapshot.GetNumber(), parcel.Data})
 		}
 	}
 	return nil
@@ -137,9 +143,16 @@ func unusable(from int, err error) error {
 
 // snapshot waits for what an outside federate saves for the checkpoint with this number.
 func (s *streams) snapshot(ctx context.Context, from string, number uint64) ([]byte, error) {
-	defer delete(s.snapshots, from)
-	err := s.await(ctx, func() bool { return s.snapshots[from].data != nil && s.snapshots[from].number == number })
-	return s.snapshots[from].data, err
+	err := s.await(ctx, func() bool {
+		s.snapshots[from] = slices.DeleteFunc(s.snapshots[from], func(p postedSnapshot) bool { return p.number < number })
+		return len(s.snapshots[from]) > 0 && s.snapshots[from][0].number == number
+	})
+	if err != nil {
+		return nil, err
+	}
+	data := s.snapshots[from][0].data
+	s.snapshots[from] = slices.Delete(s.snapshots[from], 0, 1)
+	return data, nil
 }
 
 // writer sends any number of bytes, as pieces. Close it, so that the reader ends.
