@@ -118,7 +118,7 @@ func (r role) run(ctx context.Context, p *player) (err error) {
 
 func (p *player) hear(messages []federate.Message) {
 	for _, m := range messages {
-		p.Heard = append(p.Heard, fmt.Sprint(p.Now(), m.Time, m.From, m.Topic, m.Value, m.Payload, m.Action, m.Object, m.Attributes))
+		p.Heard = append(p.Heard, fmt.Sprint(p.Now(), m.Time, m.From, m.Topic, m.Value, string(m.Payload), m.Action, m.Object, m.Attributes))
 	}
 }
 

@@ -18,8 +18,8 @@ class Figures:
     def request(self, name: str, value: float, unit: str) -> rti_pb2.SessionRequest:
         figure = rti_pb2.Figure(name=name, value=value, unit=unit)
         if self.observer:
-            raise OutOfTurnError(
-                f'federate "{self._federate}" is an observer, so it can\'t report figures: join as an ordinary federate')
+            raise OutOfTurnError(f'federate "{self._federate}" is an observer, '
+                                 "so it can't report figures: join as an ordinary federate")
         if value is None:
             raise TypeError(f'the figure "{name}" is None: report a number, or math.nan if there is none')
         if not 0 < len(figure.name.encode()) <= _MAX_NAME or len(figure.unit.encode()) > _MAX_NAME:

@@ -60,7 +60,7 @@ func (r *recorder) check(member int, deliveries []*pb.Delivery, grant *pb.Grant)
 }
 
 func identity(m *pb.Message) string {
-	return fmt.Sprint(m.GetFrom(), m.GetTo(), m.GetTopic(), m.GetTimeNs(), m.GetPayload(), m.GetAction(), m.GetObject(), m.GetAttributes())
+	return fmt.Sprint(m.GetFrom(), m.GetTo(), m.GetTopic(), m.GetTimeNs(), string(m.GetPayload()), m.GetAction(), m.GetObject(), m.GetAttributes())
 }
 
 func (r *recorder) checkNumber(m *pb.Message) error {

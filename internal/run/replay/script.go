@@ -21,8 +21,12 @@ import (
 	"github.com/fedsim-rti/fedsim/rti/tm"
 )
 
-// mostSuggested is how many senders an error lists.
-const mostSuggested = 12
+const (
+	// mostSuggested is how many senders an error lists.
+	mostSuggested = 12
+	// rowBytes is about what a delivery takes in memory, apart from its data.
+	rowBytes = 512
+)
 
 // Script is what must be known of a recording before its replay starts.
 type Script struct {
@@ -37,6 +41,9 @@ type Script struct {
 	// lastTaken is the latest time for which it got anything, or -1, and lastRound the latest round in that.
 	lastTaken time.Duration
 	lastRound uint32
+	// pauses keep each grant small, however seldom it sends. Unpaused is what it got after the last.
+	pauses   []change
+	unpaused int
 }
 
 type span struct {
@@ -111,6 +118,9 @@ func (s *Script) noteTaken(rows *stored.Messages) {
 	if rows.To != s.name && !s.aliases[rows.To] || rows.Time == tm.Forever {
 		return
 	}
+	if s.unpaused += len(rows.Payload) + len(rows.Value) + rowBytes; s.unpaused > batchBytes && rows.Time > s.lastTaken && !rows.ReceiveOrder {
+		s.pauses, s.unpaused = append(s.pauses, change{time: max(s.lastTaken, 0), kind: pauses}), 0
+	}
 	now := span{rows.Time, rows.Time + 1, starts}
 	if rows.Action == result.Actions[pb.ObjectAction_OBJECT_ACTION_REGISTER] && rows.Send == 0 {
 		now.from, now.start = now.until, discovers
@@ -134,7 +144,7 @@ func (s *Script) noteTaken(rows *stored.Messages) {
 	}
 }
 
-// change is the start or the end of a subscription.
+// change is a time at which the replay stops, mostly to start or end a subscription.
 type change struct {
 	time  time.Duration
 	topic string
@@ -148,10 +158,12 @@ const (
 	discovers changeKind = iota
 	starts
 	ends
+	pauses
 )
 
 // changes are in order of time. A subscription that lasts as long as the federate does has no end.
-func (s *Script) changes() (all []change) {
+func (s *Script) changes() []change {
+	all := slices.Clone(s.pauses)
 	for topic, during := range s.topics {
 		if all = append(all, change{during.from, topic, during.start}); during.until <= s.lastTaken {
 			all = append(all, change{during.until, topic, ends})

@@ -93,3 +93,22 @@ func FuzzReplayFile(f *testing.F) {
 		}
 	})
 }
+
+func TestAReplayThatGetsMuchTakesItInPieces(t *testing.T) {
+	var content strings.Builder
+	content.WriteString("time_s,from,to,value\n0,a,b,1\n")
+	for i := range 5 * batchBytes / rowBytes / 2 {
+		fmt.Fprintf(&content, "%d,b,a,\n", i)
+	}
+	path := filepath.Join(t.TempDir(), "m.csv")
+	if err := os.WriteFile(path, []byte(content.String()), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	s, err := Read(path, "a")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := s.changes(); len(got) != 2 || got[0].time.Seconds() != batchBytes/rowBytes-1 || got[1].time >= s.lastTaken {
+		t.Errorf("it stops at %+v on its way to %v", got, s.lastTaken)
+	}
+}

@@ -65,7 +65,7 @@ func (t *tape) send(ctx context.Context, m *pb.Message) error {
 
 func (t *tape) resubscribe(ctx context.Context, c change) error {
 	switch {
-	case !t.live():
+	case !t.live() || c.kind == pauses:
 		return nil
 	case c.kind == ends:
 		return t.fed.Unsubscribe(ctx, c.topic)
