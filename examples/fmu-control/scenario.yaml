@@ -8,5 +8,5 @@ topology:
     - [office, desk, 100Mbps, 20us]
 federates:
   - {name: plant, at: cart, fmu: plant.fmu, step: 250us, start: {a: 1, k: 1}, inputs: {u: controller/u}}
-  - {name: controller, at: desk, command: [python3, controller.py], step: 250us, env: {GAIN: 50}, subscribes: [plant/x]}
+  - {name: controller, at: desk, command: [python3, brake.py], step: 250us, env: {GAIN: 50}, subscribes: [plant/x]}
 outputs: {record: true}
