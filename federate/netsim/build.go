@@ -50,6 +50,7 @@ type builder struct {
 	switching *switching        // nil unless links hold their packets
 	cards     *cardSettings     // nil unless a flow has RoCE or Ultra Ethernet
 	gatewayAt map[uint32]uint32 // by node: 1 + its position in Config.Gateways
+	plans     []workloadPlan
 	chosen    chosen
 	facts     []flowFacts
 	addresses []sim.Address // by node
@@ -91,6 +92,9 @@ func newBuilder(k *sim.Kernel, cfg *Config, clusterOf []uint32) (_ *builder, err
 			return nil, err
 		}
 	}
+	if err := b.planWorkloads(); err != nil {
+		return nil, err
+	}
 	if k.Paged() { // batches go by the number of flow ends
 		err = b.readFlows()
 	}
@@ -113,6 +117,9 @@ func (b *builder) assemble(batch []uint32) error {
 		b.addFlowClasses()
 	}
 	b.watchFlows()
+	if err := b.addPrograms(); err != nil {
+		return err
+	}
 	return b.addRoutes()
 }
 
@@ -199,6 +206,7 @@ func (b *builder) start(n *Network, wrap func(*clusterState) sim.Handler) error 
 			d.scheduleFailures()
 			d.startCards(b.cards)
 		}
+		d.schedulePrograms()
 		if len(d.observed.links)+len(d.observed.flows) == 0 {
 			d.observed.due = sim.Forever
 		}

@@ -22,9 +22,6 @@ type localFlow struct {
 // readFlows numbers the ends of every flow, and keeps it if one is in the current batch.
 // The first time, it also checks them.
 func (b *builder) readFlows() error {
-	if b.cfg.Flows == nil {
-		return b.cfg.Observe.checkFlows(0)
-	}
 	var reach *route.Reach
 	if !b.checked {
 		reach = b.cfg.newReach()
@@ -32,25 +29,30 @@ func (b *builder) readFlows() error {
 	captures := b.captures()
 	clear(b.ends)
 	b.flows = b.flows[:0]
-	var id int64
-	for f := range b.cfg.Flows {
+	var count int64
+	for id, f := range b.fixedFlows {
 		if !b.checked {
 			if err := b.checkFlow(id, f, reach); err != nil {
 				return err
 			}
 			b.largestDatagram = max(b.largestDatagram, int(f.DatagramSize))
 			if captures {
-				b.facts = append(b.facts, flowFacts{f.From, f.To, newTransfer(f.Size, f.Payload(b.cfg.TCP.MSS))})
+				b.addFacts(id, f)
 			}
 		}
 		b.keep(uint32(id), &f)
-		id++
+		count++
 	}
-	if !b.checked && tooManyDetours(id, len(b.paths.changes)) {
+	if !b.checked && tooManyDetours(count, len(b.paths.changes)) {
 		b.rerouter = &rerouter{pathfinder: b.paths}
 	}
 	b.checked = true
-	return b.cfg.Observe.checkFlows(id)
+	return b.cfg.Observe.checkFlows(count)
+}
+
+func (b *builder) addFacts(id int64, f Flow) {
+	extend(&b.facts, max(int(id)+1-len(b.facts), 0))
+	b.facts[id] = flowFacts{f.From, f.To, newTransfer(f.Size, f.Payload(b.cfg.TCP.MSS))}
 }
 
 // keep counts a flow's ends, and holds on to it if one is in the current batch.
@@ -227,7 +229,7 @@ func (b *builder) longestTrip(arcs []uint32) time.Duration {
 func (b *builder) scheduleFlows() {
 	first := [...]kind{ProtocolTCP: kindOpen, ProtocolUDP: kindNextDatagram}
 	for _, f := range b.flows {
-		if d := b.home(f.From); d != nil {
+		if d := b.home(f.From); d != nil && !b.waits(f.id) {
 			source := b.addresses[f.From]
 			d.cluster.Select(source.Index)
 			d.cluster.Send(source, f.Start, sim.Data(newPacket(first[f.Protocol], socket{f.id, f.fromPort}, 0, 0)))

@@ -40,6 +40,17 @@ func (s *clusterState) capture(d *linkDetail, start time.Duration, p packet, att
 	o.sightings, o.cargo = append(o.sightings, capturedPacket{d.totals.Direction, start, p}), append(o.cargo, cargo...)
 }
 
+// factsOf works out those of a collective's flow, which are in no list.
+func (n *Network) factsOf(flow uint32) flowFacts {
+	for _, plan := range n.clusters[0].programs.plans {
+		if c := plan.collective; c != nil && plan.like.Protocol != ProtocolTCP && plan.ids.covers(span{flow, flow + 1}) {
+			from, to := c.ends(flow - plan.ids.from)
+			return flowFacts{from: from, to: to}
+		}
+	}
+	return n.flows[flow]
+}
+
 func (n *Network) appendCaptured(packets []Captured, o *observed) []Captured {
 	packets = slices.Grow(packets, len(o.sightings))
 	rest := slices.Clone(o.cargo) // the payloads will point into it
@@ -53,7 +64,7 @@ func (n *Network) appendCaptured(packets []Captured, o *observed) []Captured {
 			h, _, payload := readOutside(cargo)
 			c.Outside, c.Packet = true, h.packet(p.size(), payload)
 		} else {
-			c.describe(p, n.flows[p.flow()], cargo)
+			c.describe(p, n.factsOf(p.flow()), cargo)
 		}
 		packets = append(packets, c)
 	}

@@ -147,7 +147,7 @@ func (s *clusterState) receiveAtCard(c *sim.Cluster, p packet, attached []byte) 
 		return
 	}
 	s.closeConnection(c, t)
-	s.messageAcknowledged(c, p.flow())
+	s.onFlowAcknowledged(c, p.flow())
 }
 
 func (s *clusterState) beforeSenderEvent(c *sim.Cluster, flow uint32) *connection {

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"time"
 
+	"github.com/fedsim-rti/fedsim/federate/sim"
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
@@ -18,17 +19,18 @@ func (t *connection) result() FlowResult {
 const endedFields = 7
 
 // recordEnd keeps what is to be known of a flow whose connection closes.
-func (s *clusterState) recordEnd(t *connection, now time.Duration) {
+func (s *clusterState) recordEnd(c *sim.Cluster, t *connection) {
 	r := t.result()
 	if w := s.watched(t.flow); w != nil {
 		w.last, w.over = t.sample(), true
 	}
 	if t.unlisted {
+		s.countUnlisted(c, r)
 		return
 	}
 	var lasted uint64 // 0 if it gave up
 	if t.unacked == t.data.packets {
-		lasted = 1 + uint64(now-t.start)
+		lasted = 1 + uint64(c.Now()-t.start)
 	}
 	ended := memory.Grow(s.cards.ended, endedFields*binary.MaxVarintLen64)
 	for _, field := range [endedFields]uint64{uint64(r.ID), uint64(r.Start), lasted, uint64(r.Delivered), r.Retransmits, r.Timeouts, uint64(r.TimeoutTime)} {

@@ -58,6 +58,7 @@ type clusterState struct {
 	queuedSizes   slab[uint16]
 	fabric        fabric
 	cards         cards
+	programs      programs
 	observed      observed
 	departures    []departure
 	departed      []byte // the departures' payloads
@@ -145,6 +146,10 @@ func (s *clusterState) endIndex(c *sim.Cluster, port uint32) uint32 {
 
 // deliver hands an event to the flow end that it is for.
 func (s *clusterState) deliver(c *sim.Cluster, p packet, cargo []byte) {
+	if p.kind() == kindProgram {
+		s.onProgramEvent(c, p, cargo)
+		return
+	}
 	if len(s.observed.flows) > 0 {
 		s.beforeFlowEvent(p.flow(), c.Now())
 	}
@@ -157,12 +162,17 @@ func (s *clusterState) deliver(c *sim.Cluster, p packet, cargo []byte) {
 	case kindSynAck:
 		s.senders[i].onSynAck(c, s)
 	case kindSegment:
-		s.receivers[i].onSegment(c, s, p)
+		if s.receivers[i].onSegment(c, s, p); len(s.programs.connections) > 0 {
+			s.afterSegment(c, &s.receivers[i])
+		}
 	case kindAck:
 		t := &s.senders[i]
 		before := t.unacked
 		t.onAck(c, s, p, cargo)
 		s.delivered += uint64(t.data.bytesBefore(t.unacked) - t.data.bytesBefore(before))
+		if t.phase == phaseDone && t.unacked != before {
+			s.onFlowAcknowledged(c, p.flow())
+		}
 	case kindRetransmitTimer:
 		s.senders[i].onTimer(c, s)
 	case kindEarlyTimer:

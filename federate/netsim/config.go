@@ -15,9 +15,11 @@ type Config struct {
 	// Flows yields the flows, in the same order each time that it is ranged over. A flow's
 	// position in that order is its id. It is a sequence so that no federate needs to hold them all.
 	Flows iter.Seq[Flow]
-	TCP   TCP
-	RoCE  RoCE
-	UET   UET
+	// Workloads have the flows that wait for other flows.
+	Workloads []Workload
+	TCP       TCP
+	RoCE      RoCE
+	UET       UET
 	// Policies are what Link.Policy chooses from. With none, every link has the zero Policy.
 	Policies []Policy
 	Switches Switches

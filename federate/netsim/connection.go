@@ -15,6 +15,7 @@ type message struct {
 	control  Control
 	priority uint8
 	unlisted bool // it leaves no FlowResult
+	paired   bool // it takes the path of all such flows between its two nodes, as those of one queue pair do
 }
 
 // connection is the sending end of such a flow, while that is in progress. Sequence numbers count
@@ -81,6 +82,9 @@ func (s *clusterState) startMessage(c *sim.Cluster, m message) {
 	s.beforeSenderEvent(c, m.flow)
 	payload, header := rdmaPacketSize(m.protocol, m.control, &k.settings.RoCE, &k.settings.uet)
 	stream := sim.NewStream(0, uint64(m.flow))
+	if m.paired {
+		stream = sim.NewStream(1, uint64(c.Entity())<<32|uint64(m.to))
+	}
 	slot := k.connections.take(connection{
 		flow: m.flow, peer: m.to, protocol: m.protocol, control: m.control.For(m.protocol, 0), unlisted: m.unlisted,
 		class: s.fabric.classOf(m.priority), open: true, entropy: uint16(stream.Uint64()),
@@ -106,7 +110,7 @@ func (s *clusterState) startMessage(c *sim.Cluster, m message) {
 // closeConnection frees all that a sender holds, when it is done or gives up.
 func (s *clusterState) closeConnection(c *sim.Cluster, t *connection) {
 	k := &s.cards
-	s.recordEnd(t, c.Now())
+	s.recordEnd(c, t)
 	switch t.control {
 	case ControlDCQCN:
 		k.dcqcns.release(t.controlSlot)

@@ -27,6 +27,9 @@ func (s *clusterState) end() time.Duration {
 	for i := range s.senders {
 		end = max(end, s.senderResult(i).End)
 	}
+	for _, p := range s.programs.progress { // a program may end with a computation
+		end = max(end, p.End)
+	}
 	return end
 }
 

@@ -44,6 +44,7 @@ func Footprint(cfg *Config, clusterOf []uint32, clusters int) []int64 {
 			add(f.To, receiving[f.Protocol])
 		}
 	}
+	cfg.weighWorkloads(add)
 	return bytes
 }
 

@@ -31,6 +31,7 @@ const (
 	kindEarlyTimer
 	kindPaceTimer
 	kindLinkReady
+	kindProgram // or to another host, as a signal
 
 	// Those of a link that holds its packets.
 	kindLinkFree

@@ -27,7 +27,7 @@ func (s *clusterState) receiveData(c *sim.Cluster, p packet, attached []byte) {
 	k := &s.cards
 	slot, known := k.receiving.get(p.flow())
 	if !known {
-		if k.received.has(p.flow()) { // its sender may have missed the last acknowledgement
+		if s.hasReceived(c, p.flow()) { // its sender may have missed the last acknowledgement
 			whole := reception{reassembly: reassembly{needed: p.flowPackets()}, hasLast: true}
 			whole.receive(c, s, p, attached)
 			return
@@ -39,9 +39,19 @@ func (s *clusterState) receiveData(c *sim.Cluster, p packet, attached []byte) {
 	if r.receive(c, s, p, attached); r.needed == p.flowPackets() {
 		k.receptions.release(slot)
 		k.receiving.remove(p.flow())
-		k.received.add(p.flow())
-		s.messageArrived(c, p.flow(), p.source())
+		if _, inRing := s.ringOf(c, p.flow()); !inRing {
+			k.received.add(p.flow())
+		}
+		s.onFlowArrived(c, p.flow())
 	}
+}
+
+// hasReceived asks a ring, whose flows can be too many to keep a bit for each.
+func (s *clusterState) hasReceived(c *sim.Cluster, flow uint32) bool {
+	if h, inRing := s.ringOf(c, flow); inRing {
+		return h.hasArrived(flow - h.plan.ids.from)
+	}
+	return s.cards.received.has(flow)
 }
 
 func (r *reception) receive(c *sim.Cluster, s *clusterState, p packet, attached []byte) {

@@ -41,6 +41,9 @@ func (s *clusterState) senderResult(i int) FlowResult {
 		ID: t.peer.flow, Done: t.phase == phaseDone, End: t.end, Retransmits: t.retransmits, Delivered: t.data.bytesBefore(t.unacked),
 		GaveUp: t.phase == phaseAbandoned, WindowLimited: t.smallWindow && t.window.cwnd >= window && t.unacked > 2*window,
 	}
+	if opened := s.programs.opened; len(opened) > 0 && opened[i] > 0 {
+		r.Started, r.Start = true, opened[i]-1
+	}
 	if len(s.stalls) > 0 {
 		r.Timeouts, r.TimeoutTime, r.ProbeTime = s.stalls[i].count, s.stalls[i].time, s.stalls[i].probeTime
 	}

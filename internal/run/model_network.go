@@ -24,7 +24,7 @@ func (networkModel) workUnit() string { return "hops" }
 
 func (m networkModel) size() modelSize {
 	n := m.Scenario.Network
-	size := modelSize{nodes: n.Nodes, links: len(n.Links)}
+	size := modelSize{nodes: n.Nodes, links: len(n.Links), flows: waitingFlows(n)}
 	for range n.Flows {
 		size.flows++
 	}

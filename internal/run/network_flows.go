@@ -111,15 +111,22 @@ func (p Paging) newSpool() *spool.Spool {
 
 // flowTable puts flow results in the scenario's order: in memory, or on disk if that is bounded.
 type flowTable struct {
-	byID         []netsim.FlowResult
-	dropped      map[uint32]uint64 // by id
-	sorted       *spool.Spool
-	flows, added int
-	err          error // of the last pass
+	byID    []netsim.FlowResult
+	dropped map[uint32]uint64 // by id
+	sorted  *spool.Spool
+	// Those from firstWaiting on are the workloads'. One that never started has no result, so added counts only the others.
+	flows, firstWaiting, added int
+	err                        error // of the last pass
 }
 
-func newFlowTable(flows int, paging Paging) *flowTable {
-	t := &flowTable{flows: flows, sorted: paging.newSpool()}
+// mostWaitingInMemory is a variable for tests. A workload's flows may be far more than its run has needed memory for.
+var mostWaitingInMemory = 1 << 18
+
+func newFlowTable(flows, waiting int, paging Paging) *flowTable {
+	t := &flowTable{flows: flows, firstWaiting: flows - waiting, sorted: paging.newSpool()}
+	if t.sorted == nil && waiting > mostWaitingInMemory {
+		t.sorted = spool.New(8 * flowSpoolMemory)
+	}
 	if t.sorted == nil {
 		t.byID, t.dropped = memory.Make[netsim.FlowResult](flows), map[uint32]uint64{}
 	}
@@ -128,7 +135,7 @@ func newFlowTable(flows int, paging Paging) *flowTable {
 
 func (t *flowTable) add(batch flowBatch) error {
 	var flow netsim.FlowResult
-	for data := batch.Data; len(data) > 0; t.added++ {
+	for data := batch.Data; len(data) > 0; {
 		size, err := readFlow(data, &flow)
 		switch {
 		case err != nil:
@@ -142,7 +149,9 @@ func (t *flowTable) add(batch flowBatch) error {
 		if err != nil {
 			return err
 		}
-		data = data[size:]
+		if data = data[size:]; int(flow.ID) < t.firstWaiting {
+			t.added++
+		}
 	}
 	return nil
 }
@@ -190,6 +199,16 @@ func (t *flowTable) beside(flows iter.Seq[netsim.Flow]) iter.Seq2[netsim.Flow, n
 		defer stop()
 		var ended netsim.FlowResult
 		var dropped uint64
+		id := 0
+		// yieldUnstarted yields the flows before one, which have no results.
+		yieldUnstarted := func(before int) bool {
+			for ; id < before; id++ {
+				if flow, _ := next(); !yield(flow, netsim.FlowResult{}) {
+					return false
+				}
+			}
+			return true
+		}
 		t.err = results.Drain(0, func(key spool.Key, record []byte) error {
 			if key.Subject == lossRecord {
 				datagrams, _ := binary.Uvarint(record)
@@ -201,11 +220,18 @@ func (t *flowTable) beside(flows iter.Seq[netsim.Flow]) iter.Seq2[netsim.Flow, n
 			}
 			ended.SetLost(dropped)
 			dropped = 0
+			if !yieldUnstarted(int(ended.ID)) {
+				return errEnough
+			}
+			id++
 			if flow, _ := next(); !yield(flow, ended) {
 				return errEnough
 			}
 			return nil
 		})
+		if t.err == nil {
+			yieldUnstarted(t.flows)
+		}
 	}
 }
 

@@ -35,7 +35,7 @@ func TestEveryFieldOfAFlowsResultArrives(t *testing.T) {
 		want[id].Lost++
 	}
 	for _, paging := range bothPagings(t) {
-		table := newFlowTable(len(want), paging)
+		table := newFlowTable(len(want), 0, paging)
 		defer table.close()
 		must(t, sendFlows(slices.Values(backward), func(record any) error { return table.add(record.(flowBatch)) }))
 		losses := func(yield func(uint32, uint64) bool) { // all of every flow's, in two parts

@@ -35,7 +35,7 @@ func newPoints(network *netsim.Config, plan *partition.Plan) (p *points, err err
 	}
 	if p.reference {
 		idle := *network // clusters follow from the links alone, so no flow need be routed
-		idle.Flows = func(func(netsim.Flow) bool) {}
+		idle.Flows, idle.Workloads = func(func(netsim.Flow) bool) {}, nil
 		if p.plan, err = partition.Network(&idle, scenario.PartitionBlocks, 1); err != nil {
 			return nil, err
 		}

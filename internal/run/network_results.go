@@ -30,6 +30,9 @@ func (n *networkInstance) report(ctx context.Context, span time.Duration, send f
 	if err := send(own); err != nil {
 		return err
 	}
+	if err := sendProgress(n.network.Progress(), send); err != nil {
+		return err
+	}
 	if err := sendLosses(n.network.Losses(), send); err != nil {
 		return err
 	}
@@ -48,17 +51,19 @@ func (n *networkInstance) findPoints() (err error) {
 
 // networkResults makes the files of a network's result.
 type networkResults struct {
-	own     *networkInstance
-	config  *netsim.Config
-	summary *result.Summary
-	span    time.Duration
-	flows   *flowTable
-	loads   loads
+	own      *networkInstance
+	config   *netsim.Config
+	summary  *result.Summary
+	span     time.Duration
+	flows    *flowTable
+	loads    loads
+	progress *result.Progress
 }
 
 func (n *networkInstance) newResults(summary *result.Summary, span time.Duration) (results, error) {
-	flows := newFlowTable(summary.Flows, n.model.Paging)
-	return &networkResults{own: n, config: n.model.Scenario.Network, summary: summary, span: span, flows: flows}, n.findPoints()
+	config := n.model.Scenario.Network
+	flows := newFlowTable(summary.Flows, waitingFlows(config), n.model.Paging)
+	return &networkResults{own: n, config: config, summary: summary, span: span, flows: flows, progress: result.NewProgress(config.Workloads)}, n.findPoints()
 }
 
 func (r *networkResults) add(record any) error {
@@ -70,6 +75,8 @@ func (r *networkResults) add(record any) error {
 		return r.flows.add(record)
 	case lossBatch:
 		return r.flows.addLosses(record)
+	case progressBatch:
+		return r.addProgress(record)
 	case outputPiece:
 		return r.own.outputs.add(record)
 	}
@@ -77,10 +84,13 @@ func (r *networkResults) add(record any) error {
 }
 
 func (r *networkResults) files(whole bool) ([]result.File, error) {
-	if r.flows.added != r.summary.Flows {
-		return nil, fmt.Errorf("the federates reported on %d flows of %d", r.flows.added, r.summary.Flows)
+	if r.flows.added != r.flows.firstWaiting {
+		return nil, fmt.Errorf("the federates reported on %d flows of %d", r.flows.added, r.flows.firstWaiting)
 	}
 	files := []result.File{{Name: result.FlowsFile, Write: r.writeFlows}}
+	if r.progress.Summarize(r.summary); result.HasCollectives(r.config) {
+		files = append(files, result.File{Name: result.CollectivesFile, Write: r.progress.WriteCollectives})
+	}
 	if whole {
 		files = append(files, result.File{Name: result.LoadMapFile, Write: func(w io.Writer) error {
 			return result.WriteJSON(w, r.loads.describe(r.config, r.own.points, r.span))
@@ -99,7 +109,7 @@ func (r *networkResults) writeFlows(w io.Writer) error {
 	defer sums.close()
 	duration, outcome := r.own.model.Scenario.Duration, r.own.model.review().NewOutcome(r.span, r.loads.MostDrops)
 	var flows iter.Seq2[netsim.Flow, netsim.FlowResult] = func(yield func(netsim.Flow, netsim.FlowResult) bool) {
-		for flow, ended := range r.flows.beside(r.config.Flows) {
+		for flow, ended := range withRealStarts(r.flows.beside(r.config.ListedFlows), r.flows.firstWaiting) {
 			outcome.Add(flow, ended)
 			if sums.add(flow, ended, result.StatusOf(r.config, duration, flow, ended)); !yield(flow, ended) {
 				return

@@ -46,10 +46,18 @@ const (
 	LockOut          Kind = "lock-out"
 )
 
+// The kinds that are about collectives and traces.
+const (
+	RemoteTriggers     Kind = "remote-triggers"
+	UnlistedFlows      Kind = "unlisted-flows"
+	UnfinishedWorkload Kind = "unfinished-workload"
+)
+
 // Kinds lists them all.
 var Kinds = []Kind{
 	NoEdition, NoEffect, NeverMarks, REDDrops, UnusedPaths, FixedHash, DownFromStart, GuessedHosts, DatagramSize, NotStarted, UnreadValues, MixedReleases,
 	Reordering, NoLookahead, Unpublished,
+	RemoteTriggers, UnlistedFlows, UnfinishedWorkload,
 	GaveUp, CutOff, PartialMean, WindowLimited, Timeouts, NeedlessTimeouts, OwnQueue, SenderForwards, DelayedAck, LockOut,
 }
 

@@ -62,6 +62,7 @@ var laterFields = fieldLists{
 		{"uet.timeout", func(n *netsim.Config) any { return n.UET.Timeout }},
 		{"uet.retries", func(n *netsim.Config) any { return n.UET.Retries }},
 		{"uet.target_delay", func(n *netsim.Config) any { return n.UET.TargetDelay }},
+		{"workloads", func(n *netsim.Config) any { return workloadsText(n) }},
 	},
 	policy: []field[netsim.Policy]{
 		{"red_above_max", func(p netsim.Policy) any { return p.MarkAboveMax }},

@@ -78,6 +78,8 @@ func changeEachField(t *testing.T, v reflect.Value, name string, changed func(na
 		v.Set(reflect.ValueOf(netip.PrefixFrom(value.Addr().Next(), 32)))
 	case func(uint32) string:
 		v.SetZero()
+	case []netsim.Workload: // TestEveryDeclaredKeyMovesTheFingerprint has the rest
+		v.Set(reflect.ValueOf([]netsim.Workload{{Trace: &netsim.Trace{}}}))
 	case iter.Seq[netsim.Flow]:
 		flows := slices.Collect(value)
 		v.Set(reflect.ValueOf(slices.Values(flows)))

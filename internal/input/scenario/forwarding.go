@@ -75,7 +75,7 @@ func (s *Scenario) planPathCheck(root *key.Section) step {
 			return nil
 		}
 		check := network.ForwardingCheck()
-		for flow := range s.Network.Flows {
+		for flow := range s.Network.Demand {
 			if err := check(flow.From, flow.To); err != nil {
 				return root.Errorf(trafficList, "%w", err)
 			}

@@ -21,9 +21,13 @@ traffic: [{generator: permutation}]
 // unhashedKeys change no result. They must still reach the resolved scenario.
 var unhashedKeys = []string{
 	`^silence`, `^poisson\.cost`, `^gateways\.0\.(command|directory)`, `^topology\.encoding`, `^topology\.nodes\.0\.name`,
+	`^traffic\.0\.name`,
 	`^federates\.0\.(command|directory|publishes|iterate)`,
 	`^topology\.defaults\.(bandwidth|delay) campus-ring`,
 }
+
+// refusedKeys are those that collectives share with other generators and refuse, and after, which a first item can't have.
+var refusedKeys = regexp.MustCompile(`^traffic\.0\.(after |(rate|duration|on|off|periods|datagram_size|size\..*|start\..*) (all-reduce|all-gather|reduce-scatter))`)
 
 // variantStarts are scenarios in which a variant applies. A generator needs none.
 var variantStarts = map[string]string{
@@ -64,6 +68,9 @@ var keyNeeds = [][]string{
 	{`^traffic\.0\.(protocol|congestion) file`, "traffic.0.file=flows2.csv"},
 	{`^traffic\.0\.duration from`, "traffic.0.size=null"},
 	{`^traffic\.0\.start\.`, "traffic.0.start={min: 0s, max: 1s}"},
+	{`^traffic\.0\.(name|list_flows)`, "traffic.0.protocol=uet", "traffic.0.repeat=1"},
+	{`^traffic\.0\.groups\.s`, "topology={generator: fat-tree, k: 4}"},
+	{`^traffic\.0\.groups\.0`, "traffic.0.groups=[{hosts: [a, b]}]"},
 	{`^routing\.(non_)?forwarding`, "topology.links=[[a, b], [b, c], [c, a]]"},
 	{`^routing\.forwarding`, "routing.non_forwarding=[a, b, c]"},
 	{`^failures`, "failures=[{from: r, to: s, down: 1ms}]"},
@@ -83,6 +90,8 @@ var keyValues = map[string][]string{
 	`^traffic\.0\.size\.file`:         {"sizes1.txt", "sizes2.txt"},
 	`\.encoding`:                      {"cp1251", "cp850"},
 	`\.units\.`:                       {"Mbps", "Gbps", "ms", "us"},
+	`^traffic\.0\.groups\.0`:          {"a, b", "b, c"},
+	`^traffic\.0\.hosts`:              {"a, b", "b, c", "3"},
 	`oversubscription`:                {"1", "2"},
 	`\.dimensions`:                    {"2x2", "3x3"},
 	`\.networks`:                      {"8.8.8.8", "9.9.9.9"},
@@ -190,7 +199,7 @@ func TestEveryDeclaredKeyMovesTheFingerprint(t *testing.T) {
 	for _, use := range uses {
 		// The first takes only a span. An edition counts through the defaults that it picks.
 		// Class 7 takes the trimmed packets, and can't trim.
-		if use.name == "switch.class7.trim" || use.name == "traffic.0.start poisson" || use.name == "edition" {
+		if use.name == "switch.class7.trim" || use.name == "traffic.0.start poisson" || use.name == "edition" || refusedKeys.MatchString(use.name) {
 			continue
 		}
 		unhashed := slices.ContainsFunc(unhashedKeys, func(pattern string) bool { return regexp.MustCompile(pattern).MatchString(use.name) })
@@ -250,5 +259,5 @@ func TestEveryLinkSettingHasAKey(t *testing.T) {
 
 func TestEveryGeneratorHasAReader(t *testing.T) {
 	equal(t, "readers of topologies", len(topologyReaders), len(topologyGenerator.Variants()))
-	equal(t, "readers of traffic", len(trafficReaders), len(trafficGenerator.Variants()))
+	equal(t, "readers of traffic", len(trafficReaders)+len(operations)-1, len(trafficGenerator.Variants()))
 }

@@ -21,7 +21,7 @@ func (s *Scenario) expectedSamples() float64 {
 	observe, cuts := &s.Network.Observe, lastCuts(s.Network)
 	var sampled, last float64 // in seconds
 	id, watched := uint32(0), observe.Flows
-	for flow := range s.Network.Flows {
+	for flow := range s.Network.Demand {
 		start := flow.Start.Seconds()
 		end := start + lifetime(flow, min(fastest[flow.From], fastest[flow.To]), longest)
 		for _, c := range cuts {

@@ -30,7 +30,7 @@ type needs struct {
 
 func findNeeds(config *netsim.Config, network *topology.Network, mentionsQueue bool) *needs {
 	n := &needs{config: config, queuesAreGiven: mentionsQueue}
-	for flow := range config.Flows {
+	for flow := range config.Demand {
 		n.carried[flow.Priority] |= 1 << flow.Protocol
 	}
 	if len(config.Gateways) > 0 {

@@ -62,15 +62,15 @@ func (s *Scenario) planTraffic(root *key.Section, layout topologyPlan) step {
 		}
 		site := traffic.NewSite(network, s.Network.TCP.MSS, gateways)
 		site.Reading, site.TCP = &s.tables, s.Network.TCP.Congestion
-		sources, total := make([]traffic.Source, len(plans)), 0.0
+		sources, totals := make([]traffic.Source, len(plans)), &flowTotals{}
 		for i, plan := range plans {
 			if sources[i], err = plan(site); err != nil {
 				return err
 			}
-			if total += sources[i].Count; total > traffic.MaxFlows {
-				return items[i].Errorf(nil, "it brings the flows to about %.3g, and the limit is %d: ask for fewer", total, traffic.MaxFlows)
+			if err := s.addSource(items[i], sources[i], totals); err != nil {
+				return err
 			}
-			if sources[i].Count == 0 && !items[i].Has(flowFile) {
+			if sources[i].Count == 0 && sources[i].Workload == nil && !items[i].Has(flowFile) {
 				s.Notes = append(s.Notes, note.NoEffect.Sprintf("traffic.%d makes no flows, since no two hosts have a path between them: add links or hosts", i))
 			}
 		}
@@ -116,6 +116,10 @@ func (item trafficItem) planFile() trafficPlan {
 		text, err := item.scenario.readTable(item.Section, flowFile, path, table.MaxBytes)
 		if err != nil {
 			return traffic.Source{}, err
+		}
+		if trace, notes, err := traffic.ParseTrace(path, text, site, usual); trace != nil || err != nil {
+			item.scenario.Notes = append(item.scenario.Notes, notes...)
+			return traffic.Source{Workload: &netsim.Workload{Name: item.scenario.freeWorkloadName("trace"), Like: usual.Flow(), Trace: trace}}, err
 		}
 		flows, notes, err := traffic.ParseFlows(path, text, site, usual)
 		item.scenario.Notes = append(item.scenario.Notes, notes...)

@@ -92,6 +92,9 @@ func newTrafficGenerator(name string, size int64, within time.Duration, about st
 
 func (item trafficItem) planGenerator() trafficPlan {
 	keys := trafficGenerator.Select(item.Section)
+	if item.isCollective(keys) {
+		return item.planCollective(keys)
+	}
 	chosen, place := generatorDefaults[keys], trafficReaders[keys](item)
 	transfers := traffic.Transfers{Like: item.readPace(), Random: item.random}
 	sizes := item.readSizes(transfers.Like, chosen.size)

@@ -30,6 +30,7 @@ var notText = []struct{ magic, advice string }{
 	{"PK\x03\x04", "a spreadsheet or zip archive: save it as CSV"},
 	{"\xd0\xcf\x11\xe0", "a spreadsheet: save it as CSV"},
 	{"\xfd7zXZ\x00", "compressed with xz: unpack it first"},
+	{"\x7f\x10\x00\x00\x00\x00\x00\x00", "a GOAL trace in LogGOPSim's binary form: name the text that txt2bin made it from"},
 	{"\x28\xb5\x2f\xfd", "compressed with zstd: unpack it first"},
 }
 

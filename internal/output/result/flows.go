@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/federate/sim"
 	"github.com/fedsim-rti/fedsim/internal/text"
 )
 
@@ -22,14 +23,17 @@ func WriteFlows(w io.Writer, network *netsim.Config, duration time.Duration, flo
 		return err
 	}
 	for flow, outcome := range flows {
-		end := ""
+		start, end := "", ""
+		if flow.Start != sim.Forever { // or it waited for other flows in vain
+			start = text.Exact(flow.Start)
+		}
 		if outcome.Done {
 			end = text.Exact(outcome.End)
 		}
 		sent, lost, mean, most := datagrams(flow, outcome)
 		err := out.Write([]string{
 			text.Cell(network.NodeName(flow.From)), text.Cell(network.NodeName(flow.To)), flow.Protocol.String(),
-			strconv.FormatInt(flow.Size, 10), text.Exact(flow.Start), end,
+			strconv.FormatInt(flow.Size, 10), start, end,
 			strconv.FormatUint(outcome.Retransmits, 10), strconv.FormatInt(outcome.Delivered, 10), sent, lost, mean, most,
 			whole(outcome.Timeouts), string(StatusOf(network, duration, flow, outcome)),
 		})

@@ -15,6 +15,9 @@ func optionalStart(name string) string {
 			return table.header
 		}
 	}
+	if name == CollectivesFile {
+		return collectivesHeader
+	}
 	if name == MessagesFile {
 		return messagesHeader
 	}

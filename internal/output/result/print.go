@@ -84,7 +84,9 @@ func (s *Summary) printModel(r *rows) {
 		r.add("speed", "%s events a second", text.Rounded(s.EventsPerSecond))
 		return
 	}
-	r.add("flows", "%s", s.flows())
+	if s.Workloads.print(r); s.Flows > 0 || len(s.Collectives) == 0 {
+		r.add("flows", "%s", s.flows())
+	}
 	if s.FlowsCompleted > 1 && s.MaxFlow > 0 {
 		r.add("", "median %s, 99th percentile %s, longest %s", text.Seconds(s.MedianFlow), text.Seconds(s.P99Flow), text.Seconds(s.MaxFlow))
 	}

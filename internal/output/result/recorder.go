@@ -65,6 +65,9 @@ func OptionalFiles(network *netsim.Config) (names []string) {
 	for _, name := range optionalFiles(network) {
 		names = append(names, name)
 	}
+	if HasCollectives(network) {
+		names = append(names, CollectivesFile)
+	}
 	return names
 }
 

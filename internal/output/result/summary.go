@@ -66,6 +66,8 @@ type Summary struct {
 	FlowsCutOff     int `json:"flows_cut_off"`
 	FlowsLossy      int `json:"flows_lossy"`
 
+	Workloads
+
 	// Notes are those of `fedsim check`, and those that need the result. The first release left them out.
 	Notes []string `json:"notes"`
 

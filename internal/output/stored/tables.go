@@ -51,7 +51,7 @@ func (t *Table) digest(column string) sim.Digest {
 // Flows reads flows.csv. Its names are as the file has them, made safe for a spreadsheet.
 type Flows struct {
 	*Table
-	Start, End time.Duration // End is 0 unless the flow is Done
+	Start, End time.Duration // End is 0 unless the flow is Done, and Start is Forever if it waited in vain
 	Done       bool
 	Read       int // rows so far
 	expected   int
@@ -74,7 +74,10 @@ func (f *Flows) Next() bool {
 	f.Read++
 	f.Count("size")
 	f.Count("retransmits")
-	if f.Start, f.End, f.Done = f.time("start_s"), 0, f.Cell("end_s") != ""; f.Done {
+	if f.Start, f.End, f.Done = sim.Forever, 0, f.Cell("end_s") != ""; f.Done || f.Cell("start_s") != "" {
+		f.Start = f.time("start_s")
+	}
+	if f.Done {
 		if f.End = f.time("end_s"); f.End < f.Start {
 			f.Failf("the flow ends before it starts")
 		}

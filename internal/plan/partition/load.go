@@ -34,7 +34,7 @@ func dataPackets(f *netsim.Flow, tcp *netsim.TCP) uint64 {
 }
 
 func estimateLoad(cfg *netsim.Config) (*load, error) {
-	if cfg.Flows == nil {
+	if cfg.Flows == nil && len(cfg.Workloads) == 0 {
 		return &load{packets: memory.Make[uint32](2 * len(cfg.Links))}, nil
 	}
 	t, err := countTraffic(cfg)
@@ -50,7 +50,25 @@ func estimateLoad(cfg *netsim.Config) (*load, error) {
 		each := 8e9 * int64(cfg.TCP.MSS+headerBytes) / max(cfg.Links[arc/2].Bandwidth, 1)
 		l.busy = max(l.busy, time.Duration(int64(packets)*min(each, math.MaxInt32)))
 	}
+	l.end += computingSeconds(cfg.Workloads)
 	return l, nil
+}
+
+// computingSeconds is the longest that a host computes in one chain of collectives, or in a trace. Its links are taken to be idle meanwhile.
+func computingSeconds(workloads []netsim.Workload) (longest float64) {
+	chains := make([]float64, len(workloads)+1) // by 1 + position
+	for i, w := range workloads {
+		switch c := w.Collective; {
+		case c == nil:
+			chains[i+1] = w.Trace.Computing.Seconds()
+		case c.After == 0:
+			chains[i+1] = float64(c.Compute.Seconds() * float64(c.Runs()-1))
+		default:
+			chains[i+1] = chains[c.After] + float64(c.Compute.Seconds()*float64(c.Runs()))
+		}
+		longest = max(longest, chains[i+1])
+	}
+	return longest
 }
 
 func (l *load) add(cfg *netsim.Config, s *sample, path, full []uint32) {

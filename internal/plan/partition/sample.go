@@ -32,7 +32,7 @@ type traffic struct {
 
 func countTraffic(cfg *netsim.Config) (traffic, error) {
 	t := traffic{cfg: cfg}
-	for f := range cfg.Flows {
+	for f := range cfg.Demand {
 		if int64(max(f.From, f.To)) >= int64(cfg.Nodes) {
 			return t, fmt.Errorf("flow %d ends at node %d, but there are only %d nodes", t.flows, max(f.From, f.To), cfg.Nodes)
 		}
@@ -95,7 +95,7 @@ func (t traffic) sample(limit uint64) iter.Seq[sample] {
 		var passed, stretch uint64
 		var id uint32
 		drawn := random.Below(stride)
-		for f := range t.cfg.Flows {
+		for f := range t.cfg.Demand {
 			s := sample{f, id, dataPackets(&f, &t.cfg.TCP)}
 			id++
 			if t.flows > limit {

@@ -55,7 +55,7 @@ func (r *Review) NewOutcome(span time.Duration, mostDrops []netsim.LinkLoad) *Ou
 func (o *Outcome) Add(flow netsim.Flow, ended netsim.FlowResult) {
 	id := o.added
 	o.added++
-	if next := len(o.sampled); next < len(o.sample.flows) && o.sample.flows[next].id == id {
+	if next := len(o.sampled); id < o.census.fixed && next < len(o.sample.flows) && o.sample.flows[next].id == id {
 		o.sampled = append(o.sampled, ended)
 	}
 	o.lastEnd = max(o.lastEnd, ended.End)
@@ -89,7 +89,7 @@ func (o *Outcome) lifetime(flow netsim.Flow, ended netsim.FlowResult) time.Durat
 
 // Notes follows the last Add, and needs the summary's counts. It includes the notes of the [Review].
 func (o *Outcome) Notes(s *result.Summary) []string {
-	return o.arrange(slices.Concat(o.notes, o.unfinished(s), o.lateFailures(s), o.window(),
+	return o.arrange(slices.Concat(o.notes, o.unfinishedWorkloads(s), o.unfinished(s), o.lateFailures(s), o.window(),
 		o.ownQueue(), o.forwardingSender(), o.unmarkedBottleneck(s), o.timeouts(s), o.timeoutsOfCards(s.PacketsDropped), o.delayedAcks(), o.lockOut(s)))
 }
 
@@ -120,7 +120,12 @@ func (o *Outcome) unfinished(s *result.Summary) (notes []string) {
 
 // lateFailures finds those that came within the run's time, but after its traffic.
 func (o *Outcome) lateFailures(s *result.Summary) []string {
-	if s.Flows == 0 || s.FlowsCompleted < s.Flows || len(o.network.Gateways) > 0 || o.sample.whole && !o.sample.meetsFailure() {
+	if s.WorkloadTime != nil {
+		o.lastEnd = max(o.lastEnd, o.census.firstWorkloadStart+time.Duration(*s.WorkloadTime*1e9))
+	} else if s.Flows == 0 || len(o.network.Workloads) > 0 {
+		return nil
+	}
+	if s.FlowsCompleted < s.Flows || len(o.network.Gateways) > 0 || o.sample.whole && !o.sample.meetsFailure() {
 		return nil
 	}
 	var late some

@@ -65,7 +65,7 @@ func drawSample(network *netsim.Config, flows int) sample {
 		}
 	}
 	slices.SortFunc(s.flows, func(a, b sampledFlow) int { return a.id - b.id })
-	s.whole = len(s.flows) == flows
+	s.whole = len(s.flows) == flows && len(network.Workloads) == 0
 	return s
 }
 
@@ -78,7 +78,7 @@ func drawFlows(network *netsim.Config, flows int) (drawn []sampledFlow) {
 		return int(from) + int(random.Below(uint64(to-from)))
 	}
 	id, next := 0, draw(0)
-	for flow := range network.Flows {
+	for flow := range network.Demand {
 		if id == next {
 			drawn = append(drawn, sampledFlow{Flow: flow, id: id})
 			next = draw(len(drawn))

@@ -14,8 +14,10 @@ const sparseGap = 50 * time.Millisecond
 
 // census is what one pass over the flows finds.
 type census struct {
-	flows, tcp, late      int
-	firstStart, lastStart time.Duration
+	flows, tcp, late int
+	// The fixed flows wait for none. The others only stand for the workloads' flows.
+	fixed                                     int
+	firstStart, lastStart, firstWorkloadStart time.Duration
 	// unsized counts the UDP flows whose datagrams have the size of TCP's segments.
 	unsized     int
 	sparse      int // those flows, and those of the default size, whose datagrams are far apart
@@ -25,13 +27,20 @@ type census struct {
 }
 
 func takeCensus(network *netsim.Config, end time.Duration) census {
-	c := census{firstStart: end}
+	c := census{firstStart: end, firstWorkloadStart: end}
 	for flow := range network.Flows {
-		c.flows++
-		c.firstStart, c.lastStart = min(c.firstStart, flow.Start), max(c.lastStart, flow.Start)
+		c.fixed, c.lastStart = c.fixed+1, max(c.lastStart, flow.Start)
 		if flow.Start >= end {
 			c.late++
 		}
+	}
+	for _, w := range network.Workloads {
+		if w.Collective == nil || w.Collective.After == 0 {
+			c.firstWorkloadStart = min(c.firstWorkloadStart, w.Like.Start)
+		}
+	}
+	for flow := range network.Demand {
+		c.flows, c.firstStart = c.flows+1, min(c.firstStart, flow.Start)
 		if flow.Protocol == netsim.ProtocolTCP {
 			c.tcp++
 		} else if flow.Protocol.RDMA() {

@@ -53,6 +53,10 @@ func (s *Sweep) Medians() [][]string {
 	for _, f := range figures {
 		header = append(header, f.label())
 	}
+	workloads := s.workloadMeasures()
+	for _, m := range workloads {
+		header = append(header, m.title)
+	}
 	if hasFlows {
 		header = append(header, "completed", "mean", "99th pct", "drops")
 	}
@@ -72,6 +76,9 @@ func (s *Sweep) Medians() [][]string {
 		}
 		for _, f := range figures {
 			cells = append(cells, median(f.among(rows), f.column(), func(x float64) string { return result.Figure(x).Text(4, "") }))
+		}
+		for _, m := range workloads {
+			cells = append(cells, m.workloadCell(rows))
 		}
 		if hasFlows {
 			cells = append(cells, flowCells(rows)...)

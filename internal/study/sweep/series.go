@@ -25,6 +25,7 @@ var (
 		eventRate,
 		{file: "messages.svg", title: "synchronization", column: syncMessages, unit: "messages", estimate: estimateColumn},
 		{file: "flow-duration.svg", title: "mean flow duration", column: "mean_flow_seconds", unit: "simulated s", ofCompleted: true},
+		workloadTime, busBandwidth,
 	}
 )
 

@@ -50,7 +50,7 @@ func TestHtsimCountsHostsAndHasEndlessFlows(t *testing.T) {
 func TestOtherSimulatorsRefusals(t *testing.T) {
 	for text, want := range map[string]string{
 		"Connections 2\n0->1 size 5\n":             "f:1: the count is 2 connections, but 1 follow",
-		"Nodes 3\n0->1 trigger 1 size 5\n":         "f:2: htsim's triggers",
+		"Nodes 3\n0->1 trigger 1 size 5\n":         "f: the matrix has triggers",
 		"Nodes 3\n0->2 size 5\n":                   `f:2: to: the topology has no host "2"`,
 		"2\n0 1 3 5 2\n0 1 3 100 5 2\n":            `f:3: "0 1 3 100 5 2" is not a ConWeave flow`,
 		"0,0,1,5,0,,\n1,0,1,5\n":                   `f:2: "1,0,1,5" is not a flow of basic-sim`,

@@ -3,7 +3,9 @@ package traffic
 import (
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -14,58 +16,100 @@ import (
 
 var htsimStart = regexp.MustCompile(`^(\s*#.*\n)*\s*(Nodes|Connections)[ \t]+\d+\s`)
 
-var errTriggers = errors.New("htsim's triggers and failures are not supported: give each connection a start, and list failures in the scenario")
+// matrix is a connection matrix of the htsim simulator.
+type matrix struct {
+	name     string
+	flows    []netsim.Flow
+	waits    []connectionTriggers // by flow
+	triggers map[int64]*trigger   // by id
+	endless  int
+	// counts are what the header promises, by its word.
+	counts map[string]promised
+}
 
-// parseHtsim reads a connection matrix of the htsim simulator.
-func parseHtsim(name, text string, site *Site, usual Usual) (flows []netsim.Flow, notes []string, err error) {
-	count, countLine, endless := int64(0), 0, 0
-	err = eachLine(name, text, func(number int, line string) (err error) {
-		line, _, _ = strings.Cut(line, "#")
-		switch cells := strings.Fields(line); {
-		case len(cells) == 0:
-		case len(cells) == 2 && cells[0] == "Connections":
-			countLine = number
-			count, err = units.Counts(0, MaxFlows).Parse(cells[1])
-		case len(cells) == 2 && (cells[0] == "Nodes" || cells[0] == "Triggers" || cells[0] == "Failures"):
-		case cells[0] == "trigger", cells[0] == "failure":
-			return errTriggers
-		default:
-			flow, err := parseConnection(cells, site)
-			if err != nil {
-				return err
-			}
-			if flow.Size == 0 {
-				flow.Size, endless = Sizes(site.MSS).Max, endless+1
-			}
-			usual.apply(&flow, usual.Protocol)
-			flows = memory.Append(flows, flow)
-			return site.Check(flow)
-		}
-		return err
-	})
+type promised struct {
+	count int64
+	line  int
+}
+
+// connectionTriggers has the ids of the triggers that a row names, or 0.
+type connectionTriggers struct {
+	line                      int
+	start, sendDone, recvDone int64
+}
+
+var triggerIDs = units.Counts(1, math.MaxInt32)
+
+// parseHtsim reads a matrix that has no triggers.
+func parseHtsim(name, text string, site *Site, usual Usual) ([]netsim.Flow, []string, error) {
+	m, err := readMatrix(name, text, site, usual)
 	if err != nil {
 		return nil, nil, err
 	}
-	if countLine != 0 && int64(len(flows)) != count {
-		return nil, nil, fmt.Errorf("%s:%d: the count is %d connections, but %d follow: correct it, or check that the file is whole", name, countLine, count, len(flows))
+	if m.hasTriggers() {
+		return nil, nil, fmt.Errorf("%s: the matrix has triggers, so it is no plain list of flows", name)
 	}
-	notes = []string{name + ": read as an htsim connection matrix, whose numbers count the hosts and whose starts are in picoseconds; the flows run as " + Title(usual.Protocol)}
-	if endless > 0 {
-		notes = append(notes, fmt.Sprintf("%s: %d flows have the size 0, and so send without end: the scenario needs a duration", name, endless))
-	}
-	return flows, notes, nil
+	return m.flows, m.notes(usual), nil
 }
 
-func parseConnection(cells []string, site *Site) (flow netsim.Flow, err error) {
-	from, to, found := strings.Cut(cells[0], "->")
-	if !found || len(cells)%2 == 0 {
-		return flow, fmt.Errorf("%.60q is not an htsim connection: write one such as 0->1 start 0 size 2000000", strings.Join(cells, " "))
+func (m *matrix) hasTriggers() bool {
+	return slices.ContainsFunc(m.waits, func(w connectionTriggers) bool { return w != connectionTriggers{line: w.line} })
+}
+
+func (m *matrix) notes(usual Usual) []string {
+	notes := []string{m.name + ": read as an htsim connection matrix, whose numbers count the hosts and whose starts are in picoseconds; the flows run as " + Title(usual.Protocol)}
+	if m.endless > 0 {
+		notes = append(notes, fmt.Sprintf("%s: %d flows have the size 0, and so send without end: the scenario needs a duration", m.name, m.endless))
 	}
+	return notes
+}
+
+func readMatrix(name, text string, site *Site, usual Usual) (*matrix, error) {
+	m := &matrix{name: name, triggers: map[int64]*trigger{}, counts: map[string]promised{}}
+	err := eachLine(name, text, func(number int, line string) error {
+		line, _, _ = strings.Cut(line, "#")
+		switch cells := strings.Fields(line); {
+		case len(cells) == 0, len(cells) == 2 && (cells[0] == "Nodes" || cells[0] == "Failures"):
+			return nil
+		case len(cells) == 2 && (cells[0] == "Connections" || cells[0] == "Triggers"):
+			count, err := units.Counts(0, MaxFlows).Parse(cells[1])
+			m.counts[cells[0]] = promised{count, number}
+			return err
+		case cells[0] == "failure":
+			return errors.New("htsim's failure rows are not supported, since they number its own switches: remove the row, and name the link under failures in the scenario")
+		case cells[0] == "trigger":
+			return m.addTrigger(number, cells[1:])
+		default:
+			return m.addConnection(number, cells, site, usual)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return m, m.checkCount("Connections", len(m.flows))
+}
+
+func (m *matrix) checkCount(word string, found int) error {
+	if p, given := m.counts[word]; given && p.count != int64(found) {
+		return fmt.Errorf("%s:%d: the count is %d %s, but %d follow: correct it, or check that the file is whole", m.name, p.line, p.count, strings.ToLower(word), found)
+	}
+	return nil
+}
+
+func (m *matrix) addConnection(line int, cells []string, site *Site, usual Usual) (err error) {
+	from, to, found := strings.Cut(cells[0], "->")
+	if slices.Contains(cells, "msg") {
+		return errors.New(`"msg" is not supported in an htsim connection, since each row is a flow of its own: remove it`)
+	}
+	if !found || len(cells)%2 == 0 {
+		return fmt.Errorf("%.60q is not an htsim connection: write one such as 0->1 start 0 size 2000000", strings.Join(cells, " "))
+	}
+	flow, waits := netsim.Flow{}, connectionTriggers{line: line}
 	if flow.From, err = site.numberedHost(from); err != nil {
-		return flow, fmt.Errorf("from: %w", err)
+		return fmt.Errorf("from: %w", err)
 	}
 	if flow.To, err = site.numberedHost(to); err != nil {
-		return flow, fmt.Errorf("to: %w", err)
+		return fmt.Errorf("to: %w", err)
 	}
 	sizes := Sizes(site.MSS)
 	sizes.Min = 0
@@ -76,16 +120,28 @@ func parseConnection(cells []string, site *Site) (flow netsim.Flow, err error) {
 		case "start":
 			flow.Start, err = parseStart(value, 1e-3, "picoseconds")
 		case "id", "prio":
-		case "trigger", "send_done_trigger", "recv_done_trigger":
-			return flow, errTriggers
+		case "trigger":
+			waits.start, err = triggerIDs.Parse(value)
+		case "send_done_trigger":
+			waits.sendDone, err = triggerIDs.Parse(value)
+		case "recv_done_trigger":
+			waits.recvDone, err = triggerIDs.Parse(value)
 		default:
-			return flow, fmt.Errorf("%q is not supported in an htsim connection: use id, start, size or prio", word)
+			return fmt.Errorf("%q is not supported in an htsim connection: use id, start, size, prio, trigger, send_done_trigger or recv_done_trigger", word)
 		}
 		if err != nil {
-			return flow, fmt.Errorf("%s: %w", cells[i], err)
+			return fmt.Errorf("%s: %w", cells[i], err)
 		}
 	}
-	return flow, nil
+	if waits.start != 0 && flow.Start != 0 {
+		return errors.New("the connection has both a start and a trigger: keep one")
+	}
+	if flow.Size == 0 {
+		flow.Size, m.endless = Sizes(site.MSS).Max, m.endless+1
+	}
+	usual.apply(&flow, usual.Protocol)
+	m.flows, m.waits = memory.Append(m.flows, flow), memory.Append(m.waits, waits)
+	return site.Check(flow)
 }
 
 // numberedHost counts the hosts from 0. Where the topology does not say which they are, the number is a name.

@@ -39,6 +39,12 @@ func (u Usual) apply(flow *netsim.Flow, protocol netsim.Protocol) {
 	}
 }
 
+// Flow is one of a file whose rows name no protocol, without its ends.
+func (u Usual) Flow() (flow netsim.Flow) {
+	u.apply(&flow, u.Protocol)
+	return flow
+}
+
 // UsualPriority keeps the protocols apart, since each needs its own kind of queue. RoCE has 3 in most networks.
 func UsualPriority(p netsim.Protocol) uint8 {
 	return [...]uint8{netsim.ProtocolRoCE: 3, netsim.ProtocolUET: 4}[p]

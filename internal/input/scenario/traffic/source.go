@@ -30,15 +30,22 @@ type Source struct {
 	Flows iter.Seq[netsim.Flow]
 	// Count is how many there are, or for random arrivals how many are expected.
 	Count float64
+	// Workload stands in place of those if the flows wait for each other.
+	Workload *netsim.Workload
 }
 
 // Listed is a source of the given flows.
-func Listed(flows ...netsim.Flow) Source { return Source{slices.Values(flows), float64(len(flows))} }
+func Listed(flows ...netsim.Flow) Source {
+	return Source{Flows: slices.Values(flows), Count: float64(len(flows))}
+}
 
 // Concat yields the flows of each source in turn.
 func Concat(sources []Source) iter.Seq[netsim.Flow] {
 	return func(yield func(netsim.Flow) bool) {
 		for _, source := range sources {
+			if source.Workload != nil {
+				continue
+			}
 			for flow := range source.Flows {
 				if !yield(flow) {
 					return
