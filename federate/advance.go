@@ -144,7 +144,7 @@ func (f *Federate) grant(ctx context.Context, advance *pb.Advance) (Grant, error
 	}
 	grant, err := decodeGrant(wire, err)
 	if f.ownsGrant {
-		f.messagePool.keep(wire.GetMessages())
+		f.messagePool.keep(wire.GetMessages(), f.direct != nil)
 	}
 	return grant, err
 }

@@ -9,9 +9,10 @@ const maxPooled = 1024
 // with many small messages much of its garbage.
 type messagePool []*pb.Message
 
-func (s *messagePool) keep(delivered []*pb.Message) {
+// keep leaves out what the federate's own endpoint, if it has one, may still hold in its store.
+func (s *messagePool) keep(delivered []*pb.Message, ownEndpoint bool) {
 	for _, m := range delivered[:min(len(delivered), maxPooled-len(*s))] {
-		if m.GetAction() == pb.ObjectAction_OBJECT_ACTION_UNSPECIFIED { // an endpoint remembers objects
+		if m.GetAction() == pb.ObjectAction_OBJECT_ACTION_UNSPECIFIED && (!ownEndpoint || m.GetTopic() == "") {
 			m.Payload, m.Value = nil, nil
 			*s = append(*s, m)
 		}
