@@ -60,10 +60,13 @@ func (n *Network) appendCaptured(packets []Captured, o *observed) []Captured {
 		if p.has(flagCargo) {
 			cargo, rest = rest[:p.cargoBytes():p.cargoBytes()], rest[p.cargoBytes():]
 		}
-		if p.kind() == kindOutside {
+		switch {
+		case p.kind() == kindOutside:
 			h, _, payload := readOutside(cargo)
 			c.Outside, c.Packet = true, h.packet(p.size(), payload)
-		} else {
+		case p.routed():
+			c.describeRouted(p, n.factsOf(p.flow()).to)
+		default:
 			c.describe(p, n.factsOf(p.flow()), cargo)
 		}
 		packets = append(packets, c)
@@ -79,8 +82,6 @@ func (c *Captured) describe(p packet, f flowFacts, cargo []byte) {
 	switch p.kind() {
 	case kindDatagram:
 		h.protocol = ipUDP
-	case kindRoCE, kindRoCEAck, kindUET, kindUETAck:
-		h, c.Flags = rdmaHeader(p, f), 0
 	case kindSyn:
 		c.Flags |= wireSYN
 	case kindSynAck:
@@ -101,22 +102,4 @@ func (c *Captured) describe(p packet, f flowFacts, cargo []byte) {
 			c.Options = binary.BigEndian.AppendUint32(c.Options, f.byteNumber(block.to))
 		}
 	}
-}
-
-// The UDP ports of RoCE and Ultra Ethernet.
-const (
-	portRoCE = 4791
-	portUET  = 4793
-)
-
-// rdmaHeader has the entropy in its source port, as on the wire.
-func rdmaHeader(p packet, f flowFacts) header {
-	h := flowHeader(p.flow(), f.from, f.to, ipUDP)
-	if p.destination() == f.from {
-		h = h.reversed()
-	}
-	if h.sourcePort, h.destinationPort = 0xc000|p.entropy(), portRoCE; p.kind() >= kindUET {
-		h.destinationPort = portUET
-	}
-	return h
 }

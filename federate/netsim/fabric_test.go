@@ -153,3 +153,16 @@ func TestSwitchesGiveOneResultAndLoseTrackOfNothing(t *testing.T) {
 		t.Error("nothing was paused")
 	}
 }
+
+// watchArrivals runs a network, and shows the attachment of each routed packet that comes to a node.
+func watchArrivals(t *testing.T, cfg *Config, node uint32, see func(attached []byte)) {
+	t.Helper()
+	runWrapped(t, cfg, func(s *clusterState) sim.Handler {
+		return handlerFunc(func(c *sim.Cluster, e *sim.Event) {
+			if p := packet(e.Data); c.Entity() == node && p.routed() && p.size() > 0 {
+				see(c.Attachment(e))
+			}
+			s.handler().Handle(c, e)
+		})
+	}, nil)
+}

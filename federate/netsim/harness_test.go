@@ -22,13 +22,14 @@ func line(links []Link, flows ...Flow) *Config {
 
 // outcome is all that a finished run shows.
 type outcome struct {
-	digest   sim.Digest
-	end      time.Duration // of the last event
-	counters Counters
-	flows    []FlowResult // by id
-	links    []LinkResult // by direction
-	records  Records      // by direction or flow, and then as they came
-	outbound []Outbound   // by gateway, and then as they came
+	digest    sim.Digest
+	end       time.Duration // of the last event
+	counters  Counters
+	flows     []FlowResult // by id
+	links     []LinkResult // by direction
+	records   Records      // by direction or flow, and then as they came
+	blockages []Blockage   // by direction, and then class
+	outbound  []Outbound   // by gateway, and then as they came
 }
 
 // drain takes what has piled up.
@@ -36,13 +37,6 @@ func (o *outcome) drain(n *Network, now time.Duration) {
 	r := n.TakeRecords(now)
 	o.records = Records{append(o.records.Links, r.Links...), append(o.records.Flows, r.Flows...), append(o.records.Packets, r.Packets...)}
 	o.outbound = append(o.outbound, n.TakeOutbound()...)
-}
-
-func (d Direction) arc() int {
-	if d.Reverse {
-		return 2*d.Link + 1
-	}
-	return 2 * d.Link
 }
 
 func sortBy[T any](values []T, key func(T) int) {
@@ -60,6 +54,8 @@ func (o *outcome) add(k *sim.Kernel, n *Network, end time.Duration) {
 	o.counters.Pauses += n.Counters().Pauses
 	o.counters.HeadroomDrops += n.Counters().HeadroomDrops
 	o.flows, o.links = slices.AppendSeq(o.flows, n.FlowsAt(sim.Forever)), slices.AppendSeq(o.links, n.Links())
+	o.blockages = slices.AppendSeq(o.blockages, n.Blockages())
+	sortBy(o.blockages, Blockage.arc)
 	sortBy(o.flows, func(f FlowResult) int { return int(f.ID) })
 	sortBy(o.links, LinkResult.arc)
 	sortBy(o.records.Links, LinkSample.arc)

@@ -2,6 +2,7 @@ package netsim
 
 import (
 	"math"
+	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
 )
@@ -36,8 +37,9 @@ func (f *fabric) takeShared(node uint32, has, size int64) bool {
 // It has the position of the link's other direction, by which pause frames leave.
 type ingress struct {
 	shared, headroom int64
-	frames           uint32 // sent; the first, and every other one, is a pause
-	heard            uint32 // frames that have come from the far end
+	frames           uint32        // sent; the first, and every other one, is a pause
+	heard            uint32        // frames that have come from the far end
+	heardAt          time.Duration // the last of those
 }
 
 func (g *ingress) pausing() bool { return g.frames%2 == 1 }
@@ -161,7 +163,7 @@ func (s *clusterState) onLinkControl(c *sim.Cluster, p packet) {
 	}
 	o, t := &f.ports[i], &f.tallies[i]
 	g, _ := f.ingress(i, p.class())
-	g.heard++
+	g.heard, g.heardAt = g.heard+1, c.Now()
 	if p.B == controlPause {
 		if o.paused == 0 {
 			t.pausedSince = c.Now()

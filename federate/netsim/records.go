@@ -53,7 +53,7 @@ type Captured struct {
 	Direction
 	Time time.Duration // when its first bit was sent, which may be after the run's end
 	// Packet has the addresses, ports, protocol and size of every packet, and the payload of one
-	// from outside. Each flow has its own pair of ports.
+	// from outside. Each flow of TCP or UDP has its own pair of ports. RoCE's payload is its own headers.
 	Packet
 	// Outside says that it came from a gateway or is the echo of one that did. The rest is then 0.
 	Outside bool

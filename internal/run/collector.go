@@ -60,6 +60,9 @@ func (c *collector) addTotals(rank int, t *totals) error {
 	s.PacketHops += t.Counters.PacketHops
 	s.PacketsDropped += t.Counters.PacketsDropped
 	s.PacketsMarked += t.Counters.PacketsMarked
+	s.PacketsTrimmed += t.Counters.PacketsTrimmed
+	s.Pauses += t.Counters.Pauses
+	s.HeadroomDrops += t.Counters.HeadroomDrops
 	s.Setup = max(s.Setup, t.Setup.Seconds())
 	s.Run = max(s.Run, (t.Timing.Busy + t.Timing.Waiting).Seconds())
 	s.PeakRSS = max(s.PeakRSS, t.PeakRSS)

@@ -95,6 +95,7 @@ func (r *recording) finish(ctx context.Context, end time.Duration) error {
 	if r.pastLimit(end) {
 		return tooManySamples(end)
 	}
+	links := r.network.LinksAt(end)
 	if interval := r.observe.Interval; r.endless && interval > 0 {
 		end = end.Truncate(interval) + interval // after the run's end, so that the series show the final state
 		r.EndSeries(end)
@@ -102,7 +103,7 @@ func (r *recording) finish(ctx context.Context, end time.Duration) error {
 	if err := r.takeUntil(ctx, end); err != nil {
 		return err
 	}
-	err := r.RecordTotals(r.network.Links())
+	err := r.RecordTotals(links)
 	return cmp.Or(err, r.kernel.Err())
 }
 

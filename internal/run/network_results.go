@@ -33,6 +33,9 @@ func (n *networkInstance) report(ctx context.Context, span time.Duration, send f
 	if err := sendProgress(n.network.Progress(), send); err != nil {
 		return err
 	}
+	if err := sendBlockages(n.network.Blockages(), send); err != nil {
+		return err
+	}
 	if err := sendLosses(n.network.Losses(), send); err != nil {
 		return err
 	}
@@ -58,6 +61,8 @@ type networkResults struct {
 	flows    *flowTable
 	loads    loads
 	progress *result.Progress
+
+	blockages []netsim.Blockage
 }
 
 func (n *networkInstance) newResults(summary *result.Summary, span time.Duration) (results, error) {
@@ -73,6 +78,9 @@ func (r *networkResults) add(record any) error {
 		return nil
 	case flowBatch:
 		return r.flows.add(record)
+	case blockageBatch:
+		r.blockages = append(r.blockages, record...)
+		return nil
 	case lossBatch:
 		return r.flows.addLosses(record)
 	case progressBatch:
@@ -87,6 +95,7 @@ func (r *networkResults) files(whole bool) ([]result.File, error) {
 	if r.flows.added != r.flows.firstWaiting {
 		return nil, fmt.Errorf("the federates reported on %d flows of %d", r.flows.added, r.flows.firstWaiting)
 	}
+	r.summary.Deadlocks = r.findDeadlocks()
 	files := []result.File{{Name: result.FlowsFile, Write: r.writeFlows}}
 	if r.progress.Summarize(r.summary); result.HasCollectives(r.config) {
 		files = append(files, result.File{Name: result.CollectivesFile, Write: r.progress.WriteCollectives})

@@ -44,6 +44,8 @@ const (
 	SenderForwards   Kind = "sender-forwards"
 	DelayedAck       Kind = "delayed-ack"
 	LockOut          Kind = "lock-out"
+	Deadlock         Kind = "deadlock"
+	Headroom         Kind = "headroom"
 )
 
 // The kinds that are about collectives and traces.
@@ -59,6 +61,7 @@ var Kinds = []Kind{
 	Reordering, NoLookahead, Unpublished,
 	RemoteTriggers, UnlistedFlows, UnfinishedWorkload,
 	GaveUp, CutOff, PartialMean, WindowLimited, Timeouts, NeedlessTimeouts, OwnQueue, SenderForwards, DelayedAck, LockOut,
+	Deadlock, Headroom,
 }
 
 // Sprintf writes a note of this kind. It should say what is wrong and, after a colon, what to do.

@@ -94,6 +94,9 @@ func (s *Summary) printModel(r *rows) {
 	if losses := s.losses(); losses != "" {
 		r.addLong("losses", losses)
 	}
+	if len(s.Deadlocks) > 0 {
+		r.add("deadlock", "%s of links that PFC has paused for good, from %s", text.Plural(len(s.Deadlocks), "cycle"), text.Seconds(s.Deadlocks[0].Since))
+	}
 	if len(s.Gateways) > 0 {
 		r.addLong("gateways", s.gateways())
 	}
@@ -146,6 +149,12 @@ func (s *Summary) losses() string {
 	}
 	if s.PacketsMarked > 0 {
 		parts = append(parts, text.Plural(s.PacketsMarked, "ECN mark"))
+	}
+	if s.PacketsTrimmed > 0 {
+		parts = append(parts, text.Plural(s.PacketsTrimmed, "packet")+" trimmed")
+	}
+	if s.Pauses > 0 {
+		parts = append(parts, text.Plural(s.Pauses, "PFC pause"))
 	}
 	return strings.Join(parts, ", ")
 }

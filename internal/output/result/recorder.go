@@ -31,7 +31,7 @@ const (
 )
 
 var optionalTables = [...]struct{ name, header string }{
-	spoolLinks:      {LinksFile, "from,to,link,bytes,packets,drops,marks,peak_queue"},
+	spoolLinks:      {LinksFile, "from,to,link,bytes,packets,drops,marks,peak_queue,trims,pauses,pause_s"},
 	spoolLinkSeries: {LinkSeriesFile, "time_s,from,to,link,bytes,drops,marks,queue"},
 	spoolFlowSeries: {FlowSeriesFile, "time_s,flow,delivered,window,srtt_s"},
 }
@@ -131,7 +131,9 @@ func (r *Recorder) RecordTotals(links iter.Seq[netsim.LinkResult]) error {
 	for l := range links {
 		from, to, link := r.describe(l.Direction)
 		key := spool.Key{File: spoolLinks, Subject: subject(l.Direction)}
-		if err := r.addRow(key, from, to, link, whole(l.Bytes), whole(l.Packets), whole(l.Drops), whole(l.Marks), whole(l.PeakQueue)); err != nil {
+		err := r.addRow(key, from, to, link, whole(l.Bytes), whole(l.Packets), whole(l.Drops), whole(l.Marks), whole(l.PeakQueue),
+			whole(l.Trims), whole(l.Pauses), text.Exact(l.PauseTime))
+		if err != nil {
 			return err
 		}
 	}

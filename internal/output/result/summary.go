@@ -66,6 +66,12 @@ type Summary struct {
 	FlowsCutOff     int `json:"flows_cut_off"`
 	FlowsLossy      int `json:"flows_lossy"`
 
+	PacketsTrimmed uint64 `json:"packets_trimmed"`
+	Pauses         uint64 `json:"pauses"`
+	HeadroomDrops  uint64 `json:"headroom_drops"`
+	// Deadlocks has up to MaxListed, the oldest first.
+	Deadlocks []Deadlock `json:"deadlocks,omitempty"`
+
 	Workloads
 
 	// Notes are those of `fedsim check`, and those that need the result. The first release left them out.

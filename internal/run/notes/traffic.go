@@ -19,11 +19,12 @@ type census struct {
 	fixed                                     int
 	firstStart, lastStart, firstWorkloadStart time.Duration
 	// unsized counts the UDP flows whose datagrams have the size of TCP's segments.
-	unsized     int
-	sparse      int // those flows, and those of the default size, whose datagrams are far apart
-	longestGap  time.Duration
-	neverPaused int
-	cards       cardCensus
+	unsized       int
+	sparse        int // those flows, and those of the default size, whose datagrams are far apart
+	longestGap    time.Duration
+	neverPaused   int
+	cards         cardCensus
+	tcpPriorities uint8 // a bit for each
 }
 
 func takeCensus(network *netsim.Config, end time.Duration) census {
@@ -42,7 +43,7 @@ func takeCensus(network *netsim.Config, end time.Duration) census {
 	for flow := range network.Demand {
 		c.flows, c.firstStart = c.flows+1, min(c.firstStart, flow.Start)
 		if flow.Protocol == netsim.ProtocolTCP {
-			c.tcp++
+			c.tcp, c.tcpPriorities = c.tcp+1, c.tcpPriorities|1<<flow.Priority
 		} else if flow.Protocol.RDMA() {
 			c.cards.add(flow)
 		} else {
