@@ -58,7 +58,7 @@ PYTHON_FILES  = $(call sources,'*.py')
 PYTHON_SOURCE = $(call sources,'*.py' ':!:*_pb2*.py' ':!:*/test_*.py' ':!:*_test.py' ':!:*/tests/*' ':!:*/testdata/*')
 SHELL_FILES   = $(call sources,'*.sh' '*.sbatch' '.ci/*' ':!:.ci/releases')
 
-.PHONY: profile build dist test test-race test-interop test-topologies soak fuzz bench check-predict compare-linux generate manual
+.PHONY: profile build dist test test-race test-interop test-topologies soak fuzz bench check-predict compare-linux compare-rdma generate manual
 .PHONY: tools lint lint-go lint-proto lint-python lint-shell check-generated check-tidy check-api check-protocol
 
 build:
@@ -102,7 +102,7 @@ fuzz:
 	done
 
 # BENCH takes the flags of internal/bench, as in BENCH='-slow-repeats 1'. Peers that Debian lacks are named by
-# NS3_PREFIX, UNISON_PREFIX, ROSS_PHOLD, OPENRTI_PREFIX and HELICS_PREFIX: see go doc ./internal/bench.
+# NS3_PREFIX, UNISON_PREFIX, ROSS_PHOLD, HTSIM_DIR, OPENRTI_PREFIX and HELICS_PREFIX: see go doc ./internal/bench.
 bench:
 	.ci/install-packages ns2 libns3-dev g++ python3 python3-grpcio python3-protobuf $(if $(ROSS_PHOLD),openmpi-bin)
 	$(GO) run ./internal/bench $(BENCH)
@@ -121,6 +121,10 @@ manual:
 compare-linux: build
 	.ci/install-packages python3 iproute2
 	$(GO) run ./interop/linux $(COMPARE)
+
+# HTSIM_DIR and HPCC_SIM name the peers, and COMPARE takes flags: see go doc ./internal/bench/rdma.
+compare-rdma:
+	$(GO) run ./internal/bench/rdma $(COMPARE)
 
 # The profile that guides the compiler. Take it again after changing the kernel or a model.
 profile:

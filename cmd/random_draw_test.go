@@ -181,6 +181,7 @@ func (d dice) network() drawnScenario {
 		s.keys["failures"] = failures
 	}
 	d.addOutputs(s.keys, large)
+	d.addRDMA(s.keys)
 	return s
 }
 

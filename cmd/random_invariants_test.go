@@ -71,9 +71,10 @@ func (s drawnScenario) checkInvariants(m *machine, folder string) {
 		holds("a run with no drop ends as a packet arrives", summary.PacketsDropped > 0 || last.number(t, "packet_hops") > 0)
 	}
 	holds("each lost datagram was dropped", summary.DatagramsLost <= summary.PacketsDropped)
-	if !slices.ContainsFunc(flows, func(flow tableRow) bool { return flow["protocol"] == "tcp" }) {
+	if !slices.ContainsFunc(flows, func(flow tableRow) bool { return flow["protocol"] != "udp" }) {
 		holds("each drop is a lost datagram", summary.DatagramsLost == summary.PacketsDropped)
 	}
+	checkRDMA(flows, holds)
 	for _, flow := range flows {
 		s.checkFlow(t, flow)
 		holds("the flows that have an end are those that completed", (flow["end_s"] != "") == (flow["status"] == "completed"))
@@ -99,7 +100,9 @@ func (s drawnScenario) checkFlow(t *testing.T, flow tableRow) {
 			least *= 2
 		}
 	}
-	if s.keys["failures"] == nil { // or the flow may have used two paths at once
+	if isRDMA(flow) {
+		least *= 2
+	} else if s.keys["failures"] == nil { // or the flow may have used two paths at once
 		least += 8 * size / bandwidth
 	}
 	if flow.number(t, "end_s")-flow.number(t, "start_s") < least-1e-8 {

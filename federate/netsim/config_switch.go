@@ -18,7 +18,7 @@ type Switches struct {
 // Priorities of classes.
 const (
 	// ControlPriority is the highest. If it has a class, that takes trimmed packets, and the
-	// acknowledgements of RoCE and Ultra Ethernet.
+	// acknowledgements of Ultra Ethernet. RoCE's stay in the class of their data.
 	ControlPriority = 7
 	priorities      = ControlPriority + 1
 )

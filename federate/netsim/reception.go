@@ -62,9 +62,9 @@ func (r *reception) receive(c *sim.Cluster, s *clusterState, p packet, attached 
 	}
 }
 
-// answer sends an acknowledgement back with its data's entropy, ahead of the host's own data.
-func (s *clusterState) answer(c *sim.Cluster, data, ack packet, attached []byte) {
+// answer sends an acknowledgement back with its data's entropy. In any class it goes ahead of the host's own data.
+func (s *clusterState) answer(c *sim.Cluster, data, ack packet, class uint8, attached []byte) {
 	ack.A = addressTo(data.source(), data.entropy())
-	ack.setClass(s.fabric.controlClass(data.class()))
+	ack.setClass(class)
 	s.route(c, &ack, attached, fromHost)
 }

@@ -54,7 +54,7 @@ func (r *reception) receiveRoCE(c *sim.Cluster, s *clusterState, p packet, telem
 	}
 	ack := newPacket(kindRoCEAck, socket{flow: p.flow()}, r.needed, size)
 	ack.C, ack.D = ack.C|flags, uint64(uint32(p.D))
-	s.answer(c, p, ack, telemetry)
+	s.answer(c, p, ack, p.class(), telemetry)
 }
 
 func (t *connection) onRoCEAck(c *sim.Cluster, s *clusterState, p packet, telemetry []byte) {

@@ -72,7 +72,7 @@ func (t *connection) onUETAck(c *sim.Cluster, s *clusterState, p packet) {
 	k, now, report := &s.cards, c.Now(), readReport(p)
 	if t.heard = now; t.silences > 0 {
 		t.silences, t.timeout = 0, t.usualTimeout
-		t.setLossTimer(c, now+t.timeout)
+		t.setLossTimer(c, now) // to find the oldest packet
 	}
 	// The packet that it answers counts if that is in flight, and it is clear which transmission is meant.
 	var answered *sentSegment

@@ -70,7 +70,7 @@ func (r *reception) acknowledge(c *sim.Cluster, s *clusterState, data packet, fl
 	if ack.C |= flags | data.C&flagResent; data.has(flagMarked) {
 		ack.C |= flagECE
 	}
-	s.answer(c, data, ack, nil)
+	s.answer(c, data, ack, s.fabric.controlClass(data.class()), nil)
 }
 
 // has reports whether a segment has arrived.

@@ -30,6 +30,8 @@ var defaultCases = []benchCase{
 	{"paged-release", preparation(pagedBesideRelease)},
 	{"fabric-128", preparation(smallFabric)},
 	{"fabric-8192", preparation(largeFabric)},
+	{"uet-1024", preparation(sprayingBesideHtsim)},
+	{"uet-8192", largeSpraying{}},
 	{"fat-tree", preparation(fatTreeBesideNS3)},
 	{"fat-tree-long", preparation(fatTreeSplit)},
 	{"phold-10-1ms", densePhold(0.1, time.Millisecond)},

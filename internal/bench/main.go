@@ -13,6 +13,7 @@
 //	NS3_PREFIX      where another ns-3 is installed, such as one configured with -d optimized
 //	UNISON_PREFIX   where UNISON, the threaded ns-3, is installed, configured with --enable-mtp too
 //	ROSS_PHOLD      ROSS's phold program, which runs under mpirun
+//	HTSIM_DIR       the folder with htsim_uec, from ultraethernet/uet-htsim, built with -O3
 //	OPENRTI_PREFIX  where OpenRTI is installed, with bin/rtinode and the IEEE 1516-2010 libraries
 //	HELICS_PREFIX   where HELICS is installed, with its C library and the zmq and tcp cores
 //

@@ -65,7 +65,10 @@ func (o *Outcome) timeoutsOfCards(dropped uint64) (notes []string) {
 		notes = append(notes, note.Timeouts.Sprintf("%s spent most of the time waiting for RoCE's timeouts: "+
 			"look for failures or loss, or lower roce.timeout", o.flows(o.roce.example)))
 	}
-	if o.uet.matter(o.uet.flows) {
+	if o.uet.count > dropped+uint64(o.uet.flows) { // a few come of an acknowledgement that nothing asked for
+		notes = append(notes, note.NeedlessTimeouts.Sprintf("Ultra Ethernet had far more timeouts than the network dropped packets, so it sent "+
+			"packets again that were only late or not yet acknowledged: raise uet.timeout, or lower uet.ack_bytes"))
+	} else if o.uet.matter(o.uet.flows) {
 		notes = append(notes, note.Timeouts.Sprintf("%s spent most of the time waiting for Ultra Ethernet's timeouts: "+
 			"look for failures, loss or queues that drop, or lower uet.timeout", o.flows(o.uet.example)))
 	}
