@@ -75,6 +75,7 @@ func (s drawnScenario) checkInvariants(m *machine, folder string) {
 		holds("each drop is a lost datagram", summary.DatagramsLost == summary.PacketsDropped)
 	}
 	checkRDMA(flows, holds)
+	s.checkSlowdowns(t, summary.Slowdown, summary.SlowdownBySize, flows)
 	for _, flow := range flows {
 		s.checkFlow(t, flow)
 		holds("the flows that have an end are those that completed", (flow["end_s"] != "") == (flow["status"] == "completed"))

@@ -172,7 +172,7 @@ func splitFreeParts(t *testing.T, folder string) map[string]string {
 		t.Fatal(err)
 	}
 	parts := map[string]string{}
-	later := strings.Fields("notes timeouts flows_not_started flows_gave_up flows_cut_off flows_lossy")
+	later := strings.Fields("slowdown slowdown_by_size notes timeouts flows_not_started flows_gave_up flows_cut_off flows_lossy")
 	someKeys := map[string][]string{"summary.json": slices.Concat(splitFreeKeys, later), "load-map.json": {"busiest_links", "most_drops"}}
 	for _, entry := range entries {
 		if name := entry.Name(); someKeys[name] != nil {

@@ -117,10 +117,14 @@ func (r *networkResults) writeFlows(w io.Writer) error {
 	sums := newFlowSums(r.summary, r.own.model.Paging)
 	defer sums.close()
 	duration, outcome := r.own.model.Scenario.Duration, r.own.model.review().NewOutcome(r.span, r.loads.MostDrops)
-	var flows iter.Seq2[netsim.Flow, netsim.FlowResult] = func(yield func(netsim.Flow, netsim.FlowResult) bool) {
-		for flow, ended := range withRealStarts(r.flows.beside(r.config.ListedFlows), r.flows.firstWaiting) {
+	listed := withRealStarts(r.flows.beside(r.config.ListedFlows), r.flows.firstWaiting)
+	var flows iter.Seq2[netsim.Flow, result.Outcome] = func(yield func(netsim.Flow, result.Outcome) bool) {
+		ideals, id := netsim.NewIdeals(r.config, listed), uint32(0)
+		for flow, ended := range listed {
 			outcome.Add(flow, ended)
-			if sums.add(flow, ended, result.StatusOf(r.config, duration, flow, ended)); !yield(flow, ended) {
+			whole := result.Outcome{FlowResult: ended, Ideal: ideals.Of(id, flow, ended)}
+			id++
+			if sums.add(flow, whole, result.StatusOf(r.config, duration, flow, ended)); !yield(flow, whole) {
 				return
 			}
 		}

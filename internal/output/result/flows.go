@@ -17,25 +17,25 @@ import (
 const flowsHeader = "from,to,protocol,size,start_s,end_s,retransmits"
 
 // WriteFlows writes flows.csv. It is given each flow with its result, and the scenario's duration.
-func WriteFlows(w io.Writer, network *netsim.Config, duration time.Duration, flows iter.Seq2[netsim.Flow, netsim.FlowResult]) error {
+func WriteFlows(w io.Writer, network *netsim.Config, duration time.Duration, flows iter.Seq2[netsim.Flow, Outcome]) error {
 	out := csv.NewWriter(w)
-	if err := out.Write(append(strings.Split(flowsHeader, ","), "delivered", "sent", "lost", "mean_delay_s", "max_delay_s", "timeouts", "status")); err != nil {
+	if err := out.Write(strings.Split(flowsHeader+",delivered,sent,lost,mean_delay_s,max_delay_s,timeouts,status,ideal_s,slowdown", ",")); err != nil {
 		return err
 	}
 	for flow, outcome := range flows {
-		start, end := "", ""
+		start, end, slowdown := "", "", ""
 		if flow.Start != sim.Forever { // or it waited for other flows in vain
 			start = text.Exact(flow.Start)
 		}
 		if outcome.Done {
-			end = text.Exact(outcome.End)
+			end, slowdown = text.Exact(outcome.End), outcome.Slowdown(flow).String()
 		}
-		sent, lost, mean, most := datagrams(flow, outcome)
+		sent, lost, mean, most := datagrams(flow, outcome.FlowResult)
 		err := out.Write([]string{
 			text.Cell(network.NodeName(flow.From)), text.Cell(network.NodeName(flow.To)), flow.Protocol.String(),
 			strconv.FormatInt(flow.Size, 10), start, end,
 			strconv.FormatUint(outcome.Retransmits, 10), strconv.FormatInt(outcome.Delivered, 10), sent, lost, mean, most,
-			whole(outcome.Timeouts), string(StatusOf(network, duration, flow, outcome)),
+			whole(outcome.Timeouts), string(StatusOf(network, duration, flow, outcome.FlowResult)), text.Exact(outcome.Ideal), slowdown,
 		})
 		if err != nil {
 			return err

@@ -90,6 +90,9 @@ func (s *Summary) printModel(r *rows) {
 	if s.FlowsCompleted > 1 && s.MaxFlow > 0 {
 		r.add("", "median %s, 99th percentile %s, longest %s", text.Seconds(s.MedianFlow), text.Seconds(s.P99Flow), text.Seconds(s.MaxFlow))
 	}
+	if s.Slowdown != nil {
+		r.add("slowdown", "%s", s.Slowdown.words(s.FlowsCompleted))
+	}
 	r.add("packets", "%s, %s dropped", text.Plural(s.PacketHops, "hop"), text.Count(s.PacketsDropped))
 	if losses := s.losses(); losses != "" {
 		r.addLong("losses", losses)

@@ -20,6 +20,7 @@ func TestTheFullestSummaryFitsAScreen(t *testing.T) {
 		Messages:    Messages{NullMessages: many, NullsCarried: many, JumpRounds: many},
 		Estimate:    &Estimate{Equation: long, Messages: 1e18},
 		PerFederate: slices.Repeat([]Federate{{Events: 1, Busy: 1, Spill: &Spill{1e12, 1e12, 1e12, true}}, {}}, 2048),
+		Slowdown:    &Percentiles{1e11, 1e11, 1e11, 1e11},
 		Bottleneck:  &Bottleneck{Finding: long, Advice: long},
 	}
 	var out strings.Builder

@@ -72,6 +72,10 @@ type Summary struct {
 	// Deadlocks has up to MaxListed, the oldest first.
 	Deadlocks []Deadlock `json:"deadlocks,omitempty"`
 
+	// These are over the completed flows, and absent without any. Only bins that have some are listed.
+	Slowdown       *Percentiles `json:"slowdown,omitempty"`
+	SlowdownBySize []SizeBin    `json:"slowdown_by_size,omitempty"`
+
 	Workloads
 
 	// Notes are those of `fedsim check`, and those that need the result. The first release left them out.

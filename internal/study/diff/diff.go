@@ -96,6 +96,7 @@ func (c *Comparison) compareRuns(a, b *stored.Run) error {
 			c.Totals = append(c.Totals, Change{total.key, [2]string{fmt.Sprint(total.a), fmt.Sprint(total.b)}})
 		}
 	}
+	c.compareSlowdowns(a.Slowdown, b.Slowdown)
 	if a.Timeline != nil && b.Timeline != nil {
 		payloads := takePayloads(a.Timeline, b.Timeline)
 		c.Stretch = firstStretch(a.Timeline, b.Timeline)
@@ -113,6 +114,18 @@ func (c *Comparison) compareRuns(a, b *stored.Run) error {
 		c.notef("no scenario key differs, so a program or a file that it reads changed, or it does not repeat")
 	}
 	return nil
+}
+
+// compareSlowdowns passes over a run that has none, as one of the first release.
+func (c *Comparison) compareSlowdowns(a, b *result.Percentiles) {
+	if a == nil || b == nil {
+		return
+	}
+	for i, pair := range [][2]float64{{a.P50, b.P50}, {a.P95, b.P95}, {a.P99, b.P99}, {a.P999, b.P999}} {
+		if pair[0] != pair[1] {
+			c.Totals = append(c.Totals, Change{"slowdown." + []string{"p50", "p95", "p99", "p999"}[i], [2]string{fmt.Sprint(pair[0]), fmt.Sprint(pair[1])}})
+		}
+	}
 }
 
 func (c *Comparison) explain(a, b *stored.Run) {

@@ -58,7 +58,7 @@ func (s *Sweep) Medians() [][]string {
 		header = append(header, m.title)
 	}
 	if hasFlows {
-		header = append(header, "completed", "mean", "99th pct", "drops")
+		header = append(header, "completed", "mean", "99th pct", "p99 slowdown", "drops")
 	}
 	if onlyOutside {
 		header = append(header, "run time")
@@ -106,16 +106,17 @@ func speedCells(rows []row, rate measure, onlyOutside bool) []string {
 }
 
 func flowCells(rows []row) []string {
-	completed, duration := "-", text.Seconds
+	completed, mark := "-", ""
 	if rows[0].failure == "" {
 		completed = rows[0].completed()
 	}
 	if rows[0].unfinished() {
-		completed += "*"
-		duration = func(x float64) string { return text.Seconds(x) + "*" }
+		mark = "*"
 	}
+	duration := func(x float64) string { return text.Seconds(x) + mark }
 	return []string{
-		completed, median(rows, "mean_flow_seconds", duration), median(rows, "p99_flow_seconds", duration), median(rows, "packets_dropped", count),
+		completed + mark, median(rows, "mean_flow_seconds", duration), median(rows, "p99_flow_seconds", duration),
+		median(rows, tailSlowdown, func(x float64) string { return result.Times(x) + mark }), median(rows, "packets_dropped", count),
 	}
 }
 

@@ -8,7 +8,10 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/study/chart"
 )
 
-const estimateColumn = "estimate.messages"
+const (
+	estimateColumn = "estimate.messages"
+	tailSlowdown   = "slowdown.p99"
+)
 
 // measure is a figure that gets a plot.
 type measure struct {
@@ -25,6 +28,8 @@ var (
 		eventRate,
 		{file: "messages.svg", title: "synchronization", column: syncMessages, unit: "messages", estimate: estimateColumn},
 		{file: "flow-duration.svg", title: "mean flow duration", column: "mean_flow_seconds", unit: "simulated s", ofCompleted: true},
+		{file: "slowdown-median.svg", title: "median slowdown", column: "slowdown.p50", unit: "× ideal", ofCompleted: true},
+		{file: "slowdown-tail.svg", title: "99th percentile of slowdown", column: tailSlowdown, unit: "× ideal", ofCompleted: true},
 		workloadTime, busBandwidth,
 	}
 )

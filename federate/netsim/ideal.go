@@ -1,0 +1,114 @@
+package netsim
+
+import (
+	"iter"
+	"time"
+
+	"github.com/fedsim-rti/fedsim/internal/route"
+)
+
+// Ideals works out how long flows would take if each were alone on its path, and sent at line rate from
+// its first packet of data. It needs only the Config, so its answers don't depend on how a run was split.
+// It is not safe for concurrent use.
+type Ideals struct {
+	cfg   *Config
+	paths *pathfinder
+	hops  hopRouter
+	// alike says that all links are, but for those to nodes with no other. So are all equally short paths.
+	alike bool
+
+	// between has the hops from one switch to another, which many flows share.
+	between map[switchPair][]hop
+	// detours has the paths of the flows of TCP and UDP that start while their own is broken.
+	detours map[uint32][]hop
+
+	path           []hop
+	arcs           []uint32
+	level, reached []uint32
+	seen           []bool // by node
+}
+
+// hop is the links that a flow's packets may take at one distance from their sender.
+type hop struct {
+	perByte  byteTime      // of the fastest
+	together byteTime      // of all at once
+	delay    time.Duration // of the shortest
+}
+
+// NewIdeals takes about as long as finding the network's routes does. [Build] must have accepted the Config.
+// The flows are in order of id, each with the time at which it really started. They are read only if links fail.
+func NewIdeals(cfg *Config, flows iter.Seq2[Flow, FlowResult]) *Ideals {
+	d := &Ideals{cfg: cfg, paths: newPathfinder(cfg, route.NewGraph(cfg.Nodes, len(cfg.Links), cfg.linkEnds)), between: map[switchPair][]hop{}}
+	d.hops.paths, d.alike = d.paths, d.innerLinksAreAlike()
+	d.findDetours(flows)
+	return d
+}
+
+// Of returns a flow's ideal duration, which is at least 1 ns. Like the real one it ends when the last
+// acknowledgement is back or, for UDP, when the last datagram has arrived.
+//
+// The path of TCP or UDP is the one that the flow started on. RoCE and Ultra Ethernet have the best of
+// the intact network's shortest paths, and all of them at once if they spray. If a failure
+// moved a flow to a better path, so that it ended sooner than that, the path at its end counts.
+func (d *Ideals) Of(id uint32, f Flow, r FlowResult) time.Duration {
+	ideal := d.over(d.firstPath(id, f), f)
+	if r.Done && r.End-f.Start < ideal && len(d.paths.changes) > 0 {
+		if last := d.pathAt(id, f, r.End); len(last) > 0 {
+			return min(ideal, d.over(last, f))
+		}
+	}
+	return ideal
+}
+
+// over rounds down at each hop, as links do.
+func (d *Ideals) over(path []hop, f Flow) time.Duration {
+	payload, header := d.cfg.PacketSize(f)
+	data := newTransfer(f.Size, payload)
+	full, last, ack := uint64(payload+header), uint64(int(data.last)+header), uint64(d.cfg.ackSize(f))
+	before := uint64(data.packets-1) * full
+	if before == 0 {
+		full = last
+	}
+	// These are when some packets have left a hop, without the delays: the first, those before the last, the last, and all.
+	var first, others, final, all, fixed time.Duration
+	sprayed, inOrder := d.sprays(f), true
+	for i, h := range path {
+		if !sprayed {
+			h.together = h.perByte
+		}
+		inOrder = inOrder && h.together == h.perByte
+		begins := min(first, final)
+		if before > 0 {
+			others = max(after(others, h.perByte.total(full)), after(first, h.together.total(before)))
+		}
+		if first = after(first, h.perByte.total(full)); inOrder {
+			final = max(final, others)
+		}
+		final = after(final, h.perByte.total(last))
+		all = max(after(all, h.perByte.total(last)), others, final, after(begins, h.together.total(before+last)))
+		if i > 0 {
+			h.delay += d.cfg.Switches.Latency
+		}
+		if fixed = after(fixed, h.delay); ack > 0 {
+			fixed = after(fixed, h.delay+h.perByte.total(ack))
+		}
+	}
+	return max(after(all, fixed), 1)
+}
+
+func (d *Ideals) sprays(f Flow) bool {
+	routing := &d.cfg.Routing
+	return routing.ECMP && f.Protocol.RDMA() && (routing.Balance != BalanceHash || f.Protocol == ProtocolUET && d.cfg.UET.Entropies != 1)
+}
+
+// ackSize is 0 for UDP.
+func (cfg *Config) ackSize(f Flow) int {
+	_, header := cfg.PacketSize(f)
+	switch f.Protocol {
+	case ProtocolUDP:
+		return 0
+	case ProtocolRoCE:
+		return header - RoCEHeader + roceAckSize
+	}
+	return header
+}
