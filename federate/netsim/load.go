@@ -16,6 +16,9 @@ type LinkLoad struct {
 	Bytes, Drops uint64 // as in LinkResult
 	// Busy is how long those bytes take to send, without any that were still waiting.
 	Busy time.Duration
+	// These are as in LinkResult too.
+	Marks, Trims uint64
+	PauseTime    time.Duration
 }
 
 // LoadsAt yields each direction of a link that leaves this kernel's nodes, in no set order.
@@ -47,9 +50,11 @@ func (s *clusterState) load(i uint32, now time.Duration) LinkLoad {
 	if s.holds() {
 		r := s.linkResult(int(i), now)
 		load.Bytes, load.Drops, sent = r.Bytes, r.Drops, s.fabric.ports[i].sent
+		load.Marks, load.Trims, load.PauseTime = r.Marks, r.Trims, r.PauseTime
 	} else if l.detail != 0 {
 		d := &s.details[l.detail-1]
 		load.Bytes, load.Drops, sent = d.totals.Bytes, d.totals.Drops, d.totals.Bytes-d.flushed
+		load.Marks = d.totals.Marks
 	} else if len(s.overflows) > 0 {
 		load.Drops = s.overflows[i]
 	}

@@ -12,64 +12,93 @@ import (
 
 // loads sums up some directions of links, in space that does not grow with the network.
 type loads struct {
-	// Between is by the points at a direction's ends, which may be the same one.
-	Between            map[[2]uint32]result.Load
-	Busiest, MostDrops []netsim.LinkLoad
+	// Between is by the points at a direction's ends, which may be the same one. Tiered is by those of its tiers.
+	Between, Tiered map[[2]uint32]result.Load
+	Most            [len(rankedBy)][]netsim.LinkLoad
+}
+
+// The lists of loads.Most.
+const (
+	mostBusy = iota
+	mostDrops
+	mostPaused
+	mostMarks
+	mostTrims
+)
+
+// rankedBy is 0 for a link that does not belong in a list.
+var rankedBy = [...]func(*netsim.LinkLoad) uint64{
+	mostBusy:   func(l *netsim.LinkLoad) uint64 { return min(l.Bytes, 1) },
+	mostDrops:  func(l *netsim.LinkLoad) uint64 { return l.Drops },
+	mostPaused: func(l *netsim.LinkLoad) uint64 { return uint64(l.PauseTime) },
+	mostMarks:  func(l *netsim.LinkLoad) uint64 { return l.Marks },
+	mostTrims:  func(l *netsim.LinkLoad) uint64 { return l.Trims },
 }
 
 func loadOf(l netsim.LinkLoad, span time.Duration) result.Load {
-	return result.Load{Bytes: l.Bytes, Drops: l.Drops, Utilization: min(float64(l.Busy)/float64(max(span, 1)), 1)}
+	share := func(t time.Duration) float64 { return min(float64(t)/float64(max(span, 1)), 1) }
+	return result.Load{Bytes: l.Bytes, Drops: l.Drops, Utilization: share(l.Busy), Paused: share(l.PauseTime), Marks: l.Marks, Trims: l.Trims}
 }
 
-func (l *loads) count(load netsim.LinkLoad, p *points, span time.Duration) {
-	l.add([2]uint32{p.at(load.Near), p.at(load.Far)}, loadOf(load, span))
-	if load.Bytes > 0 {
-		l.Busiest = keepFirst(l.Busiest, load, byBusy)
+func newLoads() *loads {
+	return &loads{Between: map[[2]uint32]result.Load{}, Tiered: map[[2]uint32]result.Load{}}
+}
+
+func (l *loads) count(load *netsim.LinkLoad, p *points, span time.Duration) {
+	addLoad(l.Between, [2]uint32{p.at(load.Near), p.at(load.Far)}, loadOf(*load, span))
+	if p.tiers != nil {
+		addLoad(l.Tiered, p.tiers.Ends(*load), loadOf(*load, span))
 	}
-	if load.Drops > 0 {
-		l.MostDrops = keepFirst(l.MostDrops, load, byDrops)
+	for list := range l.Most {
+		l.rank(list, load)
 	}
 }
 
-func (l *loads) add(ends [2]uint32, load result.Load) {
-	if l.Between == nil {
-		l.Between = map[[2]uint32]result.Load{}
-	}
-	load.Add(l.Between[ends])
-	l.Between[ends] = load
+func addLoad(sums map[[2]uint32]result.Load, ends [2]uint32, load result.Load) {
+	load.Add(sums[ends])
+	sums[ends] = load
 }
 
 func (l *loads) merge(other *loads) {
 	for ends, load := range other.Between {
-		l.add(ends, load)
+		addLoad(l.Between, ends, load)
 	}
-	for _, load := range other.Busiest {
-		l.Busiest = keepFirst(l.Busiest, load, byBusy)
+	for ends, load := range other.Tiered {
+		addLoad(l.Tiered, ends, load)
 	}
-	for _, load := range other.MostDrops {
-		l.MostDrops = keepFirst(l.MostDrops, load, byDrops)
+	for list, most := range other.Most {
+		for i := range most {
+			l.rank(list, &most[i])
+		}
 	}
 }
 
-// byBusy breaks ties by what no partition changes.
-func byBusy(a, b netsim.LinkLoad) int {
-	return cmp.Or(cmp.Compare(b.Busy, a.Busy), cmp.Compare(a.Node, b.Node), cmp.Compare(a.Port, b.Port))
-}
-
-func byDrops(a, b netsim.LinkLoad) int { return cmp.Or(cmp.Compare(b.Drops, a.Drops), byBusy(a, b)) }
-
-func keepFirst(list []netsim.LinkLoad, load netsim.LinkLoad, order func(a, b netsim.LinkLoad) int) []netsim.LinkLoad {
-	if len(list) == result.MaxListed && order(load, list[len(list)-1]) > 0 {
-		return list
+// rank keeps a link if it is among a list's first. Ties go to the busier, and then by what no partition changes.
+func (l *loads) rank(list int, load *netsim.LinkLoad) {
+	most, by := l.Most[list], rankedBy[list]
+	if by(load) == 0 {
+		return
 	}
-	place, _ := slices.BinarySearchFunc(list, load, order)
-	list = slices.Insert(list, place, load)
-	return list[:min(len(list), result.MaxListed)]
+	place := len(most)
+	for ; place > 0; place-- {
+		if b := &most[place-1]; cmp.Or(cmp.Compare(by(b), by(load)), cmp.Compare(b.Busy, load.Busy), cmp.Compare(load.Node, b.Node), cmp.Compare(load.Port, b.Port)) > 0 {
+			break
+		}
+	}
+	if place < result.MaxListed {
+		l.Most[list] = slices.Insert(most[:min(len(most), result.MaxListed-1)], place, *load)
+	}
 }
 
 // describe needs the loads of the whole network.
 func (l *loads) describe(network *netsim.Config, p *points, span time.Duration) *result.LoadMap {
-	m := &result.LoadMap{Busiest: nameLinks(l.Busiest, network, span), MostDrops: nameLinks(l.MostDrops, network, span)}
+	name := func(list int) []result.LinkLoad { return nameLinks(l.Most[list], network, span) }
+	m := &result.LoadMap{
+		Busiest: name(mostBusy), MostDrops: name(mostDrops), MostPaused: name(mostPaused), MostMarks: name(mostMarks), MostTrims: name(mostTrims),
+	}
+	if p.tiers != nil {
+		m.Tiers = p.tiers.Describe(l.Tiered, span)
+	}
 	m.By, m.Points = p.describe(network)
 	edges := map[[2]int]result.Edge{}
 	for ends, load := range l.Between {
@@ -92,6 +121,9 @@ func (l *loads) describe(network *netsim.Config, p *points, span time.Duration) 
 // nameLinks finds the link at each node's port.
 func nameLinks(list []netsim.LinkLoad, network *netsim.Config, span time.Duration) []result.LinkLoad {
 	named, ports := make([]result.LinkLoad, len(list)), map[uint32]uint32{}
+	if len(list) == 0 {
+		return named
+	}
 	for _, load := range list {
 		ports[load.Node] = 0
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/plan/partition"
+	"github.com/fedsim-rti/fedsim/internal/run/tiers"
 )
 
 // maxClusterPoints is lower than result.MaxPoints, since clusters have more edges than nodes do.
@@ -18,11 +19,12 @@ type points struct {
 	nodes     [][]uint32      // by cluster, if each node is a point
 	ofCluster []uint32        // otherwise
 	count     int
+	tiers     *tiers.Layout // has points of its own; nil unless the network is layered
 }
 
 // newPoints takes a nil plan for the sequential reference.
 func newPoints(network *netsim.Config, plan *partition.Plan) (p *points, err error) {
-	p = &points{plan: plan, reference: plan == nil}
+	p = &points{plan: plan, reference: plan == nil, tiers: tiers.Of(network)}
 	if network.Nodes <= result.MaxPoints {
 		p.count = network.Nodes
 		if !p.reference {

@@ -20,9 +20,10 @@ func (n *networkInstance) report(ctx context.Context, span time.Duration, send f
 	if err := n.findPoints(); err != nil {
 		return err
 	}
-	own := &loads{}
-	for load := range n.network.LoadsAt(span) {
-		own.count(load, n.points, span)
+	own := newLoads()
+	var load netsim.LinkLoad // one for all, since it goes on the heap
+	for load = range n.network.LoadsAt(span) {
+		own.count(&load, n.points, span)
 	}
 	if err := n.outputs.finish(ctx, span); err != nil {
 		return err
@@ -59,7 +60,7 @@ type networkResults struct {
 	summary  *result.Summary
 	span     time.Duration
 	flows    *flowTable
-	loads    loads
+	loads    *loads
 	progress *result.Progress
 
 	blockages []netsim.Blockage
@@ -68,7 +69,7 @@ type networkResults struct {
 func (n *networkInstance) newResults(summary *result.Summary, span time.Duration) (results, error) {
 	config := n.model.Scenario.Network
 	flows := newFlowTable(summary.Flows, waitingFlows(config), n.model.Paging)
-	return &networkResults{own: n, config: config, summary: summary, span: span, flows: flows, progress: result.NewProgress(config.Workloads)}, n.findPoints()
+	return &networkResults{own: n, config: config, summary: summary, span: span, flows: flows, loads: newLoads(), progress: result.NewProgress(config.Workloads)}, n.findPoints()
 }
 
 func (r *networkResults) add(record any) error {
@@ -116,7 +117,7 @@ func (r *networkResults) files(whole bool) ([]result.File, error) {
 func (r *networkResults) writeFlows(w io.Writer) error {
 	sums := newFlowSums(r.summary, r.own.model.Paging)
 	defer sums.close()
-	duration, outcome := r.own.model.Scenario.Duration, r.own.model.review().NewOutcome(r.span, r.loads.MostDrops)
+	duration, outcome := r.own.model.Scenario.Duration, r.own.model.review().NewOutcome(r.span, r.loads.Most[mostDrops])
 	listed := withRealStarts(r.flows.beside(r.config.ListedFlows), r.flows.firstWaiting)
 	var flows iter.Seq2[netsim.Flow, result.Outcome] = func(yield func(netsim.Flow, result.Outcome) bool) {
 		ideals, id := netsim.NewIdeals(r.config, listed), uint32(0)

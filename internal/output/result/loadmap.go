@@ -26,6 +26,13 @@ type LoadMap struct {
 	Edges     []Edge     `json:"edges"`
 	// EdgesOmitted counts those beyond MaxEdges, which carried the least.
 	EdgesOmitted int `json:"edges_omitted"`
+
+	// These are like MostDrops, but absent if they are empty.
+	MostPaused []LinkLoad `json:"most_paused,omitempty"`
+	MostMarks  []LinkLoad `json:"most_marks,omitempty"`
+	MostTrims  []LinkLoad `json:"most_trims,omitempty"`
+	// Tiers is absent unless the network is layered.
+	Tiers *TierMap `json:"tiers,omitempty"`
 }
 
 // LinkLoad is one direction of a link.
@@ -43,11 +50,16 @@ type Load struct {
 	Drops uint64 `json:"drops"`
 	// Utilization is the share of the simulated time for which the busiest of them was sending.
 	Utilization float64 `json:"utilization"`
+	// Paused is the share for which the most paused of them was.
+	Paused float64 `json:"paused,omitempty"`
+	Marks  uint64  `json:"marks,omitempty"`
+	Trims  uint64  `json:"trims,omitempty"`
 }
 
 // Add counts in more directions.
 func (l *Load) Add(other Load) {
 	l.Bytes, l.Drops, l.Utilization = l.Bytes+other.Bytes, l.Drops+other.Drops, max(l.Utilization, other.Utilization)
+	l.Paused, l.Marks, l.Trims = max(l.Paused, other.Paused), l.Marks+other.Marks, l.Trims+other.Trims
 }
 
 // Point is a node, or one or more clusters of one federate, with the load of the links that leave its nodes.

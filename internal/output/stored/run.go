@@ -97,6 +97,9 @@ func (r *Run) checkSummary() error {
 	case !plausible(r.Simulated, r.Run, r.Earlier) || r.Estimate != nil && !plausible(r.Estimate.Messages) ||
 		slices.ContainsFunc(r.PerFederate, func(f result.Federate) bool { return !plausible(f.Busy, f.Waiting, f.Disk) }):
 		fault = "a time or an estimate in it is out of range"
+	case len(r.SlowdownBySize) > result.SizeBins ||
+		slices.ContainsFunc(r.SlowdownBySize, func(b result.SizeBin) bool { return b.MaxSize < 1 || !plausible(b.P50, b.P95, b.P99, b.P999) }):
+		fault = "a size or a slowdown in it is out of range"
 	default:
 		return nil
 	}
@@ -113,13 +116,24 @@ func (r *Run) readLoads() error {
 		return err
 	}
 	switch {
-	case len(m.Points) > result.MaxPoints+r.Federates || len(m.Edges) > result.MaxEdges || max(len(m.Busiest), len(m.MostDrops)) > result.MaxListed:
+	case len(m.Points) > result.MaxPoints+r.Federates || len(m.Edges) > result.MaxEdges ||
+		max(len(m.Busiest), len(m.MostDrops), len(m.MostPaused), len(m.MostMarks), len(m.MostTrims)) > result.MaxListed:
 		return fmt.Errorf("%s: it has more points, edges or links than a run writes", path)
 	case slices.ContainsFunc(m.Points, func(p result.Point) bool { return p.Rank < 0 || p.Rank >= r.Federates }):
 		return fmt.Errorf("%s: a point has a rank that the run's %s don't", path, text.Plural(r.Federates, "federate"))
 	case slices.ContainsFunc(m.Edges, func(e result.Edge) bool { return e.A < 0 || e.A >= e.B || e.B >= len(m.Points) }):
 		return fmt.Errorf("%s: an edge does not join two of its %d points", path, len(m.Points))
+	case m.Tiers != nil && !drawable(m.Tiers):
+		return fmt.Errorf("%s: its tiers have too many points, or an edge that does not join one tier to the next", path)
 	}
 	r.Loads = m
 	return nil
+}
+
+func drawable(m *result.TierMap) bool {
+	return len(m.Points) <= result.MaxPoints && len(m.Edges) <= result.MaxTierEdges &&
+		!slices.ContainsFunc(m.Points, func(p result.TierPoint) bool { return p.Tier < result.ServerTier || p.Tier > result.TopTier }) &&
+		!slices.ContainsFunc(m.Edges, func(e result.TierEdge) bool {
+			return e.Lower < 0 || e.Lower >= e.Upper || e.Upper >= len(m.Points) || m.Points[e.Upper].Tier != m.Points[e.Lower].Tier+1
+		})
 }

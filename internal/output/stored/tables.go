@@ -51,16 +51,18 @@ func (t *Table) digest(column string) sim.Digest {
 // Flows reads flows.csv. Its names are as the file has them, made safe for a spreadsheet.
 type Flows struct {
 	*Table
-	Start, End time.Duration // End is 0 unless the flow is Done, and Start is Forever if it waited in vain
-	Done       bool
-	Read       int // rows so far
-	expected   int
+	Start, End  time.Duration // End is 0 unless the flow is Done, and Start is Forever if it waited in vain
+	Done        bool
+	Slowdown    float64 // 0 unless it is Done, and in the first release
+	Read        int     // rows so far
+	expected    int
+	hasSlowdown bool
 }
 
 // OpenFlows is for a network's run.
 func (r *Run) OpenFlows() (*Flows, error) {
 	t, err := OpenTable(r.path(result.FlowsFile), "from", "to", "protocol", "size", "start_s", "end_s", "retransmits")
-	return &Flows{Table: t, expected: r.Flows}, err
+	return &Flows{Table: t, expected: r.Flows, hasSlowdown: err == nil && slices.Contains(t.Header, "slowdown")}, err
 }
 
 // Next reports whether there is another flow.
@@ -80,6 +82,12 @@ func (f *Flows) Next() bool {
 	if f.Done {
 		if f.End = f.time("end_s"); f.End < f.Start {
 			f.Failf("the flow ends before it starts")
+		}
+	}
+	if f.Slowdown = 0; f.Done && f.hasSlowdown {
+		var err error
+		if f.Slowdown, err = strconv.ParseFloat(f.Cell("slowdown"), 64); err != nil || !plausible(f.Slowdown) {
+			f.Failf("slowdown is %.40q, which is not a number of 0 or more", f.Cell("slowdown"))
 		}
 	}
 	return f.err == nil

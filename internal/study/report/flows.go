@@ -60,10 +60,13 @@ func (p *Page) showFlows(r *stored.Run) error {
 	if err != nil {
 		return err
 	}
-	d := &durations{}
+	d, slowdowns := &durations{}, &durations{}
 	for flows.Next() {
 		if flows.Done {
 			d.add(flows.End - flows.Start)
+		}
+		if flows.Slowdown > 0 {
+			slowdowns.add(time.Duration(min(flows.Slowdown, 1e9) * 1e9))
 		}
 	}
 	if err := flows.Close(); err != nil {
@@ -85,6 +88,7 @@ func (p *Page) showFlows(r *stored.Run) error {
 		{"Shortest", text.Seconds(d.least)}, {"Median", text.Seconds(d.percentile(50))}, {"Mean", text.Seconds(d.sum / float64(d.count))},
 		{"90th percentile", text.Seconds(d.percentile(90))}, {"99th percentile", text.Seconds(d.percentile(99))}, {"Longest", text.Seconds(d.most)},
 	}}}
+	p.showSlowdown(r, slowdowns)
 	return nil
 }
 

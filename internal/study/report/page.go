@@ -70,6 +70,7 @@ type section struct {
 	Maps      []panel
 	Charts    []template.HTML
 	Plots     []plot
+	Rankings  []ranking
 	Tables    []table
 	Listings  []fact
 }

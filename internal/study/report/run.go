@@ -38,12 +38,16 @@ func (p *Page) showModel(r *stored.Run) error {
 	p.showTopology(r)
 	p.showThroughput(r)
 	if r.IsNetwork() {
-		if r.Flows > 0 || len(r.Outside) == 0 {
+		if err := p.showCollectives(r); err != nil {
+			return err
+		}
+		if r.Flows > 0 || len(r.Outside)+len(r.Collectives) == 0 {
 			if err := p.showFlows(r); err != nil {
 				return err
 			}
 		}
 		p.showLinks(r)
+		p.showCongestion(r)
 	}
 	p.showFederates(r)
 	p.showMessages(r)

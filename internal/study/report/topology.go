@@ -33,6 +33,8 @@ type panel struct {
 	Lines         []line
 	Dots          []dot
 	Labels        []label
+	Failed        []line
+	Crosses       []place
 	Keys          []fact // each with its colour
 }
 
@@ -86,6 +88,12 @@ func (d *drawing) crop() {
 }
 
 func (p *Page) showTopology(r *stored.Run) {
+	layered := r.Loads != nil && r.Loads.Tiers != nil
+	if layered {
+		if p.showTiers(r); r.Federates == 1 {
+			return
+		}
+	}
 	s := p.section("topology", "Topology")
 	if r.Loads == nil || len(r.Loads.Points) == 0 {
 		if r.IsNetwork() {
@@ -103,7 +111,9 @@ func (p *Page) showTopology(r *stored.Run) {
 	if d.EdgesOmitted > 0 {
 		s.notef("The %s lines that carried least are left out.", text.Count(d.EdgesOmitted))
 	}
-	s.Maps = []panel{d.partition(r.Federates), d.load()}
+	if s.Maps = []panel{d.partition(r.Federates)}; !layered {
+		s.Maps = append(s.Maps, d.load())
+	}
 }
 
 // showChannels draws what every summary has: the federates, and which of them exchange events.
@@ -190,6 +200,14 @@ func (d *drawing) partition(federates int) panel {
 	return p
 }
 
+// shades counts the colours of a scale, without that for nothing.
+const shades = 4
+
+// bandFor ends a scale at a round figure near the peak, or a lightly used network would be all one colour.
+func bandFor(peak float64) float64 { return chart.RoundStep(peak * 6 / shades) }
+
+func shade(value, band float64) int { return int(min(max(math.Ceil(value/band), 0), shades)) }
+
 func (d *drawing) load() panel {
 	p := d.panel("Load: utilization of the busiest link", "Colours are scaled to this run's peak. A point's area follows the bytes that it sent.")
 	var peak float64
@@ -197,10 +215,8 @@ func (d *drawing) load() panel {
 	for _, point := range d.Points {
 		peak, most = max(peak, min(point.Utilization, 1)), max(most, point.Bytes)
 	}
-	// The scale ends at a round figure near the peak, or a lightly used network would be all one colour.
-	steps := float64(len(loadColours) - 1)
-	band := min(chart.RoundStep(peak*6/steps), 1/steps)
-	level := func(l result.Load) int { return int(min(max(math.Ceil(l.Utilization/band), 0), steps)) }
+	band := min(bandFor(peak), 1.0/shades)
+	level := func(l result.Load) int { return shade(l.Utilization, band) }
 	for _, e := range slices.SortedStableFunc(slices.Values(d.Edges), func(x, y result.Edge) int { return level(x.Load) - level(y.Load) }) {
 		p.Lines = append(p.Lines, line{d.at[e.A], d.at[e.B], loadColours[level(e.Load)], tenths(d.stroke * (1 + float64(level(e.Load))/3))})
 	}

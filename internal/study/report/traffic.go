@@ -97,7 +97,7 @@ func (s *section) listLinks(caption string, links []result.LinkLoad) {
 	t := table{Caption: caption, Header: []string{"Link", "Rate (bit/s)", "Bytes", "Utilization", "Drops"}}
 	for _, l := range links[:min(len(links), listedLinks)] {
 		t.Rows = append(t.Rows, []string{
-			clip(l.From, maxName) + " → " + clip(l.To, maxName), chart.Rounded(float64(l.Bandwidth)),
+			linkName(l), chart.Rounded(float64(l.Bandwidth)),
 			text.Rounded(float64(l.Bytes)), percent(l.Utilization), text.Count(l.Drops),
 		})
 	}
@@ -105,5 +105,7 @@ func (s *section) listLinks(caption string, links []result.LinkLoad) {
 		s.Tables = append(s.Tables, t)
 	}
 }
+
+func linkName(l result.LinkLoad) string { return clip(l.From, maxName) + " → " + clip(l.To, maxName) }
 
 func percent(share float64) string { return fmt.Sprintf("%.3g%%", 100*share) }

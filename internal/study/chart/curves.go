@@ -1,0 +1,97 @@
+package chart
+
+import (
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// Curves joins points with lines, and has no legend. The lines get the colours of [LineColour], and the first is on top.
+type Curves struct {
+	X, Y  Scale
+	Lines [][]XY
+}
+
+// XY is a point of a curve. It is finite, and above 0 on a scale that may be logarithmic.
+type XY struct{ X, Y float64 }
+
+// Scale is an axis of [Curves].
+type Scale struct {
+	Label string
+	Tick  func(float64) string
+	// From is the most at which the axis starts.
+	From float64
+	// MayBeLog makes it logarithmic if its end is over ten times its start.
+	MayBeLog bool
+	// Whole keeps its ticks at whole numbers.
+	Whole bool
+}
+
+// SVG draws the chart so many points wide.
+func (c Curves) SVG(width int) []byte {
+	p := newPlot(10, 4, 228)
+	least, most := XY{c.X.From, c.Y.From}, XY{c.X.From, c.Y.From}
+	for i := len(c.Lines) - 1; i >= 0; i-- {
+		p.Add(curve{c.Lines[i], i})
+		for _, point := range c.Lines[i] {
+			least, most = XY{min(least.X, point.X), min(least.Y, point.Y)}, XY{max(most.X, point.X), max(most.Y, point.Y)}
+		}
+	}
+	c.X.apply(&p.X, least.X, most.X, "")
+	c.Y.apply(&p.Y, least.Y, most.Y, labelRoom)
+	// On a log scale gonum would put the label near the top.
+	label, upright := p.Y.Label.Text, p.Y.Label.TextStyle
+	p.Y.Label.Text, upright.Rotation = " ", math.Pi/2
+	canvas := vgsvg.New(vg.Length(width), barChartHeight)
+	area := draw.Crop(draw.New(canvas), 2, -14, 4, -8)
+	p.Draw(area)
+	data := p.DataCanvas(area)
+	area.FillText(upright, vg.Point{X: 2 + upright.Font.Size, Y: data.Center().Y}, label)
+	return svgOf(canvas)
+}
+
+func (s Scale) apply(axis *plot.Axis, least, most float64, room string) {
+	axis.Label.Text, axis.Padding, axis.Tick.Length = s.Label, 4, 4
+	label := func(x float64) string { return s.Tick(x) + room }
+	if !s.MayBeLog || least <= 0 || most <= 10*least {
+		step := RoundStep(max(most-least, most/20, 1e-12))
+		if s.Whole {
+			step = max(step, 1)
+		}
+		from := math.Floor(least/step+1e-9) * step
+		linear(axis, from, max(math.Ceil(most/step-1e-9)*step, from+step), step, label)
+		return
+	}
+	// Ticks are at 1, 3, 10 and so on, or at every so many of those.
+	at := func(i float64) float64 { return math.Pow(10, math.Floor(i/2)) * (1 + 2*math.Abs(math.Mod(i, 2))) }
+	first, stride := 2*math.Floor(math.Log10(least)), 1.0
+	if decades := math.Log10(most) - first/2; decades > 3 {
+		stride = 2 * math.Ceil(decades/6)
+	}
+	var ticks plot.ConstantTicks
+	for i := first; len(ticks) == 0 || at(i-stride) < most; i += stride {
+		ticks = append(ticks, plot.Tick{Value: at(i), Label: label(at(i))})
+	}
+	axis.Label.Text += ", log scale"
+	axis.Scale, axis.Min, axis.Max, axis.Tick.Marker = plot.LogScale{}, ticks[0].Value, ticks[len(ticks)-1].Value, ticks
+}
+
+type curve struct {
+	points []XY
+	number int
+}
+
+// Plot implements plot.Plotter.
+func (v curve) Plot(c draw.Canvas, p *plot.Plot) {
+	toX, toY := p.Transforms(&c)
+	colour, line := palette[v.number%len(palette)], make([]vg.Point, len(v.points))
+	for i, point := range v.points {
+		if line[i] = (vg.Point{X: toX(point.X), Y: toY(point.Y)}); len(line) <= dottedUpTo {
+			c.DrawGlyphNoClip(draw.GlyphStyle{Color: colour, Radius: 2.2, Shape: draw.CircleGlyph{}}, line[i])
+		}
+	}
+	c.StrokeLines(draw.LineStyle{Color: colour, Width: 1.3}, line)
+}
