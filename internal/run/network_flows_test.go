@@ -64,7 +64,7 @@ func TestTheSummaryOfFlows(t *testing.T) {
 		sums := newFlowSums(&got, paging)
 		defer sums.close()
 		for seconds := time.Duration(200); seconds > 0; seconds-- {
-			sums.add(netsim.Flow{Start: time.Hour}, netsim.FlowResult{Done: true, End: time.Hour + seconds*time.Second, Retransmits: 2}, result.Completed)
+			sums.add(netsim.Flow{Start: time.Hour}, result.Outcome{FlowResult: netsim.FlowResult{Done: true, End: time.Hour + seconds*time.Second, Retransmits: 2}, Ideal: 1}, result.Completed)
 		}
 		sums.add(netsim.Flow{}, netsim.FlowResult{End: 10 * time.Hour, Sent: 9, Lost: 4}, result.Lossy)
 		sums.add(netsim.Flow{}, netsim.FlowResult{GaveUp: true, Timeouts: 16}, result.GaveUp)
