@@ -64,14 +64,20 @@ func TestTheSummaryOfFlows(t *testing.T) {
 		sums := newFlowSums(&got, paging)
 		defer sums.close()
 		for seconds := time.Duration(200); seconds > 0; seconds-- {
-			sums.add(netsim.Flow{Start: time.Hour}, result.Outcome{FlowResult: netsim.FlowResult{Done: true, End: time.Hour + seconds*time.Second, Retransmits: 2}, Ideal: 1}, result.Completed)
+			ended := netsim.FlowResult{Done: true, End: time.Hour + seconds*time.Second, Retransmits: 2}
+			sums.add(netsim.Flow{Start: time.Hour, Size: 900 + int64(seconds)}, result.Outcome{FlowResult: ended, Ideal: time.Second / 2}, result.Completed)
 		}
-		sums.add(netsim.Flow{}, netsim.FlowResult{End: 10 * time.Hour, Sent: 9, Lost: 4}, result.Lossy)
-		sums.add(netsim.Flow{}, netsim.FlowResult{GaveUp: true, Timeouts: 16}, result.GaveUp)
+		sums.add(netsim.Flow{}, result.Outcome{FlowResult: netsim.FlowResult{End: 10 * time.Hour, Sent: 9, Lost: 4}}, result.Lossy)
+		sums.add(netsim.Flow{}, result.Outcome{FlowResult: netsim.FlowResult{GaveUp: true, Timeouts: 16}}, result.GaveUp)
 		must(t, sums.finish())
 		want := result.Summary{
 			FlowsCompleted: 200, MeanFlow: 100.5, MedianFlow: 100, P99Flow: 198, MaxFlow: 200, Retransmits: 400, DatagramsSent: 9, DatagramsLost: 4,
 			Timeouts: 16, FlowsLossy: 1, FlowsGaveUp: 1,
+			Slowdown: &result.Percentiles{P50: 200, P95: 380, P99: 396, P999: 400},
+			SlowdownBySize: []result.SizeBin{
+				{MinSize: 1, MaxSize: 1000, Flows: 100, Unfinished: 2, Percentiles: result.Percentiles{P50: 100, P95: 190, P99: 198, P999: 200}},
+				{MinSize: 1001, MaxSize: 3000, Flows: 100, Percentiles: result.Percentiles{P50: 300, P95: 390, P99: 398, P999: 400}},
+			},
 		}
 		if !reflect.DeepEqual(got, want) {
 			t.Errorf("with %+v the summary is %+v", paging, got)

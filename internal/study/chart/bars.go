@@ -3,6 +3,7 @@ package chart
 import (
 	"image/color"
 	"math"
+	"strconv"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -77,8 +78,13 @@ func (c BarChart) SetY(top, step float64) {
 	linear(&c.plot.Y, 0, top, step, func(y float64) string { return Rounded(y) + labelRoom })
 }
 
-// Rounded is text.Rounded without its decimal for whole billions.
-func Rounded(x float64) string { return strings.Replace(text.Rounded(x), ".0 G", " G", 1) }
+// Rounded is text.Rounded without its decimal for whole billions, and goes on to trillions.
+func Rounded(x float64) string {
+	if x >= 1e12 {
+		return strconv.FormatFloat(x/1e12, 'g', 4, 64) + " T"
+	}
+	return strings.Replace(text.Rounded(x), ".0 G", " G", 1)
+}
 
 // SVG draws the chart so many points wide.
 func (c BarChart) SVG(width int) []byte {

@@ -52,6 +52,7 @@ type tierRow struct {
 	name              string
 	points, nodes     int
 	each              int // the nodes in its first point
+	longest           int // of its points' names
 	y, radius, stroke float64
 }
 
@@ -61,8 +62,8 @@ func newTierDrawing(m *result.TierMap) *tierDrawing {
 		if d.rows[p.Tier] == nil {
 			d.rows[p.Tier] = &tierRow{name: tierName(p), each: p.Nodes}
 		}
-		d.rows[p.Tier].points++
-		d.rows[p.Tier].nodes += p.Nodes
+		row := d.rows[p.Tier]
+		row.points, row.nodes, row.longest = row.points+1, row.nodes+p.Nodes, max(row.longest, len(clip(p.Name, maxLabel)))
 	}
 	lines := map[int]int{} // by the lower tier
 	for _, e := range m.Edges {
@@ -193,12 +194,12 @@ func (d *tierDrawing) labels() (labels []label) {
 		}
 	}
 	for i, p := range d.Points {
-		if row := d.rows[p.Tier]; row.each == 1 && row.points <= 16 {
+		if row := d.rows[p.Tier]; row.each == 1 && row.points <= 16 && 8*row.longest*row.points < tiersWidth-tiersGutter {
 			at := place{d.at[i].X, row.y - row.radius - 4}
 			if p.Tier <= 0 {
 				at.Y = row.y + row.radius + 13
 			}
-			labels = append(labels, label{at, clip(p.Name, min(120/row.points+1, maxLabel))})
+			labels = append(labels, label{at, clip(p.Name, maxLabel)})
 		}
 	}
 	return labels
