@@ -36,7 +36,7 @@ switch: {pause_above: 50kB}
 traffic:
   - {generator: poisson, size: {distribution: pareto, mean: 50kB, max: 2MB}, start: {min: 0s, max: 200us}, protocol: uet}
   - {generator: incast, senders: 12, size: 500kB, protocol: roce, congestion: none}
-  - {name: <b>sum, generator: all-reduce, size: 400kB, protocol: uet, iterations: 3}
+  - {name: gradients, generator: all-reduce, size: 400kB, protocol: uet, iterations: 3}
 `,
 	"rails.yaml": "topology: {generator: rail-optimized, servers: 16}\ntraffic: [{generator: permutation, size: 9kB, protocol: uet}]\n",
 	"large.yaml": "topology: {generator: fat-tree, k: 32}\ntraffic: [{generator: permutation, size: 1kB, protocol: uet}]\n",
@@ -57,10 +57,10 @@ func TestReportsInChromium(t *testing.T) {
 	}{
 		{"two", "run|baseline|-n2|--set=traffic.0.size=2kB", 2 * 14, 6, "simulated time (s)|payload delivered (bit/s)|analytical estimate|7,056 of 7,056 flows"},
 		{"many", "run|" + phold + "|-n128|--tm=reduction|--set=phold.lookahead=10ms", 128, 3, "events/s|share of wall time (%)|The 8 busiest of 128"},
-		{"fat-tree", "run|fat-tree.yaml|--sequential", 36, 5, "packets dropped/s|By drops|when it is acknowledged|simulated time (ms)"},
-		{"training", "run|training.yaml|--sequential", 3 * 22, 7, "leaf1 – spine0|Time paused|Packets marked|Packets trimmed|<b>sum|iteration|By size|99.9th"},
-		{"rails", "run|rails.yaml|--sequential", 16 + 8 + 128 + 16, 4, "rail: 8|server: 16|hosts → rail"},
-		{"large", "run|large.yaml|--sequential", 3*32 + 128, 4, "hosts: 8,192|64 to a point|core: 256"},
+		{"fat-tree", "run|fat-tree.yaml|--sequential", 36, 6, "packets dropped/s|By drops|when it is acknowledged|simulated time (ms)"},
+		{"training", "run|training.yaml|--sequential", 3 * 22, 8, "leaf1 – spine0|Time paused|Packets marked|Packets trimmed|gradients|iteration|By size|99.9th"},
+		{"rails", "run|rails.yaml|--sequential", 16 + 8 + 128 + 16, 5, "rail: 8|server: 16|hosts → rail"},
+		{"large", "run|large.yaml|--sequential", 3*32 + 128, 5, "hosts: 8,192|64 to a point|core: 256"},
 		{"names", "run|" + hostile + "|-n2|--in-process", 2 * 3, 6, `<b onclick=x> → =1+1|\x1b[31mred|fedsim run '<b onclick=x>.csv'`},
 		{"sweep", "sweep|--sequential|--vary=seed=1,2|--vary=scenario=fat-tree.yaml," + hostile, 0, 5, "run time (s)|scenario=<b onclick=x>.csv"},
 		{"federation", "run|replay.yaml", 0, 2, "2 federates (<b>a, c)|value (<b>W)|as sent by <b>a|250000"},
