@@ -93,7 +93,7 @@ func (j *Job) DescribeOutside(d *Description) (err error) {
 	}
 	d.Outside, err = wiring.Read(j.Scenario, j.Scenario.Outside())
 	for _, f := range d.Outside.Federates {
-		if unfit := f.CheckMachine(); unfit != nil { // it may be meant for another
+		if unfit := d.Outside.CheckMachine(f); unfit != nil { // it may be meant for another
 			d.Warnings = append(d.Warnings, unfit.Error())
 		}
 	}

@@ -30,7 +30,7 @@ func (j *Job) CheckPrograms(names ...string) error {
 	declared, err := wiring.Read(j.Scenario, names)
 	for _, f := range declared.Federates {
 		if err == nil && slices.Contains(names, f.Name) {
-			err = f.CheckMachine()
+			err = declared.CheckMachine(f)
 		}
 		if err == nil && j.Checkpoints.Every > 0 {
 			err = f.CheckSaving()

@@ -38,6 +38,8 @@ type Script struct {
 	numbered bool
 	// topics has the times for which it got each.
 	topics map[string]span
+	// crossed has what it sent and got through the network.
+	crossed map[Crossing]bool
 	// lastTaken is the latest time for which it got anything, or -1, and lastRound the latest round in that.
 	lastTaken time.Duration
 	lastRound uint32
@@ -53,7 +55,7 @@ type span struct {
 
 // Read checks all of a messages.csv, or of the one in a result folder, for the federate of a name.
 func Read(path, name string) (*Script, error) {
-	s := &Script{path: stored.MessagesPath(path), name: name, aliases: map[string]bool{}, topics: map[string]span{}, lastTaken: -1}
+	s := &Script{path: stored.MessagesPath(path), name: name, aliases: map[string]bool{}, topics: map[string]span{}, crossed: map[Crossing]bool{}, lastTaken: -1}
 	if _, err := os.Stat(s.path); err != nil && s.path != path {
 		return nil, fmt.Errorf("%s has no %s: make that run again with outputs.record", path, result.MessagesFile)
 	}
@@ -68,6 +70,7 @@ func Read(path, name string) (*Script, error) {
 			senders[cmp.Or(rows.Owner, rows.From)] = true
 		}
 		s.noteTaken(rows)
+		s.noteCrossing(rows)
 		switch {
 		case rows.Send == 0 && rows.Via+rows.Action == "" && rows.From != name && loosely(rows.From) == loosely(name): // so a person typed it
 			rows.Failf("the row is from %q, and would be left out of the replay of %q: spell the two alike, or remove the row", rows.From, name)

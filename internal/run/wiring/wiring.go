@@ -17,7 +17,6 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/settings"
 	"github.com/fedsim-rti/fedsim/internal/input/spelling"
-	"github.com/fedsim-rti/fedsim/internal/run/replay"
 )
 
 // Wiring is what a scenario declares of its federates.
@@ -151,34 +150,6 @@ func blame(listed *scenario.Federate, err error) error {
 		}
 	}
 	return listed.Errorf(fault.Key, "%w", fault.Err)
-}
-
-// CheckMachine says why a federate can't be started on this machine, if it is an FMU or a replay.
-func (f *Federate) CheckMachine() error {
-	if f.listed.Replay != "" {
-		if _, err := replay.Read(f.listed.Replay, f.Name); err != nil {
-			return f.listed.Errorf("replay", "%w", err)
-		}
-	}
-	if f.unit == nil {
-		return nil
-	}
-	_, err := f.unit.Library()
-	if err == nil {
-		_, err = fmu.Find()
-	}
-	if err != nil {
-		return f.listed.Errorf("fmu", "%w", err)
-	}
-	return nil
-}
-
-// CheckSaving refuses an FMU that can't take part in checkpoints.
-func (f *Federate) CheckSaving() error {
-	if f.unit == nil || f.unit.CanSave {
-		return nil
-	}
-	return f.listed.Errorf("fmu", "federate %q runs %s, and %w", f.Name, f.Runs, fmu.ErrCannotSave)
 }
 
 // connect adds a wire from each publisher of a subscription.
