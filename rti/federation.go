@@ -55,6 +55,7 @@ type federation struct {
 	recording recording
 
 	inlets   map[string]*pb.Inlet // by the name that they lead to
+	placed   map[string]string    // that name, by the sender of a placed inlet
 	reach    reachability
 	topicLog topicLog
 	reruns   reruns
@@ -237,7 +238,7 @@ func (f *federation) strikeOff(m *federate) {
 	}
 	for _, name := range namesOf(m.join) {
 		delete(f.names, name)
-		delete(f.inlets, name)
+		f.removeInlet(name)
 	}
 }
 

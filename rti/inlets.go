@@ -3,6 +3,7 @@ package rti
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
@@ -28,22 +29,49 @@ func checkInlets(join *pb.Join) error {
 func (f *federation) addInlets(join *pb.Join) {
 	for _, inlet := range join.GetInlets() {
 		if f.inlets == nil {
-			f.inlets = map[string]*pb.Inlet{}
+			f.inlets, f.placed = map[string]*pb.Inlet{}, map[string]string{}
 		}
-		f.inlets[inlet.GetTo()] = inlet
+		if f.inlets[inlet.GetTo()] = inlet; inlet.GetPlaced() {
+			f.placed[inlet.GetFrom()] = inlet.GetTo()
+		}
 	}
+}
+
+func (f *federation) removeInlet(to string) {
+	if inlet := f.inlets[to]; inlet.GetPlaced() {
+		delete(f.placed, inlet.GetFrom())
+	}
+	delete(f.inlets, to)
+}
+
+// checkPlaced refuses a placed federate whose publications would go round the network, and so arrive at once or twice.
+func (f *federation) checkPlaced(join *pb.Join) error {
+	gateway, placed := f.placed[join.GetName()]
+	if !placed || join.GetNotRegulating() {
+		return nil
+	}
+	const advice = "have it join with the channels of its entry, as fedsim.join() and JoinScenario of this release do if you give them none"
+	if !slices.ContainsFunc(join.GetChannels(), func(c *pb.Channel) bool { return c.GetTo() == gateway }) {
+		return fmt.Errorf("it is placed at a node, but has declared no channel to %q, so its messages would go round the network: %s", gateway, advice)
+	}
+	for _, c := range join.GetChannels() {
+		if _, alsoPlaced := f.placed[c.GetTo()]; alsoPlaced {
+			return fmt.Errorf("its channel to %q would go round the network, at whose nodes both are placed: %s", c.GetTo(), advice)
+		}
+	}
+	return nil
 }
 
 // checkDelays refuses a channel that disagrees with the inlet that it leads to. Its federate would
 // time its messages by the wrong delay, and the receiver could not tell.
 func (f *federation) checkDelays(join *pb.Join) error {
 	for _, c := range join.GetChannels() {
-		if inlet := f.inlets[c.GetTo()]; inlet.GetFrom() == join.GetName() && c.GetLookaheadNs() != inlet.GetDelayNs() {
+		if inlet := f.inlets[c.GetTo()]; inlet.GetFrom() == join.GetName() && !inlet.GetPlaced() && c.GetLookaheadNs() != inlet.GetDelayNs() {
 			return fmt.Errorf("its channel to %q has a lookahead of %v, but that link's delay is %v: use the link's delay, for the channel and in each send",
 				c.GetTo(), time.Duration(c.GetLookaheadNs()), time.Duration(inlet.GetDelayNs()))
 		}
 	}
-	return nil
+	return f.checkPlaced(join)
 }
 
 // delaysAgree fails a federation that is about to start, if checkDelays refuses any of its federates.
@@ -56,7 +84,7 @@ func (f *federation) delaysAgree() bool {
 			return false
 		}
 		for _, inlet := range m.join.GetInlets() {
-			if other := shortest[inlet.GetFrom()]; other == nil || inlet.GetDelayNs() < other.GetDelayNs() {
+			if other := shortest[inlet.GetFrom()]; !inlet.GetPlaced() && (other == nil || inlet.GetDelayNs() < other.GetDelayNs()) {
 				shortest[inlet.GetFrom()] = inlet
 			}
 		}

@@ -58,3 +58,24 @@ func TestAnInletMustBeTheFederatesOwn(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAPlacedFederateCannotGoRoundTheNetwork(t *testing.T) {
+	for want, probe := range map[string]federate.Config{
+		`has declared no channel to "gate"`:           {Name: "probe", Lookahead: time.Millisecond},
+		`channel to "far" would go round the network`: {Name: "probe", Channels: []federate.Channel{{To: "gate"}, {To: "far"}}},
+		"": {Name: "probe", Channels: []federate.Channel{{To: "gate", Lookahead: time.Second}, {To: "near"}}},
+	} {
+		d := startDaemon(t, "pipe", nil)
+		d.startJoining(federate.Config{
+			Name: "net", Aliases: []string{"gate", "far gate"}, Lookahead: time.Hour, Federates: 2,
+			Inlets: []*pb.Inlet{{From: "probe", To: "gate", Placed: true}, {From: "far", To: "far gate", Placed: true}},
+		})
+		f, err := federate.Join(d.ctx, d.configure(probe))
+		if err == nil {
+			defer f.Close()
+		}
+		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}

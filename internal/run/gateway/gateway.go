@@ -75,6 +75,7 @@ func (b *Border) Declare(config *federate.Config) {
 		config.Aliases = append(config.Aliases, b.peers[i])
 		if b.scenario.Gateways[i].Placed {
 			config.Needs = []string{pb.CapabilityRelay}
+			config.Inlets = append(config.Inlets, &pb.Inlet{From: name, To: b.peers[i], Placed: true})
 		} else {
 			config.Inlets = append(config.Inlets, &pb.Inlet{From: name, To: b.peers[i], DelayNs: int64(delay)})
 		}

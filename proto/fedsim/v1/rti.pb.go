@@ -1037,8 +1037,11 @@ type Inlet struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	From  string                 `protobuf:"bytes,1,opt,name=from,proto3" json:"from,omitempty"`
 	// The name or an alias of the federate that joins. Each has at most one inlet.
-	To            string `protobuf:"bytes,2,opt,name=to,proto3" json:"to,omitempty"`
-	DelayNs       int64  `protobuf:"varint,3,opt,name=delay_ns,json=delayNs,proto3" json:"delay_ns,omitempty"`
+	To      string `protobuf:"bytes,2,opt,name=to,proto3" json:"to,omitempty"`
+	DelayNs int64  `protobuf:"varint,3,opt,name=delay_ns,json=delayNs,proto3" json:"delay_ns,omitempty"`
+	// The sender is placed at the link's end, and the receiver adds the delay itself. If the sender regulates,
+	// it must join with a channel to this inlet, and with none to another placed federate.
+	Placed        bool `protobuf:"varint,4,opt,name=placed,proto3" json:"placed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1092,6 +1095,13 @@ func (x *Inlet) GetDelayNs() int64 {
 		return x.DelayNs
 	}
 	return 0
+}
+
+func (x *Inlet) GetPlaced() bool {
+	if x != nil {
+		return x.Placed
+	}
+	return false
 }
 
 // Save asks for a Snapshot of every federate. It may be sent at any time, and has no answer. With
@@ -2435,11 +2445,12 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\x06inlets\x18\" \x03(\v2\x10.fedsim.v1.InletR\x06inlets\x12\x1a\n" +
 	"\bobserver\x18( \x01(\bR\bobserver\x122\n" +
 	"\trecording\x18- \x01(\v2\x14.fedsim.v1.RecordingR\trecording\x12\x1a\n" +
-	"\bscenario\x182 \x01(\tR\bscenario\"F\n" +
+	"\bscenario\x182 \x01(\tR\bscenario\"^\n" +
 	"\x05Inlet\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\tR\x04from\x12\x0e\n" +
 	"\x02to\x18\x02 \x01(\tR\x02to\x12\x19\n" +
-	"\bdelay_ns\x18\x03 \x01(\x03R\adelayNs\"\x1a\n" +
+	"\bdelay_ns\x18\x03 \x01(\x03R\adelayNs\x12\x16\n" +
+	"\x06placed\x18\x04 \x01(\bR\x06placed\"\x1a\n" +
 	"\x04Save\x12\x12\n" +
 	"\x04stop\x18\x01 \x01(\bR\x04stop\"\xc5\x02\n" +
 	"\bSnapshot\x12\x16\n" +

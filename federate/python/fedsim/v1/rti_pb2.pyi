@@ -432,16 +432,23 @@ class Inlet(google.protobuf.message.Message):
     FROM_FIELD_NUMBER: builtins.int
     TO_FIELD_NUMBER: builtins.int
     DELAY_NS_FIELD_NUMBER: builtins.int
+    PLACED_FIELD_NUMBER: builtins.int
     to: typing.Text
     """The name or an alias of the federate that joins. Each has at most one inlet."""
 
     delay_ns: builtins.int
+    placed: builtins.bool
+    """The sender is placed at the link's end, and the receiver adds the delay itself. If the sender regulates,
+    it must join with a channel to this inlet, and with none to another placed federate.
+    """
+
     def __init__(self,
         *,
         to: typing.Text = ...,
         delay_ns: builtins.int = ...,
+        placed: builtins.bool = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["delay_ns",b"delay_ns","from",b"from","to",b"to"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["delay_ns",b"delay_ns","from",b"from","placed",b"placed","to",b"to"]) -> None: ...
 global___Inlet = Inlet
 
 class Save(google.protobuf.message.Message):
