@@ -33,6 +33,7 @@ type Group struct {
 	IgnoreSIGTERM bool
 
 	outsiders []*outsider
+	known     []string // all of the scenario's, on any machine
 	results   string
 	end       time.Duration
 	console   *console
@@ -60,7 +61,7 @@ func NewGroup(s *scenario.Scenario, results string, out io.Writer, names ...stri
 	if names == nil {
 		names = s.Outside()
 	}
-	group := &Group{Patience: Patience, results: results, end: s.Duration, console: &console{out: out}}
+	group := &Group{Patience: Patience, known: s.Outside(), results: results, end: s.Duration, console: &console{out: out}}
 	byName := map[string]*outsider{}
 	for _, name := range names {
 		byName[name] = &outsider{name: name, gateways: []gateway.Gateway{}}

@@ -6,9 +6,12 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate"
+	"github.com/fedsim-rti/fedsim/internal/input/note"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
@@ -18,6 +21,8 @@ const (
 	causeTimeout = 5 * time.Second
 	// exitTimeout is how long programs get to exit by themselves after a failure.
 	exitTimeout = time.Second
+	// joinNotice is how long programs get to join before the user is told who has not.
+	joinNotice = 10 * time.Second
 )
 
 // supervisor watches a group while it runs.
@@ -116,10 +121,14 @@ func (s *supervisor) runRanks(ctx context.Context, simulate func(context.Context
 
 // watch returns the first failure of a program, or nil once ctx ends.
 func (s *supervisor) watch(ctx context.Context) error {
-	for {
+	for notice := time.After(joinNotice); ; {
 		select {
 		case <-ctx.Done():
 			return nil
+		case <-notice:
+			if warning := s.lateness(s.status(ctx)); warning != "" {
+				s.console.say(warning)
+			}
 		case p := <-s.programs.exits:
 			if err := p.failure(); err != nil {
 				return err
@@ -129,6 +138,29 @@ func (s *supervisor) watch(ctx context.Context) error {
 			}
 		}
 	}
+}
+
+// lateness names the programs that run and have not joined, and any federate that one of them may have joined as.
+func (group *Group) lateness(status *pb.FederationStatus) string {
+	var late, strangers []string
+	for _, o := range group.outsiders {
+		if o.command != nil && slices.Contains(status.GetMissing(), o.name) {
+			late = append(late, strconv.Quote(o.name))
+		}
+	}
+	if late == nil {
+		return ""
+	}
+	for _, f := range status.GetFederates() {
+		if name := f.GetName(); !slices.Contains(group.known, name) && !strings.HasPrefix(name, "rank-") && !f.GetObserver() {
+			strangers = append(strangers, strconv.Quote(name))
+		}
+	}
+	warning := fmt.Sprintf("warning: after %v, time still waits for %s to join", joinNotice, note.List(late, 6))
+	if strangers != nil {
+		warning += fmt.Sprintf(", and the scenario does not list %s: a program must join under the name in FEDSIM_NAME", note.List(strangers, 6))
+	}
+	return warning
 }
 
 func (s *supervisor) neverJoined(p *program) error {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
+	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti"
 	"github.com/fedsim-rti/fedsim/rti/transport"
 )
@@ -50,5 +51,23 @@ func TestTheWaitAtTheEndHasALimit(t *testing.T) {
 	err = group.Supervise(t.Context(), listener.Addr().String(), func(context.Context) error { return nil })
 	if err == nil || !strings.Contains(err.Error(), `federate "slow" was still running 1ms after`) {
 		t.Errorf("got %v, want a complaint about the federate that lingered", err)
+	}
+}
+
+func TestALateProgramIsNamedBesideAnyStranger(t *testing.T) {
+	s, err := scenario.LoadText("s.yaml", "federates: [{name: a, command: [x]}, {name: b, command: [x]}, {name: mine}]", nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	group, err := NewGroup(s, t.TempDir(), io.Discard)
+	if err != nil {
+		t.Fatal(err)
+	}
+	status := &pb.FederationStatus{Missing: []string{"a", "mine"}, Federates: []*pb.FederateStatus{{Name: "rank-0"}, {Name: "b"}, {Name: "ping"}}}
+	if got := group.lateness(status); !strings.Contains(got, `waits for "a" to join, and the scenario does not list "ping":`) {
+		t.Errorf("got %s", got)
+	}
+	if status.Missing = []string{"mine"}; group.lateness(status) != "" {
+		t.Error("it warns of a federate that the user has been asked to start")
 	}
 }
