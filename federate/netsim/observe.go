@@ -79,6 +79,7 @@ func (s *clusterState) sampleLink(d *linkDetail, now time.Duration) {
 		}
 		if s.holds() {
 			sample.Bytes, sample.Queue = s.heldSample(d.link, at)
+			sample.QueueBytes = s.fabric.ports[d.link].bytes
 		} else if at < failure {
 			sample.Queue = s.peekQueue(l, at)
 		}

@@ -36,6 +36,7 @@ type LinkSample struct {
 	Bytes        uint64 // transmitted since time 0
 	Drops, Marks uint64 // since time 0
 	Queue        uint32 // waiting packets
+	QueueBytes   uint64 // their size, in a run with Switches, RoCE or Ultra Ethernet
 }
 
 // FlowSample is the state of a flow, before any event at Time. It comes from the federate that

@@ -122,9 +122,12 @@ type flowTable struct {
 // mostWaitingInMemory is a variable for tests. A workload's flows may be far more than its run has needed memory for.
 var mostWaitingInMemory = 1 << 18
 
+// mostInMemory keeps the table of any flows to half a gigabyte.
+const mostInMemory = 1 << 22
+
 func newFlowTable(flows, waiting int, paging Paging) *flowTable {
 	t := &flowTable{flows: flows, firstWaiting: flows - waiting, sorted: paging.newSpool()}
-	if t.sorted == nil && waiting > mostWaitingInMemory {
+	if t.sorted == nil && (waiting > mostWaitingInMemory || flows > mostInMemory) {
 		t.sorted = spool.New(8 * flowSpoolMemory)
 	}
 	if t.sorted == nil {

@@ -160,7 +160,7 @@ var besideHPCC = []trial{
 	{network: fatTree(16), pattern: incast(2, 20e6), seeds: 3, watched: 3 * time.Millisecond},
 	{network: fatTree(16), pattern: incast(15, 4e6), seeds: 3, watched: 4 * time.Millisecond, quick: true},
 	{network: fatTree(128), pattern: incast(60, 500e3), seeds: 2, watched: 2 * time.Millisecond},
-	{network: fatTree(16), pattern: arrivals(3 * time.Millisecond), seeds: 3, watched: 3 * time.Millisecond},
+	{network: fatTree(16), pattern: arrivals(3 * time.Millisecond), seeds: 10, watched: 3 * time.Millisecond},
 }
 
 func allTrials() []trial {

@@ -104,7 +104,6 @@ func (t trial) ours(dir string, overrides []string) (figures, error) {
 const queueSamples = 1000
 
 func simulate(cfg *netsim.Config, seed uint64, watched time.Duration) (took []time.Duration, q peers.Queues, err error) {
-	flows := slices.Collect(cfg.Flows)
 	for link := 0; watched > 0 && link < len(cfg.Links); link++ {
 		cfg.Observe.Interval, cfg.Observe.Links = watched/queueSamples, append(cfg.Observe.Links, link)
 	}
@@ -118,13 +117,12 @@ func simulate(cfg *netsim.Config, seed uint64, watched time.Duration) (took []ti
 	if runUntil(watched); err != nil {
 		return nil, q, err
 	}
-	payload, header := cfg.PacketSize(flows[0])
 	for _, sample := range n.TakeRecords(watched).Links { // only switches have queues, since a card sends when its link is free
-		bytes := float64(sample.Queue) * float64(payload+header)
+		bytes := float64(sample.QueueBytes)
 		q.MeanOfSum, q.Peak = q.MeanOfSum+bytes/queueSamples, max(q.Peak, bytes)
 	}
 	runUntil(sim.Forever)
-	took = make([]time.Duration, len(flows))
+	took = make([]time.Duration, len(slices.Collect(cfg.Flows)))
 	for r := range n.Flows() {
 		if took[r.ID] = r.End - r.Start; !r.Done && err == nil {
 			err = fmt.Errorf("flow %d did not finish", r.ID)
@@ -153,10 +151,11 @@ func (t trial) theirs(ctx context.Context, dir string) (figures, error) {
 func (t trial) htsim(ctx context.Context, dir string, seed uint64) (figures, error) {
 	flags := []string{"-seed", fmt.Sprint(seed), "-linkspeed", fmt.Sprint(1000 * t.gigabits)}
 	if t.leaves > 0 {
-		const tier = "Tier %d\nDownlink_speed_Gbps %d\nDownlink_Latency_ns 1000\nSwitch_Latency_ns 0\nRadix_Down %d\n"
+		// htsim_roce wants the queues here. htsim_uec sets its own afterwards.
+		const tier = "Tier %d\nDownlink_speed_Gbps %d\nDownlink_Latency_ns 1000\nSwitch_Latency_ns 0\nRadix_Down %d\nQueue_Down 4000000\n"
 		perLeaf := t.hosts / t.leaves
 		text := fmt.Sprintf("Nodes %[1]d\nTiers 2\nPodsize %[1]d\n", t.hosts) + fmt.Sprintf(tier, 0, t.gigabits, perLeaf) +
-			fmt.Sprintf("Radix_Up %d\nOversubscribed %d\n", t.spines, perLeaf/t.spines) + fmt.Sprintf(tier, 1, t.gigabits, t.leaves)
+			fmt.Sprintf("Queue_Up 4000000\nRadix_Up %d\nOversubscribed %d\n", t.spines, perLeaf/t.spines) + fmt.Sprintf(tier, 1, t.gigabits, t.leaves)
 		if err := os.WriteFile(filepath.Join(dir, "clos.topo"), []byte(text), 0o600); err != nil {
 			return nil, err
 		}

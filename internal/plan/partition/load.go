@@ -24,9 +24,27 @@ type load struct {
 
 func (l *load) events(count uint64) float64 { return math.Ldexp(float64(count), l.shift) }
 
+func payloadOf(f *netsim.Flow, cfg *netsim.Config) int {
+	payload, _ := cfg.PacketSize(*f)
+	return payload
+}
+
+// packetsPerAck is about how many data packets each acknowledgement answers, or 0 if there are none.
+func packetsPerAck(p netsim.Protocol, cfg *netsim.Config) uint32 {
+	switch {
+	case p == netsim.ProtocolUDP:
+		return 0
+	case p == netsim.ProtocolUET:
+		return 4
+	case p == netsim.ProtocolTCP && cfg.TCP.DelayedAck:
+		return 2
+	}
+	return 1
+}
+
 // dataPackets counts a TCP flow's SYN too.
-func dataPackets(f *netsim.Flow, tcp *netsim.TCP) uint64 {
-	n := uint64(min(max(f.Size-1, 0)/int64(max(f.Payload(tcp.MSS), 1))+1, netsim.MaxSegments))
+func dataPackets(f *netsim.Flow, cfg *netsim.Config) uint64 {
+	n := uint64(min(max(f.Size-1, 0)/int64(max(payloadOf(f, cfg), 1))+1, netsim.MaxSegments))
 	if f.Protocol == netsim.ProtocolTCP {
 		n++
 	}
@@ -74,9 +92,9 @@ func computingSeconds(workloads []netsim.Workload) (longest float64) {
 func (l *load) add(cfg *netsim.Config, s *sample, path, full []uint32) {
 	data := uint32(max(s.packets>>l.shift, 1))
 	var acks uint32
-	if s.Protocol == netsim.ProtocolTCP {
-		if acks = data; cfg.TCP.DelayedAck {
-			acks = data/2 + 1
+	if each := packetsPerAck(s.Protocol, cfg); each > 0 {
+		if acks = data; each > 1 {
+			acks = data/each + 1
 		}
 	} else if len(path) > 0 {
 		if l.ticks == nil {
@@ -86,14 +104,14 @@ func (l *load) add(cfg *netsim.Config, s *sample, path, full []uint32) {
 	}
 	// Small datagrams keep a link busy as fewer full segments would. Large ones count as one, so that the sum fits.
 	segment := uint64(cfg.TCP.MSS + headerBytes)
-	asFull := uint32(uint64(data) * min(uint64(s.Payload(cfg.TCP.MSS)+headerBytes), segment) / segment)
+	asFull := uint32(uint64(data) * min(uint64(payloadOf(&s.Flow, cfg)+headerBytes), segment) / segment)
 	for _, arc := range path {
 		l.packets[arc] += data
 		full[arc] += asFull
 		l.packets[arc^1] += acks
 	}
 	delay, bandwidth := along(cfg, path)
-	l.end = max(l.end, s.Start.Seconds()+flowSeconds(&s.Flow, &cfg.TCP, delay, bandwidth))
+	l.end = max(l.end, s.Start.Seconds()+flowSeconds(&s.Flow, cfg, delay, bandwidth))
 }
 
 // along gives a path's delay in seconds, and its least bandwidth.
@@ -113,11 +131,11 @@ func packetSeconds(payload int, bandwidth int64) float64 {
 }
 
 // flowSeconds is about how long a flow takes if it has its path to itself.
-func flowSeconds(f *netsim.Flow, tcp *netsim.TCP, delay float64, bandwidth int64) float64 {
-	packets := float64(dataPackets(f, tcp))
-	sending := packets * packetSeconds(f.Payload(tcp.MSS), bandwidth)
+func flowSeconds(f *netsim.Flow, cfg *netsim.Config, delay float64, bandwidth int64) float64 {
+	packets := float64(dataPackets(f, cfg))
+	sending := packets * packetSeconds(payloadOf(f, cfg), bandwidth)
 	if f.Protocol == netsim.ProtocolTCP {
-		window := min(float64(max(tcp.ReceiveWindow, 1)), packets)
+		window := min(float64(max(cfg.TCP.ReceiveWindow, 1)), packets)
 		roundTrips := 1 + doublings(window) + packets/window // handshake, slow start, full windows
 		return max(sending, 2*delay*roundTrips)
 	}

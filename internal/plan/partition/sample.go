@@ -40,7 +40,7 @@ func countTraffic(cfg *netsim.Config) (traffic, error) {
 			t.start = f.Start
 		}
 		t.flows++
-		t.packets += dataPackets(&f, &cfg.TCP)
+		t.packets += dataPackets(&f, cfg)
 	}
 	return t, nil
 }
@@ -96,7 +96,7 @@ func (t traffic) sample(limit uint64) iter.Seq[sample] {
 		var id uint32
 		drawn := random.Below(stride)
 		for f := range t.cfg.Demand {
-			s := sample{f, id, dataPackets(&f, &t.cfg.TCP)}
+			s := sample{f, id, dataPackets(&f, t.cfg)}
 			id++
 			if t.flows > limit {
 				passed += s.packets

@@ -48,9 +48,9 @@ func (s *sample) packetsBy(cfg *netsim.Config, path []uint32, end time.Duration)
 	}
 	delay, bandwidth := along(cfg, path)
 	seconds := (end - s.Start).Seconds()
-	share := min(seconds/flowSeconds(&s.Flow, &cfg.TCP, delay, bandwidth), 1)
+	share := min(seconds/flowSeconds(&s.Flow, cfg, delay, bandwidth), 1)
 	if s.Protocol == netsim.ProtocolTCP && delay > 0 && share < 1 {
-		share = min(share, windowedPackets(&cfg.TCP, seconds/(2*delay))/float64(dataPackets(&s.Flow, &cfg.TCP)))
+		share = min(share, windowedPackets(&cfg.TCP, seconds/(2*delay))/float64(dataPackets(&s.Flow, cfg)))
 	}
 	return float64(s.packets) * share
 }
@@ -75,12 +75,11 @@ func (p *Plan) addFlow(cfg *netsim.Config, s *sample, path []uint32, data float6
 			p.traffic[i] += packets
 		}
 	}
-	acks := data
-	if s.Protocol != netsim.ProtocolTCP && len(path) > 0 {
-		acks = 0
+	var acks float64
+	if each := packetsPerAck(s.Protocol, cfg); each > 0 {
+		acks = float64(data / float64(each))
+	} else if len(path) > 0 {
 		p.Load[rankOf(s.From)] += data
-	} else if cfg.TCP.DelayedAck {
-		acks = float64(data / 2)
 	}
 	for _, arc := range path {
 		link := &cfg.Links[arc/2]
