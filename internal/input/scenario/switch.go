@@ -172,8 +172,11 @@ func (c *classReader) readLimits(class *netsim.Class, buffer int64) {
 	marks := class.MaxProbability > 0
 	class.Kmin = heededValue(c, classKmin, usual.Kmin, marks, "ecn_pmax is link", "set that")
 	class.Kmax = heededValue(c, classKmax, usual.Kmax, marks, "ecn_pmax is link", "set that")
-	class.PauseAbove = heededValue(c, classPauseAbove, netsim.Depth{}, class.Lossless, "pfc is false", "set that to true")
-	class.ResumeBelow = heededValue(c, classResumeBelow, netsim.Depth{}, class.PauseAbove != netsim.Depth{}, "pause_above is not fixed", "set pfc and pause_above")
+	if !c.controlled[c.priority] && c.carried[c.priority].rdma() && c.given(classPauseAbove) == nil && !c.Has(switchBuffer) && !c.Has(switchAlpha) {
+		usual.PauseAbove, usual.ResumeBelow = c.earlyPause()
+	}
+	class.PauseAbove = heededValue(c, classPauseAbove, usual.PauseAbove, class.Lossless, "pfc is false", "set that to true")
+	class.ResumeBelow = heededValue(c, classResumeBelow, usual.ResumeBelow, class.PauseAbove != netsim.Depth{}, "pause_above is not fixed", "set pfc and pause_above")
 	class.Headroom = heededValue(c, classHeadroom, netsim.Depth{}, class.Lossless, "pfc is false", "set that to true")
 	c.checkOrder(class, classKmin, classKmax, class.Kmin, class.Kmax)
 	c.checkOrder(class, classResumeBelow, classPauseAbove, class.ResumeBelow, class.PauseAbove)

@@ -17,12 +17,14 @@ func (s protocolSet) rdma() bool                 { return s.has(netsim.ProtocolR
 
 // needs is what the switches' defaults follow from. docs/reference/switches.md names the source of each.
 type needs struct {
-	config  *netsim.Config
-	carried [netsim.ControlPriority + 1]protocolSet // by priority
-	kinds   []int                                   // one link of each bandwidth and queue
+	config     *netsim.Config
+	carried    [netsim.ControlPriority + 1]protocolSet // by priority
+	controlled [netsim.ControlPriority + 1]bool        // some flow of the class has a congestion control
+	kinds      []int                                   // one link of each bandwidth and queue
 
 	hostRate       int64 // the slowest link of any node that is no switch
 	product        int64 // of bandwidth and delay, in bytes
+	linkProduct    int64 // the most that one link holds in its own round trip
 	oneRate        bool  // all links have it
 	queuesAreGiven bool
 	linksMark      bool
@@ -32,6 +34,9 @@ func findNeeds(config *netsim.Config, network *topology.Network, mentionsQueue b
 	n := &needs{config: config, queuesAreGiven: mentionsQueue}
 	for flow := range config.Demand {
 		n.carried[flow.Priority] |= 1 << flow.Protocol
+		if flow.Congestion != netsim.ControlNone {
+			n.controlled[flow.Priority] = true
+		}
 	}
 	if len(config.Gateways) > 0 {
 		n.carried[0] |= 1 << netsim.ProtocolUDP
@@ -55,6 +60,7 @@ func (n *needs) surveyLinks(hosts []uint32) {
 		if from || to || hosts == nil {
 			slowest = min(slowest, l.Bandwidth)
 		}
+		n.linkProduct = max(n.linkProduct, netsim.BytesAt(l.Bandwidth, 2*l.Delay))
 		n.queuesAreGiven = n.queuesAreGiven || int64(l.Queue) != linkQueue.Usual()
 	}
 	n.hostRate = slowest
@@ -99,6 +105,15 @@ func (n *needs) findProduct() int64 {
 	payload, header := n.config.PacketSize(netsim.Flow{Protocol: netsim.ProtocolUET})
 	packet := int64(payload + header)
 	return min((n.bytesIn(n.config.BaseRoundTrip())+packet-1)/packet*packet, netsim.MaxQueueBytes/10)
+}
+
+// earlyPause has the thresholds for a class in which only PFC slows a sender. No control needs a deep queue to see
+// marks in, so they are htsim's 15 and 12 packets, or what keeps a link busy until a resume takes effect.
+func (n *needs) earlyPause() (above, below netsim.Depth) {
+	payload, header := n.config.PacketSize(netsim.Flow{Protocol: netsim.ProtocolRoCE})
+	packet := int64(payload + header)
+	below.Bytes = min(max(12*packet, n.linkProduct), netsim.MaxQueueBytes/2)
+	return netsim.Depth{Bytes: below.Bytes + 3*packet}, below
 }
 
 // usualClass has the queue and the marking that suit a class, once it is known whether that trims or is lossless.

@@ -39,7 +39,8 @@ var (
 	classPFC  = key.New(classKeys, "pfc", key.Bool(), key.Computed("`true` for `roce`"),
 		"Whether the class is lossless: a switch pauses a link over which too much of it has come.")
 	classPauseAbove = key.New(classKeys, "pause_above", key.Or(depths(), "dynamic", netsim.Depth{}), key.Default("dynamic"),
-		"How much that came over one link may wait in a switch before it pauses that link. `dynamic` is the threshold of `alpha`.")
+		"How much that came over one link may wait in a switch before it pauses that link. `dynamic` is the threshold of `alpha`. "+
+			"If all of the class's flows have `congestion: none`, and neither `buffer` nor `alpha` is given, the default is 15 packets, with `resume_below` at 12.")
 	classResumeBelow = key.New(classKeys, "resume_below", key.Or(depths(), "auto", netsim.Depth{}), key.Default("auto"),
 		"The level below which a link goes on after a fixed `pause_above`. `auto` is 3,072 bytes below that.")
 	classHeadroom = key.New(classKeys, "headroom", key.Or(depths(), "auto", netsim.Depth{}), key.Default("auto"),
