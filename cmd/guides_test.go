@@ -17,6 +17,7 @@ var guides = map[string]struct {
 }{
 	"own-network.md": {},
 	"data-centre.md": {},
+	"ai-fabric.md":   {},
 	"sweeps.md":      {until: "## Measure the simulator itself"},
 	"reports.md":     {},
 	"speed.md":       {environment: []string{smallBaseline}},

@@ -4,12 +4,17 @@ package excerpt
 import (
 	"fmt"
 	"os"
+	"regexp"
 	"strings"
 )
+
+// trailingSpaces are what cut leaves of a table, and no page should have.
+var trailingSpaces = regexp.MustCompile(`(?m) +$`)
 
 // Check fails unless each of the lines that a page shows was printed. With update, it rewrites the
 // page instead: a line that was not printed gives way to the printed one that starts most like it.
 func Check(page, shown, printed string, update bool) error {
+	printed = trailingSpaces.ReplaceAllString(printed, "")
 	var fresh strings.Builder
 	for line := range strings.Lines(shown) {
 		if !strings.Contains(printed, line) {
