@@ -117,7 +117,8 @@ func (s *clusterState) flush(c *sim.Cluster, i uint32) {
 	s.sampleLink(d, c.Now())
 	for class := range uint8(f.classes) {
 		for f.queue(i, class).packets > 0 {
-			h, _, _ := s.dequeue(c, i, class)
+			var h heldPacket
+			s.dequeue(c, i, class, &h)
 			d.flushed += uint64(h.size())
 			s.drop(c.Now(), d, h.packet)
 		}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
+	"github.com/fedsim-rti/fedsim/internal/machine/cache"
 )
 
 // classQueue has the packets of one class that wait for a link.
@@ -49,11 +50,12 @@ func (s *clusterState) hold(i uint32, p *packet, attached []byte, from origin, l
 }
 
 // dequeue takes the first packet of a queue, and gives up its room. The attachment is valid until the next call.
-func (s *clusterState) dequeue(c *sim.Cluster, i uint32, class uint8) (h heldPacket, attached []byte, late time.Duration) {
+func (s *clusterState) dequeue(c *sim.Cluster, i uint32, class uint8, h *heldPacket) (attached []byte, late time.Duration) {
 	f := &s.fabric
 	o, q := &f.ports[i], f.queue(i, class)
-	h = f.held.cells[q.head].value
+	*h = f.held.cells[q.head].value
 	f.held.remove(&q.chain, 0)
+	cache.Prefetch(f.held.cells[q.head:][:1])
 	q.packets, q.bytes = q.packets-1, q.bytes-uint64(h.size())
 	o.packets, o.bytes = o.packets-1, o.bytes-uint64(h.size())
 	if q.packets == 0 {
@@ -67,7 +69,7 @@ func (s *clusterState) dequeue(c *sim.Cluster, i uint32, class uint8) (h heldPac
 	if h.parcel != 0 {
 		attached, late = f.unpack(h.parcel)
 	}
-	return h, attached, late
+	return attached, late
 }
 
 func (f *fabric) pack(attached []byte, late time.Duration) uint32 {

@@ -77,6 +77,9 @@ func (s *clusterState) nextLink(c *sim.Cluster, address uint64, class uint8) (i 
 	if now := c.Now(); now < r.from || now >= r.until {
 		r.seek(now)
 	}
+	if r.current == nil && len(r.paths.graph.Arcs(node)) == 1 { // set-up saw that there is a path
+		return first, true
+	}
 	table := r.intact
 	if r.current != nil {
 		table = r.current

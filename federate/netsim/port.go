@@ -79,7 +79,8 @@ func (s *clusterState) serve(c *sim.Cluster, i uint32) {
 	}
 	q, before := f.queue(i, class), o.sent
 	if q.packets > 0 {
-		h, attached, late := s.dequeue(c, i, class)
+		var h heldPacket
+		attached, late := s.dequeue(c, i, class, &h)
 		if m := &f.limits[o.limits+uint32(class)].marking; q.bytes > m.low && h.has(flagCapable) && m.marks(q.bytes, c.Random()) {
 			s.mark(&s.details[i], &h.packet)
 		}

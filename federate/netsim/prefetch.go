@@ -36,3 +36,23 @@ func (s *clusterState) Prefetch(first, count uint32, events int) {
 		}
 	}
 }
+
+// Prefetch implements [sim.Prefetcher]. A packet that waits was written a while ago, and is the likeliest to have left the cache.
+func (h fabricHandler) Prefetch(first, count uint32, events int) {
+	s, f := h.clusterState, &h.fabric
+	from := s.nodes[first].firstLink
+	_, to := s.linksOf(first + count - 1)
+	if int(to-from) > events {
+		return
+	}
+	queues := f.queues[from*f.classes : to*f.classes]
+	cache.Prefetch(queues)
+	cache.Prefetch(s.links[from:to])
+	cache.Prefetch(f.ports[from:to])
+	for i := range queues {
+		if q := &queues[i]; q.head != 0 {
+			cache.Prefetch(f.held.cells[q.head:][:1])
+			cache.Prefetch(f.held.cells[q.tail:][:1])
+		}
+	}
+}

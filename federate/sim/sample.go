@@ -69,7 +69,7 @@ func (c *Cluster) withinStretch(next, limit time.Duration) time.Duration {
 func (c *Cluster) runByStretch() {
 	win := &c.kernel.window
 	s, order := &win.sorted, win.sorted.order
-	for len(order) > 0 || len(win.soon) > 0 {
+	for len(order) > 0 || win.soon.size > 0 {
 		next := win.soon.earliest()
 		if len(order) > 0 {
 			next = min(next, s.record(order[0]).at(s.start))

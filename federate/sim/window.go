@@ -19,7 +19,7 @@ type window struct {
 	byEntity bool      // is the order of those, or else by time
 	taken    []list    // that hold them
 	coming   list      // the events to run after those, as far as they are not yet on their way into cache
-	soon     eventHeap // what entities have sent themselves for before until
+	soon     soonQueue // what entities have sent themselves for before until
 }
 
 // runWindows runs the cluster's events before limit, or fewer if the kernel's budget runs out.
@@ -125,7 +125,7 @@ func (c *Cluster) runSorted(order []uint64) {
 		win, e := &k.window, &k.running
 		r := win.sorted.record(entry)
 		at := r.at(win.sorted.start)
-		if len(win.soon) > 0 || r.index >= attached || k.interrupted() {
+		if win.soon.size > 0 || r.index >= attached || k.interrupted() {
 			c.runUnusual(r)
 			continue
 		}
@@ -152,13 +152,14 @@ func (c *Cluster) runUnusual(r *record) {
 // runSoon runs what entities have sent themselves, as far as it comes before the next sorted event.
 func (c *Cluster) runSoon(next *Event) {
 	k := c.kernel
-	for win := &k.window; len(win.soon) > 0; {
-		if first := &win.soon[0]; (!win.byEntity || first.Index == next.Index) && !first.before(next) {
+	for win := &k.window; win.soon.size > 0; {
+		first, inRing := win.soon.first()
+		if (!win.byEntity || first.Index == next.Index) && !first.before(next) {
 			return
 		}
 		// Such events may never end, so the budget holds for each.
 		inBudget := k.inBudget()
-		if win.soon.pop(&k.running); !inBudget {
+		if win.soon.pop(inRing, &k.running); !inBudget {
 			k.Interrupt() // so that none of the entity's later events overtakes this one
 		}
 		c.runOrPutBack(inBudget)
