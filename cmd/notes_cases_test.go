@@ -38,6 +38,14 @@ traffic: [{generator: permutation, size: 1kB}]`,
 	"ring": `
 topology: {links: [[a, b], [b, c], [c, a]]}
 traffic: [{generator: permutation, size: 1kB}]`,
+	"pentagon": `
+topology: {links: [[a, b], [b, c], [c, d], [d, e], [e, a], [ha, a], [hb, b], [hc, c], [hd, d], [he, e]], defaults: {bandwidth: 100Gbps, delay: 1us}}
+traffic:
+  - {from: ha, to: hc, size: 1MB, protocol: roce, congestion: none}
+  - {from: hb, to: hd, size: 1MB, protocol: roce, congestion: none}
+  - {from: hc, to: he, size: 1MB, protocol: roce, congestion: none}
+  - {from: hd, to: ha, size: 1MB, protocol: roce, congestion: none}
+  - {from: he, to: hb, size: 1MB, protocol: roce, congestion: none}`,
 	"weights": `
 topology: {file: ` + strconv.Quote(filepath.Join(drawnTopologies, "../notes/weights.txt")) + `, weight: none}
 traffic: [{from: 0, to: 2, size: 1kB}]`,
@@ -54,6 +62,12 @@ type noteCase struct {
 }
 
 var notesBeforeTheRun = []noteCase{
+	{note.NeverMarks, "dctcp", "topology.bottleneck.queue=30kB", "a queue of 20", "topology.bottleneck.queue=40kB"},
+	{note.NeverMarks, "line", "traffic.0.protocol=uet; switch={queue: 90kB, ecn_kmin: 90kB, ecn_kmax: 99kB}", "of class 4", "switch.queue=200kB"},
+	{note.NoEffect, "line", "switch.class2.weight=2", "no flow has priority 2", "switch=null"},
+	{note.NoEffect, "line", "switch.weight=2", "only class 0 has a weight", "switch.weight=strict"},
+	{note.NoEffect, "line", "switch.headroom=9kB", "switch.headroom has no effect", "switch.pfc=true"},
+	{note.NoEffect, "line", "traffic.0.protocol=roce; topology.defaults.queue=50", "each class is lossless", "switch.pfc=false"},
 	{note.NoLookahead, "pair", "federates.a.lookahead=0s", `"a" and "b" form a loop`, "federates.b.lookahead=1ms"},
 	{note.Unpublished, "pair", "federates.a.subscribes=[weather/wind]", `no other federate is called "weather"`, "federates.a.subscribes=[b/x]"},
 	{note.NoEdition, "line", "edition=null", "edition 1", "edition=2"},
@@ -101,6 +115,8 @@ var notesBeforeTheRun = []noteCase{
 }
 
 var notesAfterTheRun = []noteCase{
+	{note.Deadlock, "pentagon", "switch.pause_above=20kB", `"a" -> "b" -> "c" -> "d" -> "e" -> "a"`, "traffic.0.to=hb"},
+	{note.Headroom, "line", "traffic.0.protocol=roce; switch={pause_above: 5kB, headroom: 5kB}", "found the headroom full", "switch.headroom=auto"},
 	{note.GaveUp, "line", "failures=[{from: r, to: b, down: 1ms}]", `flow 0, from "a" to "b", gave up`, "failures.0.up=1s"},
 	{note.CutOff, "line", "duration=1ms", "at 1 ms, cut off 1 of 1 flow", "duration=none"},
 	{note.PartialMean, "merge", "duration=1s; traffic.1.start=2s", "only 1 of 2 flows (1 never started)", "duration=3s"},

@@ -182,6 +182,7 @@ func (d dice) network() drawnScenario {
 	}
 	d.addOutputs(s.keys, large)
 	d.addRDMA(s.keys)
+	d.addSwitches(s.keys)
 	return s
 }
 

@@ -63,7 +63,7 @@ func (s drawnScenario) checkInvariants(m *machine, folder string) {
 	if s.keys["failures"] == nil { // or a node may drop a packet for want of a route
 		holds("the links add up to the drops", drops == summary.PacketsDropped)
 	}
-	if s.keys["duration"] == nil {
+	if s.keys["duration"] == nil && summary.Deadlocks == nil {
 		holds("the end cuts off no flow", summary.FlowsCutOff+summary.FlowsNotStarted == 0)
 		holds("each accepted packet arrived or was dropped", accepted <= summary.PacketHops+drops)
 		last := stretches[len(stretches)-1]
@@ -76,6 +76,7 @@ func (s drawnScenario) checkInvariants(m *machine, folder string) {
 	}
 	checkRDMA(flows, holds)
 	s.checkSlowdowns(t, summary.Slowdown, summary.SlowdownBySize, flows)
+	checkSwitches(summary, func(column string) uint64 { return total(links, column) }, holds)
 	for _, flow := range flows {
 		s.checkFlow(t, flow)
 		holds("the flows that have an end are those that completed", (flow["end_s"] != "") == (flow["status"] == "completed"))

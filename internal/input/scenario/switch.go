@@ -48,21 +48,19 @@ func (r *switchReader) read() (s netsim.Switches) {
 	if r.config.Switches.Latency = s.Latency; r.rdma() {
 		r.product = r.findProduct()
 	}
+	// These are read again below, since the buffer's default depends on the classes. Here they get their place.
+	switchBuffer.ReadOr(r.Section, 0)
+	switchAlpha.Read(r.Section)
 	var classes []*classReader
+	needsControl := func(c netsim.Class) bool { return c.Trim || r.carried[c.Priority].has(netsim.ProtocolUET) }
 	for priority, group := range classSections {
-		if r.carried[priority] != 0 || priority == netsim.ControlPriority && r.rdma() {
-			classes = append(classes, &classReader{r, nil, uint8(priority), group})
+		if r.carried[priority] != 0 || priority == netsim.ControlPriority && slices.ContainsFunc(s.Classes, needsControl) {
+			c := &classReader{r, group.Open(r.Section), uint8(priority), group}
+			classes, s.Classes = append(classes, c), append(s.Classes, c.readKind())
 		} else if r.Has(group) {
 			group.Open(r.Section).Keep()
 			r.notes = append(r.notes, note.Idle([]string{"switch." + group.Name}, fmt.Sprintf("no flow has priority %d", priority), "give one that priority"))
 		}
-	}
-	// The buffer's default depends on the classes, and theirs on the buffer.
-	switchBuffer.ReadOr(r.Section, 0)
-	switchAlpha.Read(r.Section)
-	for _, c := range classes {
-		c.own = c.group.Open(r.Section)
-		s.Classes = append(s.Classes, c.readKind())
 	}
 	var buffer int64
 	if slices.ContainsFunc(s.Classes, func(c netsim.Class) bool { return c.Lossless }) {
@@ -94,7 +92,7 @@ func (r *switchReader) check(s *netsim.Switches, classes []*classReader) {
 		}
 	}
 	if idle != nil {
-		r.notes = append(r.notes, note.Idle(idle, "no class both heeds and inherits that", "see which keys each class has in fedsim check"))
+		r.notes = append(r.notes, note.Idle(idle, "no class takes that from there", "see the classes in fedsim check"))
 	}
 }
 
@@ -160,10 +158,9 @@ func (c *classReader) readKind() netsim.Class {
 
 func (c *classReader) readLimits(class *netsim.Class, buffer int64) {
 	usual := c.usualClass(class, buffer, c.given(classQueue) != nil)
-	if class.Queue = usual.Queue; !class.Lossless || c.given(classQueue) != nil {
-		if queue := heededValue(c, classQueue, usual.Queue, !class.Lossless, "no queue's limit drops a lossless packet", "set pause_above"); !class.Lossless {
-			class.Queue = queue
-		}
+	class.Queue = heededValue(c, classQueue, usual.Queue, !class.Lossless, "no queue's limit drops a lossless packet", "set pause_above")
+	if class.Lossless { // it then limits only a host's own acknowledgements, and is what shares are of
+		class.Queue.Bytes = cmp.Or(buffer, c.usualBuffer())
 	}
 	if c.given(classKmin) != nil || c.given(classKmax) != nil {
 		usual.MaxProbability = cmp.Or(usual.MaxProbability, 1)

@@ -22,7 +22,7 @@ type needs struct {
 	controlled [netsim.ControlPriority + 1]bool        // some flow of the class has a congestion control
 	kinds      []int                                   // one link of each bandwidth and queue
 
-	hostRate       int64 // the slowest link of any node that is no switch
+	hostRate       int64 // of the slowest link that a host has
 	product        int64 // of bandwidth and delay, in bytes
 	linkProduct    int64 // the most that one link holds in its own round trip
 	oneRate        bool  // all links have it
@@ -119,7 +119,7 @@ func (n *needs) earlyPause() (above, below netsim.Depth) {
 // usualClass has the queue and the marking that suit a class, once it is known whether that trims or is lossless.
 func (n *needs) usualClass(class *netsim.Class, buffer int64, ownQueue bool) netsim.Class {
 	usual := netsim.Class{Kmin: netsim.Depth{Share: 0.2}, Kmax: netsim.Depth{Share: 0.8}}
-	if class.Lossless || !n.queuesAreGiven {
+	if !n.queuesAreGiven {
 		usual.Queue.Bytes = buffer
 	}
 	switch carried := n.carried[class.Priority]; {
@@ -144,7 +144,7 @@ func (n *needs) usualClass(class *netsim.Class, buffer int64, ownQueue bool) net
 			usual.Kmin, usual.Kmax = netsim.Depth{Bytes: product / 5}, netsim.Depth{Bytes: product * 4 / 5}
 			if class.Trim {
 				usual.Queue.Bytes = product
-			} else if !class.Lossless {
+			} else {
 				usual.Queue.Bytes = 5 * product
 			}
 		}
