@@ -76,7 +76,7 @@ func (s drawnScenario) checkInvariants(m *machine, folder string) {
 	}
 	checkRDMA(flows, holds)
 	s.checkSlowdowns(t, summary.Slowdown, summary.SlowdownBySize, flows)
-	checkSwitches(summary, func(column string) uint64 { return total(links, column) }, holds)
+	checkSwitches(&summary.Summary, func(column string) uint64 { return total(links, column) }, holds)
 	for _, flow := range flows {
 		s.checkFlow(t, flow)
 		holds("the flows that have an end are those that completed", (flow["end_s"] != "") == (flow["status"] == "completed"))

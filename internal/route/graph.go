@@ -1,4 +1,4 @@
-// Package route finds shortest paths without routing tables.
+// Package route finds shortest paths: whole ones with a [Router], and next hops with a [Table].
 //
 // A link has two arcs: 2*link leads from its first end to its second, and 2*link+1 leads back.
 // So arc/2 is an arc's link, and arc^1 is its reverse.

@@ -46,12 +46,16 @@ func TestEachProtocolGetsTheClassThatSuitsIt(t *testing.T) {
 		sets := strings.Fields(overrides)
 		sets[0] = strings.Replace(sets[0], "file:", "file: ", 1)
 		s, err := LoadText("s", switchStudy, sets)
-		must(t, err)
+		if err != nil {
+			t.Fatal(err)
+		}
 		if got := s.Network.Switches.Classes; !slices.Equal(got, want) {
 			t.Errorf("%s:\n got %+v\nwant %+v", overrides, got, want)
 		}
 		again, err := LoadText("resolved", string(s.Resolved()), nil)
-		must(t, err)
+		if err != nil {
+			t.Fatal(err)
+		}
 		equal(t, overrides+", resolved", again.Fingerprint(), s.Fingerprint())
 		equal(t, overrides+": multipath", s.Network.Routing.ECMP, want != nil && want[len(want)-1].Priority > 2)
 	}
@@ -61,7 +65,9 @@ func TestQueuesAndThresholdsInBytes(t *testing.T) {
 	t.Chdir(t.TempDir())
 	write(t, "l.csv", "from,to,queue (kB),discipline,kmin,kmax\na,b,200,ecn,20kB,80kB\nb,c,1.5,ecn,2,3\n")
 	s, err := Load("l.csv", nil)
-	must(t, err)
+	if err != nil {
+		t.Fatal(err)
+	}
 	equal(t, "the first", s.Network.Policies[1], netsim.Policy{Discipline: netsim.DisciplineECN, Threshold: 20e3, MaxThreshold: 80e3, InBytes: true, QueueBytes: 200e3})
 	equal(t, "the second", s.Network.Policies[2], netsim.Policy{Discipline: netsim.DisciplineECN, Threshold: 2, MaxThreshold: 3, QueueBytes: 1500})
 	equal(t, "links hold their packets", s.Network.Switches.InUse(), false)

@@ -89,8 +89,9 @@ func (o *Outcome) lifetime(flow netsim.Flow, ended netsim.FlowResult) time.Durat
 
 // Notes follows the last Add, and needs the summary's counts. It includes the notes of the [Review].
 func (o *Outcome) Notes(s *result.Summary) []string {
-	return o.arrange(slices.Concat(o.notes, pfcNotes(s), o.unfinishedWorkloads(s), o.unfinished(s), o.lateFailures(s), o.window(),
-		o.ownQueue(), o.forwardingSender(), o.unmarkedBottleneck(s), o.timeouts(s), o.timeoutsOfCards(s.PacketsDropped), o.delayedAcks(), o.lockOut(s)))
+	later := slices.Concat(pfcNotes(s), o.unfinishedWorkloads(s), o.unfinished(s), o.lateFailures(s), o.window(),
+		o.ownQueue(), o.forwardingSender(), o.unmarkedBottleneck(s), o.timeouts(s), o.timeoutsOfCards(s.PacketsDropped), o.delayedAcks(), o.lockOut(s))
+	return o.arrange(slices.Concat(o.notes, o.withoutFutile(later, s)))
 }
 
 func (o *Outcome) unfinished(s *result.Summary) (notes []string) {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/federate/sim"
 	"github.com/fedsim-rti/fedsim/internal/input/note"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/text"
@@ -79,4 +80,12 @@ func pfcNotes(s *result.Summary) (notes []string) {
 			"raise headroom under switch, or set it to auto", text.Plural(s.HeadroomDrops, "packet")))
 	}
 	return notes
+}
+
+// withoutFutile leaves out the notes whose remedy is more time, which ends no deadlock.
+func (o *Outcome) withoutFutile(notes []string, s *result.Summary) []string {
+	return slices.DeleteFunc(notes, func(n string) bool {
+		kind := note.KindOf(n)
+		return len(s.Deadlocks) > 0 && (kind == note.Timeouts || kind == note.NeedlessTimeouts || kind == note.CutOff && o.scenario.Duration == sim.Forever)
+	})
 }
