@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 import weakref
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 from types import TracebackType
@@ -13,24 +13,19 @@ from typing import Any
 from .capabilities import check_daemon
 from .clock import FOREVER, nanoseconds
 from .entry import Entry
-from .errors import ClosedError, Error, LimitError, decode_error
+from .errors import ClosedError, Error
 from .figures import Figures
 from .inputs import Input, Inputs, declare
-from .message import (
-    MAX_PAYLOAD, Action, Grant, Message, Outlook, Parcel, Round, decode_message, encode_channels, encode_message,
-    encode_names,
-)
+from .message import Action, Grant, Message, Outlook, Parcel, Round, encode_channels, encode_message, encode_names
 from .outbox import Outbox
 from .outputs import Output
+from .requests import QUERY, advance_request, check_reply, parcel_pieces, retime_request, stamp
 from .session import Session
 from .steps import POLL, Steps
 from .v1 import rti_pb2, time_pb2 as pb
 from .value import encode_value
 
-_PARCEL_PIECE = 1 << 20
-_MAX_STEP = 40 << 20
 _MOST_ROUNDS = (1 << 32) - 1
-_QUERY = pb.Advance(kind=pb.ADVANCE_KIND_QUERY)
 _STOP_AT_MESSAGES = (pb.ADVANCE_KIND_NEXT_EVENT, pb.ADVANCE_KIND_NEXT_EVENT_AVAILABLE, pb.ADVANCE_KIND_WINDOW)
 
 
@@ -88,16 +83,16 @@ class Federate:
     def send(self, to: str, time: int | None, payload: bytes = b"", *, value: Any = None, unit: str = "") -> None:
         """Sends a payload or a typed value to one federate. Here and below, a time of None means receive order."""
         if value is None and not unit:
-            self._send(_stamp(pb.Message(to=to, payload=payload), time), len(payload or b""))
+            self._send(stamp(pb.Message(to=to, payload=payload), time), len(payload or b""))
         else:
-            self._send_value(_stamp(pb.Message(to=to, payload=payload), time), value, unit)
+            self._send_value(stamp(pb.Message(to=to, payload=payload), time), value, unit)
 
     def publish(self, topic: str, time: int | None, payload: bytes = b"", *, value: Any = None, unit: str = "") -> None:
         """Sends to the subscribers of a topic."""
         if value is None and not unit:
-            self._send(_stamp(pb.Message(topic=topic, payload=payload), time), len(payload or b""))
+            self._send(stamp(pb.Message(topic=topic, payload=payload), time), len(payload or b""))
         else:
-            self._send_value(_stamp(pb.Message(topic=topic, payload=payload), time), value, unit)
+            self._send_value(stamp(pb.Message(topic=topic, payload=payload), time), value, unit)
 
     def output(self, name: str, unit: str = "") -> Output:
         """Returns an output that publishes values on the topic FEDERATE/NAME."""
@@ -231,7 +226,7 @@ class Federate:
         if max_rounds < 1:
             raise ValueError(f"max_rounds must be at least 1, not {max_rounds}")
         self._step_rounds.clear()
-        request = _request(pb.ADVANCE_KIND_ITERATE, nanoseconds(time))
+        request = advance_request(pb.ADVANCE_KIND_ITERATE, nanoseconds(time))
         advance = request.step.advance
         advance.converged = bool(converged) and not self._holds_timed()
         advance.max_rounds = min(max_rounds, _MOST_ROUNDS)
@@ -245,12 +240,13 @@ class Federate:
 
     def poll(self) -> list[Message]:
         """Returns the receive-order messages that have arrived, without waiting for any."""
-        return self._grant(_request(pb.ADVANCE_KIND_POLL)).messages
+        return self._grant(advance_request(pb.ADVANCE_KIND_POLL)).messages
 
     def receive(self) -> list[Message]:
         """Like `poll`, but waits for at least one."""
         self.flush()
-        return self.poll() if self._session.delivered else self._grant(_request(pb.ADVANCE_KIND_RECEIVE)).messages
+        kind = pb.ADVANCE_KIND_POLL if self._session.delivered else pb.ADVANCE_KIND_RECEIVE
+        return self._grant(advance_request(kind)).messages
 
     def finish(self) -> pb.Statistics:
         """Says that it will send and receive nothing more. It can still synchronize and exchange parcels."""
@@ -258,33 +254,33 @@ class Federate:
 
     def query(self) -> Outlook:
         """Asks how far it could go. Like the `set_` methods, this stops every endpoint for a moment."""
-        grant = self._step(pb.Step(advance=_QUERY))
+        grant = self._step(pb.Step(advance=QUERY))
         self.tally = grant.tally
         return Outlook(grant.galt, grant.lits, grant.statistics)
 
     def set_lookahead(self, lookahead: int) -> None:
         """Changes the lookahead of all its channels. A larger one acts at once; a smaller one withdraws no promise."""
-        self._step(_retime(pb.Retime(lookahead_ns=nanoseconds(lookahead))).step)
+        self._step(retime_request(pb.Retime(lookahead_ns=nanoseconds(lookahead))).step)
         self._lookahead = None if self._lookahead is None else lookahead
 
     def set_channels(self, channels: Mapping[str, int]) -> Grant:
         """Changes or adds channels, if it declared some when it joined. A new one may move the clock."""
-        return self._grant(_retime(pb.Retime(channels=encode_channels(channels))))
+        return self._grant(retime_request(pb.Retime(channels=encode_channels(channels))))
 
     def set_regulating(self, regulating: bool) -> Grant:
         """One that starts to regulate is granted a time that puts none of its sends in anyone's past."""
-        return self._grant(_retime(pb.Retime(regulating=regulating)))
+        return self._grant(retime_request(pb.Retime(regulating=regulating)))
 
     def set_constrained(self, constrained: bool) -> Grant:
         """One that becomes constrained waits until GALT reaches its clock."""
-        return self._grant(_retime(pb.Retime(constrained=constrained)))
+        return self._grant(retime_request(pb.Retime(constrained=constrained)))
 
     def synchronize(self, label: str, federates: Iterable[str] = ()) -> None:
         """Waits, in wall time, for federates to reach this label: those that any names, or all if one names none."""
         self.flush()
         request = rti_pb2.Synchronize(label=label, federates=encode_names(federates))
         with self._steps.turn():
-            _check(self._session.call(rti_pb2.SessionRequest(synchronize=request)))
+            check_reply(self._session.call(rti_pb2.SessionRequest(synchronize=request)))
 
     def progress(self, time: int, work: int) -> None:
         """Tells the daemon how far this federate is, for its status. Work is in any unit."""
@@ -297,15 +293,15 @@ class Federate:
 
     def post(self, to: str, data: bytes) -> None:
         """Sends bulk data of any size, such as results, outside simulated time."""
-        pieces = _pieces(to, data)
+        pieces = parcel_pieces(to, data)
         first = next(pieces)  # outside the turn, where a TypeError does no harm
         with self._steps.turn():
             for piece in chain([first], pieces):
                 # Only a refusal answers a piece, so the poll's grant says that there was none.
-                reply = self._session.call(piece, _request(pb.ADVANCE_KIND_POLL))
+                reply = self._session.call(piece, advance_request(pb.ADVANCE_KIND_POLL))
                 if reply.HasField("error"):
                     self._session.call()
-                    _check(reply)
+                    check_reply(reply)
 
     def collect(self) -> Parcel:
         """Waits for the next whole parcel."""
@@ -336,34 +332,6 @@ class Federate:
         self._session.close()
         self._outbox.report()
 
-    def _save_with(self, save: Callable[[], bytes]) -> None:
-        def take(snapshot: rti_pb2.Snapshot, delivered: list[Message]) -> None:
-            snapshot.state = save()
-            self._inputs.save(snapshot)
-            if self._next_step is not None:
-                snapshot.next_step_ns = self._next_step
-            snapshot.held.extend(map(encode_message, delivered))
-            if unsent := len(self._outbox.queued):
-                warnings.warn(
-                    f"federate {self.name!r} made {unsent} sends while its advance waited, and the checkpoint does not "
-                    "hold them: a run that resumes from it will lack them", RuntimeWarning)
-            for piece in _pieces(snapshot.keeper, snapshot.SerializeToString()):
-                self._session.tell(piece)
-
-        self._session.save = take
-
-    def _restore_with(self, restore: Callable[[bytes], object]) -> None:
-        snapshot = rti_pb2.Snapshot.FromString(self.collect().data)
-        if snapshot.absent:
-            raise SystemExit(0)
-        restore(snapshot.state)
-        self._inputs.restore(snapshot)
-        self._next_step = snapshot.next_step_ns if snapshot.HasField("next_step_ns") else None
-        self._session.delivered += map(decode_message, snapshot.held)
-        for piece in snapshot.endpoint:
-            self._step(pb.Step(restore=piece, advance=_QUERY))
-        self.synchronize("fedsim:restored", self.federates)
-
     def _change(self, action: Action, topic: str, name: str, time: int | None, values: Mapping[str, bytes]) -> None:
         self.send_message(Message(
             action=action, topic=topic, object=name, time=time or 0, receive_order=time is None, attributes=values))
@@ -386,14 +354,7 @@ class Federate:
         self._send(message, 0, 3)  # a value counts for as much as three attributes
 
     def _send(self, message: pb.Message, payload_bytes: int, attributes: int = 0) -> None:
-        weight = message.ByteSize() + 32 * attributes + 384  # at least what the daemon counts it for
-        if payload_bytes > MAX_PAYLOAD or weight > _MAX_STEP:
-            # The daemon can't refuse what is too large for gRPC: that would break the stream.
-            self._session.check()
-            error = LimitError(f'federate "{self.name}" sent a message of {message.ByteSize()} bytes, '
-                               f"and the limit is {MAX_PAYLOAD >> 20} MiB: split it")
-            error.refused = decode_message(message)
-            raise error
+        weight = self._outbox.weigh(message, payload_bytes, attributes)
         while not self._outbox.add(message, weight):
             self._steps.flush()  # first, so that a send that raises has not been queued
 
@@ -412,37 +373,7 @@ class Federate:
     def _advance_to(self, kind: pb.AdvanceKind.ValueType, time: int) -> Grant:
         if self._session.delivered and kind in _STOP_AT_MESSAGES and self._holds_timed():
             time = min(time, self.now)  # the objects that a subscription found are the next event
-        return self._grant(_request(kind, nanoseconds(time)))
+        return self._grant(advance_request(kind, nanoseconds(time)))
 
     def _holds_timed(self) -> bool:
         return not all(m.receive_order for m in self._session.delivered)
-
-
-def _stamp(message: pb.Message, time: int | None) -> pb.Message:
-    if time is None:
-        message.receive_order = True
-    else:
-        message.time_ns = nanoseconds(time)
-    return message
-
-
-def _request(kind: pb.AdvanceKind.ValueType, time: int = 0) -> rti_pb2.SessionRequest:
-    request = rti_pb2.SessionRequest()
-    advance = request.step.advance  # nested constructors would copy it twice
-    advance.kind, advance.time_ns = kind, time
-    return request
-
-
-def _check(reply: rti_pb2.SessionResponse) -> None:
-    if reply.HasField("error"):
-        raise decode_error(reply.error)
-
-
-def _pieces(to: str, data: bytes) -> Iterator[rti_pb2.SessionRequest]:
-    for start in range(0, len(data) or 1, _PARCEL_PIECE):
-        end = start + _PARCEL_PIECE
-        yield rti_pb2.SessionRequest(parcel=rti_pb2.Parcel(peer=to, data=data[start:end], more=end < len(data)))
-
-
-def _retime(change: pb.Retime) -> rti_pb2.SessionRequest:
-    return rti_pb2.SessionRequest(step=pb.Step(advance=pb.Advance(kind=pb.ADVANCE_KIND_RETIME, retime=change)))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 
 from . import capabilities
+from .checkpoints import restore_with, save_with
 from .clock import nanoseconds
 from .connection import DEFAULT_SILENCE, Connection
 from .credentials import Credentials
@@ -105,8 +106,8 @@ def join(
         capabilities.check_daemon(name, [*request.needs, *(["fresh"] if fresh else [])], federate.daemon_capabilities)
         if save and restore:
             if reply.joined.restorer:
-                federate._restore_with(restore)
-            federate._save_with(save)
+                restore_with(federate, restore)
+            save_with(federate, save)
         if not reply.joined.restorer:  # or the checkpoint has its subscriptions
             if entry.subscribes:
                 federate.subscribe(*entry.subscribes)

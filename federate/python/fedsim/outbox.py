@@ -3,11 +3,13 @@
 import threading
 import warnings
 
-from .errors import ClosedError
+from .errors import ClosedError, LimitError
+from .message import MAX_PAYLOAD, decode_message
 from .session import Session
 from .v1 import time_pb2 as pb
 
 _FLUSH_WEIGHT = 4 << 20  # how much may pile up before it is sent ahead of the next advance
+_MAX_STEP = 40 << 20
 
 
 class Outbox:
@@ -21,6 +23,18 @@ class Outbox:
         self._lock = threading.RLock()  # a signal's handler may send
         self._weight = 0
         self._sealed = self._reported = False
+
+    def weigh(self, message: pb.Message, payload_bytes: int, attributes: int) -> int:
+        """Returns at least what the daemon counts a message for, or refuses one that is too large."""
+        weight: int = message.ByteSize() + 32 * attributes + 384
+        if payload_bytes > MAX_PAYLOAD or weight > _MAX_STEP:
+            # The daemon can't refuse what is too large for gRPC: that would break the stream.
+            self._session.check()
+            error = LimitError(f'federate "{self._session.name}" sent a message of {message.ByteSize()} bytes, '
+                               f"and the limit is {MAX_PAYLOAD >> 20} MiB: split it")
+            error.refused = decode_message(message)
+            raise error
+        return weight
 
     def add(self, message: pb.Message, weight: int) -> bool:
         """Reports whether there was room."""
