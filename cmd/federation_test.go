@@ -87,6 +87,14 @@ func TestListedFederatesRunWithoutANetwork(t *testing.T) {
 	m.runFederation("-n=2").exits(2).complains("no network to split")
 }
 
+func TestARunWithNoDurationClaimsNoSimulatedTime(t *testing.T) {
+	t.Parallel()
+	m := federationMachine(t, "federates: [{name: a, replay: sent.csv}]")
+	save(t, filepath.Join(m.dir, "sent.csv"), "time_s,from,topic,value\n5,a,a/x,1\n")
+	p := m.start("run", "s.yaml").exits(0)
+	p.await(&p.stdout, `^s: ran for \S+ \S+ on 1 federate`)
+}
+
 func TestAStoppedFederationSaysHowFarItWas(t *testing.T) {
 	t.Parallel()
 	m := federationMachine(t, pairScenario)

@@ -192,8 +192,12 @@ func (r *rank) collect(ctx context.Context, own *totals) (*result.Summary, error
 	if err := r.receiveResults(ctx, c, own); err != nil {
 		return nil, err
 	}
+	finished := time.Now()
 	if err := r.awaitOutside(ctx); err != nil {
 		return nil, err
+	}
+	if r.job.onlyOutside() { // the run is theirs, and the rank is done a lookahead before them
+		c.summary.Run += time.Since(finished).Seconds()
 	}
 	c.topicNotes = r.topicNotes(ctx)
 	if err := c.addRecorded(ctx, r.recorder); err != nil {

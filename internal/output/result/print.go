@@ -45,7 +45,7 @@ func (r *rows) addLong(label, words string) {
 
 func (s *Summary) print(w io.Writer, details bool) error {
 	var r rows
-	title := fmt.Sprintf(": %s simulated in %s %s", text.Seconds(s.Simulated), text.Seconds(s.Run), s.where())
+	title := fmt.Sprintf(": %s %s", s.Took(), s.where())
 	r.WriteString(text.Clip(text.Printable(s.Scenario), screenWidth-len(title)) + title + "\n")
 	s.printModel(&r)
 	s.printRecorded(&r)
@@ -181,6 +181,14 @@ func (s *Summary) paging() (total Spill, disk, busy float64) {
 		}
 	}
 	return total, disk, busy
+}
+
+// Took says how much was simulated, and in what time. With no network and no duration, only the programs know how far they went.
+func (s *Summary) Took() string {
+	if s.OnlyOutside() && s.Simulated == 0 {
+		return "ran for " + text.Seconds(s.Run)
+	}
+	return text.Seconds(s.Simulated) + " simulated in " + text.Seconds(s.Run)
 }
 
 func (s *Summary) where() string {

@@ -78,7 +78,7 @@ func (p *Page) showHeading(r *stored.Run) {
 	case r.TM != result.Sequential:
 		where = text.Plural(r.Federates, "federate")
 	}
-	p.Title, p.Subtitle = r.Scenario, fmt.Sprintf("%s simulated in %s on %s", text.Seconds(r.Simulated), text.Seconds(r.Run), where)
+	p.Title, p.Subtitle = r.Scenario, r.Took()+" on "+where
 	p.Subtitle += fmt.Sprintf(", edition %d", r.Edition)
 	if r.Resumed != nil {
 		p.Subtitle += ", resumed at " + text.Seconds(*r.Resumed)
