@@ -40,6 +40,7 @@ topology: {links: [[a, b], [b, c], [c, a]]}
 traffic: [{generator: permutation, size: 1kB}]`,
 	"pentagon": `
 topology: {links: [[a, b], [b, c], [c, d], [d, e], [e, a], [ha, a], [hb, b], [hc, c], [hd, d], [he, e]], defaults: {bandwidth: 100Gbps, delay: 1us}}
+switch: {pause_above: dynamic}
 traffic:
   - {from: ha, to: hc, size: 1MB, protocol: roce, congestion: none}
   - {from: hb, to: hd, size: 1MB, protocol: roce, congestion: none}
