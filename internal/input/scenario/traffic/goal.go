@@ -32,13 +32,15 @@ type goalReader struct {
 	like  netsim.Flow
 	store *traceStore
 	ranks []goalRank
-	tags  []uint32 // by flow
+	tags  goalTags
 
 	// These are of the block that is being read.
 	rank   *goalRank
 	labels map[string]uint32
+	// repeated has the second line of a label that has two, which matters only if a row requires it.
+	repeated map[string]int
 	cpus   map[uint64]uint16
-	early  []dependency // that name a label before it is defined
+	early  []dependency // that could not be linked at once
 
 	empty, onOtherNIC int
 }
@@ -54,8 +56,8 @@ func parseGOAL(name, source string, site *Site, usual Usual) (*netsim.Trace, []s
 	if err := r.read(); err != nil {
 		return nil, nil, fmt.Errorf("%s:%d: %w", name, r.line, err)
 	}
-	r.goalScanner, r.labels = goalScanner{}, nil // the text may be most of the memory
-	if line, err := checkGOAL(r.ranks, r.tags); err != nil {
+	r.goalScanner, r.labels, r.repeated, r.early, r.tags.numbers = goalScanner{}, nil, nil, nil, nil // the text may be most of the memory
+	if line, err := checkGOAL(r.ranks, &r.tags); err != nil {
 		return nil, nil, fmt.Errorf("%s:%d: %w", name, line, err)
 	}
 	for i := range r.ranks {
@@ -128,16 +130,20 @@ func (r *goalReader) openBlock() error {
 		return fmt.Errorf("a { must follow rank %d", rank.number)
 	}
 	rank.line, r.rank = line, rank
-	r.labels, r.cpus, r.early = make(map[string]uint32, len(r.labels)), map[uint64]uint16{}, nil
+	r.labels, r.repeated, r.cpus, r.early = map[string]uint32{}, map[string]int{}, map[uint64]uint16{}, nil
 	return nil
 }
 
 func (r *goalReader) closeBlock() error {
 	for _, d := range r.early {
-		if missing := r.link(d); missing != "" {
-			r.line = d.line
-			return fmt.Errorf("rank %d has no label %.40q: define it, or correct the name", r.rank.number, missing)
+		label := r.link(d)
+		if label == "" {
+			continue
 		}
+		if r.line = d.line; r.repeated[label] != 0 {
+			return fmt.Errorf("the label %.40q is that of both line %d and line %d: rename one", label, r.rank.lines[r.labels[label]], r.repeated[label])
+		}
+		return fmt.Errorf("rank %d has no label %.40q: define it, or correct the name", r.rank.number, label)
 	}
 	r.rank.Tasks = slices.Clone(r.rank.Tasks) // without the room that appending left
 	r.rank.sortEdges()
@@ -145,14 +151,14 @@ func (r *goalReader) closeBlock() error {
 	return nil
 }
 
-// link returns a label that is not defined, if there is one.
-func (r *goalReader) link(d dependency) (missing string) {
+// link returns a label that is not defined just once, if there is one.
+func (r *goalReader) link(d dependency) (label string) {
 	task, ok := r.labels[d.task]
-	if !ok {
+	if !ok || r.repeated[d.task] != 0 {
 		return d.task
 	}
 	other, ok := r.labels[d.other]
-	if !ok {
+	if !ok || r.repeated[d.other] != 0 {
 		return d.other
 	}
 	r.rank.require(task, other, d.onlyStart)
@@ -168,10 +174,11 @@ func (r *goalReader) readRow(first string) error {
 	}
 	switch second := r.word(); second {
 	case ":":
-		if other, taken := r.labels[first]; taken {
-			return fmt.Errorf("the label %.40q is already that of line %d: rename one", first, r.rank.lines[other])
+		if _, taken := r.labels[first]; taken {
+			r.repeated[first] = r.line
+		} else {
+			r.labels[first] = uint32(len(r.rank.Tasks))
 		}
-		r.labels[first] = uint32(len(r.rank.Tasks))
 		return r.readTask(r.word())
 	case "requires", "irequires":
 		d := dependency{first, r.word(), second == "irequires", r.line}
@@ -198,7 +205,10 @@ func (r *goalReader) readTask(verb string) error {
 	case "recv":
 		r.size(math.MaxInt64) // the send's counts
 		r.expect("from")
-		task = netsim.Task{Kind: netsim.TaskReceive, Peer: r.numberOrAny("from", uint64(len(r.ranks)-1))}
+		task = netsim.Task{Kind: netsim.TaskReceive, Peer: netsim.Any}
+		if word := r.word(); word != anyWord {
+			task.Peer = uint32(r.number("from", word, uint64(len(r.ranks)-1)))
+		}
 	default:
 		return fmt.Errorf("%.40q is no operation of GOAL: use send, recv or calc", verb)
 	}
@@ -219,10 +229,12 @@ func (r *goalReader) readFields(task *netsim.Task) error {
 	var cpu uint64
 	for field := r.word(); field != ""; field = r.word() {
 		switch {
-		case field == "tag" && task.Kind == netsim.TaskReceive:
-			task.Tag = r.numberOrAny("tag", netsim.Any-1)
-		case field == "tag" && task.Kind == netsim.TaskSend:
-			task.Tag = uint32(r.number("a send's tag", r.word(), netsim.Any-1))
+		case field == "tag" && task.Kind != netsim.TaskCompute:
+			if word := r.word(); word == anyWord && task.Kind == netsim.TaskReceive {
+				task.Tag = netsim.Any
+			} else {
+				task.Tag = r.tags.short(r.number("the tag", word, math.MaxUint64))
+			}
 		case field == "cpu":
 			cpu = r.number("cpu", r.word(), math.MaxUint32)
 		case field == "nic":
@@ -247,7 +259,7 @@ func (r *goalReader) addMessage(task *netsim.Task) error {
 		task.Kind = netsim.TaskSendSelf
 		return nil
 	}
-	if len(r.tags) == MaxFlows {
+	if len(r.tags.byFlow) == MaxFlows {
 		return fmt.Errorf("there are more sends than the limit of %d", MaxFlows)
 	}
 	if task.Amount == 0 {
@@ -256,8 +268,8 @@ func (r *goalReader) addMessage(task *netsim.Task) error {
 	to, flow := &r.ranks[task.Peer], r.like
 	flow.From, flow.To = r.rank.node, to.node
 	r.store.addFlow(flow.From, flow.To, task.Amount)
-	to.Inbound = memory.Append(to.Inbound, netsim.Envelope{Flow: uint32(len(r.tags)), From: r.rank.node, Tag: task.Tag})
-	r.tags, task.Tag = memory.Append(r.tags, task.Tag), uint32(len(r.tags))
+	to.Inbound = memory.Append(to.Inbound, netsim.Envelope{Flow: uint32(len(r.tags.byFlow)), From: r.rank.node, Tag: task.Tag})
+	r.tags.byFlow, task.Tag = memory.Append(r.tags.byFlow, task.Tag), uint32(len(r.tags.byFlow))
 	return r.site.Check(flow)
 }
 

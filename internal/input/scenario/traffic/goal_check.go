@@ -3,7 +3,6 @@ package traffic
 import (
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/input/note"
@@ -14,7 +13,7 @@ import (
 // depends on time, so here a message counts for each kind of receive that could take it.
 type goalCheck struct {
 	ranks    []goalRank
-	tags     []uint32 // by flow
+	tags *goalTags
 	states   []rankCheck
 	channels []channel
 	ready    []taskAt
@@ -41,7 +40,7 @@ type channel struct {
 }
 
 // checkGOAL returns a line with an error.
-func checkGOAL(ranks []goalRank, tags []uint32) (int, error) {
+func checkGOAL(ranks []goalRank, tags *goalTags) (int, error) {
 	c := &goalCheck{ranks: ranks, tags: tags, states: make([]rankCheck, len(ranks))}
 	c.listChannels()
 	at, err := c.count()
@@ -95,7 +94,7 @@ func (c *goalCheck) channelOf(at taskAt, receive *netsim.Task) *channel {
 
 func (c *goalCheck) tagOf(send *netsim.Task) uint32 {
 	if send.Kind == netsim.TaskSend {
-		return c.tags[send.Tag]
+		return c.tags.byFlow[send.Tag]
 	}
 	return send.Tag
 }
@@ -134,7 +133,7 @@ func (c *goalCheck) count() (taskAt, error) {
 		if i := slices.IndexFunc(takers, func(ch *channel) bool { return ch.unmatched > 0 }); i >= 0 {
 			takers[i].unmatched--
 		} else if len(takers) == 0 || !mixed(t.Peer) || surplus[t.Peer] > 0 {
-			if receive, err := c.unmatchedReceive(t.Peer, at.rank); err != nil {
+			if receive, found := c.unmatchedReceive(t.Peer, at.rank); found {
 				return at, fmt.Errorf("%s, while its recv at line %d has no send: make their tags agree", c.unmatchedSend(at, t), c.line(receive))
 			}
 			return at, fmt.Errorf("%s: add one there, or correct the rank or the tag", c.unmatchedSend(at, t))
@@ -142,8 +141,8 @@ func (c *goalCheck) count() (taskAt, error) {
 	}
 	for rank := range uint32(len(c.ranks)) {
 		if !mixed(rank) || surplus[rank] < 0 {
-			if at, err := c.unmatchedReceive(rank, netsim.Any); err != nil {
-				return at, err
+			if at, found := c.unmatchedReceive(rank, netsim.Any); found {
+				return at, c.receiveError(at)
 			}
 		}
 	}
@@ -151,11 +150,11 @@ func (c *goalCheck) count() (taskAt, error) {
 }
 
 func (c *goalCheck) unmatchedSend(at taskAt, send *netsim.Task) string {
-	return fmt.Sprintf("this send of rank %d with tag %d is unmatched, since rank %d has no recv left for it", at.rank, c.tagOf(send), send.Peer)
+	return fmt.Sprintf("this send of rank %d with tag %d is unmatched, since rank %d has no recv left for it", at.rank, c.tags.written(c.tagOf(send)), send.Peer)
 }
 
 // unmatchedReceive finds the last that is left over. With a sender, it finds one for which that rank has no send at all.
-func (c *goalCheck) unmatchedReceive(rank, from uint32) (taskAt, error) {
+func (c *goalCheck) unmatchedReceive(rank, from uint32) (_ taskAt, found bool) {
 	sent := map[uint32]bool{}
 	for i := 0; from != netsim.Any && i < len(c.ranks[from].Tasks); i++ {
 		if t := &c.ranks[from].Tasks[i]; isSend(t) && t.Peer == rank {
@@ -165,21 +164,21 @@ func (c *goalCheck) unmatchedReceive(rank, from uint32) (taskAt, error) {
 	for i, t := range slices.Backward(c.ranks[rank].Tasks) {
 		at := taskAt{rank, uint32(i)}
 		if t.Kind == netsim.TaskReceive && (from == netsim.Any || t.Peer == from && t.Tag != netsim.Any && !sent[t.Tag]) && c.channelOf(at, &t).unmatched > 0 {
-			return at, receiveError(at, &t)
+			return at, true
 		}
 	}
-	return taskAt{}, nil
+	return taskAt{}, false
 }
 
-func receiveError(at taskAt, t *netsim.Task) error {
-	named := func(what string, n uint32) string {
-		if n == netsim.Any {
-			return "any " + what
-		}
-		return what + " " + strconv.FormatUint(uint64(n), 10)
+func (c *goalCheck) receiveError(at taskAt) error {
+	t, from, tag := &c.ranks[at.rank].Tasks[at.task], "any rank", "any tag"
+	if t.Peer != netsim.Any {
+		from = fmt.Sprint("rank ", t.Peer)
 	}
-	return fmt.Errorf("this recv of rank %d is unmatched, since no send from %s with %s is left for it: add one, or correct the rank or the tag",
-		at.rank, named("rank", t.Peer), named("tag", t.Tag))
+	if t.Tag != netsim.Any {
+		tag = fmt.Sprint("tag ", c.tags.written(t.Tag))
+	}
+	return fmt.Errorf("this recv of rank %d is unmatched, since no send from %s with %s is left for it: add one, or correct the rank or the tag", at.rank, from, tag)
 }
 
 func (c *goalCheck) run() {
@@ -262,7 +261,7 @@ func (c *goalCheck) explain() (taskAt, error) {
 		} else if send, found := unsent[c.channelOf(at, &c.ranks[at.rank].Tasks[at.task])]; found {
 			at = send
 		} else {
-			return at, receiveError(at, &c.ranks[at.rank].Tasks[at.task])
+			return at, c.receiveError(at)
 		}
 	}
 	cycle := path[seen[at]-1:]

@@ -6,12 +6,12 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 // goalScanner cuts a GOAL trace into words. It keeps its first error, so that a row can be read without a check at each word.
 type goalScanner struct {
-	text string // that is left
+	text, before string // what is left, and was before the last word
 	line int
 	err  error
 }
@@ -61,9 +61,12 @@ func (s *goalScanner) word() string {
 		end++
 	}
 	word := s.text[:end]
-	s.text = s.text[end:]
+	s.before, s.text = s.text, s.text[end:]
 	return word
 }
+
+// anyWord stands for any sender or tag.
+const anyWord = "-1"
 
 var endsWord = [256]bool{' ': true, '\t': true, '\n': true, ':': true, '{': true, '}': true, '/': true, '#': true}
 
@@ -74,21 +77,15 @@ func (s *goalScanner) expect(want string) {
 }
 
 func (s *goalScanner) number(what, word string, most uint64) uint64 {
+	if digits, joined := strings.CutSuffix(word, "nic"); joined && what == "cpu" { // ATLAHS leaves out that space
+		word, s.text = digits, s.before[len(digits):]
+	}
 	n, err := strconv.ParseUint(word, 10, 64)
 	if err != nil || n > most {
 		s.fail(fmt.Errorf("%s is %.40q: write a whole number from 0 to %d", what, word, most))
 		return 0
 	}
 	return n
-}
-
-// numberOrAny reads -1 as any.
-func (s *goalScanner) numberOrAny(what string, most uint64) uint32 {
-	word := s.word()
-	if word == "-1" {
-		return netsim.Any
-	}
-	return uint32(s.number(what, word, most))
 }
 
 // size reads bytes, as in 1000b or 1000 b.
@@ -99,4 +96,33 @@ func (s *goalScanner) size(most int64) int64 {
 		s.expect("b")
 	}
 	return int64(size)
+}
+
+// goalTags fits tags into 32 bits. ATLAHS joins several numbers into one, so the large ones are numbered from firstLargeTag.
+type goalTags struct {
+	byFlow  []uint32
+	numbers map[uint64]uint32
+	large   []uint64
+}
+
+const firstLargeTag = 1 << 31
+
+func (t *goalTags) short(tag uint64) uint32 {
+	if tag < firstLargeTag {
+		return uint32(tag)
+	}
+	if t.numbers == nil {
+		t.numbers = map[uint64]uint32{}
+	}
+	if t.numbers[tag] == 0 {
+		t.numbers[tag], t.large = firstLargeTag+uint32(len(t.large)), memory.Append(t.large, tag)
+	}
+	return t.numbers[tag]
+}
+
+func (t *goalTags) written(short uint32) uint64 {
+	if short < firstLargeTag {
+		return uint64(short)
+	}
+	return t.large[short-firstLargeTag]
 }

@@ -78,7 +78,7 @@ var timedTraces = map[string]struct {
 		[]time.Duration{0, trip + back}, 2 * (trip + back),
 	},
 	"irequires waits for the start": {
-		goal("w: calc 3000; c: calc 900000 cpu 1; s: send 1000 b to 1 nic 1; c requires w; s irequires c", "recv 1000b from 0"),
+		goal("w: calc 3000; c: calc 900000 cpu 1; s: send 1000 b to 1 cpu 0nic 1; c requires w; s irequires c", "recv 1000b from 0"),
 		[]time.Duration{3 * us}, 903 * us,
 	},
 	"a processor does one thing at a time": {
@@ -86,7 +86,8 @@ var timedTraces = map[string]struct {
 		[]time.Duration{3 * us}, 3*us + trip + back,
 	},
 	"tags tell messages apart": {
-		goal("send 1000b to 1 tag 1; c: calc 100000; s: send 1000b to 1 tag 2; s requires c", "r: recv 1b from 0 tag 2; recv 1b from 0 tag 1; s: send 1000b to 2; s requires r", "recv 1b from 1"),
+		goal("send 1000b to 1 tag 1; c: calc 100000; s: send 1000b to 1 tag 4294967297; s requires c",
+"r: recv 1b from 0 tag 4294967297; recv 1b from 0 tag 1; s: send 1000b to 2; s requires r", "recv 1b from 1"),
 		[]time.Duration{0, 100 * us, 100*us + trip}, 100*us + 2*trip + 40 + back,
 	},
 	"a wildcard takes the first to arrive": {
@@ -148,10 +149,10 @@ var badTraces = map[string]string{
 	goal("r: recv 1b from 1; s: send 1b to 1; s requires r", "r: recv 1b from 0; s: send 1b to 0; s requires r"): "f:3: the trace deadlocks, since this recv waits for itself " +
 		"through line 9 (rank 1), line 8 (rank 1), line 4 (rank 0) and line 3",
 	goal("a: calc 1; a requires z"):   `f:4: rank 0 has no label "z"`,
-	goal("a: calc 1; a: calc 2"):      `f:4: the label "a" is already that of line 3`,
+	goal("a: calc 1; a: calc 2; a requires a"):      `f:5: the label "a" is that of both line 3 and line 4`,
 	goal("send 1b to 4"):              `f:3: to is "4": write a whole number from 0 to 3`,
 	goal("send 1kb to 1"):             `f:3: the size before b is "1k"`,
-	goal("send 1b to 1 tag -1"):       `f:3: a send's tag is "-1"`,
+	goal("send 1b to 1 tag -1"):       `f:3: the tag is "-1"`,
 	goal("calc 1.5"):                  `f:3: calc is "1.5"`,
 	goal("calc 1 tag 2"):              `f:3: "tag" can't stand here`,
 	goal("a: put 1b to 1"):            `f:3: "put" is no operation`,
