@@ -135,6 +135,7 @@ type drawnLink struct {
 
 type drawnScenario struct {
 	keys  section
+	trace string      // the text of the file "trace"
 	links []drawnLink // none if a generator makes them
 }
 
@@ -181,6 +182,7 @@ func (d dice) network() drawnScenario {
 		s.keys["failures"] = failures
 	}
 	d.addOutputs(s.keys, large)
+	d.addWorkloads(&s, large)
 	d.addRDMA(s.keys)
 	d.addSwitches(s.keys)
 	return s

@@ -64,11 +64,11 @@ func (s drawnScenario) checkInvariants(m *machine, folder string) {
 		holds("the links add up to the drops", drops == summary.PacketsDropped)
 	}
 	if s.keys["duration"] == nil && summary.Deadlocks == nil {
-		holds("the end cuts off no flow", summary.FlowsCutOff+summary.FlowsNotStarted == 0)
+		holds("the end cuts off no flow", summary.FlowsCutOff == 0 && (summary.FlowsNotStarted == 0 || summary.FlowsGaveUp > 0))
 		holds("each accepted packet arrived or was dropped", accepted <= summary.PacketHops+drops)
 		last := stretches[len(stretches)-1]
 		holds("the stretches stop at the run's end", last.number(t, "start_s") <= summary.Simulated && summary.Simulated < last.number(t, "end_s"))
-		holds("a run with no drop ends as a packet arrives", summary.PacketsDropped > 0 || last.number(t, "packet_hops") > 0)
+		holds("a run with no drop ends as a packet arrives", summary.PacketsDropped > 0 || s.trace != "" || last.number(t, "packet_hops") > 0)
 	}
 	holds("each lost datagram was dropped", summary.DatagramsLost <= summary.PacketsDropped)
 	if !slices.ContainsFunc(flows, func(flow tableRow) bool { return flow["protocol"] != "udp" }) {
@@ -77,6 +77,7 @@ func (s drawnScenario) checkInvariants(m *machine, folder string) {
 	checkRDMA(flows, holds)
 	s.checkSlowdowns(t, summary.Slowdown, summary.SlowdownBySize, flows)
 	checkSwitches(&summary.Summary, func(column string) uint64 { return total(links, column) }, holds)
+	s.checkWorkloads(m, folder, flows, holds)
 	for _, flow := range flows {
 		s.checkFlow(t, flow)
 		holds("the flows that have an end are those that completed", (flow["end_s"] != "") == (flow["status"] == "completed"))

@@ -56,6 +56,7 @@ func trySeed(m *machine, d dice, seen *reached) {
 	content, err := json.Marshal(s.keys)
 	if err == nil {
 		err = errors.Join(os.WriteFile(filepath.Join(m.dir, "drawn.json"), content, 0o666),
+			os.WriteFile(filepath.Join(m.dir, "trace"), []byte(s.trace), 0o666),
 			os.WriteFile(filepath.Join(m.dir, "sizes.txt"), []byte("2300\n100 0.5\n4500 1\n"), 0o666))
 	}
 	if err != nil {

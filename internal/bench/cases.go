@@ -34,6 +34,7 @@ var defaultCases = []benchCase{
 	{"uet-8192", largeSpraying{}},
 	{"fat-tree", preparation(fatTreeBesideNS3)},
 	{"fat-tree-long", preparation(fatTreeSplit)},
+	{"trace", traceMemory{rows: 1e7}},
 	{"phold-10-1ms", densePhold(0.1, time.Millisecond)},
 	{"phold-50-1ms", densePhold(0.5, time.Millisecond)},
 	{"phold-10-28ms", densePhold(0.1, 28*time.Millisecond)},

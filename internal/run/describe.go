@@ -32,6 +32,7 @@ type Description struct {
 	Imbalance   float64           `json:"imbalance"`
 	PerFederate []PlannedFederate `json:"per_federate"`
 	Gateways    []PlannedGateway  `json:"gateways,omitempty"`
+	Workloads   []PlannedWorkload `json:"workloads,omitempty"`
 	// Outside is absent unless the scenario lists federates.
 	Outside *wiring.Wiring `json:"outside,omitempty"`
 	// Hosts says in words who they are, if a traffic generator had to guess.

@@ -55,6 +55,9 @@ func (d *Description) printOverview(b *strings.Builder) {
 	} else {
 		row("model", "%s entities", text.Count(d.Nodes))
 	}
+	for _, w := range d.Workloads {
+		row("workload", "%s: %s on %s, in %s", w.Name, text.Plural(w.Flows, "flow"), text.Plural(w.Hosts, "host"), text.Plural(w.Groups, "group"))
+	}
 	if d.Hosts != "" {
 		row("hosts", "%s", d.Hosts)
 	}

@@ -11,7 +11,7 @@ import (
 const maxListedCuts = 8
 
 func (m networkModel) describe(d *Description) {
-	d.Gateways = m.plannedGateways()
+	d.Gateways, d.Workloads = m.plannedGateways(), plannedWorkloads(m.Scenario.Network)
 	if m.Plan.CutLinks > 0 {
 		d.ShortestCuts = shortestCuts(m.Scenario.Network, m.Plan)
 		d.TightestLink = d.ShortestCuts[0].From + "-" + d.ShortestCuts[0].To

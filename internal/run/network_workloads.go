@@ -38,6 +38,25 @@ func (r *networkResults) addProgress(batch progressBatch) error {
 	return nil
 }
 
+// PlannedWorkload is a collective or a trace, as `fedsim check` describes it. Its flows count even if they are not listed.
+type PlannedWorkload struct {
+	Name   string `json:"name"`
+	Hosts  int    `json:"hosts"`
+	Groups int    `json:"groups"`
+	Flows  int64  `json:"flows"`
+}
+
+func plannedWorkloads(network *netsim.Config) (planned []PlannedWorkload) {
+	for _, w := range network.Workloads {
+		if c := w.Collective; c != nil {
+			planned = append(planned, PlannedWorkload{w.Name, c.Hosts(), len(c.Groups), int64(w.Count())})
+		} else {
+			planned = append(planned, PlannedWorkload{w.Name, len(w.Trace.Hosts), 1, int64(w.Count())})
+		}
+	}
+	return planned
+}
+
 // waitingFlows counts the listed flows of a network's workloads, which follow its others.
 func waitingFlows(network *netsim.Config) (flows int) {
 	for i := range network.Workloads {

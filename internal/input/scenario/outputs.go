@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/fedsim-rti/fedsim/internal/input/note"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/key"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/traffic"
 	"github.com/fedsim-rti/fedsim/internal/input/topology"
@@ -144,6 +145,13 @@ func (s *Scenario) readSampledFlows(section *key.Section) func() ([]uint32, erro
 		count := 0
 		for range s.Network.Flows {
 			count++
+		}
+		if len(s.Network.Workloads) > 0 && (all || int(ids[len(ids)-1]) >= count) {
+			const why = "the flows of collectives and traces are not sampled"
+			if !all || count == 0 {
+				return nil, section.Errorf(seriesFlows, "%s, and the scenario has %d others, numbered from 0: choose among those, or sample links", why, count)
+			}
+			s.Notes = append(s.Notes, note.NoEffect.Sprintf("outputs.series.flows covers only the first %d flows, since %s: sample links to see those", count, why))
 		}
 		if all {
 			return upTo[uint32](count), nil

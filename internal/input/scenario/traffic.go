@@ -117,7 +117,8 @@ func (item trafficItem) planFile() trafficPlan {
 		if err != nil {
 			return traffic.Source{}, err
 		}
-		if trace, notes, err := traffic.ParseTrace(path, text, site, usual); trace != nil || err != nil {
+		if traffic.IsTrace(text) {
+			trace, notes, err := traffic.ParseTrace(path, text, site, usual)
 			item.scenario.Notes = append(item.scenario.Notes, notes...)
 			return traffic.Source{Workload: &netsim.Workload{Name: item.scenario.freeWorkloadName("trace"), Like: usual.Flow(), Trace: trace}}, err
 		}

@@ -39,8 +39,8 @@ type goalReader struct {
 	labels map[string]uint32
 	// repeated has the second line of a label that has two, which matters only if a row requires it.
 	repeated map[string]int
-	cpus   map[uint64]uint16
-	early  []dependency // that could not be linked at once
+	cpus     map[uint64]uint16
+	early    []dependency // that could not be linked at once
 
 	empty, onOtherNIC int
 }

@@ -13,7 +13,7 @@ import (
 // depends on time, so here a message counts for each kind of receive that could take it.
 type goalCheck struct {
 	ranks    []goalRank
-	tags *goalTags
+	tags     *goalTags
 	states   []rankCheck
 	channels []channel
 	ready    []taskAt

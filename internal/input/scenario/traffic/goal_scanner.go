@@ -12,8 +12,8 @@ import (
 // goalScanner cuts a GOAL trace into words. It keeps its first error, so that a row can be read without a check at each word.
 type goalScanner struct {
 	text, before string // what is left, and was before the last word
-	line int
-	err  error
+	line         int
+	err          error
 }
 
 func (s *goalScanner) fail(err error) {

@@ -46,14 +46,10 @@ func parseHtsim(name, text string, site *Site, usual Usual) ([]netsim.Flow, []st
 	if err != nil {
 		return nil, nil, err
 	}
-	if m.hasTriggers() {
+	if slices.ContainsFunc(m.waits, func(w connectionTriggers) bool { return w != connectionTriggers{line: w.line} }) {
 		return nil, nil, fmt.Errorf("%s: the matrix has triggers, so it is no plain list of flows", name)
 	}
 	return m.flows, m.notes(usual), nil
-}
-
-func (m *matrix) hasTriggers() bool {
-	return slices.ContainsFunc(m.waits, func(w connectionTriggers) bool { return w != connectionTriggers{line: w.line} })
 }
 
 func (m *matrix) notes(usual Usual) []string {

@@ -77,7 +77,7 @@ func parseTriggered(name, source string, site *Site, usual Usual) (*netsim.Trace
 	if err := cmp.Or(m.joinTriggers(), m.checkCount("Triggers", len(m.triggers))); err != nil {
 		return nil, nil, err
 	}
-	if err := m.checkTriggers(); err != nil || !m.hasTriggers() {
+	if err := m.checkTriggers(); err != nil {
 		return nil, nil, err
 	}
 	c := &matrixCompiler{matrix: m, programs: map[uint32]*programDraft{}}

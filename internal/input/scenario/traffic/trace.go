@@ -3,6 +3,7 @@ package traffic
 import (
 	"fmt"
 	"regexp"
+	"strings"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/input/table"
@@ -14,23 +15,25 @@ const bytesPerTask = 64
 
 var triggerWord = regexp.MustCompile(`(?m)^[^#\n]*\b(send_done_|recv_done_)?trigger\b`)
 
-// ParseTrace reads a GOAL trace, or a matrix of htsim that has triggers. For any other text it returns nil.
+func head(text string) string { return text[:min(len(text), table.MaxRowBytes)] }
+
+// IsTrace reports whether a file's text is a GOAL trace, or a matrix of htsim that has triggers.
+func IsTrace(text string) bool {
+	return goalStart.MatchString(head(text)) || htsimStart.MatchString(head(text)) && strings.Contains(text, "trigger") && triggerWord.MatchString(text)
+}
+
+// ParseTrace reads such a text. The notes say what was filled in or passed over.
 func ParseTrace(name, text string, site *Site, usual Usual) (trace *netsim.Trace, notes []string, err error) {
-	parse := parseGOAL
-	switch head := text[:min(len(text), table.MaxRowBytes)]; {
-	case goalStart.MatchString(head):
-	case htsimStart.MatchString(head) && triggerWord.MatchString(text):
-		parse = parseTriggered
-	default:
-		return nil, nil, nil
-	}
 	if usual.Protocol == netsim.ProtocolUDP {
 		return nil, nil, fmt.Errorf("%s: its flows wait for others to be acknowledged, which UDP never is: make the protocol tcp, roce or uet", name)
 	}
 	if err := table.CheckRows(name, text, "rows", 10*MaxFlows, bytesPerTask); err != nil {
 		return nil, nil, err
 	}
-	return parse(name, text, site, usual)
+	if goalStart.MatchString(head(text)) {
+		return parseGOAL(name, text, site, usual)
+	}
+	return parseTriggered(name, text, site, usual)
 }
 
 // programDraft is a host's program while it is read.

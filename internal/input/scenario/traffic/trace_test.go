@@ -87,7 +87,7 @@ var timedTraces = map[string]struct {
 	},
 	"tags tell messages apart": {
 		goal("send 1000b to 1 tag 1; c: calc 100000; s: send 1000b to 1 tag 4294967297; s requires c",
-"r: recv 1b from 0 tag 4294967297; recv 1b from 0 tag 1; s: send 1000b to 2; s requires r", "recv 1b from 1"),
+			"r: recv 1b from 0 tag 4294967297; recv 1b from 0 tag 1; s: send 1000b to 2; s requires r", "recv 1b from 1"),
 		[]time.Duration{0, 100 * us, 100*us + trip}, 100*us + 2*trip + 40 + back,
 	},
 	"a wildcard takes the first to arrive": {
@@ -148,18 +148,18 @@ var badTraces = map[string]string{
 	goal("x: calc 1; a: calc 1; b: calc 1; x requires a; a requires b; b irequires a"): "f:4: this row requires itself, by a cycle through line 5 (rank 0) and line 4",
 	goal("r: recv 1b from 1; s: send 1b to 1; s requires r", "r: recv 1b from 0; s: send 1b to 0; s requires r"): "f:3: the trace deadlocks, since this recv waits for itself " +
 		"through line 9 (rank 1), line 8 (rank 1), line 4 (rank 0) and line 3",
-	goal("a: calc 1; a requires z"):   `f:4: rank 0 has no label "z"`,
-	goal("a: calc 1; a: calc 2; a requires a"):      `f:5: the label "a" is that of both line 3 and line 4`,
-	goal("send 1b to 4"):              `f:3: to is "4": write a whole number from 0 to 3`,
-	goal("send 1kb to 1"):             `f:3: the size before b is "1k"`,
-	goal("send 1b to 1 tag -1"):       `f:3: the tag is "-1"`,
-	goal("calc 1.5"):                  `f:3: calc is "1.5"`,
-	goal("calc 1 tag 2"):              `f:3: "tag" can't stand here`,
-	goal("a: put 1b to 1"):            `f:3: "put" is no operation`,
-	"num_ranks 5\n":                   "f:1: the trace has 5 ranks, and each needs a host",
-	"rank 0 {\n}\n":                   "f:1: the count of ranks is missing",
-	"num_ranks 2\nrank 1 {\ncalc 1\n": "f:2: the block of rank 1 has no closing }",
-	goal("") + "rank 0 {\n}":          "f:5: rank 0 already has a block",
+	goal("a: calc 1; a requires z"):            `f:4: rank 0 has no label "z"`,
+	goal("a: calc 1; a: calc 2; a requires a"): `f:5: the label "a" is that of both line 3 and line 4`,
+	goal("send 1b to 4"):                       `f:3: to is "4": write a whole number from 0 to 3`,
+	goal("send 1kb to 1"):                      `f:3: the size before b is "1k"`,
+	goal("send 1b to 1 tag -1"):                `f:3: the tag is "-1"`,
+	goal("calc 1.5"):                           `f:3: calc is "1.5"`,
+	goal("calc 1 tag 2"):                       `f:3: "tag" can't stand here`,
+	goal("a: put 1b to 1"):                     `f:3: "put" is no operation`,
+	"num_ranks 5\n":                            "f:1: the trace has 5 ranks, and each needs a host",
+	"rank 0 {\n}\n":                            "f:1: the count of ranks is missing",
+	"num_ranks 2\nrank 1 {\ncalc 1\n":          "f:2: the block of rank 1 has no closing }",
+	goal("") + "rank 0 {\n}":                   "f:5: rank 0 already has a block",
 
 	matrixOf("0->1 size 5 trigger 1"):                       "f:2: no row defines trigger 1",
 	matrixOf("0->1 size 5 trigger 1; trigger id 1 oneshot"): "f:2: the connection never starts, since it needs 1 firing of trigger 1 and the matrix has 0",
@@ -195,7 +195,7 @@ func FuzzParseTrace(f *testing.F) {
 		if err != nil && !strings.HasPrefix(err.Error(), "f:") {
 			t.Errorf("the error %q names no place", err)
 		}
-		if trace == nil || err != nil {
+		if err != nil {
 			return
 		}
 		if _, p := play(t, site, trace, time.Millisecond); int(p.Begun) != len(trace.Hosts) || p.Ended > p.Begun {
