@@ -35,7 +35,7 @@ func (d dice) addWorkloads(s *drawnScenario, large bool) {
 		traffic = append(traffic, item)
 	}
 	if generated && d.chance(0.7) {
-		s.trace, traffic = oneOf(d, d.goal, d.matrix)(), append(traffic, section{"file": "trace"})
+		s.trace, traffic = oneOf(d, d.goal, d.matrix)(), append(traffic, section{"file": "trace", "parallel": oneOf(d, "any", "1")})
 	}
 	s.keys["traffic"] = traffic
 }

@@ -41,7 +41,10 @@ func (b *builder) planWorkloads() error {
 	for i := range workloads {
 		if workloads[i].Collective != nil {
 			b.plans[i].collective = newCollectivePlan(workloads, i)
-		} else if id := int64(b.plans[i].ids.from); b.captures() {
+			continue
+		}
+		b.plans[i].parallel = workloads[i].Trace.Parallel
+		if id := int64(b.plans[i].ids.from); b.captures() {
 			for f := range workloads[i].Flows {
 				b.addFacts(id, f)
 				id++

@@ -26,6 +26,7 @@ type programs struct {
 	tasks        []Task
 	edges        []uint32
 	sends        []uint32 // the tasks that send a flow
+	queuedSends  slab[uint32]
 	inbound      []Envelope
 	queues       []matchQueue
 	cpus         []time.Duration // when each is free
@@ -43,6 +44,7 @@ type workloadPlan struct {
 	like       Flow
 	ids        span // of its flows
 	unlisted   bool
+	parallel   int             // of a trace
 	collective *collectivePlan // nil for a trace
 }
 

@@ -10,6 +10,8 @@ import (
 type traceRank struct {
 	tasks, edges, sends, inbound, queues, cpus span
 	left                                       uint32 // tasks that have not ended, triggers apart, and 1 until the host begins
+	unacked                                    uint32
+	queued                                     chain // the sends that wait for fewer to be unacknowledged
 	// A message's queue follows from its sender and tag, without whichever some receive takes any of.
 	anySender, anyTag bool
 }
@@ -101,7 +103,8 @@ func (h *traceHost) start(i uint32) {
 	h.fireEdges(i, 1)
 	switch t := &h.program[i]; t.Kind {
 	case TaskSend:
-		h.send(t.Tag, t.Peer, t.Amount)
+		h.programs.queuedSends.insert(&h.queued, h.queued.tail, i)
+		h.sendQueued()
 	case TaskSendSelf:
 		h.takeMessage(h.c.Entity(), t.Tag)
 		h.end(i)
@@ -119,6 +122,14 @@ func (h *traceHost) start(i uint32) {
 		} else {
 			h.remind(after(h.c.Now(), time.Duration(t.Amount)), reminderEndTask, i)
 		}
+	}
+}
+
+func (h *traceHost) sendQueued() {
+	for pool := &h.programs.queuedSends; h.queued.head != 0 && (h.plan.parallel <= 0 || int(h.unacked) < h.plan.parallel); h.unacked++ {
+		t := &h.program[pool.cells[h.queued.head].value]
+		pool.remove(&h.queued, 0)
+		h.send(t.Tag, t.Peer, t.Amount)
 	}
 }
 
@@ -158,6 +169,8 @@ func (h *traceHost) fire(i uint32) {
 func (h *traceHost) onAcknowledged(number uint32) {
 	sends := within(h.programs.sends, h.sends)
 	i, _ := slices.BinarySearchFunc(sends, number, func(task, number uint32) int { return int(h.program[task].Tag) - int(number) })
+	h.unacked--
+	h.sendQueued()
 	h.end(sends[i])
 }
 

@@ -78,6 +78,8 @@ type Trace struct {
 	// Flows yields From, To and Size of each of its Count flows, in the order of their numbers.
 	Flows iter.Seq[Flow]
 	Count int
+	// Parallel is 0, or the most flows that a host has unacknowledged. Further sends wait for their turn.
+	Parallel int
 	// Computing is the longest that any one processor computes in all. It is for estimates.
 	Computing time.Duration
 	// Hash tells its programs from those of any other trace.

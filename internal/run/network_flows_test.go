@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/federate/sim"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 )
 
@@ -81,6 +82,25 @@ func TestTheSummaryOfFlows(t *testing.T) {
 		}
 		if !reflect.DeepEqual(got, want) {
 			t.Errorf("with %+v the summary is %+v", paging, got)
+		}
+	}
+}
+
+func TestFlowsThatNeverStartedKeepTheirRows(t *testing.T) {
+	defer func(usual int) { mostWaitingInMemory = usual }(mostWaitingInMemory)
+	for _, mostWaitingInMemory = range []int{9, 0} {
+		table := newFlowTable(5, 4, Paging{})
+		defer table.close()
+		results := []netsim.FlowResult{{ID: 3, Started: true, Start: 30}, {ID: 0}, {ID: 2, Started: true}}
+		if err := sendFlows(slices.Values(results), func(record any) error { return table.add(record.(flowBatch)) }); err != nil {
+			t.Fatal(err)
+		}
+		var starts []time.Duration
+		for flow := range withRealStarts(table.beside(slices.Values(slices.Repeat([]netsim.Flow{{Start: 7}}, 5))), table.firstWaiting) {
+			starts = append(starts, flow.Start)
+		}
+		if want := []time.Duration{7, sim.Forever, 0, 30, sim.Forever}; !slices.Equal(starts, want) || table.err != nil || table.added != 1 {
+			t.Errorf("the starts are %v, with %d that don't wait and the error %v; want %v", starts, table.added, table.err, want)
 		}
 	}
 }

@@ -69,6 +69,7 @@ var keyNeeds = [][]string{
 	{`^traffic\.0\.duration from`, "traffic.0.size=null"},
 	{`^traffic\.0\.start\.`, "traffic.0.start={min: 0s, max: 1s}"},
 	{`^traffic\.0\.(name|list_flows)`, "traffic.0.protocol=uet", "traffic.0.repeat=1"},
+	{`^traffic\.0\.parallel file`, "traffic.0.file=one.goal", "topology={generator: dumbbell}"},
 	{`^traffic\.0\.groups\.s`, "topology={generator: fat-tree, k: 4}"},
 	{`^traffic\.0\.groups\.0`, "traffic.0.groups=[{hosts: [a, b]}]"},
 	{`^routing\.(non_)?forwarding`, "topology.links=[[a, b], [b, c], [c, a]]"},
@@ -180,6 +181,7 @@ func enterKeyStudy(t *testing.T) {
 	for name, text := range map[string]string{
 		"s.yaml": keyStudy, "owners1.csv": ranks + "0", "owners2.csv": ranks + "1",
 		"flows1.csv": "from,to,size,protocol\na,b,1kB,udp", "flows2.csv": "from,to,size\na,b,2kB", "sizes1.txt": "0 0\n900 1", "sizes2.txt": "0 0\n9000 1",
+		"one.goal":     "num_ranks 1\nrank 0 {\ncalc 1\n}",
 		"named.txt":    "a b 7\nb c 8\n",
 		"lengths.inet": "2 1\n0 0 0\n1 5 5\n0 1 70\n",
 		"lengths.gml": `graph [ node [ id 0 Latitude 1 Longitude 1 ] node [ id 1 Latitude 1 Longitude 1 ] node [ id 2 ] node [ id 3 ]

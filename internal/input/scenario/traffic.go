@@ -118,9 +118,10 @@ func (item trafficItem) planFile() trafficPlan {
 			return traffic.Source{}, err
 		}
 		if traffic.IsTrace(text) {
-			trace, notes, err := traffic.ParseTrace(path, text, site, usual)
-			item.scenario.Notes = append(item.scenario.Notes, notes...)
-			return traffic.Source{Workload: &netsim.Workload{Name: item.scenario.freeWorkloadName("trace"), Like: usual.Flow(), Trace: trace}}, err
+			return item.readTrace(path, text, site, usual)
+		}
+		if item.Has(traceParallel) {
+			return traffic.Source{}, item.Errorf(traceParallel, "the file's flows start at set times, and wait for no others: remove this key")
 		}
 		flows, notes, err := traffic.ParseFlows(path, text, site, usual)
 		item.scenario.Notes = append(item.scenario.Notes, notes...)

@@ -34,6 +34,25 @@ func (s *Scenario) freeWorkloadName(usual string) string {
 	return name
 }
 
+// usualSendQueue is about what a card's send queue holds. With no limit, a trace whose sends require nothing would have them all in progress at once.
+const usualSendQueue = 256
+
+var traceParallel = key.New(flowFileKeys, "parallel", key.Or(key.Count(1, 1<<20), "any", 0), key.Computed("256 for GOAL, `any` for a matrix"),
+	"The most flows that a host has unacknowledged, in a [GOAL trace or a matrix with triggers](workloads.md). Further sends wait for their turn.")
+
+func (item trafficItem) readTrace(path, content string, site *traffic.Site, usual traffic.Usual) (traffic.Source, error) {
+	parallel := 0
+	if traffic.IsGOAL(content) {
+		parallel = usualSendQueue
+	}
+	trace, notes, err := traffic.ParseTrace(path, content, site, usual)
+	if err != nil {
+		return traffic.Source{}, err
+	}
+	trace.Parallel, item.scenario.Notes = traceParallel.ReadOr(item.Section, parallel), append(item.scenario.Notes, notes...)
+	return traffic.Source{Workload: &netsim.Workload{Name: item.scenario.freeWorkloadName("trace"), Like: usual.Flow(), Trace: trace}}, nil
+}
+
 // flowTotals counts the flows of the items so far, for each limit.
 type flowTotals struct{ listed, all, waiting float64 }
 
@@ -70,7 +89,7 @@ func workloadsText(n *netsim.Config) string {
 		if c := w.Collective; c != nil {
 			fmt.Fprintf(&b, " %d %d %d %d %d %d %d %d %d %d\n", c.Operation, c.Algorithm, c.Size, c.Groups, c.Slices, c.Parallel, c.Iterations, c.Repeat, c.Compute, c.After)
 		} else {
-			fmt.Fprintf(&b, " %s\n", w.Trace.Hash)
+			fmt.Fprintf(&b, " %s %d\n", w.Trace.Hash, w.Trace.Parallel)
 		}
 	}
 	return b.String()

@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
@@ -52,7 +53,7 @@ type dependency struct {
 }
 
 func parseGOAL(name, source string, site *Site, usual Usual) (*netsim.Trace, []string, error) {
-	r := &goalReader{goalScanner: goalScanner{text: source, line: 1}, name: name, site: site, like: usual.Flow(), store: newTraceStore()}
+	r := &goalReader{goalScanner: goalScanner{text: strings.ReplaceAll(source, "\u00a0", " "), line: 1}, name: name, site: site, like: usual.Flow(), store: newTraceStore()}
 	if err := r.read(); err != nil {
 		return nil, nil, fmt.Errorf("%s:%d: %w", name, r.line, err)
 	}

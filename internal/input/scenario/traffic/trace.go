@@ -3,6 +3,7 @@ package traffic
 import (
 	"fmt"
 	"regexp"
+	"runtime/debug"
 	"strings"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
@@ -13,13 +14,18 @@ import (
 // bytesPerTask is the least address space that reading a row of a trace takes.
 const bytesPerTask = 64
 
+const largeTrace = 32 << 20 // bytes
+
 var triggerWord = regexp.MustCompile(`(?m)^[^#\n]*\b(send_done_|recv_done_)?trigger\b`)
 
 func head(text string) string { return text[:min(len(text), table.MaxRowBytes)] }
 
+// IsGOAL reports whether a file's text is a GOAL trace.
+func IsGOAL(text string) bool { return goalStart.MatchString(head(text)) }
+
 // IsTrace reports whether a file's text is a GOAL trace, or a matrix of htsim that has triggers.
 func IsTrace(text string) bool {
-	return goalStart.MatchString(head(text)) || htsimStart.MatchString(head(text)) && strings.Contains(text, "trigger") && triggerWord.MatchString(text)
+	return IsGOAL(text) || htsimStart.MatchString(head(text)) && strings.Contains(text, "trigger") && triggerWord.MatchString(text)
 }
 
 // ParseTrace reads such a text. The notes say what was filled in or passed over.
@@ -30,7 +36,10 @@ func ParseTrace(name, text string, site *Site, usual Usual) (trace *netsim.Trace
 	if err := table.CheckRows(name, text, "rows", 10*MaxFlows, bytesPerTask); err != nil {
 		return nil, nil, err
 	}
-	if goalStart.MatchString(head(text)) {
+	if len(text) > largeTrace { // by default, garbage could grow to the size of the text and the programs together
+		defer debug.SetGCPercent(debug.SetGCPercent(10))
+	}
+	if IsGOAL(text) {
 		return parseGOAL(name, text, site, usual)
 	}
 	return parseTriggered(name, text, site, usual)

@@ -132,6 +132,17 @@ func TestTracesTakeTheTimesWorkedOutByHand(t *testing.T) {
 	}
 }
 
+func TestSendsBeyondParallelWaitForTheirTurn(t *testing.T) {
+	trace, _, err := ParseTrace("f", goal("send 1000b to 1; send 1000b to 2; send 1000b to 3", "recv 1b from 0", "recv 1b from 0", "recv 1b from 0"), star(t), Usual{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	trace.Parallel = 2
+	if starts, _ := play(t, star(t), trace, sim.Forever); !slices.Equal(starts, []time.Duration{0, 0, trip + back}) {
+		t.Errorf("the flows start at %v", starts)
+	}
+}
+
 func TestTriggersThatLeaveTheirHostAreNoted(t *testing.T) {
 	for name, want := range map[string]string{"a trigger at the sender": "TCP", "triggers at the receiver": "(1 firing)", "a barrier at other hosts": "[remote-triggers]"} {
 		if _, notes, _ := ParseTrace("f", timedTraces[name].text, star(t), Usual{}); !strings.HasSuffix(notes[len(notes)-1], want) {
