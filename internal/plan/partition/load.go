@@ -105,9 +105,12 @@ func (l *load) add(cfg *netsim.Config, s *sample, path, full []uint32) {
 	// Small datagrams keep a link busy as fewer full segments would. Large ones count as one, so that the sum fits.
 	segment := uint64(cfg.TCP.MSS + headerBytes)
 	asFull := uint32(uint64(data) * min(uint64(payloadOf(&s.Flow, cfg)+headerBytes), segment) / segment)
+	if s.Protocol.RDMA() { // its packets are nearly always larger
+		asFull = uint32(min(uint64(data)*uint64(min(int64(payloadOf(&s.Flow, cfg)), s.Size)+headerBytes)/segment, math.MaxUint32))
+	}
 	for _, arc := range path {
 		l.packets[arc] += data
-		full[arc] += asFull
+		full[arc] += min(asFull, math.MaxUint32-full[arc])
 		l.packets[arc^1] += acks
 	}
 	delay, bandwidth := along(cfg, path)
