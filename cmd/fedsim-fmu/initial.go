@@ -53,9 +53,9 @@ func (w *worker) exchangeInitialValues(ctx context.Context) error {
 	}
 	w.Exchanged = true
 	if w.last == 0 {
-		return w.federate.SetLookahead(ctx, w.step)
+		return w.promise(ctx, w.step)
 	}
-	return w.federate.SetLookahead(ctx, min(w.step, w.last))
+	return w.promise(ctx, min(w.step, w.last))
 }
 
 func (w *worker) iterate(ctx context.Context) error {

@@ -177,7 +177,13 @@ func (w *worker) takeStep(ctx context.Context) error {
 	}
 	// A shorter last step needs a smaller lookahead, before the advance promises a whole one.
 	if left := w.last - w.Now; left > 0 && left < w.step {
-		return w.federate.SetLookahead(ctx, left)
+		return w.promise(ctx, left)
 	}
 	return nil
+}
+
+// promise sets the lookahead for steps of a length. With the whole step, a program's available advance to the
+// step's end would be granted while the outputs for that time were still being worked out.
+func (w *worker) promise(ctx context.Context, step time.Duration) error {
+	return w.federate.SetLookahead(ctx, step-time.Nanosecond)
 }

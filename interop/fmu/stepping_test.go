@@ -32,6 +32,15 @@ func TestInputsAreHeldAndOutputsStamped(t *testing.T) {
 	})
 }
 
+func TestAnAvailableAdvanceHasTheOutputsOfItsTime(t *testing.T) {
+	s := newStudy(t)
+	s.probe(3)
+	s.scenario("975ms", []string{"{name: p, fmu: probe.fmu, step: 50ms}"}, []string{"p/t"}, "available")
+	if _, heard := s.run(); len(heard) != 21 || slices.Contains(heard, "late") {
+		s.Errorf("heard\n%s", strings.Join(heard, "\n"))
+	}
+}
+
 func TestAnFMUWithOneStepSizeStopsShort(t *testing.T) {
 	s := newStudy(t)
 	s.probe(2, `StepSize="true"`, `StepSize="false"`)
