@@ -2,6 +2,7 @@ package netsim
 
 import (
 	"container/heap"
+	"slices"
 	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/route"
@@ -19,8 +20,10 @@ func (cfg *Config) BaseRoundTrip() time.Duration {
 func (cfg *Config) baseRoundTrip(g *route.Graph) time.Duration {
 	s := sweep{cfg: cfg, graph: g, ends: setOf(cfg.NonForwarding), seen: make([]uint32, cfg.Nodes)}
 	longest := time.Duration(1)
+	// No search enters another server's own switch, which must not start one each.
+	seenBeyond := func(arc uint32) bool { return s.seen[g.Head(arc)] != 0 }
 	for node := range uint32(cfg.Nodes) {
-		if s.seen[node] == 0 { // it is in a part that no search has reached
+		if s.seen[node] == 0 && !slices.ContainsFunc(g.Arcs(node), seenBeyond) { // it is in a part that no search has reached
 			_, leaf := s.from(node)
 			far, _ := s.from(leaf)
 			far, _ = s.from(far.node)

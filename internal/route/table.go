@@ -2,6 +2,7 @@ package route
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
@@ -29,8 +30,8 @@ type Table struct {
 	ports    []uint16 // of the answers, end to end
 	interned map[string]uint32
 
-	found []uint16
-	key   []byte
+	found, merged []uint16
+	key           []byte
 }
 
 // attachment is how a node is reached.
@@ -79,8 +80,10 @@ type answer struct {
 func (t *Table) Ports(from, to uint32) []uint16 {
 	here, there := t.places[from], t.places[to]
 	switch {
-	case here.port != none || here.at == none || there.at == none:
+	case here.port != none || here.at == none:
 		return t.compare(from, to)
+	case there.at == none:
+		return t.towardHost(here.at, to)
 	case here.at != there.at:
 		return t.toward(here.at, there.at)
 	case there.port == none:
@@ -107,6 +110,35 @@ func (t *Table) toward(from, to uint32) []uint16 {
 		}
 	}
 	return t.ports[a.first:][:a.count]
+}
+
+// towardHost is Ports from a switch to a node that may be attached to several, by way of the nearest.
+func (t *Table) towardHost(from, to uint32) []uint16 {
+	best, ways := unreachable, 0
+	t.merged = t.merged[:0]
+	for _, arc := range t.graph.Arcs(to) {
+		last, ok := t.switchAt(t.graph.Head(arc))
+		if !ok {
+			continue
+		}
+		d := t.between(from, last).then(t.length(arc))
+		if d.less(best) {
+			best, ways, t.merged = d, 0, t.merged[:0]
+		}
+		if d != best || d == unreachable {
+			continue
+		}
+		if ways++; last == from {
+			t.merged = append(t.merged, uint16(t.graph.Port(arc^1)))
+		} else {
+			t.merged = append(t.merged, t.toward(from, last)...)
+		}
+	}
+	if ways > 1 {
+		slices.Sort(t.merged)
+		return slices.Compact(t.merged)
+	}
+	return t.merged
 }
 
 // cell is nil if no path joins two switches.
@@ -155,7 +187,7 @@ func (t *Table) lastHop(a answer, from, to uint32) *answer {
 	return &t.answers[*cell]
 }
 
-// compare is Ports for any two nodes, by trying each link.
+// compare is Ports from a node that is no switch, by trying each of its links.
 func (t *Table) compare(from, to uint32) []uint16 {
 	best := unreachable
 	t.found = t.found[:0]
