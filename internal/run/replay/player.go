@@ -100,6 +100,8 @@ func (p *player) step(ctx context.Context) error {
 	case next != nil && next.round > p.rounds && next.time < target:
 		p.now, p.rounds, p.open = next.time, p.rounds+1, false
 		return p.round(ctx, p.now)
+	case next != nil && next.round <= p.rounds: // between two batches, it must not yet let an available advance reach the next
+		target = min(target, next.time-p.lookahead-1)
 	case next != nil:
 		target = min(target, next.time-p.lookahead)
 	}
