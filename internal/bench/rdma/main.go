@@ -72,12 +72,19 @@ func run(ctx context.Context, chosen *regexp.Regexp, save string) (err error) {
 		if err := compare(ctx, t, dir, known); err != nil {
 			return err
 		}
+		if err := known.save(save); err != nil {
+			return err
+		}
 	}
-	if save == "" {
+	return nil
+}
+
+func (r record) save(path string) error {
+	if path == "" {
 		return nil
 	}
-	text, err := json.MarshalIndent(known, "", "\t")
-	return errors.Join(err, os.WriteFile(save, append(text, '\n'), 0o644))
+	text, err := json.MarshalIndent(r, "", "\t")
+	return errors.Join(err, os.WriteFile(path, append(text, '\n'), 0o644))
 }
 
 // compare prints a row: for each figure fedsim's, the peer's and the difference.

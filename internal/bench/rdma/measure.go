@@ -118,7 +118,7 @@ func simulate(cfg *netsim.Config, seed uint64, watched time.Duration) (took []ti
 		return nil, q, err
 	}
 	for _, sample := range n.TakeRecords(watched).Links { // only switches have queues, since a card sends when its link is free
-		bytes := float64(sample.QueueBytes)
+		bytes := float64(sample.QueueBytes / 1000 * 1000) // the peer counts whole kB
 		q.MeanOfSum, q.Peak = q.MeanOfSum+bytes/queueSamples, max(q.Peak, bytes)
 	}
 	runUntil(sim.Forever)
@@ -151,8 +151,8 @@ func (t trial) theirs(ctx context.Context, dir string) (figures, error) {
 func (t trial) htsim(ctx context.Context, dir string, seed uint64) (figures, error) {
 	flags := []string{"-seed", fmt.Sprint(seed), "-linkspeed", fmt.Sprint(1000 * t.gigabits)}
 	if t.leaves > 0 {
-		// htsim_roce wants the queues here. htsim_uec sets its own afterwards.
-		const tier = "Tier %d\nDownlink_speed_Gbps %d\nDownlink_Latency_ns 1000\nSwitch_Latency_ns 0\nRadix_Down %d\nQueue_Down 4000000\n"
+		// htsim_roce takes -q only for the links down. htsim_uec sets its own afterwards.
+		const tier = "Tier %d\nDownlink_speed_Gbps %d\nDownlink_Latency_ns 1000\nSwitch_Latency_ns 0\nRadix_Down %d\n"
 		perLeaf := t.hosts / t.leaves
 		text := fmt.Sprintf("Nodes %[1]d\nTiers 2\nPodsize %[1]d\n", t.hosts) + fmt.Sprintf(tier, 0, t.gigabits, perLeaf) +
 			fmt.Sprintf("Queue_Up 4000000\nRadix_Up %d\nOversubscribed %d\n", t.spines, perLeaf/t.spines) + fmt.Sprintf(tier, 1, t.gigabits, t.leaves)

@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"fmt"
+	"iter"
 	"path/filepath"
 	"slices"
 
@@ -125,13 +126,21 @@ func (item trafficItem) planFile() trafficPlan {
 		}
 		flows, notes, err := traffic.ParseFlows(path, text, site, usual)
 		item.scenario.Notes = append(item.scenario.Notes, notes...)
-		takesIt := func(f netsim.Flow) bool { return f.Protocol == netsim.ProtocolUDP && f.DatagramSize == datagramSize }
-		if datagramSize != flowFileDatagramSize.UsualIn(item.Section) && !slices.ContainsFunc(flows, takesIt) {
+		if datagramSize != flowFileDatagramSize.UsualIn(item.Section) && !hasDatagramsOf(flows.All, datagramSize) {
 			item.scenario.Notes = append(item.scenario.Notes, note.Idle([]string{flowFileDatagramSize.Name},
 				fmt.Sprintf("no UDP row of %q leaves it out", filepath.Base(path)), "set it in the file"))
 		}
-		return traffic.Listed(flows...), err
+		return flows.Source(), err
 	}
+}
+
+func hasDatagramsOf(flows iter.Seq[netsim.Flow], size uint32) bool {
+	for f := range flows {
+		if f.Protocol == netsim.ProtocolUDP && f.DatagramSize == size {
+			return true
+		}
+	}
+	return false
 }
 
 func (item trafficItem) planFlow() trafficPlan {

@@ -4,16 +4,13 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
-
-	"github.com/fedsim-rti/fedsim/federate/netsim"
-	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 // A schedule has no header, and numbers its flows from 0. The last two cells are usually empty.
 var scheduleStart = regexp.MustCompile(`^\s*0(,\d+){4},[^,\n]*,[^,\n]*(\n|$)`)
 
 // parseSchedule reads the tcp_flow_schedule.csv of basic-sim, which Hypatia uses too.
-func parseSchedule(name, text string, site *Site, usual Usual) (flows []netsim.Flow, notes []string, err error) {
+func parseSchedule(name, text string, site *Site, usual Usual) (flows List, notes []string, err error) {
 	err = eachLine(name, text, func(_ int, line string) error {
 		cells := strings.Split(line, ",")
 		if len(cells) != 7 {
@@ -27,11 +24,11 @@ func parseSchedule(name, text string, site *Site, usual Usual) (flows []netsim.F
 			return fmt.Errorf("start: %w", err)
 		}
 		usual.apply(&flow, usual.Protocol)
-		flows = memory.Append(flows, flow)
+		flows.add(flow)
 		return site.Check(flow)
 	})
 	if err != nil {
-		return nil, nil, err
+		return List{}, nil, err
 	}
 	return flows, []string{name + ": read as a TCP flow schedule of basic-sim: id, from, to, bytes and start in nanoseconds"}, nil
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/input/table"
 	"github.com/fedsim-rti/fedsim/internal/input/topology"
 	"github.com/fedsim-rti/fedsim/internal/input/units"
-	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 const (
@@ -47,17 +46,17 @@ var flowColumns = []table.Column{
 // flowFormats are those of other simulators. Each pattern matches how such a file starts.
 var flowFormats = []struct {
 	start *regexp.Regexp
-	parse func(name, text string, site *Site, usual Usual) ([]netsim.Flow, []string, error)
+	parse func(name, text string, site *Site, usual Usual) (List, []string, error)
 }{{hpccStart, parseHPCC}, {htsimStart, parseHtsim}, {scheduleStart, parseSchedule}}
 
-// bytesPerFlow is the least address space that reading a flow takes, since the list of flows grows by copying.
+// bytesPerFlow is the least address space that a flow takes once the network is set up.
 const bytesPerFlow = 300
 
 // ParseFlows reads a table with a flow in each row, or one of flowFormats. The notes say what was
 // filled in or passed over. Errors call the text name.
-func ParseFlows(name, text string, site *Site, usual Usual) (flows []netsim.Flow, notes []string, err error) {
+func ParseFlows(name, text string, site *Site, usual Usual) (flows List, notes []string, err error) {
 	if err := table.CheckRows(name, text, "flows", MaxFlows, bytesPerFlow); err != nil {
-		return nil, nil, err
+		return List{}, nil, err
 	}
 	for _, format := range flowFormats {
 		if format.start.MatchString(text[:min(len(text), table.MaxRowBytes)]) && !table.HasHeader(text, flowColumns) {
@@ -66,7 +65,7 @@ func ParseFlows(name, text string, site *Site, usual Usual) (flows []netsim.Flow
 	}
 	rows, err := site.Reading.Open(name, text, flowColumns)
 	if err != nil {
-		return nil, nil, err
+		return List{}, nil, err
 	}
 	rows.IsNode = site.Network.HasNode
 	for rows.Next() {
@@ -74,13 +73,13 @@ func ParseFlows(name, text string, site *Site, usual Usual) (flows []netsim.Flow
 		if err := site.Check(flow); err != nil {
 			rows.Failf("%w", err)
 		}
-		flows = memory.Append(flows, flow)
+		flows.add(flow)
 	}
 	if err := rows.Err(); err != nil {
-		return nil, nil, err
+		return List{}, nil, err
 	}
 	notes = rows.Notes()
-	if len(flows) == 0 {
+	if flows.count == 0 {
 		notes = append(notes, name+": no flows follow the header")
 	}
 	return flows, notes, nil

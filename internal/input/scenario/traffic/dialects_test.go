@@ -33,7 +33,7 @@ func TestEverySimulatorsFlowsReadTheSame(t *testing.T) {
 		conWeaveFlows: "ConWeave", rdmaFlows: "ns3-rdma", htsimFlows: "htsim", scheduleFlows: "basic-sim",
 		"src,dst,bytes,start_s,Remarks,app\n0,2,70000,0.5,7 days,web\n2,1,9000,2.0000000999999998,,\nTotal,,79000\n": `"app" is ignored`,
 	} {
-		got, notes, err := ParseFlows("f", text, numbered(t), Usual{})
+		got, notes, err := parseFlows("f", text, numbered(t), Usual{})
 		if err != nil || !slices.Equal(got, want) || !strings.Contains(notes[0], note) {
 			t.Errorf("%q gave %v, %q, %v", text, got, notes, err)
 		}
@@ -41,7 +41,7 @@ func TestEverySimulatorsFlowsReadTheSame(t *testing.T) {
 }
 
 func TestHtsimCountsHostsAndHasEndlessFlows(t *testing.T) {
-	got, notes, err := ParseFlows("f", "Nodes 2\nConnections 1\n1->0 start 0 size 0\n", numbered(t, 0, 2), Usual{})
+	got, notes, err := parseFlows("f", "Nodes 2\nConnections 1\n1->0 start 0 size 0\n", numbered(t, 0, 2), Usual{})
 	if err != nil || !slices.Equal(got, []netsim.Flow{{From: 2, To: 0, Size: Sizes(1000).Max}}) || !strings.Contains(notes[1], "without end") {
 		t.Errorf("got %v, %q, %v", got, notes, err)
 	}
@@ -58,7 +58,7 @@ func TestOtherSimulatorsRefusals(t *testing.T) {
 		"from,to,size,prtocool\n0,1,5,x\n":         `did you mean "protocol"?`,
 		"1\n" + strings.Repeat("0 ", 1<<16) + "\n": "f:2: the row is longer",
 	} {
-		if _, _, err := ParseFlows("f", text, numbered(t, 0, 2), Usual{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := parseFlows("f", text, numbered(t, 0, 2), Usual{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.60q gave the error %v; want %q", text, err, want)
 		}
 	}
@@ -101,7 +101,7 @@ func TestTheNetworkSettlesWhetherTotalIsANode(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	got, notes, err := ParseFlows("f", "from,to,size\nb,c,1kB\nb,c,1kB\nTotal,c,2kB\nTotal,3 flows,4kB\nAverage,all,1.33kB\n", NewSite(network, 1000, nil), Usual{})
+	got, notes, err := parseFlows("f", "from,to,size\nb,c,1kB\nb,c,1kB\nTotal,c,2kB\nTotal,3 flows,4kB\nAverage,all,1.33kB\n", NewSite(network, 1000, nil), Usual{})
 	want := []netsim.Flow{{From: 1, To: 2, Size: 1000}, {From: 1, To: 2, Size: 1000}, {From: 0, To: 2, Size: 2000}}
 	if err != nil || !slices.Equal(got, want) || !strings.Contains(notes[0], "f:5: rows of totals") {
 		t.Errorf("got %v, %q, %v", got, notes, err)

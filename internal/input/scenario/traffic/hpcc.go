@@ -9,7 +9,6 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/input/units"
-	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
 var hpccStart = regexp.MustCompile(`^(\s*#.*\n)*\s*\d+\s*(\n|$)`)
@@ -52,7 +51,7 @@ func dialectOf(cells []string) hpccDialect {
 
 // parseHPCC reads the flow files of the HPCC simulator and its kin: a count, and then that many
 // rows. The published files go on with more rows and with prose, which HPCC never reads.
-func parseHPCC(name, text string, site *Site, usual Usual) (flows []netsim.Flow, notes []string, err error) {
+func parseHPCC(name, text string, site *Site, usual Usual) (flows List, notes []string, err error) {
 	count, countLine, unread, dialect := int64(0), 0, 0, hpccProper
 	err = eachLine(name, text, func(number int, line string) (err error) {
 		switch {
@@ -62,27 +61,27 @@ func parseHPCC(name, text string, site *Site, usual Usual) (flows []netsim.Flow,
 			if count, err = units.Counts(0, MaxFlows).Parse(line); err != nil {
 				return fmt.Errorf("the count of flows: %w", err)
 			}
-		case int64(len(flows)) == count:
+		case int64(flows.count) == count:
 			unread++
 		default:
 			cells := strings.Fields(line)
-			if len(flows) == 0 {
+			if flows.count == 0 {
 				if found := dialectOf(cells); found != ns3RDMA || site.Reading.Corrects() {
 					dialect = found
 				}
 			}
 			flow, err := dialect.parse(cells, site)
 			usual.apply(&flow, usual.Protocol)
-			flows = memory.Append(flows, flow)
+			flows.add(flow)
 			return err
 		}
 		return nil
 	})
 	if err != nil {
-		return nil, nil, err
+		return List{}, nil, err
 	}
-	if int64(len(flows)) < count {
-		return nil, nil, fmt.Errorf("%s:%d: the count is %d flows, but %d follow: correct it, or check that the file is whole", name, countLine, count, len(flows))
+	if int64(flows.count) < count {
+		return List{}, nil, fmt.Errorf("%s:%d: the count is %d flows, but %d follow: correct it, or check that the file is whole", name, countLine, count, flows.count)
 	}
 	notes = []string{name + ": " + fmt.Sprintf(dialect.note, Title(usual.Protocol))}
 	if unread > 0 {

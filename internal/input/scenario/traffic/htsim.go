@@ -19,8 +19,9 @@ var htsimStart = regexp.MustCompile(`^(\s*#.*\n)*\s*(Nodes|Connections)[ \t]+\d+
 // matrix is a connection matrix of the htsim simulator.
 type matrix struct {
 	name     string
-	flows    []netsim.Flow
-	waits    []connectionTriggers // by flow
+	list     List
+	flows    []netsim.Flow        // the list unpacked, for a matrix with triggers
+	waits    []connectionTriggers // by flow, up to the last that names a trigger
 	triggers map[int64]*trigger   // by id
 	endless  int
 	// counts are what the header promises, by its word.
@@ -41,15 +42,15 @@ type connectionTriggers struct {
 var triggerIDs = units.Counts(1, math.MaxInt32)
 
 // parseHtsim reads a matrix that has no triggers.
-func parseHtsim(name, text string, site *Site, usual Usual) ([]netsim.Flow, []string, error) {
+func parseHtsim(name, text string, site *Site, usual Usual) (List, []string, error) {
 	m, err := readMatrix(name, text, site, usual)
 	if err != nil {
-		return nil, nil, err
+		return List{}, nil, err
 	}
-	if slices.ContainsFunc(m.waits, func(w connectionTriggers) bool { return w != connectionTriggers{line: w.line} }) {
-		return nil, nil, fmt.Errorf("%s: the matrix has triggers, so it is no plain list of flows", name)
+	if len(m.waits) > 0 {
+		return List{}, nil, fmt.Errorf("%s: the matrix has triggers, so it is no plain list of flows", name)
 	}
-	return m.flows, m.notes(usual), nil
+	return m.list, m.notes(usual), nil
 }
 
 func (m *matrix) notes(usual Usual) []string {
@@ -82,7 +83,7 @@ func readMatrix(name, text string, site *Site, usual Usual) (*matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	return m, m.checkCount("Connections", len(m.flows))
+	return m, m.checkCount("Connections", m.list.count)
 }
 
 func (m *matrix) checkCount(word string, found int) error {
@@ -136,8 +137,18 @@ func (m *matrix) addConnection(line int, cells []string, site *Site, usual Usual
 		flow.Size, m.endless = Sizes(site.MSS).Max, m.endless+1
 	}
 	usual.apply(&flow, usual.Protocol)
-	m.flows, m.waits = memory.Append(m.flows, flow), memory.Append(m.waits, waits)
+	if waits != (connectionTriggers{line: line}) {
+		m.padWaits()
+		m.waits = memory.Append(m.waits, waits)
+	}
+	m.list.add(flow)
 	return site.Check(flow)
+}
+
+func (m *matrix) padWaits() {
+	for len(m.waits) < m.list.count {
+		m.waits = memory.Append(m.waits, connectionTriggers{})
+	}
 }
 
 // numberedHost counts the hosts from 0. Where the topology does not say which they are, the number is a name.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/input/note"
+	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 	"github.com/fedsim-rti/fedsim/internal/text"
 )
 
@@ -77,6 +78,8 @@ func parseTriggered(name, source string, site *Site, usual Usual) (*netsim.Trace
 	if err := cmp.Or(m.joinTriggers(), m.checkCount("Triggers", len(m.triggers))); err != nil {
 		return nil, nil, err
 	}
+	m.padWaits()
+	m.flows = slices.AppendSeq(memory.Make[netsim.Flow](m.list.count)[:0], m.list.All)
 	if err := m.checkTriggers(); err != nil {
 		return nil, nil, err
 	}

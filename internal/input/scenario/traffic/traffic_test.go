@@ -67,7 +67,7 @@ func TestRandomPairsStayAmongTheHostsOfAComponent(t *testing.T) {
 }
 
 func TestParseFlows(t *testing.T) {
-	got, _, err := ParseFlows("f", "from,to,protocol,size,start,rate\na,b,UDP,1kB,0.1s,2Mbps\nb,a,,5,,\n", islands(t), Usual{})
+	got, _, err := parseFlows("f", "from,to,protocol,size,start,rate\na,b,UDP,1kB,0.1s,2Mbps\nb,a,,5,,\n", islands(t), Usual{})
 	want := []netsim.Flow{
 		{From: 1, To: 2, Protocol: netsim.ProtocolUDP, Size: 1000, Start: 100 * time.Millisecond, Rate: 2e6},
 		{From: 2, To: 1, Size: 5},
@@ -89,7 +89,7 @@ func TestParseFlowsRefusals(t *testing.T) {
 		"a,b,tcp,1,2":        `f:2: start: "2" has no unit`,
 		"a,b,tcp,1,0s,1Mbps": "f:2: rate: TCP",
 	} {
-		_, _, err := ParseFlows("f", "from,to,protocol,size,start,rate\n"+row, islands(t), Usual{})
+		_, _, err := parseFlows("f", "from,to,protocol,size,start,rate\n"+row, islands(t), Usual{})
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gave the error %v; want %q", row, err, want)
 		}
@@ -104,7 +104,7 @@ func TestFindNodeSeesThroughLookalikes(t *testing.T) {
 
 func TestOnOffColumns(t *testing.T) {
 	const header = "from,to,protocol,size,on,off,periods\n"
-	got, _, err := ParseFlows("f", header+"a,b,udp,9,1ms,2ms,Exponential\n", islands(t), Usual{})
+	got, _, err := parseFlows("f", header+"a,b,udp,9,1ms,2ms,Exponential\n", islands(t), Usual{})
 	want := netsim.Flow{From: 1, To: 2, Protocol: netsim.ProtocolUDP, Size: 9, On: 1e6, Off: 2e6, Exponential: true}
 	if err != nil || got[0] != want {
 		t.Errorf("got %v, %v", got, err)
@@ -112,7 +112,7 @@ func TestOnOffColumns(t *testing.T) {
 	for row, want := range map[string]string{
 		"a,b,tcp,9,1ms,1ms": "f:2: only UDP", "a,b,udp,9,1ms": "f:2: an on/off flow needs", "a,c,tcp,9": `f:2: "c" is a gateway`,
 	} {
-		if _, _, err := ParseFlows("f", header+row, islands(t, 3), Usual{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := parseFlows("f", header+row, islands(t, 3), Usual{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gave the error %v; want %q", row, err, want)
 		}
 	}
@@ -121,12 +121,12 @@ func TestOnOffColumns(t *testing.T) {
 const hpccFlows = "2\na b 3 100 2000 2\n\nb c 3 100 5 2.0000012340000004\nc a 3 100 1 2\nsrc0 dst0 and other prose\n"
 
 func TestHPCCObeysItsCount(t *testing.T) {
-	got, notes, err := ParseFlows("f", hpccFlows, islands(t), Usual{})
+	got, notes, err := parseFlows("f", hpccFlows, islands(t), Usual{})
 	want := []netsim.Flow{{From: 1, To: 2, Size: 2000, Start: 2e9}, {From: 2, To: 3, Size: 5, Start: 2_000_001_234}}
 	if err != nil || !slices.Equal(got, want) || !strings.Contains(notes[1], "the last 2 lines are ignored") {
 		t.Errorf("got %v, %q, %v", got, notes, err)
 	}
-	if got, _, err := ParseFlows("f", "2024\nfrom,to,size\na,b,1\n", islands(t), Usual{}); err != nil || len(got) != 1 {
+	if got, _, err := parseFlows("f", "2024\nfrom,to,size\na,b,1\n", islands(t), Usual{}); err != nil || len(got) != 1 {
 		t.Errorf("a table with a year for its title gave %v, %v", got, err)
 	}
 	for text, want := range map[string]string{
@@ -135,7 +135,7 @@ func TestHPCCObeysItsCount(t *testing.T) {
 		"1\na b 3 100 5 2,5\n": `f:2: start: "2,5"`,
 		"1\na x 3 100 5 2\n":   `f:2: there is no path from "a" to "x"`,
 	} {
-		if _, _, err := ParseFlows("f", text, islands(t), Usual{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := parseFlows("f", text, islands(t), Usual{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gave the error %v; want %q", text, err, want)
 		}
 	}
@@ -150,7 +150,7 @@ func fuzzFlows(f *testing.F, site *Site, seeds ...string) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		flows, _, err := ParseFlows("f", text, site, Usual{})
+		flows, _, err := parseFlows("f", text, site, Usual{})
 		if err != nil && !strings.HasPrefix(err.Error(), "f:") {
 			t.Errorf("the error %q does not name the file", err)
 		}
