@@ -171,7 +171,9 @@ func allTrials() []trial {
 		}
 		return trials
 	}
+	// htsim_roce refuses every .topo file, since it loses the queues' sizes.
+	fatTrees := slices.DeleteFunc(slices.Clone(besideHtsim), func(t trial) bool { return t.leaves > 0 })
 	return slices.Concat(
-		with(besideHtsim, netsim.ProtocolUET, netsim.ControlNSCC), with(besideHtsim, netsim.ProtocolRoCE, netsim.ControlNone),
+		with(besideHtsim, netsim.ProtocolUET, netsim.ControlNSCC), with(fatTrees, netsim.ProtocolRoCE, netsim.ControlNone),
 		with(besideHPCC, netsim.ProtocolRoCE, netsim.ControlDCQCN), with(besideHPCC, netsim.ProtocolRoCE, netsim.ControlHPCC))
 }

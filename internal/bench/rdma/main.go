@@ -21,6 +21,7 @@ import (
 	"os/signal"
 	"regexp"
 	"strconv"
+	"strings"
 
 	"github.com/fedsim-rti/fedsim/internal/bench/peers"
 )
@@ -65,9 +66,14 @@ func run(ctx context.Context, chosen *regexp.Regexp, save string) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
+	var heading string
 	for _, t := range allTrials() {
 		if !chosen.MatchString(t.String()) {
 			continue
+		}
+		if heading != t.transport() {
+			heading = t.transport()
+			fmt.Printf("\n%s\n\n| Trial | Seeds | %s |\n|---|---|%s\n", heading, strings.Join(t.columns(), " | "), strings.Repeat("---|", len(t.columns())))
 		}
 		if err := compare(ctx, t, dir, known); err != nil {
 			return err
@@ -100,12 +106,13 @@ func compare(ctx context.Context, t trial, dir string, known record) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("| %v | %d |", t, t.seeds)
-	for _, name := range columns {
+	fmt.Printf("| %v, %s | %d |", t.network, t.name, t.seeds)
+	for _, name := range t.columns() {
 		if value, ok := theirs[name]; ok {
 			theirs[name] = math.Round(1000*value) / 1000
-			fmt.Printf(" %s %s / %s (%+.1f%%) |", name, short(ours[name]), short(value), 100*(ours[name]/value-1))
+			fmt.Printf(" %s / %s (%+.0f%%)", short(ours[name]), short(value), math.Round(100*(ours[name]/value-1))+0) // adding 0 makes -0 into 0
 		}
+		fmt.Print(" |")
 	}
 	fmt.Println()
 	known.Trials[t.String()] = theirs

@@ -14,18 +14,32 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 )
 
-// figures are what is compared, by name. Times are in µs and queues in kB.
+// figures are what is compared, by name.
 type figures map[string]float64
 
-// The names of figures, in the tables' order.
-var columns = []string{"mean", "longest", "small flows", "fairness", "mean queue", "peak queue"}
+// The names of the figures.
+const (
+	meanTime  = "Mean, µs"
+	longest   = "Longest, µs"
+	smallTime = "Small flows, µs"
+	fairness  = "Fairness"
+	meanQueue = "Mean queue, kB"
+	peakQueue = "Peak queue, kB"
+)
+
+func (t trial) columns() []string {
+	if t.watched == 0 {
+		return []string{meanTime, longest}
+	}
+	return []string{meanTime, longest, smallTime, fairness, meanQueue, peakQueue}
+}
 
 const smallFlow = 100_000 // bytes
 
 func timesOf(took []time.Duration) figures {
-	f := figures{"longest": slices.Max(took).Seconds() * 1e6}
+	f := figures{longest: slices.Max(took).Seconds() * 1e6}
 	for _, t := range took {
-		f["mean"] += t.Seconds() * 1e6 / float64(len(took))
+		f[meanTime] += t.Seconds() * 1e6 / float64(len(took))
 	}
 	return f
 }
@@ -33,7 +47,7 @@ func timesOf(took []time.Duration) figures {
 // detailsOf adds Jain's index of equal flows' rates, or the mean time of the small ones among unequal flows.
 func detailsOf(flows []netsim.Flow, took []time.Duration, q peers.Queues) figures {
 	f := timesOf(took)
-	f["mean queue"], f["peak queue"] = q.MeanOfSum/1000, q.Peak/1000
+	f[meanQueue], f[peakQueue] = q.MeanOfSum/1000, q.Peak/1000
 	var small []time.Duration
 	var sum, squares float64
 	for i, t := range took {
@@ -42,9 +56,9 @@ func detailsOf(flows []netsim.Flow, took []time.Duration, q peers.Queues) figure
 		}
 	}
 	if small != nil {
-		f["small flows"] = timesOf(small)["mean"]
+		f[smallTime] = timesOf(small)[meanTime]
 	} else {
-		f["fairness"] = sum * sum / squares / float64(len(took))
+		f[fairness] = sum * sum / squares / float64(len(took))
 	}
 	return f
 }
@@ -151,11 +165,10 @@ func (t trial) theirs(ctx context.Context, dir string) (figures, error) {
 func (t trial) htsim(ctx context.Context, dir string, seed uint64) (figures, error) {
 	flags := []string{"-seed", fmt.Sprint(seed), "-linkspeed", fmt.Sprint(1000 * t.gigabits)}
 	if t.leaves > 0 {
-		// htsim_roce takes -q only for the links down. htsim_uec sets its own afterwards.
 		const tier = "Tier %d\nDownlink_speed_Gbps %d\nDownlink_Latency_ns 1000\nSwitch_Latency_ns 0\nRadix_Down %d\n"
 		perLeaf := t.hosts / t.leaves
 		text := fmt.Sprintf("Nodes %[1]d\nTiers 2\nPodsize %[1]d\n", t.hosts) + fmt.Sprintf(tier, 0, t.gigabits, perLeaf) +
-			fmt.Sprintf("Queue_Up 4000000\nRadix_Up %d\nOversubscribed %d\n", t.spines, perLeaf/t.spines) + fmt.Sprintf(tier, 1, t.gigabits, t.leaves)
+			fmt.Sprintf("Radix_Up %d\nOversubscribed %d\n", t.spines, perLeaf/t.spines) + fmt.Sprintf(tier, 1, t.gigabits, t.leaves)
 		if err := os.WriteFile(filepath.Join(dir, "clos.topo"), []byte(text), 0o600); err != nil {
 			return nil, err
 		}

@@ -26,7 +26,7 @@ func TestQuickTrialsAgreeWithThePeersRecordedFigures(t *testing.T) {
 		}
 		for name, want := range theirs {
 			allowed := 0.1
-			if name == "mean queue" {
+			if name == meanQueue {
 				allowed = 0.25
 			} else if trial.like.Congestion == netsim.ControlNone { // much depends on which flows collide
 				allowed = 0.15
