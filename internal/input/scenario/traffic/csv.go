@@ -58,6 +58,7 @@ func ParseFlows(name, text string, site *Site, usual Usual) (flows List, notes [
 	if err := table.CheckRows(name, text, "flows", MaxFlows, bytesPerFlow); err != nil {
 		return List{}, nil, err
 	}
+	defer limitGarbage(text)()
 	for _, format := range flowFormats {
 		if format.start.MatchString(text[:min(len(text), table.MaxRowBytes)]) && !table.HasHeader(text, flowColumns) {
 			return format.parse(name, text, site, usual)

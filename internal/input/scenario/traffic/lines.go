@@ -3,6 +3,7 @@ package traffic
 import (
 	"fmt"
 	"math"
+	"runtime/debug"
 	"strconv"
 	"strings"
 	"time"
@@ -12,6 +13,16 @@ import (
 )
 
 // This file has what the flow files of other simulators share.
+
+// limitGarbage is for reading a large file. By default, garbage could grow to the size of its text and its flows together.
+func limitGarbage(text string) (done func()) {
+	const large = 32 << 20
+	if len(text) <= large {
+		return func() {}
+	}
+	usual := debug.SetGCPercent(10)
+	return func() { debug.SetGCPercent(usual) }
+}
 
 // eachLine visits the lines that are not blank, and says where visit's error is.
 func eachLine(name, text string, visit func(number int, line string) error) error {

@@ -3,7 +3,6 @@ package traffic
 import (
 	"fmt"
 	"regexp"
-	"runtime/debug"
 	"strings"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
@@ -13,8 +12,6 @@ import (
 
 // bytesPerTask is the least address space that reading a row of a trace takes.
 const bytesPerTask = 64
-
-const largeTrace = 32 << 20 // bytes
 
 var triggerWord = regexp.MustCompile(`(?m)^[^#\n]*\b(send_done_|recv_done_)?trigger\b`)
 
@@ -36,9 +33,7 @@ func ParseTrace(name, text string, site *Site, usual Usual) (trace *netsim.Trace
 	if err := table.CheckRows(name, text, "rows", 10*MaxFlows, bytesPerTask); err != nil {
 		return nil, nil, err
 	}
-	if len(text) > largeTrace { // by default, garbage could grow to the size of the text and the programs together
-		defer debug.SetGCPercent(debug.SetGCPercent(10))
-	}
+	defer limitGarbage(text)()
 	if IsGOAL(text) {
 		return parseGOAL(name, text, site, usual)
 	}
