@@ -116,17 +116,18 @@ func (c *classReader) given(k key.Any) *key.Section {
 }
 
 // classValue reads a key of the class's own, or else that for all classes, or else takes the default.
-func classValue[T any](c *classReader, k key.Key[T], usual T) T {
-	if c.Has(k) {
-		if shared := k.Inherit(c.Section, usual); c.given(k) == c.Section {
-			usual, c.used[k.Name] = shared, true
-		}
+func classValue[T comparable](c *classReader, k key.Key[T], usual T) T {
+	if !c.Has(k) || c.carried[c.priority] == 0 {
+		return k.Inherit(c.own, usual)
 	}
-	return k.Inherit(c.own, usual)
+	shared := k.Inherit(c.Section, usual)
+	value := k.Inherit(c.own, shared)
+	c.used[k.Name] = c.used[k.Name] || value == shared // a resolved scenario has it in both places
+	return value
 }
 
 // heededValue is classValue for a key that counts only if something holds, and is otherwise zero.
-func heededValue[T any](c *classReader, k key.Key[T], usual T, heeded bool, why, remedy string) (value T) {
+func heededValue[T comparable](c *classReader, k key.Key[T], usual T, heeded bool, why, remedy string) (value T) {
 	if heeded {
 		return classValue(c, k, usual)
 	}
