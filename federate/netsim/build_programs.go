@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"time"
-	"unsafe"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
@@ -280,39 +279,6 @@ func (d *draft) schedulePrograms() {
 				h := p.inCollective()
 				h.tryBegin()
 			}
-		}
-	}
-}
-
-// weighWorkloads tells add what each node's programs take, with the results that its flows will leave.
-func (cfg *Config) weighWorkloads(add func(node uint32, bytes int64)) {
-	sending, receiving := cfg.endBytes()
-	for i := range cfg.Workloads {
-		w := &cfg.Workloads[i]
-		if w.Like.Protocol == ProtocolTCP {
-			for f := range w.Flows {
-				add(f.From, sending[ProtocolTCP]+int64(unsafe.Sizeof(waitingEnd{})+unsafe.Sizeof(time.Duration(0))))
-				add(f.To, receiving[ProtocolTCP]+int64(unsafe.Sizeof(waitingEnd{})))
-			}
-		}
-		if w.Collective != nil {
-			w.Collective.weigh(add)
-			continue
-		}
-		for rank, host := range w.Trace.Hosts {
-			p, _ := w.Trace.Program(rank) // Build reports an error
-			add(host, int64(unsafe.Sizeof(traceRank{}))+int64(len(p.Tasks))*int64(unsafe.Sizeof(Task{})+4)+4*int64(len(p.Edges))+
-				int64(len(p.Inbound))*int64(unsafe.Sizeof(Envelope{})))
-		}
-	}
-}
-
-// weigh counts a group's progress once, though each cluster that has some of its hosts keeps its own.
-func (c *Collective) weigh(add func(node uint32, bytes int64)) {
-	for _, hosts := range c.Groups {
-		add(hosts[0], int64(c.Runs())*int64(unsafe.Sizeof(Progress{})))
-		for _, host := range hosts {
-			add(host, int64(unsafe.Sizeof(hostPart{})+unsafe.Sizeof(collectiveRank{}))+int64(c.schedule(len(hosts)).sliceLanes())*int64(unsafe.Sizeof(lane{})))
 		}
 	}
 }

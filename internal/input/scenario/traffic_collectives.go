@@ -14,7 +14,7 @@ import (
 
 const (
 	usualBuffer = 1_000_000
-	// mostListed flows of a collective take about 200 MB during the run, and 500 MB in flows.csv.
+	// mostListed flows of a collective take about 100 MB during the run, and 450 MB in flows.csv.
 	mostListed = 5_000_000
 	// A host of NCCL has up to 8 steps under way on a connection, and up to 32 channels for its peers.
 	usualParallel, usualParallelPeers = 8, 32
@@ -76,9 +76,10 @@ func (item trafficItem) isCollective(keys *key.Set) bool {
 
 func (item trafficItem) planCollective(keys *key.Set) trafficPlan {
 	c := &netsim.Collective{Operation: operations[keys], Parallel: usualParallel}
-	if keys == allReduceKeys {
+	switch keys {
+	case allReduceKeys:
 		c.Algorithm = allReduceAlgorithm.Read(item.Section)
-	} else if keys == allToAllKeys {
+	case allToAllKeys:
 		c.Parallel = usualParallelPeers
 	}
 	w := &netsim.Workload{Like: item.readPace(), Collective: c}

@@ -21,9 +21,11 @@ func (o *Outcome) unfinishedWorkloads(s *result.Summary) []string {
 	if unfinished == nil {
 		return nil
 	}
-	remedy := "look for flows that gave up or are stuck, or for a wildcard that took the message of another recv"
+	remedy := "look for flows that gave up or are stuck"
 	if o.span >= o.scenario.Duration {
 		remedy = "lengthen duration, or set it to none"
+	} else if len(s.Traces) > 0 && s.FlowsGaveUp+s.FlowsCutOff == 0 {
+		remedy += ", or for a wildcard that took the message of another recv"
 	}
 	return []string{note.UnfinishedWorkload.Sprintf("%s, so there is no total time: %s", note.List(unfinished, 3), remedy)}
 }
