@@ -1,5 +1,5 @@
 // Package netsim is the packet-level network model: links, queues, source routes, failures, TCP,
-// UDP, and gateways to outside programs.
+// UDP, RoCE, Ultra Ethernet, and gateways to outside programs.
 //
 // [Build] puts a [Config] on a [sim.Kernel]. Each node is an entity, and each hop of a packet is
 // one event. Every federate builds only its own clusters from the same Config, and the results do

@@ -28,12 +28,12 @@ func TestDCQCNCutsAndRecoversByItsClocks(t *testing.T) {
 	expectNear(t, "the rate at the first notification", rateAt(100, true), 1)
 	rate := 1 - math.Pow(keep, 4)/2
 	expectNear(t, "the rate after the first cut", rateAt(105, true), rate)
-	rate *= 1 - (math.Pow(keep, 8)+math.Pow(keep, 2)/256)/2
+	rate *= 1 - (math.Pow(keep, 8)+keep*keep/256)/2
 	expectNear(t, "the rate after the second", rateAt(400, false), rate)
 	rate = (rate + 1) / 2
 	expectNear(t, "the rate after a step of recovery", rateAt(409, true), rate)
 	target := rate
-	rate *= 1 - (math.Pow(keep, 312)+(math.Pow(keep, 306)+math.Pow(keep, 2))/256)/2
+	rate *= 1 - (math.Pow(keep, 312)+(math.Pow(keep, 306)+keep*keep)/256)/2
 	expectNear(t, "the rate after a later cut", rateAt(413, false), rate)
 	for _, step := range []float64{0, 1.0 / 5000, 1.0 / 500} {
 		target += step

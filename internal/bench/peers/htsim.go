@@ -17,7 +17,7 @@ import (
 // htsimFlags choose NSCC alone, and RoCE with PFC, one path for a flow and no congestion control.
 var htsimFlags = map[netsim.Protocol][]string{
 	netsim.ProtocolUET:  {"htsim_uec", "-sender_cc_only"},
-	netsim.ProtocolRoCE: {"htsim_roce", "-strat", "ecmp_host", "-paths", "1", "-q", "1000", "-pfc_thresholds", "12", "15"},
+	netsim.ProtocolRoCE: {"htsim_roce", "-strat", "ecmp_host", "-paths", "1", "-q", "1000", "-pfc_thresholds", "12", "15"}, //nolint:misspell // htsim's flag
 }
 
 var htsimEnd = regexp.MustCompile(`(?m)^Flow (?:Uec|Roce)_(\d+)_(\d+) .* finished at (\S+) `)

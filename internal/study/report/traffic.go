@@ -44,7 +44,7 @@ func (p *Page) showThroughput(r *stored.Run) {
 			{"payload delivered (bit/s)", chart.Blue, func(s result.Stretch) uint64 { return 8 * s.Delivered }},
 			{"packet hops/s", chart.Blue, func(s result.Stretch) uint64 { return s.Hops }},
 		}, halfWidth
-		s.notef("TCP's payload counts when it is acknowledged, so a spike can exceed a link's rate.")
+		s.notef("Except for UDP, payload counts when it is acknowledged, so a spike can exceed a link's rate.")
 	}
 	if r.PacketsDropped > 0 {
 		rates = append(rates, rate{"packets dropped/s", chart.Vermilion, func(s result.Stretch) uint64 { return s.Drops }})
