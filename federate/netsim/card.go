@@ -170,6 +170,9 @@ func (s *clusterState) onCardTimer(c *sim.Cluster, p packet) {
 			s.schedule(c, t)
 		}
 	case t.lossTimer.expiredWith(c, sim.Data(p)):
+		if t.stranded { // so that each timeout has its drop
+			s.discard(c.Now(), p)
+		}
 		if t.protocol == ProtocolRoCE {
 			t.onRoCETimeout(c, s)
 		} else {
