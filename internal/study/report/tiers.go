@@ -155,10 +155,13 @@ func (d *tierDrawing) panel(by shading) panel {
 	points := make([]float64, len(d.Points))
 	for _, e := range slices.SortedStableFunc(slices.Values(d.Edges), func(a, b result.TierEdge) int { return cmp.Compare(worse(a), worse(b)) }) {
 		level, from, to := shade(worse(e), band), d.at[e.Lower], d.at[e.Upper]
-		p.Lines = append(p.Lines, line{from, to, by.colours[level], tenths(d.rows[d.Points[e.Lower].Tier].stroke * (1 + float64(level)/4))})
+		stroke := max(d.rows[d.Points[e.Lower].Tier].stroke*(1+float64(level)/4), float64(level)/2) // a hot line stands out of a dense mesh
+		p.Lines = append(p.Lines, line{from, to, by.colours[level], tenths(stroke)})
 		points[e.Lower], points[e.Upper] = max(points[e.Lower], by.of(e.Up)), max(points[e.Upper], by.of(e.Down))
-		if e.Failed > 0 {
+		if e.Failed == e.Links {
 			p.Failed = append(p.Failed, line{From: from, To: to})
+		}
+		if e.Failed > 0 {
 			p.Crosses = append(p.Crosses, place{tenths(0.6*from.X + 0.4*to.X), tenths(0.6*from.Y + 0.4*to.Y)})
 		}
 	}
@@ -168,8 +171,8 @@ func (d *tierDrawing) panel(by shading) panel {
 			Name: point.Name, Detail: detail(point.Nodes, d.loads[i]), Ringed: d.loads[i].Drops > 0,
 		})
 	}
-	if p.Failed != nil {
-		p.Note = "A dashed line with a cross has a link that failed. "
+	if p.Crosses != nil {
+		p.Note = "A line has a cross if a link of it failed, and is dashed if all did. "
 	}
 	if slices.ContainsFunc(p.Dots, func(d dot) bool { return d.Ringed }) {
 		p.Note += "A ring marks drops."
