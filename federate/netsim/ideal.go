@@ -14,11 +14,13 @@ type Ideals struct {
 	cfg   *Config
 	paths *pathfinder
 	hops  hopRouter
-	// alike says that all links are, but for those to nodes with no other. So are all equally short paths.
-	alike bool
 
-	// between has the hops from one switch to another, which many flows share.
-	between map[switchPair][]hop
+	// twins gives switches the same key if they have the same links to other switches, as the leaves of a pod do.
+	// Paths between twins are the same, so between has few entries. A node with no hosts has the key 0.
+	twins   []uint64
+	between map[[2]uint64]shortestPaths
+	// fabric says that there are so few keys that looking paths up is quicker than a search for each flow.
+	fabric bool
 	// detours has the paths of the flows of TCP and UDP that start while their own is broken.
 	detours map[uint32][]hop
 
@@ -38,8 +40,9 @@ type hop struct {
 // NewIdeals takes about as long as finding the network's routes does. [Build] must have accepted the Config.
 // The flows are in order of id, each with the time at which it really started. They are read only if links fail.
 func NewIdeals(cfg *Config, flows iter.Seq2[Flow, FlowResult]) *Ideals {
-	d := &Ideals{cfg: cfg, paths: newPathfinder(cfg, route.NewGraph(cfg.Nodes, len(cfg.Links), cfg.linkEnds)), between: map[switchPair][]hop{}}
-	d.hops.paths, d.alike = d.paths, d.innerLinksAreAlike()
+	d := &Ideals{cfg: cfg, paths: newPathfinder(cfg, route.NewGraph(cfg.Nodes, len(cfg.Links), cfg.linkEnds)), between: map[[2]uint64]shortestPaths{}}
+	d.hops.paths = d.paths
+	d.findTwins()
 	d.findDetours(flows)
 	return d
 }

@@ -108,3 +108,39 @@ func TestTheIdealFollowsADetour(t *testing.T) {
 		t.Errorf("a flow that ended on the quick path has the ideal %v", moved)
 	}
 }
+
+func TestLookingPathsUpGivesWhatASearchDoes(t *testing.T) {
+	random := sim.NewStream(5, 5)
+	for round := range 300 {
+		const switches, hosts = 8, 10
+		cfg := &Config{Nodes: switches + hosts, TCP: testTCP, Routing: Routing{ECMP: round%2 == 0}}
+		join := func(from, to uint32) {
+			cfg.Links = append(cfg.Links, Link{From: from, To: to, Bandwidth: 1e9 << (random.Below(8) / 7), Delay: 1000 << (random.Below(8) / 7)})
+		}
+		for leaf := uint32(2); leaf < switches; leaf++ {
+			for range 2 {
+				join(leaf, uint32(random.Below(uint64(min(leaf, 3)))))
+			}
+		}
+		join(0, 1)
+		for host := uint32(switches); host < switches+hosts; host++ {
+			for range 1 + host%2 {
+				join(host, uint32(random.Below(switches)))
+			}
+			cfg.NonForwarding = append(cfg.NonForwarding, host)
+		}
+		ideals := NewIdeals(cfg, nil)
+		for id := range uint32(60) {
+			f := Flow{From: switches + id%hosts, To: switches + (id+1+id/hosts)%hosts, Size: 5000}
+			got := ideals.Of(id, f, FlowResult{})
+			if want := ideals.over(ideals.pathAt(id, f, 0), f); got != want || !ideals.fabric {
+				t.Fatalf("TCP's %+v has the ideal %v, not %v, over %v", f, got, want, cfg.Links)
+			}
+			f.Protocol = ProtocolUET
+			got = ideals.Of(id, f, FlowResult{})
+			if want := ideals.over(ideals.pathAt(id, f, 0), f); got != want {
+				t.Fatalf("%+v has the ideal %v, not %v, over %v", f, got, want, cfg.Links)
+			}
+		}
+	}
+}
