@@ -137,6 +137,8 @@ profile:
 	take fabric internal/bench/fabric.yaml --set topology.k=16 --set traffic.0.size=8MB && \
 	take marking internal/bench/fabric.yaml --set tcp.congestion=dctcp --set topology.defaults.discipline=threshold \
 		--set topology.defaults.threshold=20 --set outputs.links=true && \
+	take uet internal/bench/fabric.yaml --set topology.k=16 --set traffic.0.size=8MB --set traffic.0.protocol=uet && \
+	take roce internal/bench/fabric.yaml --set traffic.0.size=20MB --set traffic.0.protocol=roce && \
 	take phold phold --set phold.neighbors=all && \
 	take grpc phold --set duration=10s --via-rti && \
 	cd "$$dir" && $(GO) tool pprof -proto -output "$(CURDIR)/cmd/fedsim/default.pgo" fedsim *.cpu.*

@@ -9,6 +9,9 @@ import (
 
 // noteScenarios are of edition 1. Each has no note as it stands, in either edition.
 var noteScenarios = map[string]string{
+	"training": `
+topology: {generator: leaf-spine, leaves: 2, spines: 1, hosts: 2, defaults: {bandwidth: 100Gbps, delay: 1us}}
+traffic: [{generator: all-reduce, size: 40kB, protocol: uet}]`,
 	"pair": pairScenario,
 	"line": `
 topology: {links: [[a, r, 1Gbps, 50us], [r, b, 100Mbps, 50us]]}
@@ -48,12 +51,16 @@ traffic:
   - {from: hd, to: ha, size: 1MB, protocol: roce, congestion: none}
   - {from: he, to: hb, size: 1MB, protocol: roce, congestion: none}`,
 	"weights": `
-topology: {file: ` + strconv.Quote(filepath.Join(drawnTopologies, "../notes/weights.txt")) + `, weight: none}
+topology: {file: ` + notesFile("weights.txt") + `, weight: none}
 traffic: [{from: 0, to: 2, size: 1kB}]`,
 	"phold": `
 model: phold
 duration: 10ms
 phold: {entities: 8, population: 1, neighbors: 2}`,
+}
+
+func notesFile(name string) string {
+	return strconv.Quote(filepath.Join(drawnTopologies, "../notes", name))
 }
 
 // A noteCase changes a scenario so that it gets a note, and then follows the note's advice.
@@ -63,6 +70,8 @@ type noteCase struct {
 }
 
 var notesBeforeTheRun = []noteCase{
+	{note.RemoteTriggers, "training", "traffic.0={protocol: uet, file: " + notesFile("remote.cm") + "}", "reaches another host", "traffic.0.file=" + notesFile("local.cm")},
+	{note.UnlistedFlows, "training", "traffic.0.iterations=1000000; duration=20us", "too many for flows.csv", "traffic.0.iterations=2"},
 	{note.NeverMarks, "dctcp", "topology.bottleneck.queue=30kB", "a queue of 20", "topology.bottleneck.queue=40kB"},
 	{note.NeverMarks, "line", "traffic.0.protocol=uet; switch={queue: 90kB, ecn_kmin: 90kB, ecn_kmax: 99kB}", "of class 4", "switch.queue=200kB"},
 	{note.NoEffect, "line", "switch.class2.weight=2", "no flow has priority 2", "switch=null"},
@@ -116,6 +125,7 @@ var notesBeforeTheRun = []noteCase{
 }
 
 var notesAfterTheRun = []noteCase{
+	{note.UnfinishedWorkload, "training", "duration=5us", "there is no total time", "duration=none"},
 	{note.Deadlock, "pentagon", "switch.pause_above=20kB", `"a" -> "b" -> "c" -> "d" -> "e" -> "a"`, "traffic.0.to=hb"},
 	{note.Headroom, "line", "traffic.0.protocol=roce; switch={pause_above: 5kB, headroom: 5kB}", "found the headroom full", "switch.headroom=auto"},
 	{note.GaveUp, "line", "failures=[{from: r, to: b, down: 1ms}]", `flow 0, from "a" to "b", gave up`, "failures.0.up=1s"},

@@ -25,6 +25,8 @@ const (
 	smallHeap = 32 * mebibyte
 	// boundMargin is for what the process takes between two looks, and while it says why it ends.
 	boundMargin = 4 * mebibyte
+	// programComesBack is how much of the program's file may be mapped again at once, as when the process ends.
+	programComesBack = 26 * mebibyte
 	// elementsAtOnce is how many elements of a list [Append] takes to hold a mebibyte at most.
 	elementsAtOnce = 2048
 )
@@ -53,6 +55,7 @@ var guard struct {
 	ending  sync.Mutex
 
 	bound, peers, foreseen atomic.Int64
+	lent                   atomic.Int64 // of the bound, kept for the program's pages since they were given back
 	running                atomic.Bool
 	rebound                chan struct{}
 }
@@ -162,6 +165,7 @@ func (w *watch) look(wanted int64) (room int64) {
 			debug.FreeOSMemory()
 		}
 		if l.Kind == Bound && l.room(wanted) < 0 {
+			guard.lent.Store(max(guard.lent.Load(), min(readUsage().files, programComesBack)))
 			releaseProgram()
 		}
 		if room = l.room(wanted); room < 0 {

@@ -55,19 +55,20 @@ func boundOf(bound int64) Limit {
 		if bound == 0 {
 			return math.MaxInt64
 		}
-		return bound - boundMargin - readUsage().resident - wanted
+		u := readUsage()
+		return bound - boundMargin - max(u.resident, u.resident-u.files+guard.lent.Load()) - wanted
 	}}
 }
 
 // usage is the process's memory, as the kernel counts it.
-type usage struct{ mapped, resident, data int64 }
+type usage struct{ mapped, resident, files, data int64 }
 
 func readUsage() (u usage) {
 	text, _ := os.ReadFile("/proc/self/statm") // without it, all is 0
 	var other int64
-	_, _ = fmt.Sscan(string(text), &u.mapped, &u.resident, &other, &other, &other, &u.data)
+	_, _ = fmt.Sscan(string(text), &u.mapped, &u.resident, &u.files, &other, &other, &u.data)
 	page := int64(os.Getpagesize())
-	return usage{u.mapped * page, u.resident * page, u.data * page}
+	return usage{u.mapped * page, u.resident * page, u.files * page, u.data * page}
 }
 
 // AddressSpace returns how much more ulimit -v lets the process map.
