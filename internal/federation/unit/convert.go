@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/big"
 	"slices"
+	"strings"
 )
 
 // exactBelow is where float64 starts to skip whole numbers.
@@ -45,6 +46,9 @@ func Between(from, to string) (*Conversion, error) {
 		return nil, explain(source, target)
 	}
 	factor, offset := new(big.Rat).Quo(source.size, target.size), new(big.Rat)
+	if source.isLevel() && source.size.Cmp(target.size) != 0 {
+		return nil, errors.New("decibels are a logarithm, so they can't be scaled: use the same unit on both sides")
+	}
 	if source.zero != nil {
 		offset.Mul(source.zero, factor)
 	}
@@ -52,6 +56,16 @@ func Between(from, to string) (*Conversion, error) {
 		offset.Sub(offset, target.zero)
 	}
 	return newConversion(factor, offset)
+}
+
+// isLevel is true of decibels, as in dBm/Hz, except for an attenuation such as dB/km.
+func (u unit) isLevel() bool {
+	for name := range u.powers {
+		if strings.HasPrefix(name, "dB") {
+			return !maps.Equal(u.powers, map[string]int{"dB": 1, "m": -1})
+		}
+	}
+	return false
 }
 
 func explain(source, target unit) error {

@@ -45,9 +45,21 @@ func TestUnitsThatDoNotAgree(t *testing.T) {
 		{"m/", "m", "ends too soon"}, {"(m", "m", "ends too soon"}, {"m)", "m", "out of place"}, {"10 m", "m", "out of place"}, {"m 2", "m2", "out of place"},
 		{"m^0.5", "1", "out of place"}, {"m^2.1", "m2", "out of place"}, {"m(1/2)", "m", "out of place"}, {"m99", "m", "too large"},
 		{"((%12)12)12", "1", "too large"}, {"Qm9", "qm9", "1e200"},
+		{"kNm2", "Nm2", `"Nm2" is no unit`}, {"mNm-1", "Nm-1", "no unit"}, {"kNm³/h", "Nm^3/h", "no unit"},
+		{"dBm/Hz", "dBm/MHz", "logarithm"}, {"dBW/m2", "dBW/cm2", "logarithm"}, {"dB/Hz", "dB/kHz", "logarithm"}, {"dBuV/m", "dBuV/cm", "logarithm"},
 	} {
 		if err := Agree(c[0], c[1]); err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%s to %s gives %v, want %q", c[0], c[1], err, c[2])
+		}
+	}
+}
+
+func TestOnlyWhatIsUnclearIsRefused(t *testing.T) {
+	for pair, want := range map[[2]string]float64{
+		{"Nm3/min", "Nm³/h"}: 60, {"kNm/rad", "Nm/rad"}: 1000, {"kN.m2", "N.m2"}: 1000, {"EUR.kWh-1", "EUR/MWh"}: 1000, {"dBm/Hz", "dBm.s"}: 1,
+	} {
+		if c, err := Between(pair[0], pair[1]); err != nil || c.Number(1) != want {
+			t.Errorf("1 %s is %v %s, want %v (%v)", pair[0], c.Number(1), pair[1], want, err)
 		}
 	}
 }

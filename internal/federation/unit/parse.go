@@ -82,6 +82,11 @@ func (p *parser) power() (u unit, err error) {
 	switch name := symbolText.FindString(p.rest); {
 	case name != "":
 		u, p.rest = p.symbols.lookUp(name), p.rest[len(name):]
+		// The power in kNm2 or Nm3 is of the metre alone, and that N may be for newton or for normal.
+		if match := exponentText.FindStringSubmatch(p.rest); match != nil && strings.HasSuffix(name, "Nm") {
+			p.rest = p.rest[len(match[0]):]
+			return base(name + match[1] + match[2]), nil
+		}
 	case strings.HasPrefix(p.rest, "1"):
 		p.rest = p.rest[1:]
 		return one(), nil
