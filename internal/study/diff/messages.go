@@ -122,7 +122,8 @@ func (c *Comparison) compareMessages(first, second *stored.Run) (err error) {
 // contrast takes two rows that differ. Both files are sorted, so the earlier message can't come later in the other.
 func (c *Comparison) contrast(a, b *recording) *FirstDifference {
 	d := &FirstDifference{Rows: [2]*Message{a.message(), b.message()}}
-	if order := cmp.Or(cmp.Compare(a.Time, b.Time), cmp.Compare(a.From, b.From), cmp.Compare(a.Send, b.Send), cmp.Compare(a.To, b.To)); order != 0 {
+	bySend := cmp.Compare(a.Send-1, b.Send-1) // those with none come last
+	if order := cmp.Or(cmp.Compare(a.Time, b.Time), cmp.Compare(a.From, b.From), bySend, cmp.Compare(a.To, b.To)); order != 0 {
 		d.side = max(order, 0)
 		d.OnlyIn = c.Folders[d.side]
 		return d

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/output/result"
+	"github.com/fedsim-rti/fedsim/internal/study/sweep"
 )
 
 // outcome is what a run of outside federates left. It has no recording if rows is nil.
@@ -58,6 +59,12 @@ func untimed(ms time.Duration, value string) result.Delivery {
 	return d
 }
 
+func arrived(ms time.Duration, value string) result.Delivery {
+	d := x(ms, value)
+	d.Send, d.Via = 0, "gateway:h0"
+	return d
+}
+
 func recorded(rows ...result.Delivery) outcome { return outcome{rows: rows} }
 
 func TestRunsOfOutsideFederates(t *testing.T) {
@@ -75,6 +82,9 @@ func TestRunsOfOutsideFederates(t *testing.T) {
 		"a missing row": {
 			recorded(x(1, "1.0"), x(3, "3.0")), recorded(x(1, "1.0"), x(2, "2.0"), x(3, "3.0")),
 			[]string{"differ", "only in b, on line 3", "at 2ms, from plant to ctl, on plant/x: 2.0 m", "the next in a is", "3.0 m"},
+		},
+		"a missing row before an arrival": {
+			recorded(arrived(1, "2.0")), recorded(x(1, "1.0"), arrived(1, "2.0")), []string{"differ", "only in b, on line 2", "the next in a is"},
 		},
 		"an extra row": {
 			recorded(x(1, "1.0"), x(2, "2.0")), recorded(x(1, "1.0"), untimed(2, "2.0")),
@@ -115,6 +125,14 @@ func TestRunsOfOutsideFederates(t *testing.T) {
 				t.Errorf("a digest of nothing is shown:\n%s%s", got, &encoded)
 			}
 		})
+	}
+}
+
+func TestAFailedRunDiffersFromOneWithNoDigest(t *testing.T) {
+	r := Run{Settings: "gain=1", results: [2]sweep.RunResult{{Name: "0001-1", Recording: "0000000000001e10", OffNetwork: true}, {Name: "0001-1", Failure: "ctl crashed"}}}
+	differ, unrecorded := r.compare()
+	if got := strings.Join((&Runs{Compared: 1, Differing: 1, First: []Run{r}}).lines(), "\n"); !differ || unrecorded || !strings.Contains(got, "error: (none) -> ctl crashed") {
+		t.Errorf("differ is %v and unrecorded is %v, and it prints:\n%s", differ, unrecorded, got)
 	}
 }
 

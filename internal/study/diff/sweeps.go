@@ -19,7 +19,7 @@ type Run struct {
 	// Names are the folders under runs/. A name and its digest are empty if that sweep has no such run.
 	Names   [2]string `json:"names"`
 	Digests [2]string `json:"digests"`
-	// Outside has the digests of the recordings, and the figures, that differ.
+	// Outside has the digests of the recordings, and the figures, that differ. If only one run failed, it may have the error.
 	Outside []Change `json:"outside,omitempty"`
 
 	results [2]sweep.RunResult
@@ -30,6 +30,10 @@ func (r *Run) compare() (differ, unrecorded bool) {
 	a, b := r.results[0], r.results[1]
 	r.Names, r.Digests = [2]string{a.Name, b.Name}, [2]string{a.Digest, b.Digest}
 	if a.Name == "" || b.Name == "" {
+		return true, false
+	}
+	if a.Digest == b.Digest && (a.Failure == "") != (b.Failure == "") { // a run with no model has no digest to show it
+		r.Outside = []Change{{"error", [2]string{a.Failure, b.Failure}}}
 		return true, false
 	}
 	recorded := a.Recording != "" && b.Recording != ""
