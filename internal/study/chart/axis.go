@@ -46,7 +46,7 @@ func scaleY(y *plot.Axis, label func(float64) string) {
 		least, most := math.Floor(math.Log10(y.Min)), math.Ceil(math.Log10(y.Max))
 		stride := math.Ceil((most - least) / 12)
 		for power := least; power < most+stride; power += stride {
-			values = append(values, math.Pow(10, min(power, 308)))
+			values = append(values, max(math.Pow(10, min(power, 308)), math.SmallestNonzeroFloat64))
 		}
 	} else {
 		top := cmp.Or(y.Max, 1)

@@ -38,6 +38,7 @@ func TestATraceKeepsItsPeaksInBoundedMemory(t *testing.T) {
 func TestAnyValuesCanBeDrawn(t *testing.T) {
 	for _, pair := range [][2]float64{
 		{0, 0}, {-3, -3}, {-math.MaxFloat64, math.MaxFloat64}, {1e-320, 1e308}, {1e-18, 3e-18}, {1e17, 1e17 + 16}, {math.NaN(), math.Inf(1)},
+		{math.SmallestNonzeroFloat64, 1},
 	} {
 		drawings := [][]byte{StepChart{End: 2, TimeUnit: 1, Lines: [][]Sample{{{0, pair[0]}, {1, pair[1]}}}}.SVG(300)}
 		if a, b := pair[0], pair[1]; !math.IsNaN(a) {
