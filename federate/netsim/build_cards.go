@@ -24,6 +24,11 @@ type plannedFlow struct {
 func (b *builder) useCards() error {
 	if b.cards == nil {
 		b.cards = &cardSettings{RoCE: b.cfg.RoCE.withDefaults(), uet: b.cfg.UET.withDefaults(), baseRTT: b.cfg.baseRoundTrip(b.graph)}
+		slowest := int64(MaxBandwidth)
+		for i := range b.cfg.Links {
+			slowest = min(slowest, b.cfg.Links[i].Bandwidth)
+		}
+		b.cards.slowest = newByteTime(slowest)
 	}
 	return b.holdPackets()
 }

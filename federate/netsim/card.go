@@ -38,6 +38,7 @@ type cardSettings struct {
 	RoCE
 	uet     UET
 	baseRTT time.Duration
+	slowest byteTime // of the network's links
 }
 
 type turn struct{ flow, slot uint32 }

@@ -52,7 +52,8 @@ func (c Control) Suits(p Protocol, tcp Congestion) bool {
 // RoCE holds the settings that all RoCE flows share. A field at 0 has the default that its comment gives.
 type RoCE struct {
 	MTU int // payload bytes in a full packet: 4,096
-	// Timeout is how long a sender waits for an acknowledgement before it goes back: 67 ms, or 4 base round trips if longer.
+	// Timeout is how long a sender waits for an acknowledgement before it goes back: the longest of 67 ms,
+	// 4 base round trips, and the time that the slowest link takes for 8 MB.
 	Timeout time.Duration
 	Retries int // timeouts in a row that it answers before it gives up: 7
 	DCQCN   DCQCN

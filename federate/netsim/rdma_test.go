@@ -152,6 +152,21 @@ func TestASenderWithNoPathGivesUp(t *testing.T) {
 	})
 }
 
+func TestAQueueAtASlowLinkCausesNoTimeout(t *testing.T) {
+	for protocol, bandwidth := range map[Protocol]int64{ProtocolRoCE: 10e6, ProtocolUET: 1e9} {
+		like := Flow{Protocol: protocol, Congestion: ControlNone}
+		flows := []Flow{like.between(1, 0, 500e3), like.between(2, 0, 50e3)}
+		flows[1].Start = 50 * time.Microsecond
+		cfg := twoTiers(flows...)
+		cfg.Links[0].Bandwidth, cfg.Switches.Classes[1].Queue.Bytes = bandwidth, 1e6
+		o := run(t, cfg)
+		allDone(t, o, flows)
+		if o.flows[0].Timeouts+o.flows[1].Timeouts > 0 {
+			t.Errorf("%v: %+v", protocol, o.flows)
+		}
+	}
+}
+
 func TestCardsGiveTheSameWhenSplit(t *testing.T) {
 	flows := crowd(append(slices.Clone(transports), Flow{})...)
 	cfg := twoTiers(flows...)

@@ -13,10 +13,12 @@ const (
 	roceAckSize = RoCEHeader + 4
 	// usualRoCETimeout is InfiniBand's local timeout 14, which perftest and most libraries set.
 	usualRoCETimeout = 4096 * time.Nanosecond << 14
+	// pausedBytes may be ahead of a packet in a lossless network. Below 1 Gbit/s they take longer than the usual timeout.
+	pausedBytes = 8e6
 )
 
 func (t *connection) openRoCE(k *cards, way wayFacts) {
-	t.timeout = cmp.Or(k.settings.Timeout, max(usualRoCETimeout, 4*way.baseRTT))
+	t.timeout = cmp.Or(k.settings.Timeout, max(usualRoCETimeout, 4*way.baseRTT, min(k.settings.slowest.total(pausedBytes), MaxDelay)))
 	switch t.control {
 	case ControlDCQCN:
 		t.controlSlot = k.dcqcns.take(newDCQCN(&k.settings.DCQCN, way))

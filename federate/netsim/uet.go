@@ -26,12 +26,13 @@ const (
 
 func (t *connection) openUET(c *sim.Cluster, s *clusterState, way wayFacts, class *limits) {
 	k := &s.cards
-	queue := way.perByte.total(min(class.queue.bytes, uint64(class.queue.packets)*uint64(way.packet)))
+	bytes := min(class.queue.bytes, uint64(class.queue.packets)*uint64(way.packet))
+	queue, slowQueue := way.perByte.total(bytes), k.settings.slowest.total(bytes)
 	if s.fabric.lossless&(1<<t.class) != 0 { // no limit applies, so take the usual queue of a network that does not trim
-		queue = 5 * way.baseRTT
+		queue, slowQueue = 5*way.baseRTT, 5*way.baseRTT
 	}
-	// A packet may wait in a full queue at each of six hops.
-	t.timeout = cmp.Or(k.settings.uet.Timeout, max(15*time.Microsecond+6*min(queue, time.Second), 2*way.baseRTT))
+	// A packet may wait in a full queue at each of six hops, one of which may be the slowest link.
+	t.timeout = cmp.Or(k.settings.uet.Timeout, max(15*time.Microsecond+5*min(queue, time.Second)+min(slowQueue, time.Second), 2*way.baseRTT))
 	t.usualTimeout, t.heard, t.spray = t.timeout, c.Now(), newSpray(k.settings.uet.Entropies, c.Random())
 	if t.window.cwnd = largestWindow(way, way.baseRTT); t.control == ControlNSCC {
 		t.controlSlot = k.nsccs.take(newNSCC(k.settings.uet.TargetDelay, way, class.trims))

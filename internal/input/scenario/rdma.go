@@ -22,7 +22,7 @@ var (
 		"The bytes of payload in a full packet. Headers add 62 bytes, and 42 more with `hpcc`.")
 	roceTimeout = key.New(roceSection.Keys, "timeout", autoTimes, automatic,
 		"How long a sender waits for an acknowledgement before it sends everything unacknowledged again. "+
-			"`auto` is InfiniBand's usual 67 ms, or 4 base round trips if that is longer.")
+			"`auto` is the longest of InfiniBand's usual 67 ms, 4 base round trips, and the time that the slowest link takes for 8 MB.")
 	roceRetries = key.New(roceSection.Keys, "retries", key.Count(1, netsim.MaxRetries), key.Default("7"),
 		"How many timeouts in a row a sender answers. At the next it gives up.")
 
@@ -65,7 +65,7 @@ var (
 	uetAckBytes = key.New(uetSection.Keys, "ack_bytes", bareSizes(netsim.MaxAckBytes), key.Default("16384"),
 		"A receiver acknowledges at least once for so many bytes.")
 	uetTimeout = key.New(uetSection.Keys, "timeout", autoTimes, automatic,
-		"How long after sending a packet its sender takes it as lost. `auto` is 15 µs and the time in which six full queues drain.")
+		"How long after sending a packet its sender takes it as lost. `auto` is 15 µs and the time in which six full queues drain: five at the sender's rate, and one at the slowest link's.")
 	uetRetries = key.New(uetSection.Keys, "retries", key.Count(1, netsim.MaxRetries), key.Default("15"),
 		"How many timeouts a sender answers while it hears nothing, each twice as long as the last. At the next it gives up.")
 	uetTargetDelay = key.New(uetSection.Keys, "target_delay", autoTimes, automatic,
