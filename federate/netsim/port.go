@@ -14,8 +14,9 @@ type port struct {
 	// A bit for each class: its queue has packets, the card may have some, the far end has paused it.
 	waiting, offered, paused uint8
 
-	awake    bool // a kindLinkFree is pending or running
-	general  bool // it has a policy, may fail, or is sampled or captured
+	awake    bool  // a kindLinkFree is pending or running
+	general  bool  // it has a policy, may fail, or is sampled or captured
+	headers  uint8 // trimmed packets sent since one of a lower class was
 	farPort  uint16
 	farNode  uint32
 	limits   uint32 // where its classes' are in the cluster's
@@ -26,6 +27,10 @@ type port struct {
 	accepted uint64 // packets
 	virtual  uint64 // the virtual time at which the last weighted packet started
 }
+
+// maxHeaders is how many trimmed packets may go before a lower class gets a turn. Without a limit, senders
+// that answer each NACK at once can fill a link with headers for ever (Handley and others, 2017).
+const maxHeaders = 255
 
 func (o *port) ready() uint8 { return (o.waiting | o.offered) &^ o.paused }
 
@@ -73,14 +78,24 @@ func (s *clusterState) serve(c *sim.Cluster, i uint32) {
 	if o.general {
 		s.sampleLink(&s.details[i], c.Now())
 	}
-	class := uint8(bits.Len8(o.ready())-1) % priorities
+	ready := o.ready()
+	if o.headers == maxHeaders && ready != 1<<f.control {
+		ready &^= 1 << f.control
+	}
+	class := uint8(bits.Len8(ready)-1) % priorities
 	if f.weighted&(1<<class) != 0 {
-		class = f.fairest(i, o.ready()&f.weighted)
+		class = f.fairest(i, ready&f.weighted)
+	}
+	if class != f.control {
+		o.headers = 0
 	}
 	q, before := f.queue(i, class), o.sent
 	if q.packets > 0 {
 		var h heldPacket
 		attached, late := s.dequeue(c, i, class, &h)
+		if h.has(flagTrimmed) && h.routed() && o.headers < maxHeaders {
+			o.headers++
+		}
 		if m := &f.limits[o.limits+uint32(class)].marking; q.bytes > m.low && h.has(flagCapable) && m.marks(q.bytes, c.Random()) {
 			s.mark(&s.details[i], &h.packet)
 		}

@@ -167,6 +167,24 @@ func TestAQueueAtASlowLinkCausesNoTimeout(t *testing.T) {
 	}
 }
 
+func TestHeadersDoNotStarveData(t *testing.T) {
+	var flows []Flow
+	for i := range uint32(21) {
+		flows = append(flows, Flow{Protocol: ProtocolUET, Congestion: ControlNone}.between(1+i%7, 0, 50e3))
+	}
+	cfg := twoTiers(flows...)
+	cfg.Links[0].Bandwidth = 2e9 // less than the headers of what the senders' links carry
+	k := sim.NewReference(1)
+	n, err := Build(k, cfg, nil)
+	must(t, err)
+	must(t, k.Run(50*ms))
+	for r := range n.Flows() {
+		if !r.Done {
+			t.Fatalf("got %+v", r)
+		}
+	}
+}
+
 func TestCardsGiveTheSameWhenSplit(t *testing.T) {
 	flows := crowd(append(slices.Clone(transports), Flow{})...)
 	cfg := twoTiers(flows...)
