@@ -99,10 +99,10 @@ func (s *clusterState) reserve(c *sim.Cluster, i uint32, p *packet, from origin)
 // trim cuts a packet that has found no room to its header, and takes room for that.
 func (s *clusterState) trim(c *sim.Cluster, i uint32, p *packet, from origin) bool {
 	f := &s.fabric
-	if !f.limits[f.ports[i].limits+uint32(p.class())].trims || !p.routed() || p.size() <= TrimmedSize {
+	if !f.limits[f.ports[i].limits+uint32(p.class())].trims || !p.routed() || p.size() <= trimmedSize {
 		return false
 	}
-	p.C = p.C&^maxPacket | TrimmedSize | flagTrimmed
+	p.C = p.C&^maxPacket | trimmedSize | flagTrimmed
 	if p.setClass(f.control); !s.reserve(c, i, p, from) {
 		return false
 	}

@@ -96,9 +96,9 @@ type UET struct {
 // Sizes in bytes of the packets of RoCE and Ultra Ethernet, and limits on their settings.
 const (
 	UsualRoCEMTU = 4096
-	RoCEHeader   = 62 // Ethernet, IPv4, UDP, the base transport header and both checksums
-	UsualUETMTU  = 4086
-	UETHeader    = 64
+	roceHeader   = 62 // Ethernet, IPv4, UDP, the base transport header and both checksums
+	usualUETMTU  = 4086
+	uetHeader    = 64
 	MaxMTU       = 16384
 	MaxEntropies = 256
 	MaxRetries   = 200
@@ -120,11 +120,11 @@ func (cfg *Config) PacketSize(f Flow) (payload, header int) {
 func rdmaPacketSize(p Protocol, c Control, roce *RoCE, uet *UET) (payload, header int) {
 	switch {
 	case p == ProtocolUET:
-		return cmp.Or(uet.MTU, UsualUETMTU), UETHeader
+		return cmp.Or(uet.MTU, usualUETMTU), uetHeader
 	case c == ControlHPCC:
 		header = telemetryHeader
 	}
-	return cmp.Or(roce.MTU, UsualRoCEMTU), header + RoCEHeader
+	return cmp.Or(roce.MTU, UsualRoCEMTU), header + roceHeader
 }
 
 // withDefaults fills in those that are the same for every link.

@@ -31,7 +31,7 @@ type Class struct {
 	Weight uint32
 	// Queue limits the class's queue, in place of the link's own limit.
 	Queue Depth
-	// Trim cuts a packet of RoCE or Ultra Ethernet that finds no room to TrimmedSize, and moves it to ControlPriority.
+	// Trim cuts a packet of RoCE or Ultra Ethernet that finds no room to trimmedSize, and moves it to ControlPriority.
 	Trim bool
 
 	// If MaxProbability is above 0, the class marks by these in place of the link's discipline. It does
@@ -68,7 +68,7 @@ const (
 
 // Sizes in bytes, and limits on Switches.
 const (
-	TrimmedSize    = 64
+	trimmedSize    = 64
 	pauseFrameSize = 64
 	MaxQueueBytes  = 1 << 40
 	MaxWeight      = 1000

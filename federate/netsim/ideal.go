@@ -111,7 +111,7 @@ func (cfg *Config) ackSize(f Flow) int {
 	case ProtocolUDP:
 		return 0
 	case ProtocolRoCE:
-		return header - RoCEHeader + roceAckSize
+		return header - roceHeader + roceAckSize
 	}
 	return header
 }

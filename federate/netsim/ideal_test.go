@@ -67,7 +67,7 @@ func TestALoneFlowTakesItsIdealTime(t *testing.T) {
 
 func TestTheIdealOfASprayedFlowHasAllItsPaths(t *testing.T) {
 	for fabric, rate := range map[int64]float64{25e9: 50e9, 100e9: 100e9} {
-		cfg := unhindered(twoTiers(Flow{Protocol: ProtocolUET, Congestion: ControlNone}.between(0, 4, 200*UsualUETMTU)))
+		cfg := unhindered(twoTiers(Flow{Protocol: ProtocolUET, Congestion: ControlNone}.between(0, 4, 200*usualUETMTU)))
 		cfg.Routing.Balance, cfg.UET.Timeout = BalanceAdaptive, time.Second
 		for i := 8; i < 12; i++ {
 			cfg.Links[i].Bandwidth = fabric

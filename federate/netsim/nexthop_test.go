@@ -42,7 +42,7 @@ func TestSwitchesChooseAmongEqualHops(t *testing.T) {
 	}
 	for name, cfg := range map[string]*Config{
 		"many flows' hashes": fourWays(Routing{ECMP: true}, slices.Repeat([]Flow{short}, 2000)...),
-		"spraying":           fourWays(Routing{ECMP: true, Balance: BalancePacket}, Flow{To: 1, Protocol: ProtocolUET, Size: 2000 * UsualUETMTU}),
+		"spraying":           fourWays(Routing{ECMP: true, Balance: BalancePacket}, Flow{To: 1, Protocol: ProtocolUET, Size: 2000 * usualUETMTU}),
 	} {
 		cfg.UET.Entropies = 1
 		if ways := packetsByWay(t, cfg); slices.Min(ways[:]) < 430 || slices.Max(ways[:]) > 570 {
@@ -52,7 +52,7 @@ func TestSwitchesChooseAmongEqualHops(t *testing.T) {
 }
 
 func TestAdaptiveChoiceFollowsTheLinksRates(t *testing.T) {
-	cfg := fourWays(Routing{ECMP: true, Balance: BalanceAdaptive}, Flow{To: 1, Protocol: ProtocolUET, Congestion: ControlNone, Size: 2000 * UsualUETMTU})
+	cfg := fourWays(Routing{ECMP: true, Balance: BalanceAdaptive}, Flow{To: 1, Protocol: ProtocolUET, Congestion: ControlNone, Size: 2000 * usualUETMTU})
 	for i := range 4 {
 		cfg.Links[i].Bandwidth = int64(i+1) * 5e9
 	}

@@ -10,7 +10,7 @@ import (
 // RoCE's reliable connection: the receiver takes packets only in order, and the sender goes back to the first that it lacks.
 
 const (
-	roceAckSize = RoCEHeader + 4
+	roceAckSize = roceHeader + 4
 	// usualRoCETimeout is InfiniBand's local timeout 14, which perftest and most libraries set.
 	usualRoCETimeout = 4096 * time.Nanosecond << 14
 	// pausedBytes may be ahead of a packet in a lossless network. Below 1 Gbit/s they take longer than the usual timeout.

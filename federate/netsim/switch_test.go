@@ -31,7 +31,7 @@ func burst(from uint32, packets int64, priority uint8) Flow {
 
 // blast is the same of a protocol that cards run, with no congestion control.
 func blast(cfg *Config, protocol Protocol, packets int64) *Config {
-	cfg.RoCE.MTU, cfg.UET.MTU = 1000-RoCEHeader, 1000-UETHeader
+	cfg.RoCE.MTU, cfg.UET.MTU = 1000-roceHeader, 1000-uetHeader
 	f := Flow{To: 3, Protocol: protocol, Congestion: ControlNone}
 	payload, _ := cfg.PacketSize(f)
 	f.Size = packets * int64(payload)
@@ -138,7 +138,7 @@ func TestTrimmedHeadersOvertakeTheQueue(t *testing.T) {
 	cfg.UET.Timeout = ms
 	var arrivals []time.Duration
 	o := runTapped(t, cfg, func(now time.Duration, node uint32, p packet) bool {
-		if node == 3 && p.has(flagTrimmed) && p.size() == TrimmedSize && p.class() == 1 {
+		if node == 3 && p.has(flagTrimmed) && p.size() == trimmedSize && p.class() == 1 {
 			arrivals = append(arrivals, now)
 		}
 		return false

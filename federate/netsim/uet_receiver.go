@@ -27,7 +27,7 @@ func (r *report) packet(flow uint32) packet {
 	if r.hasLast {
 		fields |= 1 << 31
 	}
-	p := newPacket(kindUETAck, socket{flow, fields}, r.needed, UETHeader)
+	p := newPacket(kindUETAck, socket{flow, fields}, r.needed, uetHeader)
 	p.D = r.bitmap
 	return p
 }
