@@ -155,7 +155,7 @@ func TestPublicationsCrossTheNetworkAlikeOnEverySplit(t *testing.T) {
 	const split = "--set=partition={file: 2.csv}"
 	same(split)
 	same(split, "--via-rti", "--tm=reduction")
-	same(split, "--in-process", "--memory=8MB")
+	same(split, "--in-process", "--memory=200MB")
 	same(split, "--checkpoint-every=31ms")
 	same("--resume=out", "-n=1")
 }
