@@ -30,10 +30,11 @@ const (
 	spoolCaptures // and one more for each link after the first
 )
 
-var optionalTables = [...]struct{ name, header string }{
-	spoolLinks:      {LinksFile, "from,to,link,bytes,packets,drops,marks,peak_queue,trims,pauses,pause_s"},
-	spoolLinkSeries: {LinkSeriesFile, "time_s,from,to,link,bytes,drops,marks,queue"},
-	spoolFlowSeries: {FlowSeriesFile, "time_s,flow,delivered,window,srtt_s"},
+// optionalTables have the columns by which a file of any release is known as ours, and those added since.
+var optionalTables = [...]struct{ name, header, added string }{
+	spoolLinks:      {LinksFile, "from,to,link,bytes,packets,drops,marks,peak_queue", ",trims,pauses,pause_s"},
+	spoolLinkSeries: {LinkSeriesFile, "time_s,from,to,link,bytes,drops,marks,queue", ""},
+	spoolFlowSeries: {FlowSeriesFile, "time_s,flow,delivered,window,srtt_s", ""},
 }
 
 // spoolMemory is what a federate's records may take before they go to disk.
@@ -192,7 +193,7 @@ func (r *Recorder) Files() (files []File, err error) {
 }
 
 func (r *Recorder) writeTable(w io.Writer, records *spool.Merger, file uint32) error {
-	if _, err := io.WriteString(w, optionalTables[file].header+"\n"); err != nil {
+	if _, err := io.WriteString(w, optionalTables[file].header+optionalTables[file].added+"\n"); err != nil {
 		return err
 	}
 	return records.Drain(file, func(key spool.Key, row []byte) error {
