@@ -1,7 +1,10 @@
 package rti_test
 
 import (
+	"flag"
 	"fmt"
+	"os"
+	"os/exec"
 	"runtime"
 	"testing"
 	"testing/synctest"
@@ -62,6 +65,13 @@ func liveHeap() int64 {
 }
 
 func TestTheEstimateOfMemoryCoversWhatIsHeld(t *testing.T) {
+	// What earlier tests leave behind may be freed at any moment, so this one needs a heap of its own.
+	if only := "^" + t.Name() + "$"; flag.Lookup("test.run").Value.String() != only {
+		if said, err := exec.CommandContext(t.Context(), os.Args[0], "-test.run="+only).CombinedOutput(); err != nil {
+			t.Errorf("%v: %s", err, said)
+		}
+		return
+	}
 	const each = 2000
 	for name, send := range map[string]func(i int) *pb.Message{
 		"objects": func(i int) *pb.Message {
