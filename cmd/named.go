@@ -18,6 +18,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/input/spelling"
+	"github.com/fedsim-rti/fedsim/internal/machine/disk"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/run"
 	"github.com/fedsim-rti/fedsim/internal/run/placement"
@@ -35,7 +36,7 @@ func (f *federateFlags) byName(flags *pflag.FlagSet) bool {
 
 // share returns the outside federates that this command starts, and whether it runs a rank too.
 func (f *federateFlags) share(s *scenario.Scenario, request *run.Request, named bool) (names []string, withRank bool, err error) {
-	known, alone := s.Outside(), s.Model == scenario.ModelFederation
+	known, alone := s.Outside(), s.OnlyOutside()
 	if !alone {
 		known = append(known, scenario.NetworkName)
 	}
@@ -90,10 +91,10 @@ func (f *federateFlags) attend(ctx context.Context, s *scenario.Scenario, names 
 	group.IgnoreSIGTERM = f.takenOver.Load() && os.Getenv("SLURM_JOB_ID") != ""
 	daemon := programs.Daemon{RTI: f.config.RTI, Federation: f.config.Federation, Options: f.config.Transport()}
 	if path, isSocket := strings.CutPrefix(daemon.RTI, "unix:"); isSocket {
-		daemon.RTI = "unix:" + fromAnyFolder(path)
+		daemon.RTI = "unix:" + disk.Absolute(path)
 	}
 	for name, value := range map[string]string{
-		"FEDSIM_TLS": fromAnyFolder(f.credentials.dir), "FEDSIM_TOKEN_FILE": fromAnyFolder(f.credentials.token.file), tokenVariable: os.Getenv(tokenVariable),
+		"FEDSIM_TLS": disk.Absolute(f.credentials.dir), "FEDSIM_TOKEN_FILE": disk.Absolute(f.credentials.token.file), tokenVariable: os.Getenv(tokenVariable),
 	} {
 		if value != "" {
 			daemon.Credentials = append(daemon.Credentials, name+"="+value)
@@ -123,11 +124,4 @@ func (f *federateFlags) attendAlone(ctx context.Context, s *scenario.Scenario, r
 		f.stop(cause) // a program fails when its run stops, and only rank 0 knows whether that was saved
 	}
 	return err
-}
-
-func fromAnyFolder(path string) string {
-	if whole, err := filepath.Abs(path); err == nil && path != "" {
-		return whole
-	}
-	return path
 }

@@ -84,7 +84,7 @@ func (f *predictFlags) execute(cmd *cobra.Command, args []string) error {
 func checkPredictable(s *scenario.Scenario) error {
 	const unknown = "only a run shows what its federates do, and how long they take: "
 	switch {
-	case s.Model == scenario.ModelFederation:
+	case s.OnlyOutside():
 		return errors.New("the scenario has no network to predict, and " + unknown + "run it instead")
 	case len(s.Federates) > 0:
 		return errors.New("the scenario lists federates, and " + unknown + "run it, or predict its network alone with --set federates=null --set outputs.record=null")

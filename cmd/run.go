@@ -16,7 +16,6 @@ import (
 	"github.com/fedsim-rti/fedsim/federate"
 	"github.com/fedsim-rti/fedsim/internal/federation/auto"
 	"github.com/fedsim-rti/fedsim/internal/input/note"
-	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/run"
 	"github.com/fedsim-rti/fedsim/internal/run/launch"
@@ -116,7 +115,7 @@ func (f *runFlags) load(request *run.Request) (*run.Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.sequential && job.Scenario.Model == scenario.ModelFederation { // there is no event list to choose
+	if f.sequential && job.Scenario.OnlyOutside() { // there is no event list to choose
 		f.sequential, f.inProcess = false, true
 	}
 	if err := job.CheckPrograms(job.Scenario.Outside()...); err != nil {
@@ -146,7 +145,7 @@ func (f *runFlags) announce(job *run.Job, warnings []string) *console.Progress {
 		out = io.Discard
 	}
 	how := "on one event list"
-	if job.Scenario.Model == scenario.ModelFederation {
+	if job.Scenario.OnlyOutside() {
 		how = "on " + text.Plural(len(job.Scenario.Federates), "federate")
 	} else if !f.sequential {
 		how = "on " + text.Plural(job.Plan.Federates, "federate")

@@ -17,7 +17,7 @@ const maxReplanned = 100_000
 // diagnose must follow the last addTotals. The config and the time management are rank 0's.
 func (c *collector) diagnose(config federate.Config, chosen *pb.TimeManagement) {
 	j, s := c.job, &c.summary
-	if j.onlyOutside() {
+	if j.Scenario.OnlyOutside() {
 		return // all that it could say is that the rank waited
 	}
 	prices := j.prices(j.directTransport(config))

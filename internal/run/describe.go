@@ -145,7 +145,7 @@ const unevenLoad = 1.2
 // Warnings say why the plan's processes won't pay. Of a plan for one, they say why two would not.
 func (j *Job) Warnings() []string {
 	plan, advice := j.Plan, "use fewer federates"
-	if j.onlyOutside() {
+	if j.Scenario.OnlyOutside() {
 		return []string{}
 	}
 	if len(j.Scenario.Gateways) > 0 { // the plan can't know what the outside federates will send

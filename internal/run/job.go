@@ -42,7 +42,7 @@ func (j *Job) Split(federates int) (err error) {
 	if federates == 0 && len(j.Scenario.Owners) > 0 {
 		federates = slices.Max(j.Scenario.Owners) + 1
 	}
-	if j.onlyOutside() {
+	if j.Scenario.OnlyOutside() {
 		federates = max(federates, 1)
 	}
 	if err := j.checkFederates(max(federates, 1)); err != nil {

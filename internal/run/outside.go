@@ -4,15 +4,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/run/wiring"
 )
 
 // HasOutside reports whether other programs than the ranks take part.
 func (j *Job) HasOutside() bool { return len(j.Scenario.Gateways)+len(j.Scenario.Federates) > 0 }
-
-// onlyOutside reports whether the job has no model of its own.
-func (j *Job) onlyOutside() bool { return j.Scenario.Model == scenario.ModelFederation }
 
 // CheckPrograms refuses a job whose federates are wired wrongly, or of which the named ones could not run on this machine.
 func (j *Job) CheckPrograms(names ...string) error {
@@ -54,7 +50,7 @@ func (r *rank) expectOutside() {
 // holdForCheckpoints has a rank with no model hold everyone back at the time of each checkpoint.
 // They would otherwise be anywhere, or gone, by the time that it asks for one.
 func (r *rank) holdForCheckpoints() {
-	if r.job.onlyOutside() && r.saver != nil {
+	if r.job.Scenario.OnlyOutside() && r.saver != nil {
 		r.config.NotRegulating, r.config.Lookahead = false, time.Nanosecond
 	}
 }

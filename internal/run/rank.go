@@ -196,7 +196,7 @@ func (r *rank) collect(ctx context.Context, own *totals) (*result.Summary, error
 	if err := r.awaitOutside(ctx); err != nil {
 		return nil, err
 	}
-	if r.job.onlyOutside() { // the run is theirs, and the rank is done a lookahead before them
+	if r.job.Scenario.OnlyOutside() { // the run is theirs, and the rank is done a lookahead before them
 		c.summary.Run += time.Since(finished).Seconds()
 	}
 	c.topicNotes = r.topicNotes(ctx)

@@ -69,6 +69,9 @@ func (f *Federate) Topics() []string {
 // Listed returns the federate of a name, or nil.
 func (s *Scenario) Listed(name string) *Federate { return s.listed[name] }
 
+// OnlyOutside reports whether the scenario has no model of its own.
+func (s *Scenario) OnlyOutside() bool { return s.Model == ModelFederation }
+
 // OnNetwork reports whether a federate has a node. Two that have talk only through the network.
 func (s *Scenario) OnNetwork(name string) bool { return s.onNetwork[name] }
 

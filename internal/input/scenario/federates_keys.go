@@ -3,7 +3,6 @@ package scenario
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -13,6 +12,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/federation/topics"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/key"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/traffic"
+	"github.com/fedsim-rti/fedsim/internal/machine/disk"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
@@ -132,7 +132,7 @@ func (f *Federate) readProgram() {
 	} else if item.Has(federateDirectory) {
 		item.Failf(federateDirectory, "there is no command to run in it: add one, or remove this key")
 	}
-	f.FMU, f.Replay = absolute(given(item, federateFMU)), absolute(given(item, federateReplay))
+	f.FMU, f.Replay = disk.Absolute(given(item, federateFMU)), disk.Absolute(given(item, federateReplay))
 	for _, k := range []key.Any{federateStart, federateInputs} {
 		if item.Has(k) && f.FMU == "" && f.Replay == "" { // so that --set can turn an FMU into its replay
 			item.Failf(k, "only an FMU has this key: give a program env and subscribes")
@@ -184,13 +184,6 @@ func given[T any](section *key.Section, k key.Key[T]) (value T) {
 		return k.Read(section)
 	}
 	return value
-}
-
-func absolute(path string) string {
-	if whole, err := filepath.Abs(path); err == nil && path != "" {
-		return whole
-	}
-	return path
 }
 
 func checkTopic(topic string) error {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/fedsim-rti/fedsim/internal/input/spelling"
+	"github.com/fedsim-rti/fedsim/internal/machine/disk"
 )
 
 // Form describes a single value to the manual, editors and shells.
@@ -156,12 +157,7 @@ func Path() Type[string] {
 		}
 		return text, nil
 	}
-	t := Custom(Form{Kind: KindPath}, parse, func(path string) string {
-		if absolute, err := filepath.Abs(path); err == nil {
-			path = absolute
-		}
-		return strconv.Quote(path)
-	})
+	t := Custom(Form{Kind: KindPath}, parse, func(path string) string { return strconv.Quote(disk.Absolute(path)) })
 	t.locate = func(dir, path string) string {
 		if filepath.IsAbs(path) {
 			return path
