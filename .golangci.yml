@@ -73,9 +73,9 @@ linters:
           files: ["${base-path}/{rti,proto,internal/federation,internal/link}/**", "!$test"]
           deny:
             - {pkg: github.com/fedsim-rti/fedsim/federate, desc: the RTI serves any model}
-            - {pkg: github.com/fedsim-rti/fedsim/internal/route, desc: the RTI serves any model}
+            - {pkg: github.com/fedsim-rti/fedsim/internal/model/route, desc: the RTI serves any model}
         netsim-without-grpc:
-          files: ["${base-path}/{federate/netsim,federate/sim,federate/pager,internal/route,internal/simformat}/**", "!$test"]
+          files: ["${base-path}/{federate/netsim,federate/sim,federate/pager,internal/model}/**", "!$test"]
           deny:
             - {pkg: google.golang.org/grpc, desc: a model runs without an RTI}
             - {pkg: github.com/fedsim-rti/fedsim/federate$, desc: a model runs without an RTI}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
-	"github.com/fedsim-rti/fedsim/internal/route"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 // Build checks cfg, sets up the clusters that k runs, and schedules the start of their flows.

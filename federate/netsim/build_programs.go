@@ -9,7 +9,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
-	"github.com/fedsim-rti/fedsim/internal/route"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 // maxMatchQueues is enough that a host's queues are short, unless it has far more receives waiting at once.

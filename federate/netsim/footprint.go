@@ -4,7 +4,7 @@ import (
 	"reflect"
 	"unsafe"
 
-	"github.com/fedsim-rti/fedsim/internal/simformat"
+	"github.com/fedsim-rti/fedsim/internal/model/simformat"
 )
 
 // Footprint is about how many bytes each of so many clusters takes once [Build] has set it up, first

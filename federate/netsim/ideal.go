@@ -4,7 +4,7 @@ import (
 	"iter"
 	"time"
 
-	"github.com/fedsim-rti/fedsim/internal/route"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 // Ideals works out how long flows would take if each were alone on its path, and sent at line rate from

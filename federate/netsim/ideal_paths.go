@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/fedsim-rti/fedsim/internal/route"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 // findDetours goes by time, since each change of route costs a pass over the network.

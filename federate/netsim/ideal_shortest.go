@@ -3,7 +3,7 @@ package netsim
 import (
 	"github.com/fedsim-rti/fedsim/federate/sim"
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
-	"github.com/fedsim-rti/fedsim/internal/route"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 // shortestPaths sums up all those between two nodes, which have equally many hops.

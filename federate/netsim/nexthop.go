@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
-	"github.com/fedsim-rti/fedsim/internal/route"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 // hopRouter has the next hops at any time, for all of a kernel's clusters. Nothing that it remembers affects an answer.

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
-	"github.com/fedsim-rti/fedsim/internal/route"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 // detour is a route that a flow end takes from some time on.

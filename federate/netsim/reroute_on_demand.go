@@ -3,7 +3,7 @@ package netsim
 import (
 	"time"
 
-	"github.com/fedsim-rti/fedsim/internal/route"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 // Set-up can't know when a flow will end, so its lists of detours grow as flows times failures.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/fedsim-rti/fedsim/internal/route"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 // BaseRoundTrip is how long a full packet of Ultra Ethernet and its acknowledgement take between the two nodes

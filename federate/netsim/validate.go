@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
-	"github.com/fedsim-rti/fedsim/internal/route"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 // maxLinks lets both directions of every link be numbered in 32 bits.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/fedsim-rti/fedsim/internal/route"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 func (cfg *Config) linkEnds(link int) (from, to uint32) {

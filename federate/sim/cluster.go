@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
-	"github.com/fedsim-rti/fedsim/internal/simformat"
+	"github.com/fedsim-rti/fedsim/internal/model/simformat"
 )
 
 // Handler is the behaviour and state of one cluster's entities. Keep that state in slices of

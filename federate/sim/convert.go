@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fedsim-rti/fedsim/internal/simformat"
+	"github.com/fedsim-rti/fedsim/internal/model/simformat"
 )
 
 // readPlan reads the images of one layout into today's state.

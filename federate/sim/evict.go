@@ -5,7 +5,7 @@ import (
 	"time"
 	"unsafe"
 
-	"github.com/fedsim-rti/fedsim/internal/simformat"
+	"github.com/fedsim-rti/fedsim/internal/model/simformat"
 )
 
 const (

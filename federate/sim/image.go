@@ -9,7 +9,7 @@ import (
 	"unsafe"
 
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
-	"github.com/fedsim-rti/fedsim/internal/simformat"
+	"github.com/fedsim-rti/fedsim/internal/model/simformat"
 )
 
 const eventSize = simformat.EventSize

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
-	"github.com/fedsim-rti/fedsim/internal/simformat"
+	"github.com/fedsim-rti/fedsim/internal/model/simformat"
 )
 
 // tally can run from any state, so that a panic is the kernel's own.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/fedsim-rti/fedsim/internal/simformat"
+	"github.com/fedsim-rti/fedsim/internal/model/simformat"
 )
 
 // eachPending visits the cluster's pending events, mailbox included, a few at a time.

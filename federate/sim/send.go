@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/fedsim-rti/fedsim/internal/simformat"
+	"github.com/fedsim-rti/fedsim/internal/model/simformat"
 )
 
 // Send schedules an event at a time that is not in the past. If the receiver is another entity, the

@@ -5,7 +5,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/fedsim-rti/fedsim/internal/simformat"
+	"github.com/fedsim-rti/fedsim/internal/model/simformat"
 )
 
 // Upgrader is a [Stateful] handler that reads the images of earlier releases, whose state had

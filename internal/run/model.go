@@ -10,10 +10,10 @@ import (
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/federate/sim"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
+	"github.com/fedsim-rti/fedsim/internal/model/simformat"
 	"github.com/fedsim-rti/fedsim/internal/output/checkpoint"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/plan/partition"
-	"github.com/fedsim-rti/fedsim/internal/simformat"
 )
 
 // models has a line for each kind of simulation. The rest of a model is in its own file.

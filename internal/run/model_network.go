@@ -17,7 +17,7 @@ import (
 
 type networkModel struct{ basicModel }
 
-// revision covers federate/netsim, and the routes that it takes from internal/route.
+// revision covers federate/netsim, and the routes that it takes from internal/model/route.
 func (networkModel) revision() int { return 2 }
 
 func (networkModel) workUnit() string { return "hops" }

@@ -2,9 +2,9 @@ package run
 
 import (
 	"github.com/fedsim-rti/fedsim/federate/phold"
+	"github.com/fedsim-rti/fedsim/internal/model/simformat"
 	"github.com/fedsim-rti/fedsim/internal/output/checkpoint"
 	"github.com/fedsim-rti/fedsim/internal/plan/partition"
-	"github.com/fedsim-rti/fedsim/internal/simformat"
 )
 
 type pholdModel struct{ basicModel }

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/poisson"
+	"github.com/fedsim-rti/fedsim/internal/model/simformat"
 	"github.com/fedsim-rti/fedsim/internal/plan/partition"
-	"github.com/fedsim-rti/fedsim/internal/simformat"
 )
 
 type poissonModel struct{ basicModel }

@@ -13,7 +13,7 @@ import (
 	"github.com/fedsim-rti/fedsim/federate/pager"
 	"github.com/fedsim-rti/fedsim/internal/federation/auto"
 	"github.com/fedsim-rti/fedsim/internal/machine/rss"
-	"github.com/fedsim-rti/fedsim/internal/simformat"
+	"github.com/fedsim-rti/fedsim/internal/model/simformat"
 	"github.com/fedsim-rti/fedsim/internal/text"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
-	"github.com/fedsim-rti/fedsim/internal/route"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 // The first release let the hosts of an HPCC file forward. This file keeps its checkpoints usable.

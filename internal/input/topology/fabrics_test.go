@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
-	"github.com/fedsim-rti/fedsim/internal/route"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 func TestFabricsJoinTheRightNodes(t *testing.T) {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fedsim-rti/fedsim/internal/route"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 // StopForwarding adds nodes to [Network.NonForwarding]. It leaves out those with only one

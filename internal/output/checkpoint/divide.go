@@ -1,6 +1,6 @@
 package checkpoint
 
-import "github.com/fedsim-rti/fedsim/internal/simformat"
+import "github.com/fedsim-rti/fedsim/internal/model/simformat"
 
 // EachDivided is Each, as if every cluster had been saved as so many smaller ones. It never holds
 // a whole image, so the clusters that were saved need not fit in memory. [simformat.Divider] says

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
-	"github.com/fedsim-rti/fedsim/internal/route"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 // Sizes are in nodes.

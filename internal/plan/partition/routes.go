@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
-	"github.com/fedsim-rti/fedsim/internal/route"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 // heapFactor is how much more an arc costs in a search by delay than in one by hops.

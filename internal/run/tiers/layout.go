@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
-	"github.com/fedsim-rti/fedsim/internal/route"
 )
 
 // Layout says which point stands for each node of a layered network.

@@ -12,7 +12,7 @@ import (
 	"github.com/fedsim-rti/fedsim/federate/phold"
 	"github.com/fedsim-rti/fedsim/federate/poisson"
 	"github.com/fedsim-rti/fedsim/federate/sim"
-	"github.com/fedsim-rti/fedsim/internal/simformat"
+	"github.com/fedsim-rti/fedsim/internal/model/simformat"
 )
 
 // models each build one cluster.

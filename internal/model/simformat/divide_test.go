@@ -9,7 +9,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate/phold"
 	"github.com/fedsim-rti/fedsim/federate/sim"
-	"github.com/fedsim-rti/fedsim/internal/simformat"
+	"github.com/fedsim-rti/fedsim/internal/model/simformat"
 )
 
 func TestDividedClustersGoOnAsTheOriginals(t *testing.T) {
