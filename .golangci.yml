@@ -61,6 +61,7 @@ linters:
             - "!$test"
             - "!${base-path}/cmd/**"
             - "!${base-path}/internal/{bench,study,run,watch,output,plan,input}/**"
+            - "!${base-path}/internal/extension/parameters.go" # its tags have units
           deny:
             - *study
             - *run

@@ -33,6 +33,8 @@ type Config struct {
 	// NonForwarding lists the nodes that send and receive, but pass on no packets, such as hosts
 	// with two links. No route leads through one.
 	NonForwarding []uint32
+	// Parameters has the struct of parameters of registered code, by its name. Code that is left out has its defaults.
+	Parameters map[string]any
 	// NodeName names a node in error messages. It may be nil.
 	NodeName func(node uint32) string
 }

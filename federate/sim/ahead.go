@@ -20,7 +20,8 @@ func (k *Kernel) RunAhead() bool {
 	if !k.anyAhead || k.Next() < k.horizon || k.err != nil {
 		return false
 	}
-	before := k.events
+	before, returned := k.events, false
+	defer k.catch(&returned)
 	k.pauseAt.Store(k.events + runBudget)
 	k.due = k.schedule.appendBefore(k.due[:0], 0, later(k.horizon, k.stride))
 	for _, c := range k.due {
@@ -28,5 +29,6 @@ func (k *Kernel) RunAhead() bool {
 			k.runBurst(c, until)
 		}
 	}
+	returned = true
 	return k.events > before
 }

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"sync/atomic"
 	"time"
+
+	"github.com/fedsim-rti/fedsim/internal/extension"
 )
 
 // runBudget is about how many events one call of Run may take, so that its caller can send what
@@ -61,6 +63,9 @@ type Kernel struct {
 	pauseAt atomic.Uint64 // the count of events at which Run returns
 	events  uint64
 	err     error
+
+	active    *Cluster // the last to run an event
+	extension extension.Kernel
 }
 
 // NewKernel returns the kernel of the federate with the given rank.
@@ -165,18 +170,25 @@ func (k *Kernel) Run(limit time.Duration) error {
 		budget = pagedRunBudget
 	}
 	k.pauseAt.Store(k.events + budget)
+	k.runBefore(limit)
+	return k.err
+}
+
+func (k *Kernel) runBefore(limit time.Duration) {
+	returned := false
+	defer k.catch(&returned)
 	if k.reference {
-		k.clusters[0].runReference(limit)
-		return k.err
+		k.active = k.clusters[0]
+		k.active.runReference(limit)
 	}
-	for k.inBudget() && k.Next() < limit {
+	for !k.reference && k.inBudget() && k.Next() < limit {
 		if c := k.schedule[0]; k.paging == nil {
 			k.runBurst(c, k.safeUntil(c, c.next, limit))
 		} else {
 			k.runPaged(limit)
 		}
 	}
-	return k.err
+	returned = true
 }
 
 // Interrupt makes the call of [Kernel.Run] or [Kernel.RunAhead] that is under way, if any, return after
@@ -201,6 +213,7 @@ func (k *Kernel) safeUntil(c *Cluster, earliest, limit time.Duration) time.Durat
 }
 
 func (k *Kernel) runBurst(c *Cluster, until time.Duration) {
+	k.active = c
 	c.burst(until)
 	heap.Fix(&k.schedule, c.position)
 }

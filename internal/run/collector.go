@@ -9,6 +9,7 @@ import (
 	"github.com/fedsim-rti/fedsim/federate/sim"
 	"github.com/fedsim-rti/fedsim/internal/federation/auto"
 	"github.com/fedsim-rti/fedsim/internal/machine/rss"
+	"github.com/fedsim-rti/fedsim/internal/model/figures"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/release"
 	"github.com/fedsim-rti/fedsim/internal/run/recorder"
@@ -29,6 +30,7 @@ type collector struct {
 	topicNotes []string
 
 	timeline result.Timeline
+	figures  figures.Set
 	results  results          // the model's, once the totals are in
 	recorded *recorder.Sorted // nil unless the job has outside federates
 }
@@ -38,7 +40,7 @@ func newCollector(j *Job) *collector {
 	c := &collector{job: j, summary: result.Summary{
 		Format: result.Format, Release: release.Version(), Scenario: s.Name, Model: s.Model, Seed: s.Seed, Federates: 1, TM: result.Sequential,
 	}}
-	c.summary.Edition, c.summary.Outside = s.Edition, s.Outside()
+	c.summary.Edition, c.summary.Outside, c.summary.Build = s.Edition, s.Outside(), j.ownBuild()
 	c.summary.Command, c.summary.Directory = j.command()
 	c.summary.Notes = j.Notes()
 	size := j.model().size()
@@ -138,6 +140,9 @@ func (c *collector) add(record any) error {
 		return c.results.add(record)
 	}
 	c.summary.PeakRSS = max(c.summary.PeakRSS, end.PeakRSS)
+	if err := c.figures.Merge(&end.Figures); err != nil {
+		return err
+	}
 	return c.timeline.Merge(&end.Timeline)
 }
 
@@ -158,7 +163,7 @@ func (c *collector) write(ctx context.Context, folder *result.Folder) (*result.S
 	if err != nil {
 		return nil, err
 	}
-	if whole {
+	if files = append(files, c.seriesFiles()...); whole {
 		files = append(files, result.File{Name: result.StretchesFile, Write: c.timeline.Write})
 	}
 	resolved := result.File{Name: result.ScenarioFile, Write: func(w io.Writer) error {

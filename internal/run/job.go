@@ -79,6 +79,9 @@ func (j *Job) OptionalFiles() []string {
 	if j.Scenario.Record {
 		names = append(names, result.MessagesFile)
 	}
+	if j.countsFigures() {
+		names = append(names, result.SeriesFile)
+	}
 	return names
 }
 
@@ -159,4 +162,10 @@ func (j *Job) fingerprint() string {
 }
 
 // versions are those of all that two ranks must do alike. No checkpoint stores them.
-func (j *Job) versions() string { return fmt.Sprintf("v%d.%d", streamVersion, j.model().revision()) }
+func (j *Job) versions() string {
+	versions := fmt.Sprintf("v%d.%d", streamVersion, j.model().revision())
+	if build := j.ownBuild(); build != "" {
+		versions += ".build" + build
+	}
+	return versions
+}

@@ -11,6 +11,7 @@ import (
 	"github.com/fedsim-rti/fedsim/federate/pager"
 	"github.com/fedsim-rti/fedsim/federate/sim"
 	"github.com/fedsim-rti/fedsim/internal/machine/rss"
+	"github.com/fedsim-rti/fedsim/internal/model/figures"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
@@ -42,6 +43,7 @@ type runSpan struct{ Span time.Duration }
 
 type reportEnd struct {
 	Timeline result.Timeline
+	Figures  figures.Set
 	PeakRSS  uint64 // with what reporting took
 }
 
@@ -63,7 +65,7 @@ func (s *simulator) report(ctx context.Context, span time.Duration, send func(re
 	if err := s.kernel.Err(); err != nil {
 		return err
 	}
-	end.PeakRSS = rss.Peak()
+	end.Figures, end.PeakRSS = *s.figures(), rss.Peak()
 	return send(end)
 }
 

@@ -35,7 +35,8 @@ func (r *rank) restore(ctx context.Context) (err error) {
 		return nil
 	}
 	into, s := &restorer{rank: r}, r.simulator
-	s.kernel.TakeBatches() // set-up's events have run, or are in the checkpoint
+	s.kernel.TakeBatches()    // set-up's events have run, or are in the checkpoint
+	clear(s.figures().ByName) // and so is what it counted
 	if r.id == 0 {
 		err = into.distribute(ctx, from)
 	} else {
@@ -95,6 +96,8 @@ func (r *restorer) apply(record checkpoint.Record) error {
 		return r.border.Resume(r.network(), int(record.ID), counts)
 	case checkpoint.Recording:
 		return r.recorder.Restore(record.Data)
+	case checkpoint.Figures:
+		return r.simulator.restoreFigures(record.Data)
 	case checkpoint.Stretches:
 		return r.simulator.timeline.restore(record.Data)
 	}

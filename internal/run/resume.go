@@ -38,6 +38,7 @@ func (j *Job) checkpointHeader() checkpoint.Header {
 	return checkpoint.Header{
 		Fingerprint: j.identity(), Scenario: string(j.Scenario.Resolved()), Duration: j.Scenario.Duration,
 		Every: j.Checkpoints.Every, Clusters: j.clusters(), ClusterOf: j.Plan.ClusterOf, Corrections: j.heldCorrections(),
+		Layouts: j.layouts(), Build: j.savedBuild(),
 	}
 }
 
@@ -73,7 +74,7 @@ func (j *Job) CheckResumable(from *checkpoint.Checkpoint) error {
 		return fmt.Errorf("checkpoint %q is of a run whose duration is %s, and may have gone past %v: give that duration or a longer one",
 			from.Path, saved, s.Duration)
 	}
-	return nil
+	return j.checkLayouts(from)
 }
 
 // Resume makes the job continue a checkpoint of its scenario. Call it before Split.
@@ -88,6 +89,9 @@ func (j *Job) Resume(from *checkpoint.Checkpoint) error {
 	j.Checkpoints.From, j.Checkpoints.Every = from, cmp.Or(j.Checkpoints.Every, from.Every)
 	if j.missed = missedCorrections(s, from); j.missed != nil {
 		s.Notes = append(s.Notes, j.mixedNote())
+	}
+	if rebuilt := j.rebuiltNote(); rebuilt != "" {
+		s.Notes = append(s.Notes, rebuilt)
 	}
 	return nil
 }
@@ -154,6 +158,9 @@ func (j *Job) ResumeWarnings() []string {
 	}
 	if j.missed != nil && !j.Scenario.Silences(note.MixedReleases) {
 		warnings = append(warnings, j.mixedNote())
+	}
+	if rebuilt := j.rebuiltNote(); rebuilt != "" {
+		warnings = append(warnings, rebuilt)
 	}
 	return warnings
 }

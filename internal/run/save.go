@@ -166,6 +166,9 @@ func (s *saver) writeOwn(w io.Writer, snapshot *pb.Snapshot) (time.Duration, err
 	if err := s.simulator.timeline.save(w); err != nil {
 		return 0, err
 	}
+	if err := s.simulator.saveFigures(w); err != nil {
+		return 0, err
+	}
 	for i, counts := range s.border.Counts() {
 		if err := checkpoint.WriteJSON(w, checkpoint.Gateway, uint32(i), counts); err != nil {
 			return 0, err

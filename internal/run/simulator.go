@@ -2,8 +2,10 @@ package run
 
 import (
 	"context"
+	"strconv"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
+	"github.com/fedsim-rti/fedsim/internal/extension"
 )
 
 // simulator is one rank's kernel, with its instance of the model.
@@ -30,7 +32,14 @@ func (j *Job) buildKernel(rank int) (s *simulator, err error) {
 		err = s.page(j.Paging)
 	}
 	if err == nil {
-		s.instance, err = j.model().build(s)
+		if network := j.Scenario.Network; network != nil && network.NodeName != nil {
+			name := network.NodeName
+			extension.InKernel(s.kernel).EntityName = func(node uint32) string { return "node " + strconv.Quote(name(node)) }
+		}
+		err = extension.Guard("during set-up", func() (err error) {
+			s.instance, err = j.model().build(s)
+			return err
+		})
 	}
 	if err != nil {
 		s.spill.close()

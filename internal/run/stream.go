@@ -15,7 +15,7 @@ import (
 )
 
 // streamVersion is raised when the records between ranks change. Ranks compare it on joining.
-const streamVersion = 3
+const streamVersion = 4
 
 const mostSnapshots = 1024
 

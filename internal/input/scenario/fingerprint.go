@@ -19,6 +19,7 @@ var laterFields = fieldLists{
 	scenario: []field[*Scenario]{
 		{"federates", func(s *Scenario) any { return s.federatesText() }},
 		{"outputs.record", func(s *Scenario) any { return s.Record }},
+		{"parameters", func(s *Scenario) any { return s.parametersText() }},
 	},
 	network: []field[*netsim.Config]{
 		{"tcp.handshake", func(n *netsim.Config) any { return n.TCP.NoHandshake }},

@@ -113,7 +113,7 @@ func changeValue(t *testing.T, v reflect.Value, name string, changed func(name s
 		return false
 	case v.Kind() == reflect.Struct:
 		for field, value := range v.Fields() {
-			if field.IsExported() {
+			if field.IsExported() && field.Name != "Parameters" { // TestParametersMoveTheFingerprint has those
 				changeEachField(t, value, strings.TrimPrefix(name+"."+field.Name, "."), changed)
 			}
 		}

@@ -80,6 +80,9 @@ var (
 	outputsSection = key.NewGroup(rootKeys, "outputs",
 		key.NewSet("`outputs`", "Each key adds files to the [result folder](results.md). None changes the simulation or its digest."),
 		key.Optional, "What to record beside the summary and the flows.")
+	parametersSection = key.NewGroup(rootKeys, "parameters",
+		key.NewSet("`parameters`", "Each key is the name of some registered code, and holds its parameters: see [Your own code](own-code.md#parameters)."),
+		key.Optional, "The parameters of your own algorithms, applications, models and modules.")
 
 	pholdSection = key.NewGroup(rootKeys, ModelPhold,
 		key.NewSet("`phold`", "PHOLD is the usual benchmark of parallel simulators: an entity that receives an event sends a new one. "+
@@ -110,6 +113,7 @@ func (s *Scenario) readRun(root *key.Section) {
 	}
 	s.Seed, s.Duration, s.Model = runSeed.Read(root), runDuration.Read(root), runModel.Inherit(root, model)
 	s.choices.silenced = runSilence.Read(root)
+	s.readGivenParameters(root)
 	for _, model := range []key.Group{pholdSection, poissonSection} {
 		if model.Name != s.Model && root.Has(model) {
 			root.Failf(model, "the model is %s: add model: %s, or remove this key", s.Model, model.Name)

@@ -28,6 +28,7 @@ func (s *Scenario) planNetwork(root *key.Section) (build func() error) {
 	partition := s.planPartition(root)
 	layout := s.planTopology(topologySection.Open(root))
 	s.Network = &netsim.Config{TCP: readTCP(tcpSection.Open(root))}
+	s.Network.Parameters = s.parameters
 	readRDMA(root, s.Network)
 	routing := routingSection.Open(root)
 	s.Network.Routing, s.choices.fabric = s.readRouting(routing, layout), layout.clos

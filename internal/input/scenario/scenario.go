@@ -13,6 +13,7 @@ import (
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/federate/phold"
 	"github.com/fedsim-rti/fedsim/federate/poisson"
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/key"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/settings"
 	"github.com/fedsim-rti/fedsim/internal/input/table"
@@ -65,6 +66,9 @@ type Scenario struct {
 	// GuessedHosts says in words who the hosts of generated traffic are, if the topology does not.
 	GuessedHosts string
 
+	code       []*extension.Entry
+	parameters map[string]any // those that are given, by the code's name
+
 	listed       map[string]*Federate
 	onNetwork    map[string]bool
 	choices      choices
@@ -111,13 +115,15 @@ func (s *Scenario) load(name string, doc *settings.Document, overrides []string)
 	if s.Dir, err = filepath.Abs(filepath.Dir(name)); err != nil {
 		return nil, fmt.Errorf("%s: cannot find its folder: %w", name, err)
 	}
-	build := s.readKeys(key.Root(doc))
+	root := key.Root(doc)
+	build := s.readKeys(root)
 	if err := doc.Err(); err != nil {
 		return nil, err
 	}
 	if err := build(); err != nil {
 		return nil, err
 	}
+	s.settleCode(doc, root)
 	if err := doc.Err(); err != nil {
 		return nil, err
 	}

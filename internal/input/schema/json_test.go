@@ -98,6 +98,8 @@ func TestEveryScenarioInTheProjectIsValid(t *testing.T) {
 
 var (
 	yamlBlock = regexp.MustCompile("(?s)```ya?ml\n(.*?)```")
+	// The scenarios on these pages name code that only a user's build has.
+	ofOwnCode = regexp.MustCompile(`/own-[a-z-]+\.md$`)
 	hasModel  = regexp.MustCompile("(?m)^model:")
 )
 
@@ -105,7 +107,7 @@ var (
 func TestTheManualsScenariosAreValid(t *testing.T) {
 	validate, found := validator(t), 0
 	check := func(page string, _ fs.DirEntry, err error) error {
-		if err != nil || filepath.Ext(page) != ".md" {
+		if err != nil || filepath.Ext(page) != ".md" || ofOwnCode.MatchString(page) && !strings.HasSuffix(page, "own-network.md") {
 			return err
 		}
 		text, err := os.ReadFile(page)

@@ -26,6 +26,9 @@ type Header struct {
 	Outside     []string      `json:"outside,omitempty"`
 	// Corrections names those of the model that hold for the run from its start. The first release had none.
 	Corrections []string `json:"corrections,omitempty"`
+	// Layouts describes the state of the registered code that the run uses, by name. Build identifies the program, if any of that is a user's.
+	Layouts map[string]string `json:"layouts,omitempty"`
+	Build   string            `json:"build,omitempty"`
 	// ClusterOf has each node's cluster, for a network. It has a record of its own.
 	ClusterOf []uint32 `json:"-"`
 }

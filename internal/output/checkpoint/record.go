@@ -28,6 +28,7 @@ const (
 	Snapshot     Kind = 10 // of the outside federate at the record's ID in Header.Outside
 	Stretches    Kind = 11 // a rank's timeline so far, as JSON
 	Recording    Kind = 12 // some of the outside federates' figures and messages so far, as Records
+	Figures      Kind = 20 // what a rank has counted and measured so far, as JSON
 )
 
 // recordHead is the checksum, the kind, the id and the length.

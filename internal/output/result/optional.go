@@ -18,6 +18,9 @@ func optionalStart(name string) string {
 	if name == CollectivesFile {
 		return collectivesHeader
 	}
+	if name == SeriesFile {
+		return seriesHeader
+	}
 	if name == MessagesFile {
 		return messagesHeader
 	}

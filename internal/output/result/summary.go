@@ -13,7 +13,9 @@ const Format = 1
 type Summary struct {
 	Format int `json:"format"`
 	// Release is that of the program that wrote the result. The first release left it out.
-	Release  string `json:"release,omitempty"`
+	Release string `json:"release,omitempty"`
+	// Build identifies the program, if the run used code of a user's own.
+	Build    string `json:"build,omitempty"`
 	Scenario string `json:"scenario"`
 	Model    string `json:"model"`
 	// Edition is left out by the first release, whose only edition was 1.
@@ -87,8 +89,8 @@ type Summary struct {
 
 	// Recording is absent unless the scenario records its messages.
 	Recording *Recording `json:"recording,omitempty"`
-	// Figures are what the outside federates reported, each under FEDERATE/NAME. FigureUnits has
-	// those that came with a unit.
+	// Figures are what registered code counted and measured, and what the outside federates reported,
+	// each under FEDERATE/NAME. FigureUnits has those that came with a unit.
 	Figures     map[string]Figure `json:"figures,omitempty"`
 	FigureUnits map[string]string `json:"figure_units,omitempty"`
 

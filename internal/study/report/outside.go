@@ -51,7 +51,7 @@ func (p *Page) showFigures(r *stored.Run) {
 	if len(r.Figures) == 0 {
 		return
 	}
-	s, t := p.section("figures", "Figures that the federates reported"), table{Header: []string{"Figure", "Value"}}
+	s, t := p.section("figures", "Reported figures"), table{Header: []string{"Figure", "Value"}}
 	names := slices.Sorted(maps.Keys(r.Figures))
 	if len(names) > maxRows {
 		s.notef("These are the first %d of %s. %s has them all.", maxRows, text.Count(len(names)), result.SummaryFile)
