@@ -67,8 +67,8 @@ var (
 	jitterKey = key.New(rootKeys, "jitter", key.Bool(), onSinceEdition2,
 		"Whether hosts send each packet a little late, at random. Without it, equal flows can fall into step, so that one of them takes nearly all the losses.")
 	failureList = key.NewList(rootKeys, "failures",
-		key.NewSet("`failures`", "Each item takes a link out of service in both directions, as in `{from: paris, to: london, down: 2s, up: 5s}`."),
-		key.Optional, "The links that go out of service, and when.")
+		key.NewSet("`failures`", "Each item takes a link out of service in both directions, or a node with all of its links."),
+		key.Optional, "The links and nodes that go out of service, and when.")
 	gatewayList = key.NewList(rootKeys, "gateways",
 		key.NewSet("`gateways`", "Each item hands one node to an outside federate: see [Gateways](../guides/gateways.md). "+
 			"No flow may start at a gateway, and only a UDP flow may end at one."),

@@ -72,6 +72,7 @@ type Scenario struct {
 	listed       map[string]*Federate
 	onNetwork    map[string]bool
 	choices      choices
+	nodeFailures []NodeFailure
 	resolved     []byte
 	hostsForward bool // whatever the topology file says
 	bare         bareTopology
