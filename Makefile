@@ -154,6 +154,7 @@ lint: lint-go lint-proto lint-python lint-shell check-generated check-tidy check
 
 lint-go: $(GOLANGCI_LINT)
 	$(GOLANGCI_LINT) run
+	for module in examples/*/go.mod; do (cd "$${module%/*}" && ../with-fedsim.sh $(GOLANGCI_LINT) run) || exit 1; done
 	@test $(words $(wildcard internal/*/.)) -le 14 || { echo "internal/ has over 14 folders: put the new one in a group" >&2; exit 1; }
 
 lint-proto: $(BUF)

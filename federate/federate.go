@@ -53,6 +53,7 @@ type Federate struct {
 
 	ledger sendLedger
 	now    atomic.Int64
+	saving atomic.Bool // its part of a checkpoint
 
 	// mu guards the rest. A call holds it throughout, except that an advance lets go while it waits.
 	mu             sync.Mutex

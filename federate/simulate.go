@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
@@ -39,15 +40,15 @@ type Timing struct {
 
 // Simulate runs a kernel in step with the federation until its end. Follow it with
 // [Federate.Finish] or [Federate.Resign], since others may still be waiting for this federate.
+// To save the kernel afterwards, call [Federate.Drain] first. Ranks whose kernels differ in their seeds
+// or in who owns the clusters fail their federation.
 func (f *Federate) Simulate(ctx context.Context, s Simulation) (Timing, error) {
 	var timing Timing
 	if s.Work == nil {
 		s.Work = s.Kernel.Events
 	}
-	ranks := map[string]bool{}
-	for _, name := range s.Ranks {
-		ranks[name] = true
-	}
+	f.enlist(s)
+	ranks := s.rankSet()
 	sent := s.Kernel.TakeBatches() // those of set-up
 	if err := f.sendBatches(ctx, s, sent); err != nil {
 		return timing, err
@@ -101,6 +102,9 @@ func (f *Federate) Simulate(ctx context.Context, s Simulation) (Timing, error) {
 			reported = mark
 			f.reportWindow(s, grant)
 		}
+	}
+	if grant.Until == Forever { // nothing more can come
+		extension.InKernel(s.Kernel).RefuseImages = nil
 	}
 	return timing, nil
 }

@@ -87,6 +87,8 @@ func (f *Federate) takeSnapshots(ctx context.Context) error {
 
 func (f *Federate) save(ctx context.Context, snapshot *pb.Snapshot) (err error) {
 	defer f.Task("saving a checkpoint")()
+	f.saving.Store(true)
+	defer f.saving.Store(false)
 	switch {
 	case f.config.TakeSnapshot != nil:
 		return f.config.TakeSnapshot(ctx, snapshot)

@@ -53,6 +53,7 @@ type federation struct {
 	stopping bool      // its keeper has been asked to end it
 
 	recording recording
+	kernels   map[uint64]firstKernel // by the hash of their ranks
 
 	inlets   map[string]*pb.Inlet // by the name that they lead to
 	placed   map[string]string    // that name, by the sender of a placed inlet

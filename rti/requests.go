@@ -30,6 +30,10 @@ func (f *federation) dispatch(m *federate, request *pb.SessionRequest) error {
 	case *pb.SessionRequest_Abort:
 		return fmt.Errorf("federate %q gave up: %.4096s", m.name, r.Abort.GetReason())
 	case *pb.SessionRequest_Progress, *pb.SessionRequest_Task, *pb.SessionRequest_Report:
+		if kernel := request.GetProgress().GetKernel(); kernel != nil {
+			f.compareKernel(m, kernel)
+			return nil
+		}
 		f.noteReportedTopics(m, request.GetReport())
 		m.note(request)
 		return nil

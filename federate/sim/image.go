@@ -51,8 +51,14 @@ func (k *Kernel) own(id uint32) (*Cluster, error) {
 // AppendImage appends all that a cluster is, between calls of Run: its [Stateful] handler's state,
 // its entities, its clock and its pending events. The cluster may be on disk. Events that wait in
 // [Kernel.TakeBatches] are in no image.
+//
+// Nor are those on their way from other ranks. So a kernel that Federate.Simulate has run beside
+// others refuses, unless it has been drained or its federation is taking a checkpoint.
 func (k *Kernel) AppendImage(buf []byte, cluster uint32) ([]byte, error) {
 	c, err := k.own(cluster)
+	if refuse := k.extension.RefuseImages; err == nil && refuse != nil {
+		err = refuse()
+	}
 	if err != nil {
 		return buf, err
 	}
@@ -85,7 +91,8 @@ func (c *Cluster) appendImage(buf []byte, state unsafe.Pointer) []byte {
 }
 
 // Restore replaces a cluster with an image of it, pending events included. Call it after the whole
-// model is built and before the first Next or Run, and drop the batches that set-up sent.
+// model is built and before the first Next or Run. It drops the batches that set-up sent, whose events
+// have run or are in the images.
 //
 // The layout is the ImageLayout of the kernel that wrote the image. Fields are matched by name.
 // A new field of a slice's elements is zero, and any other new field keeps what set-up gave it.
@@ -114,6 +121,7 @@ func (k *Kernel) Restore(cluster uint32, layout, image []byte) error {
 		return fmt.Errorf("the image of cluster %d is unusable: %w", cluster, err)
 	}
 	memory.Expect(8 * int64(p.words()))
+	k.TakeBatches()
 	c.dropPending()
 	k.events += p.Events - c.events
 	c.next, c.now, c.events = Forever, p.Now, p.Events

@@ -74,6 +74,7 @@ func NewKernel(seed uint64, layout Layout, rank int) (*Kernel, error) {
 		return nil, errors.New("a layout needs one owner and one lookahead for each cluster, and Inner for all or none")
 	}
 	k := &Kernel{seed: seed, layout: layout, clusters: make([]*Cluster, len(layout.Owner))}
+	k.extension = extension.Kernel{Seed: seed, Rank: rank, Owners: layout.Owner}
 	for id, owner := range layout.Owner {
 		if layout.Lookahead[id] <= 0 {
 			return nil, fmt.Errorf("cluster %d has a lookahead of %v: put entities that reach each other "+

@@ -36,9 +36,22 @@ func symbolsOf(spec Spec) (symbols []string, err error) {
 	return symbols, nil
 }
 
-var plainSymbol = strings.NewReplacer("(*", "", ")", "", "[...]", "", "%2e", ".").Replace
+var plainSymbol = strings.NewReplacer("(*", "", ")", "", "[...]", "", "%2e", ".", "-fm", "").Replace
+
+// AlsoBlame adds functions that the code has handed over since it was registered. They may be nil.
+func (e *Entry) AlsoBlame(functions ...any) {
+	registry.Lock()
+	defer registry.Unlock()
+	for _, f := range functions {
+		if symbols, err := symbolsOf(Spec{Blamed: []any{f}}); err == nil && !slices.Contains(e.symbols, symbols[0]) {
+			e.symbols = append(e.symbols, symbols[0])
+		}
+	}
+}
 
 func (e *Entry) owns(function string) bool {
+	registry.Lock()
+	defer registry.Unlock()
 	return slices.ContainsFunc(e.symbols, func(symbol string) bool { return strings.HasPrefix(function+".", symbol+".") })
 }
 

@@ -2,11 +2,18 @@ package extension
 
 import "github.com/fedsim-rti/fedsim/internal/model/figures"
 
-// Kernel is what a kernel keeps for registered code.
+// Kernel is what a kernel shares with the rest of fedsim, and not with users.
 type Kernel struct {
 	Figures figures.Set
 	// EntityName, if not nil, names an entity in the report of a panic, as in `node "paris"`.
 	EntityName func(entity uint32) string
+
+	// The SDK has ranks compare these.
+	Seed   uint64
+	Rank   int
+	Owners []int
+	// RefuseImages, if not nil, says why an image taken now would lack events.
+	RefuseImages func() error
 }
 
 // InKernel takes a *sim.Kernel. Package sim sets it, so that it need export nothing for this.

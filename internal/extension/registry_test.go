@@ -52,14 +52,16 @@ func TestUnfitCodeIsRefused(t *testing.T) {
 		"a built-in one has that name":                {Name: "cubic", Reserved: []string{"cubic"}},
 		"lower-case":                                  {Name: "My CC"},
 		"function is nil":                             {Name: "x", Blamed: []any{(func())(nil)}},
-		".a[0].seen is a map[int]bool":                state(struct{ a [2]struct{ seen map[int]bool } }{}),
-		"is a *extension.fragile":                     state(&fragile{}),
-		".at.loc is a *time.Location":                 state(struct{ at time.Time }{}),
-		"the limit is 1048576":                        state([1 << 21]byte{}),
-		"make them a struct":                          parameters(7),
-		"with a capital":                              parameters(struct{ low int }{}),
-		"it is a []int":                               parameters(struct{ L []int }{}),
-		"low must be below high":                      parameters(crossed{}),
+		".a[0].seen is a map[int]bool": state(struct {
+			a [2]struct{ seen map[int]bool }
+		}{}),
+		"is a *extension.fragile":     state(&fragile{}),
+		".at.loc is a *time.Location": state(struct{ at time.Time }{}),
+		"the limit is 1048576":        state([1 << 21]byte{}),
+		"make them a struct":          parameters(7),
+		"with a capital":              parameters(struct{ low int }{}),
+		"it is a []int":               parameters(struct{ L []int }{}),
+		"low must be below high":      parameters(crossed{}),
 		"has no unit": parameters(struct {
 			T time.Duration `default:"5"`
 		}{}),
@@ -67,7 +69,7 @@ func TestUnfitCodeIsRefused(t *testing.T) {
 			N int `min:"1"`
 		}{}),
 		`the tag "standard" is unknown`: parameters(struct {
-			N int `standard:"1"` 
+			N int `standard:"1"`
 		}{}),
 	} {
 		func() {

@@ -145,6 +145,14 @@ func (j *Job) clusters() int {
 	return len(j.Plan.Layout.Owner)
 }
 
+// clusterOf has each node's cluster, unless the clusters are ranges or there is only the reference's.
+func (j *Job) clusterOf() []uint32 {
+	if j.Plan == nil {
+		return nil
+	}
+	return j.Plan.ClusterOf
+}
+
 // ownerOf is the rank that runs a node of a network.
 func (j *Job) ownerOf(node uint32) int {
 	if j.Plan == nil {

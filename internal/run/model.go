@@ -24,7 +24,12 @@ var models = map[string]func(basicModel) model{
 	scenario.ModelFederation: func(b basicModel) model { return federationModel{b} },
 }
 
-func (j *Job) model() model { return models[j.Scenario.Model](basicModel{j}) }
+func (j *Job) model() model {
+	if builtIn, ok := models[j.Scenario.Model]; ok {
+		return builtIn(basicModel{j})
+	}
+	return ownModel{basicModel{j}}
+}
 
 // A model plans a job, and builds each rank's instance of it. It writes the first five methods,
 // and may take the others from [basicModel].

@@ -46,13 +46,6 @@ func (m networkModel) expected() *partition.Plan {
 	return m.Plan.Within(m.Scenario.Network, m.Scenario.Duration)
 }
 
-func (m networkModel) clusterOf() []uint32 {
-	if m.Plan == nil {
-		return nil
-	}
-	return m.Plan.ClusterOf
-}
-
 func (m networkModel) footprint() []int64 {
 	return netsim.Footprint(m.Scenario.Network, m.clusterOf(), m.clusters())
 }

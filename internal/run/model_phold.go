@@ -14,14 +14,19 @@ func (pholdModel) revision() int { return 1 }
 func (m pholdModel) size() modelSize { return modelSize{nodes: m.Scenario.Phold.Entities} }
 
 func (m pholdModel) plan(federates int) (*partition.Plan, error) {
+	return m.planRanges(m.Scenario.Phold, federates)
+}
+
+// planRanges is for any model whose clusters are even ranges of its entities.
+func (m basicModel) planRanges(like *phold.Config, federates int) (*partition.Plan, error) {
 	s, paged := m.Scenario, m.Paging.Memory > 0
 	switch from := m.Checkpoints.From; {
 	case from != nil:
-		return partition.ReplanPhold(s.Phold, s.Duration, from.Clusters, federates, paged)
+		return partition.ReplanPhold(like, s.Duration, from.Clusters, federates, paged)
 	case paged:
-		return partition.PholdPaged(s.Phold, s.Duration, federates)
+		return partition.PholdPaged(like, s.Duration, federates)
 	}
-	return partition.Phold(s.Phold, s.Duration, federates)
+	return partition.Phold(like, s.Duration, federates)
 }
 
 func (m pholdModel) build(s *simulator) (instance, error) {
@@ -29,9 +34,13 @@ func (m pholdModel) build(s *simulator) (instance, error) {
 }
 
 func (m pholdModel) eachSaved(visit func(checkpoint.Record) error) error {
+	return m.eachSavedRange(visit)
+}
+
+func (m basicModel) eachSavedRange(visit func(checkpoint.Record) error) error {
 	from := m.Checkpoints.From
 	if m.clusters() > from.Clusters {
-		return from.EachDivided(m.Scenario.Phold.Entities, m.clusters()/from.Clusters, visit)
+		return from.EachDivided(m.model().size().nodes, m.clusters()/from.Clusters, visit)
 	}
 	return from.Each(visit)
 }

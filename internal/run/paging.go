@@ -35,6 +35,8 @@ type Paging struct {
 	Spill  []string // folders, which the ranks take in turn
 	// Sharing is how many federates run in this process.
 	Sharing int64
+	// Always keeps few clusters in memory whatever the bound, so that a test of a small model pages.
+	Always bool
 }
 
 // Limit keeps this process within the bound, and within what the system allows it as one of so many ranks.
@@ -161,6 +163,9 @@ func (s *simulator) settle(log *zap.Logger, hasOutputs bool) error {
 		return file.tooSmall(least, "for the largest cluster")
 	}
 	s.kernel.SetMemory(file.Memory - file.overhead)
+	if file.Always {
+		s.kernel.SetMemory(0)
+	}
 	if !file.Statistics().Direct {
 		log.Warn("the spill folder has no direct I/O, so the system may keep the spill file in memory", zap.String("folder", file.dir))
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/key"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/traffic"
 	"github.com/fedsim-rti/fedsim/internal/input/topology"
@@ -37,8 +38,8 @@ var (
 		"Decides every random draw. The same scenario and seed always give the same result.")
 	runDuration = key.New(rootKeys, "duration", key.Or(key.Time(1, time.Duration(traffic.Starts.Max)), "none", sim.Forever), key.Default("none"),
 		"How much time to simulate. With `none`, the run ends when no event is left.")
-	runModel = key.New(rootKeys, "model", key.Choice(ModelNetwork, ModelPhold, ModelPoisson, ModelFederation), key.Default(ModelNetwork),
-		"What to simulate: a packet network, or one of two synthetic workloads. A scenario with `federates` and no `topology` is a `federation`.")
+	runModel = key.New(rootKeys, "model", orRegistered(extension.Model, key.Choice(ModelNetwork, ModelPhold, ModelPoisson, ModelFederation)), key.Default(ModelNetwork),
+		"What to simulate: a packet network, one of two synthetic workloads, or [a model of your own](../guides/own-model.md). A scenario with `federates` and no `topology` is a `federation`.")
 	partitionMethod = key.New(rootKeys, "partition", key.Choice(PartitionAuto, PartitionBlocks), key.Default(PartitionAuto),
 		"How to split the model among processes, which never changes the result. `auto` lets fedsim choose, and `blocks` gives consecutive nodes to each process.")
 	partitionSection = key.NewGroup(rootKeys, "partition", key.NewSet("", ""), key.Optional,

@@ -68,6 +68,7 @@ type Scenario struct {
 
 	code       []*extension.Entry
 	parameters map[string]any // those that are given, by the code's name
+	outline    extension.Outline
 
 	listed       map[string]*Federate
 	onNetwork    map[string]bool
@@ -148,7 +149,10 @@ func (s *Scenario) readKeys(root *key.Section) (build func() error) {
 	case ModelFederation:
 		s.readFederation(root)
 	default:
-		return s.planNetwork(root)
+		if extension.Find(extension.Model, s.Model) == nil {
+			return s.planNetwork(root)
+		}
+		return s.planOwnModel(root)
 	}
 	return func() error { return nil }
 }

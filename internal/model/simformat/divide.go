@@ -18,8 +18,7 @@ var errIndivisible = errors.New("it does not match its layout")
 // its pieces. It never holds a whole image. The bytes that it gives are valid until it gives more.
 //
 // It suits a model like PHOLD: cluster c of n starts at entity c*entities/n, each slice of its
-// state is empty or has an element for each entity, the rest of its state never changes, and its
-// events have no attachments.
+// state is empty or has an element for each entity, and the rest of its state never changes.
 type Divider struct {
 	entities, clusters, pieces int64
 	layout                     *Layout // of the images that follow
@@ -78,15 +77,13 @@ func (d *Divider) Image(cluster uint32, image *io.SectionReader, visitImage func
 	}
 	pending := image.Size() - contents.Pending
 	in := bufio.NewReader(io.NewSectionReader(image, contents.Pending, pending))
-	for left := pending / EventSize; left > 0; {
-		count := min(left, dividedBatch/BatchEventSize)
-		if err := d.packEvents(in, cluster, count); err != nil {
-			return err
+	for pending > 0 {
+		if pending, err = d.packEvents(in, cluster, pending); err != nil {
+			return fmt.Errorf("the image of cluster %d is unusable: %w", cluster, err)
 		}
 		if err := visitBatch(d.buffer); err != nil {
 			return err
 		}
-		left -= count
 	}
 	return nil
 }
@@ -101,7 +98,7 @@ func (d *Divider) locate(cluster int64, image *io.SectionReader) (Contents, erro
 	}
 	entities := d.first((cluster+1)*d.pieces) - d.first(cluster*d.pieces)
 	misfit := func(a Array) bool { return a.Count != 0 && a.Count != entities }
-	if slices.ContainsFunc(d.byEntity(contents), misfit) || (image.Size()-contents.Pending)%EventSize != 0 {
+	if slices.ContainsFunc(d.byEntity(contents), misfit) {
 		return contents, errIndivisible
 	}
 	return contents, nil
@@ -140,20 +137,24 @@ func (d *Divider) cutPiece(image io.ReaderAt, c Contents, piece int64) error {
 	return nil
 }
 
-// packEvents puts some of an image's events in the buffer, as a batch.
-func (d *Divider) packEvents(in io.Reader, cluster uint32, count int64) error {
+// packEvents puts some of an image's events in the buffer, as a batch. It is given the bytes that are left, and returns them.
+func (d *Divider) packEvents(in io.Reader, cluster uint32, left int64) (int64, error) {
 	var e Event
-	d.buffer = d.buffer[:0]
-	for range count {
+	var attachment []byte
+	for d.buffer = d.buffer[:0]; left > 0 && len(d.buffer) < dividedBatch; {
 		if _, err := io.ReadFull(in, e.bytes()[:]); err != nil {
-			return err
+			return 0, errIndivisible
 		}
-		if e.Attached != 0 {
-			return fmt.Errorf("cluster %d can't be divided, since its events have attachments", cluster)
+		if left -= EventSize + int64(e.Attached); left < 0 {
+			return 0, errIndivisible
 		}
-		if err := d.readdress(cluster, &e, nil); err != nil {
-			return err
+		attachment = slices.Grow(attachment[:0], int(e.Attached))[:e.Attached]
+		if _, err := io.ReadFull(in, attachment); err != nil {
+			return 0, err
+		}
+		if err := d.readdress(cluster, &e, attachment); err != nil {
+			return 0, err
 		}
 	}
-	return nil
+	return left, nil
 }

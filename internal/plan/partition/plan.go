@@ -16,7 +16,7 @@ import (
 type Plan struct {
 	Federates int
 	Layout    sim.Layout
-	// ClusterOf has each node's cluster. It is nil unless the model is a network.
+	// ClusterOf has each node's cluster. It is nil unless the model is a network, or has links.
 	ClusterOf []uint32
 	// CutLinks counts the links between federates.
 	CutLinks int

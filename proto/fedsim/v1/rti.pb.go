@@ -1716,7 +1716,9 @@ type Progress struct {
 	// time from a grant to the next advance.
 	BusyNs int64 `protobuf:"varint,5,opt,name=busy_ns,json=busyNs,proto3" json:"busy_ns,omitempty"`
 	// The part of its busy time that went to waiting for a disk.
-	DiskNs        int64 `protobuf:"varint,6,opt,name=disk_ns,json=diskNs,proto3" json:"disk_ns,omitempty"`
+	DiskNs int64 `protobuf:"varint,6,opt,name=disk_ns,json=diskNs,proto3" json:"disk_ns,omitempty"`
+	// Only the Go SDK sends this, as a rank starts. The other fields then don't count.
+	Kernel        *Kernel `protobuf:"bytes,7,opt,name=kernel,proto3" json:"kernel,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1793,6 +1795,76 @@ func (x *Progress) GetDiskNs() int64 {
 	return 0
 }
 
+func (x *Progress) GetKernel() *Kernel {
+	if x != nil {
+		return x.Kernel
+	}
+	return nil
+}
+
+// Kernel is what the ranks of one model must have in common. If two differ, the federation fails.
+type Kernel struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A hash of the ranks' names, which tells models apart.
+	Ranks uint64 `protobuf:"fixed64,1,opt,name=ranks,proto3" json:"ranks,omitempty"`
+	Seed  uint64 `protobuf:"varint,2,opt,name=seed,proto3" json:"seed,omitempty"`
+	// A hash of who owns each cluster.
+	Owners        uint64 `protobuf:"fixed64,3,opt,name=owners,proto3" json:"owners,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Kernel) Reset() {
+	*x = Kernel{}
+	mi := &file_fedsim_v1_rti_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Kernel) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Kernel) ProtoMessage() {}
+
+func (x *Kernel) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_rti_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Kernel.ProtoReflect.Descriptor instead.
+func (*Kernel) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *Kernel) GetRanks() uint64 {
+	if x != nil {
+		return x.Ranks
+	}
+	return 0
+}
+
+func (x *Kernel) GetSeed() uint64 {
+	if x != nil {
+		return x.Seed
+	}
+	return 0
+}
+
+func (x *Kernel) GetOwners() uint64 {
+	if x != nil {
+		return x.Owners
+	}
+	return 0
+}
+
 // A Parcel is a piece of bulk data, such as results. It is outside simulated time, needs no
 // channel, and has no answer. One for a federate that has left is dropped.
 type Parcel struct {
@@ -1809,7 +1881,7 @@ type Parcel struct {
 
 func (x *Parcel) Reset() {
 	*x = Parcel{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[14]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1821,7 +1893,7 @@ func (x *Parcel) String() string {
 func (*Parcel) ProtoMessage() {}
 
 func (x *Parcel) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[14]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1834,7 +1906,7 @@ func (x *Parcel) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Parcel.ProtoReflect.Descriptor instead.
 func (*Parcel) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{14}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Parcel) GetPeer() string {
@@ -1876,7 +1948,7 @@ type Figure struct {
 
 func (x *Figure) Reset() {
 	*x = Figure{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[15]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1888,7 +1960,7 @@ func (x *Figure) String() string {
 func (*Figure) ProtoMessage() {}
 
 func (x *Figure) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[15]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1901,7 +1973,7 @@ func (x *Figure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Figure.ProtoReflect.Descriptor instead.
 func (*Figure) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{15}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Figure) GetName() string {
@@ -1950,7 +2022,7 @@ type Recording struct {
 
 func (x *Recording) Reset() {
 	*x = Recording{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[16]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1962,7 +2034,7 @@ func (x *Recording) String() string {
 func (*Recording) ProtoMessage() {}
 
 func (x *Recording) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[16]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1975,7 +2047,7 @@ func (x *Recording) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Recording.ProtoReflect.Descriptor instead.
 func (*Recording) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{16}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Recording) GetMessages() bool {
@@ -2014,7 +2086,7 @@ type Records struct {
 
 func (x *Records) Reset() {
 	*x = Records{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[17]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2026,7 +2098,7 @@ func (x *Records) String() string {
 func (*Records) ProtoMessage() {}
 
 func (x *Records) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[17]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2039,7 +2111,7 @@ func (x *Records) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Records.ProtoReflect.Descriptor instead.
 func (*Records) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{17}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Records) GetDeliveries() []*Delivery {
@@ -2084,7 +2156,7 @@ type Delivery struct {
 
 func (x *Delivery) Reset() {
 	*x = Delivery{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[18]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2096,7 +2168,7 @@ func (x *Delivery) String() string {
 func (*Delivery) ProtoMessage() {}
 
 func (x *Delivery) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[18]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2109,7 +2181,7 @@ func (x *Delivery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Delivery.ProtoReflect.Descriptor instead.
 func (*Delivery) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{18}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Delivery) GetMessage() *Message {
@@ -2148,7 +2220,7 @@ type CreateFederationRequest struct {
 
 func (x *CreateFederationRequest) Reset() {
 	*x = CreateFederationRequest{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[19]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2160,7 +2232,7 @@ func (x *CreateFederationRequest) String() string {
 func (*CreateFederationRequest) ProtoMessage() {}
 
 func (x *CreateFederationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[19]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2173,7 +2245,7 @@ func (x *CreateFederationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CreateFederationRequest.ProtoReflect.Descriptor instead.
 func (*CreateFederationRequest) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{19}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *CreateFederationRequest) GetFederation() string {
@@ -2229,7 +2301,7 @@ type CreateFederationResponse struct {
 
 func (x *CreateFederationResponse) Reset() {
 	*x = CreateFederationResponse{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[20]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2241,7 +2313,7 @@ func (x *CreateFederationResponse) String() string {
 func (*CreateFederationResponse) ProtoMessage() {}
 
 func (x *CreateFederationResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[20]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2254,7 +2326,7 @@ func (x *CreateFederationResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CreateFederationResponse.ProtoReflect.Descriptor instead.
 func (*CreateFederationResponse) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{20}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *CreateFederationResponse) GetError() *Error {
@@ -2276,7 +2348,7 @@ type DestroyFederationRequest struct {
 
 func (x *DestroyFederationRequest) Reset() {
 	*x = DestroyFederationRequest{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[21]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2288,7 +2360,7 @@ func (x *DestroyFederationRequest) String() string {
 func (*DestroyFederationRequest) ProtoMessage() {}
 
 func (x *DestroyFederationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[21]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2301,7 +2373,7 @@ func (x *DestroyFederationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DestroyFederationRequest.ProtoReflect.Descriptor instead.
 func (*DestroyFederationRequest) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{21}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *DestroyFederationRequest) GetFederation() string {
@@ -2329,7 +2401,7 @@ type DestroyFederationResponse struct {
 
 func (x *DestroyFederationResponse) Reset() {
 	*x = DestroyFederationResponse{}
-	mi := &file_fedsim_v1_rti_proto_msgTypes[22]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2341,7 +2413,7 @@ func (x *DestroyFederationResponse) String() string {
 func (*DestroyFederationResponse) ProtoMessage() {}
 
 func (x *DestroyFederationResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_v1_rti_proto_msgTypes[22]
+	mi := &file_fedsim_v1_rti_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2354,7 +2426,7 @@ func (x *DestroyFederationResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DestroyFederationResponse.ProtoReflect.Descriptor instead.
 func (*DestroyFederationResponse) Descriptor() ([]byte, []int) {
-	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{22}
+	return file_fedsim_v1_rti_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *DestroyFederationResponse) GetError() *Error {
@@ -2490,14 +2562,19 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\bResigned\x12&\n" +
 	"\x05tally\x18\x01 \x01(\v2\x10.fedsim.v1.TallyR\x05tally\"\x1f\n" +
 	"\x05Abort\x12\x16\n" +
-	"\x06reason\x18\x01 \x01(\tR\x06reason\"\x94\x01\n" +
+	"\x06reason\x18\x01 \x01(\tR\x06reason\"\xbf\x01\n" +
 	"\bProgress\x12\x17\n" +
 	"\atime_ns\x18\x01 \x01(\x03R\x06timeNs\x12\x12\n" +
 	"\x04work\x18\x02 \x01(\x04R\x04work\x12\x12\n" +
 	"\x04unit\x18\x03 \x01(\tR\x04unit\x12\x15\n" +
 	"\x06end_ns\x18\x04 \x01(\x03R\x05endNs\x12\x17\n" +
 	"\abusy_ns\x18\x05 \x01(\x03R\x06busyNs\x12\x17\n" +
-	"\adisk_ns\x18\x06 \x01(\x03R\x06diskNs\"D\n" +
+	"\adisk_ns\x18\x06 \x01(\x03R\x06diskNs\x12)\n" +
+	"\x06kernel\x18\a \x01(\v2\x11.fedsim.v1.KernelR\x06kernel\"J\n" +
+	"\x06Kernel\x12\x14\n" +
+	"\x05ranks\x18\x01 \x01(\x06R\x05ranks\x12\x12\n" +
+	"\x04seed\x18\x02 \x01(\x04R\x04seed\x12\x16\n" +
+	"\x06owners\x18\x03 \x01(\x06R\x06owners\"D\n" +
 	"\x06Parcel\x12\x12\n" +
 	"\x04peer\x18\x01 \x01(\tR\x04peer\x12\x12\n" +
 	"\x04data\x18\x02 \x01(\fR\x04data\x12\x12\n" +
@@ -2578,7 +2655,7 @@ func file_fedsim_v1_rti_proto_rawDescGZIP() []byte {
 }
 
 var file_fedsim_v1_rti_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_fedsim_v1_rti_proto_msgTypes = make([]protoimpl.MessageInfo, 25)
+var file_fedsim_v1_rti_proto_msgTypes = make([]protoimpl.MessageInfo, 26)
 var file_fedsim_v1_rti_proto_goTypes = []any{
 	(Keeping)(0),                      // 0: fedsim.v1.Keeping
 	(LostPolicy)(0),                   // 1: fedsim.v1.LostPolicy
@@ -2596,96 +2673,98 @@ var file_fedsim_v1_rti_proto_goTypes = []any{
 	(*Resigned)(nil),                  // 13: fedsim.v1.Resigned
 	(*Abort)(nil),                     // 14: fedsim.v1.Abort
 	(*Progress)(nil),                  // 15: fedsim.v1.Progress
-	(*Parcel)(nil),                    // 16: fedsim.v1.Parcel
-	(*Figure)(nil),                    // 17: fedsim.v1.Figure
-	(*Recording)(nil),                 // 18: fedsim.v1.Recording
-	(*Records)(nil),                   // 19: fedsim.v1.Records
-	(*Delivery)(nil),                  // 20: fedsim.v1.Delivery
-	(*CreateFederationRequest)(nil),   // 21: fedsim.v1.CreateFederationRequest
-	(*CreateFederationResponse)(nil),  // 22: fedsim.v1.CreateFederationResponse
-	(*DestroyFederationRequest)(nil),  // 23: fedsim.v1.DestroyFederationRequest
-	(*DestroyFederationResponse)(nil), // 24: fedsim.v1.DestroyFederationResponse
-	nil,                               // 25: fedsim.v1.Recording.GatewaysEntry
-	nil,                               // 26: fedsim.v1.Records.OwnersEntry
-	(*Step)(nil),                      // 27: fedsim.v1.Step
-	(*Envelope)(nil),                  // 28: fedsim.v1.Envelope
-	(*Control)(nil),                   // 29: fedsim.v1.Control
-	(*Task)(nil),                      // 30: fedsim.v1.Task
-	(*EndpointReport)(nil),            // 31: fedsim.v1.EndpointReport
-	(*Pulse)(nil),                     // 32: fedsim.v1.Pulse
-	(*Grant)(nil),                     // 33: fedsim.v1.Grant
-	(*Error)(nil),                     // 34: fedsim.v1.Error
-	(*Deliveries)(nil),                // 35: fedsim.v1.Deliveries
-	(*TimeManagement)(nil),            // 36: fedsim.v1.TimeManagement
-	(*Channel)(nil),                   // 37: fedsim.v1.Channel
-	(*Message)(nil),                   // 38: fedsim.v1.Message
-	(*Input)(nil),                     // 39: fedsim.v1.Input
-	(*Value)(nil),                     // 40: fedsim.v1.Value
-	(*Tally)(nil),                     // 41: fedsim.v1.Tally
-	(*StatusRequest)(nil),             // 42: fedsim.v1.StatusRequest
-	(*StatusResponse)(nil),            // 43: fedsim.v1.StatusResponse
+	(*Kernel)(nil),                    // 16: fedsim.v1.Kernel
+	(*Parcel)(nil),                    // 17: fedsim.v1.Parcel
+	(*Figure)(nil),                    // 18: fedsim.v1.Figure
+	(*Recording)(nil),                 // 19: fedsim.v1.Recording
+	(*Records)(nil),                   // 20: fedsim.v1.Records
+	(*Delivery)(nil),                  // 21: fedsim.v1.Delivery
+	(*CreateFederationRequest)(nil),   // 22: fedsim.v1.CreateFederationRequest
+	(*CreateFederationResponse)(nil),  // 23: fedsim.v1.CreateFederationResponse
+	(*DestroyFederationRequest)(nil),  // 24: fedsim.v1.DestroyFederationRequest
+	(*DestroyFederationResponse)(nil), // 25: fedsim.v1.DestroyFederationResponse
+	nil,                               // 26: fedsim.v1.Recording.GatewaysEntry
+	nil,                               // 27: fedsim.v1.Records.OwnersEntry
+	(*Step)(nil),                      // 28: fedsim.v1.Step
+	(*Envelope)(nil),                  // 29: fedsim.v1.Envelope
+	(*Control)(nil),                   // 30: fedsim.v1.Control
+	(*Task)(nil),                      // 31: fedsim.v1.Task
+	(*EndpointReport)(nil),            // 32: fedsim.v1.EndpointReport
+	(*Pulse)(nil),                     // 33: fedsim.v1.Pulse
+	(*Grant)(nil),                     // 34: fedsim.v1.Grant
+	(*Error)(nil),                     // 35: fedsim.v1.Error
+	(*Deliveries)(nil),                // 36: fedsim.v1.Deliveries
+	(*TimeManagement)(nil),            // 37: fedsim.v1.TimeManagement
+	(*Channel)(nil),                   // 38: fedsim.v1.Channel
+	(*Message)(nil),                   // 39: fedsim.v1.Message
+	(*Input)(nil),                     // 40: fedsim.v1.Input
+	(*Value)(nil),                     // 41: fedsim.v1.Value
+	(*Tally)(nil),                     // 42: fedsim.v1.Tally
+	(*StatusRequest)(nil),             // 43: fedsim.v1.StatusRequest
+	(*StatusResponse)(nil),            // 44: fedsim.v1.StatusResponse
 }
 var file_fedsim_v1_rti_proto_depIdxs = []int32{
 	4,  // 0: fedsim.v1.SessionRequest.join:type_name -> fedsim.v1.Join
-	27, // 1: fedsim.v1.SessionRequest.step:type_name -> fedsim.v1.Step
+	28, // 1: fedsim.v1.SessionRequest.step:type_name -> fedsim.v1.Step
 	10, // 2: fedsim.v1.SessionRequest.synchronize:type_name -> fedsim.v1.Synchronize
 	12, // 3: fedsim.v1.SessionRequest.resign:type_name -> fedsim.v1.Resign
 	14, // 4: fedsim.v1.SessionRequest.abort:type_name -> fedsim.v1.Abort
 	15, // 5: fedsim.v1.SessionRequest.progress:type_name -> fedsim.v1.Progress
-	16, // 6: fedsim.v1.SessionRequest.parcel:type_name -> fedsim.v1.Parcel
-	28, // 7: fedsim.v1.SessionRequest.envelope:type_name -> fedsim.v1.Envelope
-	29, // 8: fedsim.v1.SessionRequest.control:type_name -> fedsim.v1.Control
+	17, // 6: fedsim.v1.SessionRequest.parcel:type_name -> fedsim.v1.Parcel
+	29, // 7: fedsim.v1.SessionRequest.envelope:type_name -> fedsim.v1.Envelope
+	30, // 8: fedsim.v1.SessionRequest.control:type_name -> fedsim.v1.Control
 	6,  // 9: fedsim.v1.SessionRequest.save:type_name -> fedsim.v1.Save
-	30, // 10: fedsim.v1.SessionRequest.task:type_name -> fedsim.v1.Task
-	31, // 11: fedsim.v1.SessionRequest.report:type_name -> fedsim.v1.EndpointReport
-	17, // 12: fedsim.v1.SessionRequest.figure:type_name -> fedsim.v1.Figure
-	32, // 13: fedsim.v1.SessionRequest.pulse:type_name -> fedsim.v1.Pulse
+	31, // 10: fedsim.v1.SessionRequest.task:type_name -> fedsim.v1.Task
+	32, // 11: fedsim.v1.SessionRequest.report:type_name -> fedsim.v1.EndpointReport
+	18, // 12: fedsim.v1.SessionRequest.figure:type_name -> fedsim.v1.Figure
+	33, // 13: fedsim.v1.SessionRequest.pulse:type_name -> fedsim.v1.Pulse
 	9,  // 14: fedsim.v1.SessionResponse.joined:type_name -> fedsim.v1.Joined
-	33, // 15: fedsim.v1.SessionResponse.grant:type_name -> fedsim.v1.Grant
+	34, // 15: fedsim.v1.SessionResponse.grant:type_name -> fedsim.v1.Grant
 	11, // 16: fedsim.v1.SessionResponse.synchronized:type_name -> fedsim.v1.Synchronized
 	13, // 17: fedsim.v1.SessionResponse.resigned:type_name -> fedsim.v1.Resigned
-	34, // 18: fedsim.v1.SessionResponse.error:type_name -> fedsim.v1.Error
-	35, // 19: fedsim.v1.SessionResponse.deliveries:type_name -> fedsim.v1.Deliveries
-	16, // 20: fedsim.v1.SessionResponse.parcel:type_name -> fedsim.v1.Parcel
-	28, // 21: fedsim.v1.SessionResponse.envelope:type_name -> fedsim.v1.Envelope
-	29, // 22: fedsim.v1.SessionResponse.control:type_name -> fedsim.v1.Control
-	16, // 23: fedsim.v1.SessionResponse.snapshot:type_name -> fedsim.v1.Parcel
-	19, // 24: fedsim.v1.SessionResponse.records:type_name -> fedsim.v1.Records
-	32, // 25: fedsim.v1.SessionResponse.pulse:type_name -> fedsim.v1.Pulse
-	36, // 26: fedsim.v1.Join.time_management:type_name -> fedsim.v1.TimeManagement
-	37, // 27: fedsim.v1.Join.channels:type_name -> fedsim.v1.Channel
+	35, // 18: fedsim.v1.SessionResponse.error:type_name -> fedsim.v1.Error
+	36, // 19: fedsim.v1.SessionResponse.deliveries:type_name -> fedsim.v1.Deliveries
+	17, // 20: fedsim.v1.SessionResponse.parcel:type_name -> fedsim.v1.Parcel
+	29, // 21: fedsim.v1.SessionResponse.envelope:type_name -> fedsim.v1.Envelope
+	30, // 22: fedsim.v1.SessionResponse.control:type_name -> fedsim.v1.Control
+	17, // 23: fedsim.v1.SessionResponse.snapshot:type_name -> fedsim.v1.Parcel
+	20, // 24: fedsim.v1.SessionResponse.records:type_name -> fedsim.v1.Records
+	33, // 25: fedsim.v1.SessionResponse.pulse:type_name -> fedsim.v1.Pulse
+	37, // 26: fedsim.v1.Join.time_management:type_name -> fedsim.v1.TimeManagement
+	38, // 27: fedsim.v1.Join.channels:type_name -> fedsim.v1.Channel
 	1,  // 28: fedsim.v1.Join.lost_policy:type_name -> fedsim.v1.LostPolicy
 	0,  // 29: fedsim.v1.Join.keeping:type_name -> fedsim.v1.Keeping
 	5,  // 30: fedsim.v1.Join.inlets:type_name -> fedsim.v1.Inlet
-	18, // 31: fedsim.v1.Join.recording:type_name -> fedsim.v1.Recording
-	38, // 32: fedsim.v1.Snapshot.held:type_name -> fedsim.v1.Message
+	19, // 31: fedsim.v1.Join.recording:type_name -> fedsim.v1.Recording
+	39, // 32: fedsim.v1.Snapshot.held:type_name -> fedsim.v1.Message
 	8,  // 33: fedsim.v1.Snapshot.inputs:type_name -> fedsim.v1.InputState
-	39, // 34: fedsim.v1.InputState.input:type_name -> fedsim.v1.Input
-	40, // 35: fedsim.v1.InputState.value:type_name -> fedsim.v1.Value
-	36, // 36: fedsim.v1.Joined.time_management:type_name -> fedsim.v1.TimeManagement
-	41, // 37: fedsim.v1.Resigned.tally:type_name -> fedsim.v1.Tally
-	25, // 38: fedsim.v1.Recording.gateways:type_name -> fedsim.v1.Recording.GatewaysEntry
-	20, // 39: fedsim.v1.Records.deliveries:type_name -> fedsim.v1.Delivery
-	17, // 40: fedsim.v1.Records.figures:type_name -> fedsim.v1.Figure
-	26, // 41: fedsim.v1.Records.owners:type_name -> fedsim.v1.Records.OwnersEntry
-	38, // 42: fedsim.v1.Delivery.message:type_name -> fedsim.v1.Message
-	36, // 43: fedsim.v1.CreateFederationRequest.time_management:type_name -> fedsim.v1.TimeManagement
-	1,  // 44: fedsim.v1.CreateFederationRequest.lost_policy:type_name -> fedsim.v1.LostPolicy
-	34, // 45: fedsim.v1.CreateFederationResponse.error:type_name -> fedsim.v1.Error
-	34, // 46: fedsim.v1.DestroyFederationResponse.error:type_name -> fedsim.v1.Error
-	2,  // 47: fedsim.v1.RTIService.Session:input_type -> fedsim.v1.SessionRequest
-	42, // 48: fedsim.v1.RTIService.Status:input_type -> fedsim.v1.StatusRequest
-	21, // 49: fedsim.v1.RTIService.CreateFederation:input_type -> fedsim.v1.CreateFederationRequest
-	23, // 50: fedsim.v1.RTIService.DestroyFederation:input_type -> fedsim.v1.DestroyFederationRequest
-	3,  // 51: fedsim.v1.RTIService.Session:output_type -> fedsim.v1.SessionResponse
-	43, // 52: fedsim.v1.RTIService.Status:output_type -> fedsim.v1.StatusResponse
-	22, // 53: fedsim.v1.RTIService.CreateFederation:output_type -> fedsim.v1.CreateFederationResponse
-	24, // 54: fedsim.v1.RTIService.DestroyFederation:output_type -> fedsim.v1.DestroyFederationResponse
-	51, // [51:55] is the sub-list for method output_type
-	47, // [47:51] is the sub-list for method input_type
-	47, // [47:47] is the sub-list for extension type_name
-	47, // [47:47] is the sub-list for extension extendee
-	0,  // [0:47] is the sub-list for field type_name
+	40, // 34: fedsim.v1.InputState.input:type_name -> fedsim.v1.Input
+	41, // 35: fedsim.v1.InputState.value:type_name -> fedsim.v1.Value
+	37, // 36: fedsim.v1.Joined.time_management:type_name -> fedsim.v1.TimeManagement
+	42, // 37: fedsim.v1.Resigned.tally:type_name -> fedsim.v1.Tally
+	16, // 38: fedsim.v1.Progress.kernel:type_name -> fedsim.v1.Kernel
+	26, // 39: fedsim.v1.Recording.gateways:type_name -> fedsim.v1.Recording.GatewaysEntry
+	21, // 40: fedsim.v1.Records.deliveries:type_name -> fedsim.v1.Delivery
+	18, // 41: fedsim.v1.Records.figures:type_name -> fedsim.v1.Figure
+	27, // 42: fedsim.v1.Records.owners:type_name -> fedsim.v1.Records.OwnersEntry
+	39, // 43: fedsim.v1.Delivery.message:type_name -> fedsim.v1.Message
+	37, // 44: fedsim.v1.CreateFederationRequest.time_management:type_name -> fedsim.v1.TimeManagement
+	1,  // 45: fedsim.v1.CreateFederationRequest.lost_policy:type_name -> fedsim.v1.LostPolicy
+	35, // 46: fedsim.v1.CreateFederationResponse.error:type_name -> fedsim.v1.Error
+	35, // 47: fedsim.v1.DestroyFederationResponse.error:type_name -> fedsim.v1.Error
+	2,  // 48: fedsim.v1.RTIService.Session:input_type -> fedsim.v1.SessionRequest
+	43, // 49: fedsim.v1.RTIService.Status:input_type -> fedsim.v1.StatusRequest
+	22, // 50: fedsim.v1.RTIService.CreateFederation:input_type -> fedsim.v1.CreateFederationRequest
+	24, // 51: fedsim.v1.RTIService.DestroyFederation:input_type -> fedsim.v1.DestroyFederationRequest
+	3,  // 52: fedsim.v1.RTIService.Session:output_type -> fedsim.v1.SessionResponse
+	44, // 53: fedsim.v1.RTIService.Status:output_type -> fedsim.v1.StatusResponse
+	23, // 54: fedsim.v1.RTIService.CreateFederation:output_type -> fedsim.v1.CreateFederationResponse
+	25, // 55: fedsim.v1.RTIService.DestroyFederation:output_type -> fedsim.v1.DestroyFederationResponse
+	52, // [52:56] is the sub-list for method output_type
+	48, // [48:52] is the sub-list for method input_type
+	48, // [48:48] is the sub-list for extension type_name
+	48, // [48:48] is the sub-list for extension extendee
+	0,  // [0:48] is the sub-list for field type_name
 }
 
 func init() { file_fedsim_v1_rti_proto_init() }
@@ -2732,7 +2811,7 @@ func file_fedsim_v1_rti_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fedsim_v1_rti_proto_rawDesc), len(file_fedsim_v1_rti_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   25,
+			NumMessages:   26,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

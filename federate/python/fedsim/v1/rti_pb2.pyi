@@ -709,6 +709,7 @@ class Progress(google.protobuf.message.Message):
     END_NS_FIELD_NUMBER: builtins.int
     BUSY_NS_FIELD_NUMBER: builtins.int
     DISK_NS_FIELD_NUMBER: builtins.int
+    KERNEL_FIELD_NUMBER: builtins.int
     time_ns: builtins.int
     work: builtins.int
     """Work done so far, in the federate's own unit, such as packet hops."""
@@ -727,6 +728,10 @@ class Progress(google.protobuf.message.Message):
     disk_ns: builtins.int
     """The part of its busy time that went to waiting for a disk."""
 
+    @property
+    def kernel(self) -> global___Kernel:
+        """Only the Go SDK sends this, as a rank starts. The other fields then don't count."""
+        pass
     def __init__(self,
         *,
         time_ns: builtins.int = ...,
@@ -735,9 +740,33 @@ class Progress(google.protobuf.message.Message):
         end_ns: builtins.int = ...,
         busy_ns: builtins.int = ...,
         disk_ns: builtins.int = ...,
+        kernel: typing.Optional[global___Kernel] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["busy_ns",b"busy_ns","disk_ns",b"disk_ns","end_ns",b"end_ns","time_ns",b"time_ns","unit",b"unit","work",b"work"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["kernel",b"kernel"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["busy_ns",b"busy_ns","disk_ns",b"disk_ns","end_ns",b"end_ns","kernel",b"kernel","time_ns",b"time_ns","unit",b"unit","work",b"work"]) -> None: ...
 global___Progress = Progress
+
+class Kernel(google.protobuf.message.Message):
+    """Kernel is what the ranks of one model must have in common. If two differ, the federation fails."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    RANKS_FIELD_NUMBER: builtins.int
+    SEED_FIELD_NUMBER: builtins.int
+    OWNERS_FIELD_NUMBER: builtins.int
+    ranks: builtins.int
+    """A hash of the ranks' names, which tells models apart."""
+
+    seed: builtins.int
+    owners: builtins.int
+    """A hash of who owns each cluster."""
+
+    def __init__(self,
+        *,
+        ranks: builtins.int = ...,
+        seed: builtins.int = ...,
+        owners: builtins.int = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["owners",b"owners","ranks",b"ranks","seed",b"seed"]) -> None: ...
+global___Kernel = Kernel
 
 class Parcel(google.protobuf.message.Message):
     """A Parcel is a piece of bulk data, such as results. It is outside simulated time, needs no
