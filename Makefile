@@ -33,7 +33,7 @@ generate_python = mkdir -p $(1) && \
 	protoc -I proto --python_out=$(1) --mypy_out=quiet:$(1) proto/fedsim/v1/*.proto && \
 	protoc -I proto --plugin=protoc-gen-grpc="$$(command -v grpc_python_plugin)" \
 		--grpc_out=$(1) --mypy_grpc_out=quiet:$(1) proto/fedsim/v1/rti.proto
-FIND_GENERATED := find proto federate/python/fedsim -name '*.pb.go' -o -name '*_pb2*.py' -o -name '*_pb2*.pyi'
+FIND_GENERATED := find proto internal/link/fedpro federate/python/fedsim -name '*.pb.go' -o -name '*_pb2*.py' -o -name '*_pb2*.pyi'
 
 # Runs a command for each release in .ci/releases, with its source from Git's history in $$release.
 for_each_release = releases=$$(.ci/unpack-releases "$(CACHE)/fedsim/releases") && \

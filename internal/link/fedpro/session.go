@@ -1,0 +1,214 @@
+package fedpro
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"go.uber.org/zap"
+	"google.golang.org/protobuf/proto"
+
+	pb "github.com/fedsim-rti/fedsim/internal/link/fedpro/fedpropb"
+)
+
+// Handler serves one session. Its methods are never called at the same time.
+type Handler interface {
+	// Call gets the calls in order, each once, and may keep them. It returns one of fedpropb's results, or nil
+	// for a service that has none. An error is an [Exception], or becomes RTIinternalError.
+	//
+	// Nothing is read from the session while Call runs, and its own callbacks are held back to go with the
+	// answer. If Call waits, it must stop when the session's context ends.
+	Call(call *pb.Call) (result proto.Message, err error)
+	// End is called once, and last. Lost is nil if the client terminated the session, and otherwise says why it ended.
+	End(lost error)
+}
+
+// Session is one client's, from its first connection to its last. Its methods are for any goroutine, and all but
+// AwaitRoom return at once and call no Handler, so they may be called under a lock.
+type Session struct {
+	server  *Server
+	out     *outbox
+	log     *zap.Logger
+	state   *tls.ConnectionState // of the first connection
+	from    string
+	ctx     context.Context
+	cancel  context.CancelFunc
+	granted atomic.Pointer[context.Context] // nil until its credentials are accepted
+
+	calling sync.Mutex // is held while the handler runs, and guards the next three
+	handler Handler
+	answer  []byte
+	warned  bool
+
+	ended atomic.Bool
+	heard atomic.Uint64 // frames
+	busy  atomic.Bool   // in a call, so the client's silence is not its own
+	// highest is the number of the latest frame of any kind.
+	highest atomic.Uint32
+
+	mu      sync.Mutex
+	dropped *time.Timer // runs while there is no connection
+}
+
+// Context ends with the session. From the call that connects on, it also has what [Options.Admit] put in it.
+func (s *Session) Context() context.Context {
+	if ctx := s.granted.Load(); ctx != nil {
+		return *ctx
+	}
+	return s.ctx
+}
+
+// From is the address that the client first came from.
+func (s *Session) From() string { return s.from }
+
+// Callback queues a callback, which is encoded before it returns. It reports whether there is room for more.
+// If not, whoever caused it should call AwaitRoom once it holds no lock. A session that has 1 GiB waiting is lost.
+// After the end, callbacks are dropped.
+func (s *Session) Callback(callback *pb.Callback) (room bool) {
+	buffer := buffers.Get().(*[]byte)
+	data, err := proto.MarshalOptions{}.MarshalAppend((*buffer)[:0], callback)
+	if err != nil {
+		s.Abort(fmt.Errorf("a callback can't be encoded: %w", err))
+		return true
+	}
+	room = s.CallbackEncoded(data)
+	if cap(data) <= idleBuffer {
+		*buffer = data
+	}
+	buffers.Put(buffer)
+	return room
+}
+
+var buffers = sync.Pool{New: func() any { return new([]byte) }}
+
+// CallbackEncoded is Callback for one that has been encoded once for many sessions. It copies the data.
+func (s *Session) CallbackEncoded(data []byte) (room bool) {
+	_, unwritten := s.out.add(kindCallback, data)
+	if unwritten > s.server.maxQueued {
+		s.Abort(fmt.Errorf("over %d MiB of callbacks were waiting for it, which is the limit", s.server.maxQueued>>20))
+	}
+	return unwritten < crowded
+}
+
+// AwaitRoom returns when under 8 MiB wait to be written, or this session or ctx has ended. Room depends only on the
+// client's reading, so sessions may wait for each other. A client that reads nothing is lost after two timeouts.
+func (s *Session) AwaitRoom(ctx context.Context) { s.out.awaitRoom(ctx) }
+
+// Held is the bytes of callbacks and answers that are waiting, or are kept in case the connection breaks.
+func (s *Session) Held() int { return s.out.held() }
+
+// Abort ends the session as lost. The federate gets what is queued, and then connectionLost with the reason.
+func (s *Session) Abort(reason error) {
+	if !s.ended.CompareAndSwap(false, true) {
+		return
+	}
+	farewell, _ := proto.Marshal(&pb.Callback{ // valid text can be encoded
+		Service: &pb.Callback_ConnectionLost{ConnectionLost: &pb.Text{Text: printable(reason.Error())}},
+	})
+	s.out.add(kindCallback, farewell)
+	written := s.stopWriting()
+	go func() {
+		s.log.Info("lost an HLA session", zap.String("reason", reason.Error()))
+		s.finish(reason)
+		s.hangUp(written, linger)
+	}()
+}
+
+// terminate lets the handler end first, so that a client that has disconnected can rely on being gone.
+func (s *Session) terminate() {
+	if s.ended.CompareAndSwap(false, true) {
+		s.finish(nil)
+		s.out.add(kindTerminated, nil)
+		s.hangUp(s.stopWriting(), 0)
+	}
+}
+
+func (s *Session) stopWriting() <-chan struct{} {
+	written := make(chan struct{})
+	s.out.close(func() { close(written) })
+	return written
+}
+
+func (s *Session) finish(lost error) {
+	s.cancel()
+	s.calling.Lock()
+	defer s.calling.Unlock()
+	defer s.server.remove(s)
+	defer s.contain(nil)
+	if s.handler != nil {
+		s.handler.End(lost)
+	}
+}
+
+const (
+	// farewell is how long the last frames have to be written.
+	farewell = 2 * time.Second
+	// Closing a socket that has unread data resets it, which can cost the client the last frames. So it has this long to read them.
+	linger = 100 * time.Millisecond
+)
+
+func (s *Session) hangUp(written <-chan struct{}, linger time.Duration) {
+	defer s.server.running.Done()
+	s.stopTimer()
+	select {
+	case <-written:
+	case <-time.After(farewell):
+	}
+	if conn, _, _ := s.out.state(); conn != nil {
+		time.Sleep(linger)
+		s.out.detach(conn)
+	}
+}
+
+// contain keeps a handler's bug from the other sessions.
+func (s *Session) contain(failure *error) {
+	if bug := recover(); bug != nil {
+		s.log.Error("an HLA service met a bug", zap.Any("panic", bug), zap.Stack("stack"))
+		err := errors.New("the daemon met a bug, and its log has the details")
+		if s.Abort(err); failure != nil {
+			*failure = err
+		}
+	}
+}
+
+// drop gives the client one timeout to come back.
+func (s *Session) drop(conn net.Conn, cause error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.out.detach(conn) || s.ended.Load() {
+		return
+	}
+	timeout := s.server.options.Timeout
+	s.log.Debug("an HLA connection broke", zap.Error(cause))
+	s.dropped = time.AfterFunc(timeout, func() {
+		s.Abort(fmt.Errorf("its connection broke (%w), and it did not resume within %v", cause, timeout))
+	})
+}
+
+func (s *Session) stopTimer() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.dropped != nil {
+		s.dropped.Stop()
+	}
+}
+
+// resume takes the two words of a request to resume.
+func (s *Session) resume(conn net.Conn, arrived, oldest sequence) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	resumed := !oldest.after(sequence(s.highest.Load()).next()) && s.out.attach(conn, arrived, func(received sequence) []byte {
+		return appendFrame(nil, header{number: noSequence, session: s.out.session, received: received, kind: kindResumed}, nil, statusOK, uint32(received))
+	})
+	if !resumed {
+		s.Abort(errors.New("it could not resume, as messages that it needs are no longer kept"))
+	} else if s.dropped != nil {
+		s.dropped.Stop()
+	}
+	return resumed
+}
