@@ -41,7 +41,7 @@ func newSlurm(t *testing.T) (head *host) {
 	need(t, "munged", "slurmctld", "slurmd", "sbatch")
 	hosts := newNetwork(t, layout{sharedHome: true}, "head", "node0", "node1")
 	head = hosts[0]
-	head.copyIn("deploy/fedsim.sbatch", "deploy/mpirun.sh")
+	head.copyIn("deploy/fedsim.sbatch", "deploy/mpirun.sh", "deploy/sweep.sbatch")
 	check(t, os.WriteFile(head.path("slurm.conf"), []byte(slurmConf), 0o600))
 	head.shell("mungekey --create --keyfile munge.key")
 	for _, h := range hosts {
@@ -153,10 +153,11 @@ func TestSlurm(t *testing.T) {
 		"only rank 0 fails": func(t *testing.T) {
 			submit(head.on(t), slices.Concat([]string{"fedsim.sbatch", "--out", "slurm.conf"}, short.args)...).exit(1)
 		},
-		"bad input":      func(t *testing.T) { submit(head.on(t), "fedsim.sbatch", "missing.yaml").exit(2) },
-		"the time limit": func(t *testing.T) { testTimeLimit(t, head.on(t)) },
-		"a requeue":      func(t *testing.T) { testRequeue(t, head.on(t)) },
-		"federates":      func(t *testing.T) { testFederates(t, head.on(t)) },
+		"bad input":           func(t *testing.T) { submit(head.on(t), "fedsim.sbatch", "missing.yaml").exit(2) },
+		"the time limit":      func(t *testing.T) { testTimeLimit(t, head.on(t)) },
+		"a requeue":           func(t *testing.T) { testRequeue(t, head.on(t)) },
+		"federates":           func(t *testing.T) { testFederates(t, head.on(t)) },
+		"a sweep as an array": func(t *testing.T) { testArray(t, head.on(t)) },
 		"federates and a network": func(t *testing.T) {
 			placed.copyTo(head.on(t))
 			submit(head.on(t), "fedsim.sbatch", placed.file, "--out", "placed").exit(0)

@@ -35,6 +35,8 @@ type LineChart struct {
 	Doubt string
 	// Signed is for values of any sign and size. The y axis then need not start from zero, and a line breaks at a step with no point.
 	Signed bool
+	// Intervals says that the bars are confidence intervals. One may reach below any value that can occur, and is then cut off at the axis.
+	Intervals bool
 }
 
 // Series is one line, of at least one point. One with no label is left out of the legend.
@@ -59,7 +61,7 @@ type Point struct {
 	Doubtful bool
 }
 
-// Spread sums up repeated measurements.
+// Spread sums up repeated measurements. In a chart of intervals it has their mean and the ends of its interval.
 type Spread struct{ Least, Median, Most float64 }
 
 // linePlot is a plot with its legend beside it, where that hides no data.
@@ -106,12 +108,30 @@ func (l LineChart) SVG() []byte {
 	if slices.ContainsFunc(l.Series, func(s Series) bool { return slices.ContainsFunc(s.Points, func(p Point) bool { return p.Doubtful }) }) {
 		c.name(l.Doubt, &marks{glyph: doubtGlyph})
 	}
+	if l.Intervals {
+		c.fitIntervals(l.Series)
+	}
 	if l.Signed && c.Y.Min < 0 && c.Y.Max > 0 {
 		c.Add(zeroLine{})
 	}
 	l.X.apply(&c.X)
 	c.finishY()
 	return c.svg(max(plotHeight, legendRow*vg.Length(max(len(l.Series), c.legendRows)+4)))
+}
+
+// fitIntervals has the means choose between a linear and a logarithmic axis, since a bar may end anywhere near zero.
+func (c *linePlot) fitIntervals(all []Series) {
+	means := plot.Axis{Min: math.Inf(1), Max: math.Inf(-1)}
+	for _, line := range all {
+		for _, p := range line.Points {
+			means.Min, means.Max = min(means.Min, clamp(p.Median)), max(means.Max, clamp(p.Median))
+		}
+	}
+	if spansDecades(&means) {
+		c.Y.Min = max(c.Y.Min, means.Min/3)
+	} else if spansDecades(&c.Y) {
+		c.Y.Min = 0
+	}
 }
 
 // finishY leaves the label for svg to draw. On a log scale, gonum would shrink the plot to
@@ -199,10 +219,12 @@ func (m *marks) Plot(c draw.Canvas, p *plot.Plot) {
 			c.StrokeLines(m.line, medians)
 			medians = nil
 		}
-		x, low, high := toX(point.x), toY(point.Least), toY(point.Most)
+		x, low, high := toX(point.x), toY(max(point.Least, p.Y.Min)), toY(point.Most)
 		if low != high {
 			c.StrokeLine2(bar, x, low, x, high)
-			c.StrokeLine2(bar, x-3, low, x+3, low)
+			if point.Least >= p.Y.Min {
+				c.StrokeLine2(bar, x-3, low, x+3, low)
+			}
 			c.StrokeLine2(bar, x-3, high, x+3, high)
 		}
 		median := vg.Point{X: x, Y: toY(point.Median)}

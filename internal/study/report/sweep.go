@@ -48,6 +48,9 @@ func (p *Page) showSweep() error {
 	}
 	medians := sw.Medians()
 	s = p.section("medians", "Medians of each point")
+	if sw.Seeds > 0 {
+		s.Title = cmp.Or(sw.Caption(), "One seed of each point")
+	}
 	if s.list(table{Header: medians[0], Rows: medians[1:]}); sw.Footnote() != "" {
 		s.notef("%s", sw.Footnote())
 	}

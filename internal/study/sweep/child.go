@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"slices"
 	"strings"
+	"sync"
 	"syscall"
 	"time"
 )
@@ -20,10 +21,15 @@ const (
 // Child runs fedsim with these arguments and returns its standard output. It may write to folder.
 type Child func(ctx context.Context, folder string, args []string) ([]byte, error)
 
-// Process makes a Child of a fedsim executable. It hands on what a successful one logged.
-func Process(executable string, log func(line string)) Child {
+// Process makes a Child of a fedsim executable, which uses at most so many cores unless that is 0.
+// It hands on what a successful one logged.
+func Process(executable string, cores int, log func(line string)) Child {
+	var logging sync.Mutex
 	return func(ctx context.Context, folder string, args []string) ([]byte, error) {
 		cmd := exec.CommandContext(ctx, executable, slices.Insert(slices.Clone(args), 1, "--lifeline="+folder)...)
+		if cores > 0 {
+			cmd.Env = append(os.Environ(), fmt.Sprint("GOMAXPROCS=", cores))
+		}
 		// In our process group it would get Ctrl-C twice, and a second one skips its tidying up.
 		cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 		cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
@@ -37,6 +43,8 @@ func Process(executable string, log func(line string)) Child {
 		output, err := cmd.Output()
 		said := strings.TrimSpace(string(logged))
 		if err == nil {
+			logging.Lock()
+			defer logging.Unlock()
 			for line := range strings.Lines(said) {
 				if !strings.HasPrefix(line, "starting federate ") { // the same for every point
 					log(strings.TrimSpace(line))

@@ -2,9 +2,11 @@ package sweep
 
 import (
 	"bufio"
+	"encoding/csv"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -22,6 +24,7 @@ func TestCommand(t *testing.T) {
 	t.Run("predicts", f.predicts)
 	t.Run("validates first", f.validatesFirst)
 	t.Run("stops when interrupted", f.stopsWhenInterrupted)
+	t.Run("gives one table however it is run", f.givesOneTable)
 	t.Run("accepts the examples", f.acceptsExamples)
 }
 
@@ -80,6 +83,10 @@ func (f fedsim) validatesFirst(t *testing.T) {
 		"--vary federates=2,0":                   "at federates=0:",
 		"--vary federates=1,2 --sequential":      "at federates=2:",
 		"--vary imbalance=0,2 --predict":         "at imbalance=2:",
+		"--vary seed=1,2 --seeds 2":              "--seeds varies the seed already",
+		"--vary tm=null --seeds 2 --repeats 2":   "keep one",
+		"--vary tm=null --task 0/2":              "counting from 1",
+		"--vary tm=null --gather":                "no sweep to gather",
 		"--vary per-host=1,2":                    "add --predict",
 		"--vary seed=1,2 --predict --in-process": "no part in a prediction",
 	} {
@@ -93,6 +100,57 @@ func (f fedsim) validatesFirst(t *testing.T) {
 func (f fedsim) stopsWhenInterrupted(t *testing.T) {
 	dir := t.TempDir()
 	cmd := f.sweep(dir, "--set phold.remote=0 -n 2 --vary duration=1s,10000h")
+	if onProgress(t, cmd, "[2/2]", os.Interrupt); cmd.ProcessState.ExitCode() != 130 {
+		t.Errorf("got %v, want status 130", cmd.ProcessState)
+	}
+	wantColumn(t, dir, "status", "measured")
+}
+
+// simulated is a sweep's table without the columns that say where it ran, and how fast.
+func simulated(t *testing.T, dir string) string {
+	t.Helper()
+	records, err := csv.NewReader(strings.NewReader(read(t, dir, TableFile))).ReadAll()
+	if err != nil {
+		t.Fatal(err)
+	}
+	timed := regexp.MustCompile(`^(folder|setup_seconds|run_seconds|pts|events_per_second|peak_rss_bytes|bottleneck\..*)$`)
+	var cells []string
+	for _, record := range records {
+		for i, cell := range record {
+			if !timed.MatchString(records[0][i]) {
+				cells = append(cells, cell)
+			}
+		}
+	}
+	return strings.Join(cells, ",")
+}
+
+func (f fedsim) givesOneTable(t *testing.T) {
+	dir := t.TempDir()
+	scenario := put(t, "edition: 2\ntopology: {generator: dumbbell, senders: 2}\ntraffic: [{file: flows.csv}]\n", dir, "study.yaml")
+	put(t, "from,to,size\ns0,r0,300kB\ns1,r1,300kB\n", dir, "flows.csv")
+	sweep := func(out string, flags ...string) *exec.Cmd {
+		return exec.Command(string(f), append([]string{
+			"sweep", scenario, "--sequential", "--vary", "topology.bottleneck.queue=5,20", "--seeds", "3", "--out", filepath.Join(dir, out),
+		}, flags...)...)
+	}
+	expect(t, sweep("plain"), 0, " ± ")
+	expect(t, sweep("jobs", "--jobs", "2"), 0, "6 of 6 runs")
+	cmd := sweep("killed", "--jobs", "2")
+	onProgress(t, cmd, "[4/6]", os.Kill)
+	expect(t, sweep("killed", "--continue"), 0, "runs are already in")
+	for _, out := range []string{"jobs", "killed"} {
+		if got, want := simulated(t, filepath.Join(dir, out)), simulated(t, filepath.Join(dir, "plain")); got != want {
+			t.Errorf("%s has\n%s\nwant\n%s", out, got, want)
+		}
+	}
+	put(t, "from,to,size\ns0,r0,300kB\ns1,r1,400kB\n", dir, "flows.csv")
+	expect(t, sweep("plain", "--gather"), 2, `flows.csv" has changed`)
+}
+
+// onProgress runs a sweep to its end, and signals it when it starts a run.
+func onProgress(t *testing.T, cmd *exec.Cmd, run string, signal os.Signal) {
+	t.Helper()
 	progress, err := cmd.StderrPipe()
 	if err == nil {
 		err = cmd.Start()
@@ -101,14 +159,11 @@ func (f fedsim) stopsWhenInterrupted(t *testing.T) {
 		t.Fatal(err)
 	}
 	for lines := bufio.NewScanner(progress); lines.Scan(); {
-		if strings.HasPrefix(lines.Text(), "[2/2]") {
-			_ = cmd.Process.Signal(os.Interrupt)
+		if strings.HasPrefix(lines.Text(), run) {
+			_ = cmd.Process.Signal(signal)
 		}
 	}
-	if err := cmd.Wait(); cmd.ProcessState.ExitCode() != 130 {
-		t.Errorf("got %v, want status 130", err)
-	}
-	wantColumn(t, dir, "status", "measured")
+	_ = cmd.Wait() // the caller knows what status to expect
 }
 
 func (f fedsim) acceptsExamples(t *testing.T) {

@@ -51,19 +51,19 @@ type sample struct {
 // crossings looks along each numeric axis, with the others held at each of their combinations.
 func (s *Sweep) crossings(f *Figure) []Crossing {
 	all := []Crossing{}
-	flips := !slices.ContainsFunc(f.Medians, func(y *result.Figure) bool { return y != nil && *y != 0 && *y != 1 })
+	flips := !slices.ContainsFunc(f.centres(), func(y *result.Figure) bool { return y != nil && *y != 0 && *y != 1 })
 	stride, keysBefore := len(s.plan.Points), 0
 	for i, axis := range s.Axes {
 		stride /= len(axis.Steps)
 		x := place(axis)
 		for start, point := range s.plan.Points {
-			if !x.Numeric || axis.Keys[0] == "seed" || start/stride%len(axis.Steps) != 0 {
+			if !x.Numeric || axis.Keys[0] == seedKey || start/stride%len(axis.Steps) != 0 {
 				continue
 			}
 			line := make([]sample, len(axis.Steps))
 			for step := range line {
 				line[step] = sample{x.At[step], math.NaN(), axis.Steps[step][0]}
-				if y := f.Medians[start+step*stride]; y != nil {
+				if y := f.centres()[start+step*stride]; y != nil {
 					line[step].y = float64(*y)
 				}
 			}

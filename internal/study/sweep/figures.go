@@ -32,12 +32,22 @@ type Figure struct {
 	Name string `json:"name"`
 	Unit string `json:"unit,omitempty"`
 	// Medians has a value for each point, in the grid's order, and nil where no run reported one.
-	Medians   []*result.Figure `json:"medians"`
+	Medians []*result.Figure `json:"medians"`
+	// Means is the same for a sweep over seeds, whose crossings are then those of the means.
+	Means     []*result.Figure `json:"means,omitempty"`
 	Crossings []Crossing       `json:"crossings"`
 	Plot      string           `json:"plot,omitempty"`
 }
 
 func (f *Figure) column() string { return figurePrefix + f.Name }
+
+// centres are the values that its plot joins.
+func (f *Figure) centres() []*result.Figure {
+	if f.Means != nil {
+		return f.Means
+	}
+	return f.Medians
+}
 
 func (f *Figure) label() string {
 	if f.Unit == "" {
@@ -73,6 +83,12 @@ func (s *Sweep) gatherFigures() {
 				f.Medians[point] = new(result.Figure(spread.Median))
 			}
 		}
+		for i := 0; i < len(byPoint) && s.Seeds > 0; i++ {
+			f.Means = append(f.Means, nil)
+			if e, ok := estimateOf(f.among(byPoint[i]), f.column()); ok {
+				f.Means[i] = new(result.Figure(e.mean))
+			}
+		}
 		f.Crossings = s.crossings(f)
 	}
 }
@@ -86,7 +102,7 @@ func (s *Sweep) warnOfFigures() {
 	for _, f := range s.plottedFigures() {
 		var points []string
 		for _, r := range runs {
-			if value := f.Medians[r.point-1]; value == nil {
+			if value := f.centres()[r.point-1]; value == nil {
 				points = append(points, fmt.Sprintf("%s (not reported)", s.plan.Points[r.point-1]))
 			} else if !finite(float64(*value)) {
 				points = append(points, fmt.Sprintf("%s (%s)", s.plan.Points[r.point-1], value.Text(1, "")))
@@ -104,12 +120,10 @@ func (s *Sweep) warnOfFigures() {
 // figurePlots yields each figure that has a finite value, with its plot.
 func (s *Sweep) figurePlots(yield func(*Figure, []byte) bool) {
 	for _, f := range s.plottedFigures() {
-		c := chart.LineChart{
-			Title: s.title(measure{title: text.Clip(text.Printable(f.Name), maxLabel)}), YLabel: text.Clip(text.Printable(f.label()), maxLabel),
-			X: xAxis(s.Axes[0]), Signed: true,
-		}
+		c := s.newChart(s.title(measure{title: text.Clip(text.Printable(f.Name), maxLabel)}), false)
+		c.YLabel, c.Signed = text.Clip(text.Printable(f.label()), maxLabel), true
 		for _, line := range s.seriesOf(f.among(s.table.rows), f.column()) {
-			points := slices.DeleteFunc(line.points(f.column()), func(p chart.Point) bool { return !finite(p.Median) })
+			points := slices.DeleteFunc(s.points(line, f.column()), func(p chart.Point) bool { return !finite(p.Median) })
 			if len(points) > 0 {
 				c.Series = append(c.Series, chart.Series{Label: line.label, Points: points, Crossings: f.marks(line.label)})
 			}

@@ -29,44 +29,79 @@ const (
 	earlierDir = ".fedsim-sweeps"
 )
 
-// Claim locks a folder for the sweep, and with force sets an earlier sweep in it aside. With no
-// path it makes a new one under results/.
+// Claim locks a folder for the sweep. An earlier sweep in it is one to go on with, or with force is
+// set aside. With no path it makes a new one under results/.
 func (p *Plan) Claim(path string, force bool) (*result.Folder, error) {
-	name := "sweep"
-	if p.Scenario != "" {
-		name += "-" + filepath.Base(p.Scenario)
+	if path == "" && (p.Continue || p.Gather) {
+		path = p.folderToContinue()
 	}
-	folder, err := result.Claim(path, name, force)
+	if p.Gather && !holdsSweep(path) {
+		return nil, errors.New("there is no sweep to gather: give the --out that its tasks had")
+	}
+	folder, err := result.Claim(path, p.folderName(), force)
 	if err != nil {
 		return nil, err
 	}
-	if err := vacate(folder.Path, force); err != nil {
+	if err := p.vacate(folder.Path, force); err != nil {
 		folder.Release()
 		return nil, fmt.Errorf("sweep folder %q: %w", folder.Path, err)
 	}
 	return folder, nil
 }
 
-func vacate(dir string, force bool) error {
-	names := []string{TableFile}
+func (p *Plan) folderName() string {
+	if p.Scenario == "" {
+		return "sweep"
+	}
+	return "sweep-" + filepath.Base(p.Scenario)
+}
+
+func (p *Plan) vacate(dir string, force bool) error {
+	names := []string{TableFile, IndexFile, runsDir}
 	for _, m := range measures {
 		names = append(names, m.file)
 	}
+	if p.Seeds > 0 {
+		names = append(names, IntervalsFile)
+	}
 	earlier := holdsSweep(dir)
-	for _, name := range append(names, IndexFile, runsDir) {
-		if disk.Exists(filepath.Join(dir, name)) && (!earlier || name != runsDir && !wrote(dir, name)) {
+	for _, name := range names {
+		// A task holds no lock, so another may remove a plot between two looks at it.
+		if path := filepath.Join(dir, name); disk.Exists(path) && (!earlier || name != runsDir && !wrote(dir, name) && disk.Exists(path)) {
 			return notOurs(name)
 		}
 	}
-	switch err := cmp.Or(disk.CheckFolder(filepath.Join(dir, runsDir)), disk.CheckFolder(filepath.Join(dir, earlierDir))); {
-	case err != nil:
+	if err := checkOwnFolders(dir); err != nil || !earlier {
 		return err
-	case !earlier:
-		return nil
-	case !force:
-		return errors.New("it holds an earlier sweep: choose another --out, or add --force to replace it")
 	}
-	return setAside(dir, append(names, earlierFigurePlots(dir)...))
+	if !force || p.Continue {
+		if err := p.mayGoOn(dir); err == nil || !force {
+			return err
+		}
+	}
+	return setAside(dir, append([]string{recordsDir, TableFile}, derivedFiles(dir)...))
+}
+
+func checkOwnFolders(dir string) error {
+	return cmp.Or(disk.CheckFolder(filepath.Join(dir, runsDir)), disk.CheckFolder(filepath.Join(dir, earlierDir)), disk.CheckFolder(filepath.Join(dir, recordsDir)))
+}
+
+// derivedFiles lists those that a sweep has made from its table.
+func derivedFiles(dir string) []string {
+	names := []string{IntervalsFile}
+	for _, m := range measures {
+		names = append(names, m.file)
+	}
+	return append(slices.DeleteFunc(names, func(name string) bool { return !wrote(dir, name) }), earlierFigurePlots(dir)...)
+}
+
+func removeDerived(dir string) error {
+	for _, name := range derivedFiles(dir) {
+		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	return result.RemoveReport(dir)
 }
 
 func notOurs(name string) error {
@@ -81,6 +116,9 @@ func wrote(dir, name string) bool {
 	head, _ := disk.Head(filepath.Join(dir, name), 64<<10)
 	if name == TableFile {
 		return bytes.Contains(head, []byte(",point,repeat,status,error"))
+	}
+	if name == IntervalsFile {
+		return bytes.Contains(head, []byte(intervalsColumns))
 	}
 	return bytes.HasPrefix(head, []byte(chart.Start))
 }

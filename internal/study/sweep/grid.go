@@ -19,6 +19,8 @@ const (
 // ScenarioKey varies the scenario itself.
 const ScenarioKey = "scenario"
 
+const seedKey = "seed"
+
 // Axis is one or more keys that move together. Each step has a value for every key.
 type Axis struct {
 	Keys  []string   `json:"keys"`

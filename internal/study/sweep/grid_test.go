@@ -69,11 +69,11 @@ func TestBadPlansAreRefused(t *testing.T) {
 	} {
 		p := newPlan(t, "tm=a,b", "seed=1")
 		spoil(p)
-		wantError(t, p.Validate(t.Context(), func(args []string) error {
+		wantError(t, p.Validate(t.Context(), func(args []string) (Facts, error) {
 			if slices.Contains(args, "--tm=b") {
-				return errors.New("no way")
+				return Facts{}, errors.New("no way")
 			}
-			return nil
+			return Facts{}, nil
 		}), want)
 	}
 }

@@ -2,9 +2,10 @@ package sweep
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fedsim-rti/fedsim/internal/input/note"
 	"github.com/fedsim-rti/fedsim/internal/text"
@@ -37,10 +38,9 @@ func (r row) unfinished() bool {
 	return ok && completed < flows
 }
 
-func (r row) completed() string {
-	flows, _ := r.number("flows")
-	completed, _ := r.number("flows_completed")
-	return text.Count(int64(completed)) + " of " + text.Count(int64(flows))
+func completed(rows ...row) string {
+	total := func(column string) string { return text.Count(int64(floats.Sum(numbers(rows, column)))) }
+	return total("flows_completed") + " of " + total("flows")
 }
 
 // firstRuns has one successful run of each point, in the grid's order. Its repeats have the same notes.
@@ -52,6 +52,11 @@ func (s *Sweep) firstRuns() []row {
 
 func (s *Sweep) warnOfResults() {
 	runs := s.firstRuns()
+	if s.Seeds > 0 { // each seed has notes of its own
+		runs = slices.Concat(s.succeeded()...)
+	}
+	s.warnOfSeeds()
+	s.warnOfChoices()
 	s.warnOfUnfinished(runs)
 	s.warnOfFigures()
 	for axis := range s.Axes {
@@ -66,12 +71,14 @@ func (s *Sweep) warnOfResults() {
 func (s *Sweep) warnOfUnfinished(runs []row) {
 	telling := []note.Kind{note.NotStarted, note.GaveUp, note.CutOff, note.PartialMean}
 	var points []string
+	named := 0
 	for _, r := range runs {
 		lossy, _ := r.number("flows_lossy")
 		flows, _ := r.number("flows")
 		allLossy := lossy == flows // such a run has no mean to make a note of, but leaves a gap in the plot
-		if r.unfinished() && (allLossy || slices.ContainsFunc(r.notes, func(n string) bool { return slices.Contains(telling, note.KindOf(n)) })) {
-			points = append(points, fmt.Sprintf("%s (%s completed)", s.plan.Points[r.point-1], r.completed()))
+		if r.point != named && r.unfinished() && (allLossy || slices.ContainsFunc(r.notes, func(n string) bool { return slices.Contains(telling, note.KindOf(n)) })) {
+			named = r.point
+			points = append(points, fmt.Sprintf("%s (%s completed)", s.plan.Points[r.point-1], completed(r)))
 		}
 	}
 	if points != nil {
@@ -90,7 +97,7 @@ func (s *Sweep) passOnNotes(kind note.Kind, runs []row) {
 			switch {
 			case note.KindOf(n) != kind:
 			case points[n] != nil:
-				points[n] = append(points[n], name)
+				points[n] = slices.Compact(append(points[n], name))
 			case len(wordings) < maxWordings:
 				wordings, points[n] = append(wordings, n), []string{name}
 			default:
@@ -99,15 +106,19 @@ func (s *Sweep) passOnNotes(kind note.Kind, runs []row) {
 		}
 	}
 	for _, n := range wordings {
-		where := note.List(points[n], maxNamed)
-		if len(points[n]) == len(s.plan.Points) && len(s.plan.Points) > 1 {
-			where = "every point"
-		}
-		s.Warnings = append(s.Warnings, fmt.Sprintf("at %s: %s", where, n))
+		s.Warnings = append(s.Warnings, fmt.Sprintf("at %s: %s", s.where(points[n]), n))
 	}
 	if rest != nil {
 		s.Warnings = append(s.Warnings, kind.Sprintf("at %s: there are more notes of this kind, in each run's summary", note.List(slices.Compact(rest), maxNamed)))
 	}
+}
+
+// where names some points, each once.
+func (s *Sweep) where(points []string) string {
+	if len(points) == len(s.plan.Points) && len(points) > 1 {
+		return "every point"
+	}
+	return note.List(points, maxNamed)
 }
 
 // warnOfIdleAxis speaks if an axis changed the model's settings, and never its result.
@@ -116,12 +127,15 @@ func (s *Sweep) warnOfIdleAxis(axis int, runs []row) {
 	first, compared, same := map[string]row{}, false, ""
 	for _, r := range runs {
 		rest, _ := s.part(r, keys)
+		if s.Seeds > 0 {
+			rest += fmt.Sprint(" ", r.repeat)
+		}
 		other, seen := first[rest]
 		if !seen {
 			first[rest] = r
 			continue
 		}
-		if same = r.evidence(); same == "" || other.digests() != r.digests() || !maps.Equal(other.reportedText(), r.reportedText()) {
+		if same = r.evidence(); same == "" || !r.sameResult(other) {
 			return
 		}
 		_, ours := s.part(r, keys)

@@ -88,11 +88,11 @@ func (s *Sweep) readTable() error {
 
 // RunResult is how one run, or one module of a prediction, ended.
 type RunResult struct {
-	Name     string // of its folder under runs/
-	Settings string
-	Repeat   int
-	Digest   string // empty if it failed, was predicted or had no model
-	Failure  string
+	Name          string // of its folder under runs/
+	Settings      string
+	Point, Repeat int
+	Digest        string // empty if it failed, was predicted or had no model
+	Failure       string
 
 	Recording  string            // its digest, if there is one
 	Figures    map[string]string // each with its unit
@@ -103,7 +103,7 @@ type RunResult struct {
 func (s *Sweep) Results() (all []RunResult) {
 	for _, r := range s.table.rows {
 		all = append(all, RunResult{
-			Name: runName(r.point, r.repeat), Settings: s.plan.Points[r.point-1].String(), Repeat: r.repeat, Digest: r.word("digest"), Failure: r.failure,
+			Name: runName(r.point, r.repeat), Settings: s.plan.Points[r.point-1].String(), Point: r.point, Repeat: r.repeat, Digest: r.word("digest"), Failure: r.failure,
 			Recording: r.word(recordingColumn), Figures: r.reportedText(), OffNetwork: r.offNetwork(),
 		})
 	}
@@ -112,6 +112,9 @@ func (s *Sweep) Results() (all []RunResult) {
 
 // Drawings draws the plots as SVG, from the rows that there are.
 func (s *Sweep) Drawings() (all [][]byte) {
+	for _, svg := range s.chosenPlots {
+		all = append(all, svg)
+	}
 	for _, svg := range s.figurePlots {
 		all = append(all, svg)
 	}

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"encoding/json"
+	"maps"
 	"slices"
 	"strings"
 
@@ -45,6 +46,10 @@ func (r row) offNetwork() bool { return strings.EqualFold(cell(r.figures[offNetw
 
 // digests has that of the model and that of the recording, and is empty if the run has neither.
 func (r row) digests() string { return r.word("digest") + r.word(recordingColumn) }
+
+func (r row) sameResult(other row) bool {
+	return r.digests() == other.digests() && maps.Equal(r.reportedText(), other.reportedText())
+}
 
 // evidence names what shows whether two runs had the same result, and is empty if nothing does.
 func (r row) evidence() string {

@@ -22,6 +22,13 @@ func (s *Sweep) plotted(yield func(measure, []series) bool) {
 }
 
 func (s *Sweep) plot() error {
+	for name, svg := range s.chosenPlots {
+		name = s.freeName(name)
+		if err := replaceWith(s.Folder, name, svg); err != nil {
+			return err
+		}
+		s.Plots = append(s.Plots, name)
+	}
 	for f, svg := range s.figurePlots {
 		f.Plot = s.freeName(f.Name)
 		if err := replaceWith(s.Folder, f.Plot, svg); err != nil {
@@ -46,20 +53,44 @@ func (s *Sweep) title(m measure) string {
 	if !slices.Contains(s.plan.Keys(), ScenarioKey) {
 		title += ": " + text.Printable(filepath.Base(s.Scenario))
 	}
-	if s.Repeats > 1 {
-		title += fmt.Sprintf(" (median and range of %d runs)", s.Repeats)
+	if marks := s.marksAre(); marks != "" {
+		title += " (" + marks + ")"
 	}
 	return title
 }
 
+func (s *Sweep) marksAre() string {
+	switch {
+	case s.Seeds > 1:
+		return fmt.Sprintf("mean of %d seeds, 95%% confidence", s.Seeds)
+	case s.Repeats > 1:
+		return fmt.Sprintf("median and range of %d runs", s.Repeats)
+	}
+	return ""
+}
+
+// newChart has what all of a sweep's plots share. That of completed flows crosses out the points that leave some out.
+func (s *Sweep) newChart(title string, ofCompleted bool) chart.LineChart {
+	c := chart.LineChart{Title: title, X: xAxis(s.Axes[0]), Doubt: "some flows unfinished", Intervals: s.Seeds > 0}
+	if s.XLabel != "" {
+		c.X.Label = text.Clip(text.Printable(s.XLabel), maxAxisLabel)
+	}
+	if short := slices.ContainsFunc(s.succeeded(), func(rows []row) bool { return len(rows) < s.Seeds }); !ofCompleted {
+		c.Doubt = "some seeds missing"
+	} else if short {
+		c.Doubt = "flows unfinished or seeds missing"
+	}
+	return c
+}
+
 func (s *Sweep) draw(m measure, lines []series) []byte {
-	c := chart.LineChart{Title: s.title(m), X: xAxis(s.Axes[0]), YLabel: fmt.Sprintf("%s (%s)", m.title, m.unit), Doubt: "some flows unfinished"}
+	c := s.newChart(s.title(m), ofCompletedFlows(m.column))
+	c.YLabel = fmt.Sprintf("%s (%s)", m.title, m.unit)
+	if s.Jobs > 1 && !s.Predicted && (m.column == runTimeColumn || m.file == hopRate.file) {
+		c.YLabel += fmt.Sprintf(", %d runs at once", s.Jobs)
+	}
 	for _, line := range lines {
-		points := line.points(m.column)
-		for i, p := range points {
-			points[i].Doubtful = m.ofCompleted && slices.ContainsFunc(line.steps[p.Step], row.unfinished)
-		}
-		c.Series = append(c.Series, chart.Series{Label: line.label, Points: points, Estimates: line.points(m.estimate)})
+		c.Series = append(c.Series, chart.Series{Label: line.label, Points: s.points(line, m.column), Estimates: s.points(line, m.estimate)})
 	}
 	return c.SVG()
 }

@@ -103,9 +103,12 @@ func (t *table) set(r row, name string, value any) {
 		return
 	}
 	r.figures[name] = value
-	if slices.Contains(t.columns, name) {
-		return
+	if !slices.Contains(t.columns, name) {
+		t.addColumn(name)
 	}
+}
+
+func (t *table) addColumn(name string) {
 	place := slices.IndexFunc(t.columns, ofOutside)
 	if place < 0 || ofOutside(name) {
 		place = len(t.columns)

@@ -1,7 +1,6 @@
 package sweep
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,13 +24,20 @@ type Index struct {
 	Predicted bool     `json:"predicted"`
 	Axes      []Axis   `json:"axes"`
 	Repeats   int      `json:"repeats"`
-	Folder    string   `json:"folder"`
+	// Seeds is Repeats if each repeat has a seed of its own.
+	Seeds int `json:"seeds,omitempty"`
+	// Jobs is the most runs at once, if that was more than one.
+	Jobs   int    `json:"jobs,omitempty"`
+	Folder string `json:"folder"`
 	// Runs is how many were planned. Finished counts those that have ended, the failed ones too.
 	Runs     int      `json:"runs"`
 	Finished int      `json:"finished"`
 	Failed   int      `json:"failed"`
 	Plots    []string `json:"plots"`
 	Warnings []string `json:"warnings"`
+	// Chosen and XLabel are what the user asked of the plots.
+	Chosen []Choice `json:"chosen_plots,omitempty"`
+	XLabel string   `json:"x_label,omitempty"`
 	// Figures are those that outside federates reported.
 	Figures []*Figure `json:"figures,omitempty"`
 }
@@ -41,66 +47,71 @@ type Sweep struct {
 	Index
 	plan  *Plan
 	table table
+	ended map[runID]*table
+	peaks map[int]int64 // bytes, by point
 	// figureCount is how many there are, of which Figures may have only the first.
 	figureCount int
 }
 
 // Start prepares to run the plan into a folder that Claim gave.
 func (p *Plan) Start(dir string) *Sweep {
-	return &Sweep{plan: p, Index: Index{
-		Format: Format, Command: p.Command, Scenario: p.Scenario, Predicted: p.Predict, Axes: p.Axes, Repeats: p.Repeats,
-		Folder: dir, Runs: len(p.Points) * p.Repeats, Plots: []string{}, Warnings: []string{},
+	s := &Sweep{plan: p, ended: map[runID]*table{}, peaks: map[int]int64{}, Index: Index{
+		Format: Format, Command: p.Command, Scenario: p.Scenario, Predicted: p.Predict, Axes: p.Axes, Repeats: p.Repeats, Seeds: p.Seeds,
+		Folder: dir, Runs: len(p.runs()), Plots: []string{}, Warnings: []string{}, Chosen: p.Chosen, XLabel: p.XLabel,
 	}}
+	if p.Jobs > 1 {
+		s.Jobs = p.Jobs
+	}
+	return s
 }
 
-// Run goes through the whole grid once for each repeat, so that a noisy minute on the machine falls
-// on many points and not on all repeats of one. Whatever it returns, the finished runs are saved.
+// Run does the runs that the folder does not have yet. Whatever it returns, the finished runs are saved.
 func (s *Sweep) Run(ctx context.Context, child Child, progress io.Writer) error {
-	points := s.plan.Points
-	for s.Finished < s.Runs && ctx.Err() == nil {
-		if err := s.save(); err != nil {
-			return err
-		}
-		point, repeat := s.Finished%len(points)+1, s.Finished/len(points)+1
-		fmt.Fprintf(progress, "[%d/%d] %s\n", s.Finished+1, s.Runs, points[point-1])
-		if err := s.runOne(ctx, child, point, repeat); err != nil {
-			if ctx.Err() != nil {
-				break
-			}
-			fmt.Fprintf(progress, "  failed: %s\n", text.Printable(err.Error()))
-			s.table.rows = append(s.table.rows, row{point: point, repeat: repeat, failure: err.Error()})
-			s.Failed++
-		}
-		s.Finished++
+	left := s.takeUp()
+	if err := s.begin(); err != nil {
+		return err
 	}
+	if s.plan.Gather {
+		var missing error
+		if left != nil {
+			missing = fmt.Errorf("%d of %s have not ended, the first at %s: wait for their tasks, or run them here with --continue in place of --gather",
+				len(left), text.Plural(s.Runs, "run"), s.plan.describe(left[0]))
+		}
+		return errors.Join(s.conclude(), missing, s.failures())
+	}
+	if s.Finished > 0 {
+		fmt.Fprintf(progress, "%d of %s are already in %s, and up to date\n", s.Finished, text.Plural(s.Runs, s.noun()), text.Printable(s.Folder))
+	}
+	if err := s.runAll(ctx, child, left, progress); err != nil {
+		return err
+	}
+	return errors.Join(s.conclude(), ctx.Err(), s.failures())
+}
+
+// begin makes the folder this sweep's, and removes what was made from an earlier state of its table.
+func (s *Sweep) begin() error {
+	if err := disk.MakeFolder(filepath.Join(s.Folder, recordsDir)); err != nil {
+		return err
+	}
+	if err := removeDerived(s.Folder); err != nil {
+		return err
+	}
+	return s.save()
+}
+
+func (s *Sweep) conclude() error {
+	// Plots take a while, and a second Ctrl-C must not cost the last row.
+	err := s.save()
 	s.gatherFigures()
 	s.compareDigests()
 	s.warnOfResults()
-	// Plots take a while, and a second Ctrl-C must not cost the last row.
-	err := errors.Join(s.save(), s.plot())
-	if err == nil {
+	if s.Seeds > 0 {
+		err = errors.Join(err, replace(s.Folder, IntervalsFile, s.writeIntervals))
+	}
+	if err = errors.Join(err, s.plot()); err == nil {
 		err = s.settleEarlier()
 	}
-	return errors.Join(err, s.saveIndex(), ctx.Err(), s.failures())
-}
-
-func (s *Sweep) runOne(ctx context.Context, child Child, point, repeat int) error {
-	folder := filepath.Join(s.Folder, runsDir, runName(point, repeat))
-	if err := cmp.Or(disk.CheckFolder(filepath.Dir(folder)), disk.CheckFolder(folder)); err != nil {
-		return err
-	}
-	args := []string{s.plan.subcommand(), "--json"}
-	if !s.Predicted {
-		args = append(args, "--quiet", "--out="+folder)
-	}
-	output, err := child(ctx, folder, append(args, s.plan.arguments(s.plan.Points[point-1])...))
-	if err != nil {
-		return err
-	}
-	if err := s.table.add(point, repeat, output, s.Predicted); err != nil {
-		return fmt.Errorf("can't read the output of fedsim %s: %w", args[0], err)
-	}
-	return nil
+	return errors.Join(err, s.saveIndex())
 }
 
 func (s *Sweep) saveIndex() error {
@@ -109,6 +120,7 @@ func (s *Sweep) saveIndex() error {
 
 // save writes the index first, since that marks the other files as ours.
 func (s *Sweep) save() error {
+	s.assemble()
 	if err := s.saveIndex(); err != nil {
 		return err
 	}
@@ -121,7 +133,7 @@ func (s *Sweep) failures() error {
 		return nil
 	}
 	first := s.table.rows[i]
-	return fmt.Errorf("%d of %s failed, the first at %s: %s", s.Failed, text.Plural(s.Runs, "run"), s.plan.Points[first.point-1], first.failure)
+	return fmt.Errorf("%d of %s failed, the first at %s: %s", s.Failed, text.Plural(s.Runs, "run"), s.plan.describe(runID{first.point, first.repeat}), first.failure)
 }
 
 // compareDigests warns, once for each model, when the way of running it changed its answer.
@@ -135,6 +147,9 @@ func (s *Sweep) compareDigests() {
 		model := slices.DeleteFunc(slices.Clone(point), func(setting Setting) bool {
 			return slices.Contains(s.plan.Flags, setting.Key) || setting.Key == "partition" || setting.Key == "partition.file"
 		}).String()
+		if s.Seeds > 0 {
+			model += fmt.Sprint(" ", r.repeat)
+		}
 		if other, seen := first[model]; !seen {
 			first[model] = r
 		} else if other.digests() != r.digests() && !warned[model] {

@@ -10,6 +10,7 @@ import (
 
 const (
 	estimateColumn = "estimate.messages"
+	runTimeColumn  = "run_seconds"
 	tailSlowdown   = "slowdown.p99"
 )
 
@@ -17,19 +18,18 @@ const (
 type measure struct {
 	file, title, column, unit string
 	estimate                  string // a column to draw beside it
-	ofCompleted               bool   // it leaves out the flows that did not complete
 }
 
 var (
 	hopRate   = measure{file: "rate.svg", title: "rate", column: "pts", unit: "packet hops/s"}
 	eventRate = measure{file: "rate.svg", title: "rate", column: "events_per_second", unit: "events/s"}
 	measures  = []measure{
-		{file: "run-time.svg", title: "run time", column: "run_seconds", unit: "s"},
+		{file: "run-time.svg", title: "run time", column: runTimeColumn, unit: "s"},
 		eventRate,
 		{file: "messages.svg", title: "synchronization", column: syncMessages, unit: "messages", estimate: estimateColumn},
-		{file: "flow-duration.svg", title: "mean flow duration", column: "mean_flow_seconds", unit: "simulated s", ofCompleted: true},
-		{file: "slowdown-median.svg", title: "median slowdown", column: "slowdown.p50", unit: "× ideal", ofCompleted: true},
-		{file: "slowdown-tail.svg", title: "99th percentile of slowdown", column: tailSlowdown, unit: "× ideal", ofCompleted: true},
+		{file: "flow-duration.svg", title: "mean flow duration", column: "mean_flow_seconds", unit: "simulated s"},
+		{file: "slowdown-median.svg", title: "median slowdown", column: "slowdown.p50", unit: "× ideal"},
+		{file: "slowdown-tail.svg", title: "99th percentile of slowdown", column: tailSlowdown, unit: "× ideal"},
 		workloadTime, busBandwidth,
 	}
 )
@@ -44,13 +44,17 @@ func (s *Sweep) rate() measure {
 	return hopRate
 }
 
-func spreadOf(rows []row, column string) (chart.Spread, bool) {
-	var values []float64
+func numbers(rows []row, column string) (values []float64) {
 	for _, r := range rows {
 		if x, ok := r.number(column); ok {
 			values = append(values, x)
 		}
 	}
+	return values
+}
+
+func spreadOf(rows []row, column string) (chart.Spread, bool) {
+	values := numbers(rows, column)
 	n := len(values)
 	if n == 0 {
 		return chart.Spread{}, false
@@ -67,10 +71,11 @@ type series struct {
 	steps [][]row
 }
 
-func (line series) points(column string) (points []chart.Point) {
+func (s *Sweep) points(line series, column string) (points []chart.Point) {
 	for step, rows := range line.steps {
-		if figure, ok := spreadOf(rows, column); ok {
-			points = append(points, chart.Point{Step: step, Spread: figure})
+		if figure, ok := s.spread(rows, column); ok {
+			doubtful := len(rows) < s.Seeds || ofCompletedFlows(column) && slices.ContainsFunc(rows, row.unfinished)
+			points = append(points, chart.Point{Step: step, Spread: figure, Doubtful: doubtful})
 		}
 	}
 	return points

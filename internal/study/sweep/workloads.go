@@ -19,9 +19,9 @@ func (s *Sweep) workloadMeasures() []measure {
 	})
 }
 
-func (m measure) workloadCell(rows []row) string {
+func (m measure) workloadFormat() func(float64) string {
 	if m == workloadTime {
-		return median(rows, m.column, text.Seconds)
+		return text.Seconds
 	}
-	return median(rows, m.column, result.Bandwidth)
+	return result.Bandwidth
 }

@@ -1,6 +1,8 @@
 package sweep
 
 import (
+	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,6 +16,9 @@ import (
 // xAxis places and labels the steps of a sweep's first axis.
 func xAxis(axis Axis) chart.XAxis {
 	x := place(axis)
+	if !x.Numeric {
+		x = place(withoutPrefixes(axis))
+	}
 	for i, step := range axis.Steps {
 		label := strings.Join(step, ":")
 		if x.Numeric {
@@ -29,6 +34,28 @@ func xAxis(axis Axis) chart.XAxis {
 		x.Label = text.Printable(axis.Keys[0] + ", with " + strings.Join(axis.Keys[1:], " and "))
 	}
 	return x
+}
+
+var prefixed = regexp.MustCompile(`^([0-9.]+) ?(|[kKMGT]i?)(B|bps|bit/s|b/s)$`)
+
+// withoutPrefixes writes sizes and bandwidths in bytes and bits, so that 500kB and 2MB are on one scale.
+func withoutPrefixes(axis Axis) Axis {
+	plain := Axis{Keys: axis.Keys}
+	for _, step := range axis.Steps {
+		value := step[0]
+		if parts := prefixed.FindStringSubmatch(value); parts != nil && parts[2] != "" {
+			base := 1000.0
+			if len(parts[2]) == 2 {
+				base = 1024
+			}
+			if x, err := strconv.ParseFloat(parts[1], 64); err == nil {
+				power := strings.Index("KMGT", strings.ToUpper(parts[2][:1])) + 1
+				value = strconv.FormatFloat(x*math.Pow(base, float64(power)), 'f', -1, 64) + parts[3]
+			}
+		}
+		plain.Steps = append(plain.Steps, []string{value})
+	}
+	return plain
 }
 
 func place(axis Axis) chart.XAxis {
@@ -59,7 +86,7 @@ func place(axis Axis) chart.XAxis {
 
 // quantity reads a number and its unit. Times come out in seconds, so that 500ms and 2s compare.
 func quantity(s string) (float64, string, bool) {
-	number := strings.TrimRightFunc(s, func(r rune) bool { return unicode.IsLetter(r) || r == '/' || r == ' ' })
+	number := strings.TrimRightFunc(s, func(r rune) bool { return unicode.IsLetter(r) || r == '/' || r == '%' || r == ' ' })
 	if t, err := time.ParseDuration(strings.ReplaceAll(s, " ", "")); err == nil && number != s {
 		return t.Seconds(), "s", true
 	}
