@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/auto"
 	"github.com/fedsim-rti/fedsim/internal/input/schema"
 )
 
@@ -14,7 +15,7 @@ const noFiles = cobra.ShellCompDirectiveNoFileComp
 
 // flagWords has the values of the flags that take one of a few.
 var flagWords = map[string][]string{
-	"tm":         {"auto", "null", "reduction", "window"},
+	"tm":         auto.Modules(),
 	"nulls":      {"auto", "lazy", "periodic", "eager", "demand"},
 	"transport":  transports,
 	"log-level":  {"debug", "info", "warn", "error"},
@@ -79,6 +80,8 @@ func completeScenario(typed string) ([]string, cobra.ShellCompDirective) {
 
 func completeFlag(flag *pflag.Flag) cobra.CompletionFunc {
 	switch placeholder, _ := pflag.UnquoteUsage(flag); {
+	case flag.Name == "tm": // with those that have been registered since
+		return cobra.FixedCompletions(auto.Modules(), noFiles)
 	case flagWords[flag.Name] != nil:
 		return cobra.FixedCompletions(flagWords[flag.Name], noFiles)
 	case flag.Name == "set":

@@ -81,7 +81,8 @@ type tmFlags struct {
 }
 
 func (f *tmFlags) register(flags *pflag.FlagSet) {
-	flags.StringVar(&f.module, "tm", auto.Auto, "the time-management module: auto, null, reduction or window")
+	modules := auto.Modules()
+	flags.StringVar(&f.module, "tm", auto.Auto, "the time-management module: "+strings.Join(modules[:len(modules)-1], ", ")+" or "+modules[len(modules)-1])
 	flags.StringVar(&f.nulls, "nulls", auto.Auto, "when null messages are sent: auto, eager, lazy, periodic or demand")
 	flags.Float64Var(&f.period, "null-period", 0, "period of null messages, as a `SHARE` of each channel's lookahead (default 1/3)")
 	flags.BoolVar(&f.keepRedundant, "no-cancel", false, "send null messages even when they say nothing new")
@@ -92,7 +93,9 @@ func (f *tmFlags) parse() (*pb.TimeManagement, error) {
 	if err != nil {
 		return nil, err
 	}
-	asked.NullPeriod, asked.KeepRedundantNulls = f.period, f.keepRedundant
+	if asked.GetName() == "" {
+		asked.NullPeriod, asked.KeepRedundantNulls = f.period, f.keepRedundant
+	}
 	return asked, auto.Check(asked)
 }
 

@@ -148,6 +148,9 @@ func (d dice) scenario() (s drawnScenario) {
 	default:
 		s = d.network()
 	}
+	if s.keys["model"] != nil && d.chance(0.4) {
+		s.keys = d.walkers()
+	}
 	s.keys["seed"] = d.Uint64()
 	return s
 }

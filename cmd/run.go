@@ -204,7 +204,7 @@ func (f *runFlags) warnings(cmd *cobra.Command, job *run.Job) (warnings []string
 	if f.inProcess {
 		idle("--in-process", "transport")
 	}
-	if module := f.federation.tm.module; module == "reduction" || module == "window" {
+	if module := f.federation.tm.module; module != auto.Auto && module != "null" {
 		idle("--tm="+module, "nulls", "null-period", "no-cancel")
 	}
 	if job.Plan.Federates > 1 {

@@ -5,6 +5,8 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/fedsim-rti/fedsim/internal/extension"
+	"github.com/fedsim-rti/fedsim/internal/federation/auto"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/transport"
 )
@@ -19,6 +21,9 @@ var ofDaemon = []string{
 func (c Config) capabilities() []string {
 	has := []string{pb.CapabilitySubscriptionStart, pb.CapabilityPublishedHandover, pb.CapabilityTreeReduction, pb.CapabilityValues}
 	has = append(has, pb.CapabilityObservers, pb.CapabilityIteration, pb.CapabilityRelay)
+	for _, module := range extension.Names(extension.Module) {
+		has = append(has, auto.Capability(module))
+	}
 	own := !c.Hosted && c.Local == nil
 	if own && sharings[c.Network] != transport.ShareNothing {
 		has = append(has, pb.CapabilitySharedMemory)

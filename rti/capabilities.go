@@ -1,11 +1,14 @@
 package rti
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"regexp"
 	"slices"
 
+	"github.com/fedsim-rti/fedsim/internal/extension"
+	"github.com/fedsim-rti/fedsim/internal/federation/auto"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
@@ -38,6 +41,14 @@ var capabilities = map[string]holder{
 	pb.CapabilityFresh:             ofDaemon,
 	pb.CapabilityInlets:            ofDaemon,
 	pb.CapabilityNotSynchronizing:  ofDaemon,
+}
+
+func init() {
+	extension.Watch(func(e *extension.Entry) {
+		if e.Kind == extension.Module {
+			capabilities[auto.Capability(e.Name)] = ofEndpoint
+		}
+	})
 }
 
 var capabilityName = regexp.MustCompile(fmt.Sprintf(`^[a-z0-9./_-]{1,%d}$`, pb.MaxCapabilityName))
@@ -97,6 +108,25 @@ func (f *federation) checkNeeds(join *pb.Join) error {
 		if lacking := f.lacking(need); len(lacking) > 0 {
 			return fmt.Errorf("it needs the capability %q, which these federates lack: %s: %s", need, quoted(lacking), remedy(need))
 		}
+	}
+	return nil
+}
+
+// checkModule makes sure that every endpoint can run a registered module that is asked for.
+func (f *federation) checkModule(join *pb.Join) error {
+	name := cmp.Or(f.terms.timeManagement.GetName(), join.GetTimeManagement().GetName())
+	if name == "" {
+		return nil
+	}
+	var lacking []string
+	if f.terms.timeManagement == nil {
+		lacking = f.lacking(auto.Capability(name))
+	}
+	if !slices.Contains(capabilitiesOf(join), auto.Capability(name)) {
+		lacking = append(lacking, join.GetName())
+	}
+	if lacking != nil {
+		return fmt.Errorf("the time-management module %q is not registered in %s: register it there, or let the daemon host the endpoint", name, quoted(lacking))
 	}
 	return nil
 }

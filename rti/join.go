@@ -126,7 +126,7 @@ func (f *federation) checkFit(join *pb.Join) *pb.Error {
 	if err := f.terms.check(join, f.chosen); err != nil {
 		return refuse(pb.ErrorCode_ERROR_CODE_MISMATCH, "%v", err)
 	}
-	if err := cmp.Or(f.checkKeeping(join), f.checkRecorder(join), f.checkNeeds(join)); err != nil {
+	if err := cmp.Or(f.checkKeeping(join), f.checkRecorder(join), f.checkNeeds(join), f.checkModule(join)); err != nil {
 		return refuse(pb.ErrorCode_ERROR_CODE_MISMATCH, "%v", err)
 	}
 	if join.GetObserver() {

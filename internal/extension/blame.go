@@ -64,27 +64,39 @@ type Culprit struct {
 // Blame is for a deferred function that knows that its caller did not return. It reads the stack, so that
 // code pays nothing while it works. It returns nil if no registered code is on it: let that panic go on.
 func Blame() *Culprit {
-	counters := make([]uintptr, 256)
-	frames := runtime.CallersFrames(counters[:runtime.Callers(2, counters)])
-	var calls []runtime.Frame
-	for panicking, more := false, true; more; {
-		var frame runtime.Frame
-		if frame, more = frames.Next(); !panicking || strings.HasPrefix(frame.Function, "runtime.") {
-			panicking = panicking || frame.Function == "runtime.gopanic"
-			continue
-		}
-		calls = append(calls, frame)
+	calls := panickingCalls()
+	for i, call := range calls {
 		var owners []string // one function may be registered under several names
 		for _, e := range All() {
-			if e.owns(plainSymbol(frame.Function)) {
+			if e.owns(plainSymbol(call.Function)) {
 				owners = append(owners, e.String())
 			}
 		}
 		if owners != nil {
-			return &Culprit{strings.Join(owners, " or "), calls[:min(len(calls), maxFrames)]}
+			return &Culprit{strings.Join(owners, " or "), calls[:min(i+1, maxFrames)]}
 		}
 	}
 	return nil
+}
+
+// BlameOn is [Blame] for a caller that knows whose code it called.
+func BlameOn(code string) *Culprit {
+	calls := panickingCalls()
+	return &Culprit{code, calls[:min(len(calls), 2)]}
+}
+
+// panickingCalls lists those that led to the panic under way, innermost first.
+func panickingCalls() (calls []runtime.Frame) {
+	counters := make([]uintptr, 256)
+	frames := runtime.CallersFrames(counters[:runtime.Callers(2, counters)])
+	for panicking, more := false, true; more; {
+		var frame runtime.Frame
+		if frame, more = frames.Next(); panicking && !strings.HasPrefix(frame.Function, "runtime.") {
+			calls = append(calls, frame)
+		}
+		panicking = panicking || frame.Function == "runtime.gopanic"
+	}
+	return calls
 }
 
 // Error describes the panic. When is such as "at entity 7 at 5ms", and cause is what recover returned.

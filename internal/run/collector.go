@@ -69,6 +69,12 @@ func (c *collector) addTotals(rank int, t *totals) error {
 	s.Run = max(s.Run, (t.Timing.Busy + t.Timing.Waiting).Seconds())
 	s.PeakRSS = max(s.PeakRSS, t.PeakRSS)
 	s.Add(t.Sent.Statistics)
+	for name, value := range t.Sent.GetFigures() {
+		if s.ModuleFigures == nil {
+			s.ModuleFigures = map[string]float64{}
+		}
+		s.ModuleFigures[name] += value
+	}
 	s.PerFederate[rank] = result.Federate{
 		Rank: rank, Name: RankName(rank), Events: t.Events - t.Restored.Events, PacketHops: t.Counters.PacketHops - t.Restored.Hops,
 		Busy: max(t.Timing.Busy-t.Disk.Stalled, 0).Seconds(), Waiting: t.Timing.Waiting.Seconds(), Disk: t.Disk.Stalled.Seconds(),

@@ -8,6 +8,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/fedsim-rti/fedsim/federate"
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/federation/auto"
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
@@ -38,7 +39,9 @@ type rank struct {
 // Federate runs one rank of a job. The config says how to reach the federation; the job supplies
 // the rest. Rank 0 drafts the whole result in folder, for the caller to publish, and returns its summary.
 func Federate(ctx context.Context, j *Job, id int, config federate.Config, folder *result.Folder) (*result.Summary, error) {
-	config.Fingerprint = j.fingerprint()
+	if config.Fingerprint = j.fingerprint(); config.TimeManagement.GetName() != "" {
+		config.Fingerprint = "build" + extension.Build() + "-" + config.Fingerprint
+	}
 	r := &rank{job: j, id: id, config: config, folder: folder, build: j.buildAlone}
 	return r.run(ctx)
 }
@@ -55,7 +58,7 @@ func (r *rank) run(ctx context.Context) (summary *result.Summary, err error) {
 		}
 	}
 	r.config.Direct = !r.config.Hosted && r.config.Local == nil
-	r.config.TimeManagement = r.job.Paging.prefer(r.config.TimeManagement)
+	r.config.TimeManagement = auto.WithParameters(r.job.Paging.prefer(r.config.TimeManagement), r.job.Scenario.ParametersOf)
 	r.expectOutside()
 	r.openRecorder()
 	defer r.recorder.Close()

@@ -12,9 +12,9 @@ import (
 // counts is what an endpoint has sent and delivered.
 type counts struct {
 	events, batches, published uint64
-	advances                   uint64                // to a time
-	syncs                      [tm.Gather + 1]uint64 // what its modules have sent, by kind
-	earlier                    *pb.Statistics        // of the modules of past epochs
+	advances                   uint64             // to a time
+	syncs                      [tm.Own + 1]uint64 // what its modules have sent, by kind
+	earlier                    *pb.Statistics     // of the modules of past epochs
 
 	// Messages to named federates since the last cut.
 	sent, delivered, dropped map[uint32]uint64
@@ -92,6 +92,12 @@ func (c *counts) statistics(roster *Roster, module tm.Module) *pb.Statistics {
 	total.ReductionMessages += stats.ReductionMessages
 	total.JumpRounds += stats.Jumps
 	total.JumpMessages += stats.JumpMessages
+	for name, value := range stats.Figures {
+		if total.Figures == nil {
+			total.Figures = map[string]float64{}
+		}
+		total.Figures[name] += value
+	}
 	// Only the latest channels are kept, so that federates that come and go leave nothing behind.
 	total.Channels = slices.Delete(total.Channels, 0, max(len(total.Channels)-pb.MaxFederates, 0))
 	channels := map[string]*pb.ChannelStatistics{}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/guard"
 	"github.com/fedsim-rti/fedsim/internal/federation/reach"
 	"github.com/fedsim-rti/fedsim/internal/federation/topics"
 	"github.com/fedsim-rti/fedsim/internal/federation/wire"
@@ -151,6 +152,7 @@ func (e *Endpoint) resume() (Output, error) {
 	if e.central() == nil {
 		e.graph = e.neededGraph()
 		e.module = e.newModule(e.graph, e.self, e.roster.wire.GetTimeManagement())
+		e.guard, _ = e.module.(*guard.Module)
 		e.apply(e.module.Report(e.local(), nil))
 	}
 	early := e.early

@@ -105,6 +105,9 @@ func (e *Endpoint) dispatch(messages []*pb.Message) {
 		}
 	}
 	first := len(e.out.Send)
+	if e.guard != nil {
+		e.checkPromises(timed.batches)
+	}
 	if e.module != nil {
 		e.apply(e.module.Report(e.local(), timed.batches))
 	}

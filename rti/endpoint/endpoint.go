@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/guard"
 	"github.com/fedsim-rti/fedsim/internal/federation/pace"
 	"github.com/fedsim-rti/fedsim/internal/federation/rules"
 	"github.com/fedsim-rti/fedsim/internal/federation/values"
@@ -35,8 +36,9 @@ type Endpoint struct {
 	// These last one epoch.
 	roster   *Roster
 	self     int
-	graph    *tm.Graph // its module's
-	module   tm.Module // nil if its host's clock does the work
+	graph    *tm.Graph     // its module's
+	module   tm.Module     // nil if its host's clock does the work
+	guard    *guard.Module // the same, if it is a user's
 	audience audience
 	safe     tm.Bound
 	pause    time.Duration
@@ -315,12 +317,13 @@ func (e *Endpoint) end() Output {
 	}
 	if e.cut != nil {
 		e.reportIfFlushed()
+		e.reportFault()
 		return e.out
 	}
 	if e.grant(); len(e.watches) > 0 {
 		e.answerWatches()
 	}
-	if e.out.Failure != nil {
+	if e.reportFault(); e.out.Failure != nil {
 		e.out.Grant = nil
 	}
 	if e.trim(); e.host != nil {

@@ -33,7 +33,7 @@ const (
 
 // Weight is what an envelope counts for against limits: more than its size on the wire.
 func (e *Envelope) Weight() int {
-	weight := 96 + weigh(e.Messages)
+	weight := 96 + len(e.Sync.Body) + weigh(e.Messages)
 	if step := e.Sync.Step; step != nil {
 		weight += 48 * (1 + len(step.Counts) + len(step.Entries))
 	}

@@ -22,7 +22,7 @@ func (e *Endpoint) Report() *pb.EndpointReport {
 	report := &pb.EndpointReport{
 		Activity: e.activity(), TimeNs: int64(e.rules.Clock.Time), Frozen: e.cut != nil, Advances: e.counts.advances,
 		Next: wire.FromBound(local.Next), Wakes: local.Wakes, Need: wire.FromBound(local.Need), Safe: wire.FromBound(e.safe),
-		Traffic: &pb.Traffic{Events: e.counts.events, Nulls: syncs[tm.Null], RoundsAndAsks: syncs[tm.Ask] + syncs[tm.Reduce] + syncs[tm.Gather]},
+		Traffic: &pb.Traffic{Events: e.counts.events, Nulls: syncs[tm.Null], RoundsAndAsks: syncs[tm.Ask] + syncs[tm.Reduce] + syncs[tm.Gather] + syncs[tm.Own]},
 		Epoch:   e.epoch(), Sent: e.counts.live.sent, Undeliverable: e.counts.undeliverable, Publications: e.counts.published,
 		Delivered: maps.Clone(e.counts.delivered), Dropped: maps.Clone(e.counts.dropped),
 	}

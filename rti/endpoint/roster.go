@@ -112,6 +112,8 @@ func NewModule(graph *tm.Graph, self int, choice *pb.TimeManagement) tm.Module {
 		return reduction.NewButterfly(graph, self)
 	case pb.Module_MODULE_WINDOW:
 		return reduction.NewWindow(graph, self)
+	case pb.Module_MODULE_OWN:
+		return newOwnModule(graph, self, choice)
 	}
 	options := nullmsg.Options{Period: choice.GetNullPeriod(), KeepRedundant: choice.GetKeepRedundantNulls()}
 	switch choice.GetNulls() {

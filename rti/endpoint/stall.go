@@ -63,6 +63,6 @@ func (e *Endpoint) tick() Output {
 
 func (e *Endpoint) mayGainByACut() bool {
 	module := e.roster.wire.GetTimeManagement().GetModule()
-	oneBound := module == pb.Module_MODULE_REDUCTION || module == pb.Module_MODULE_WINDOW
+	oneBound := module == pb.Module_MODULE_REDUCTION || module == pb.Module_MODULE_WINDOW || module == pb.Module_MODULE_OWN
 	return e.module != nil && !e.roster.uniform && (oneBound || !e.paced) && (rules.Timed(e.rules.Pending.GetKind()) || e.target != nil)
 }

@@ -6,6 +6,7 @@ import "time"
 // The slices in the Effects that it returns are valid until its next call.
 type Module interface {
 	// Peers lists the endpoints that this one exchanges messages with. If A lists B, B lists A.
+	// They include all that it shares a channel with.
 	Peers() []int
 	// Report says that the federate's state is now local, and that it has sent these batches of
 	// events, each to a different federate. The first len(sent) messages of the effects are the
@@ -77,6 +78,8 @@ type Sync struct {
 	Round uint64
 	// Step is the rest of a Reduce or Gather.
 	Step *Step
+	// Body is for a registered module to fill as it likes, in a message of any kind. It has up to [MaxBody] bytes.
+	Body string
 }
 
 // Kind says what a message is for.
@@ -89,6 +92,7 @@ const (
 	Ask                // a blocked federate wants a better promise
 	Reduce             // one step of a butterfly reduction
 	Gather             // one step of an all-gather
+	Own                // a registered module's own, which its Body explains
 )
 
 // Step is one exchange within a round. Neither end changes it once it is sent.
@@ -125,6 +129,8 @@ type Stats struct {
 	ReductionMessages uint64
 	Jumps             uint64 // completed reductions that were run to skip idle time
 	JumpMessages      uint64
+	// Figures are a registered module's own counts, by name. A run reports their sums over all ranks.
+	Figures map[string]float64
 }
 
 // ChannelStats counts what became of the null messages that fell due on one channel.

@@ -18,7 +18,12 @@ func Encode(e endpoint.Envelope) *pb.Envelope {
 		Peer: e.Peer, Kind: pb.EnvelopeKind(e.Sync.Kind + 1), Epoch: e.Epoch, Messages: e.Messages, Credit: uint64(e.Credit),
 		Promise: encodeBound(e.Sync.Promise), Quiet: e.Sync.Quiet, Round: e.Sync.Round,
 	}
+	if e.Sync.Body != "" {
+		wire.Body = []byte(e.Sync.Body)
+	}
 	switch {
+	case e.Sync.Kind == tm.Own:
+		wire.Kind = pb.EnvelopeKind_ENVELOPE_KIND_OWN
 	case e.Kind >= endpoint.Watch:
 		wire.Kind = firstWatchKind + pb.EnvelopeKind(e.Kind-endpoint.Watch)
 	case e.Kind != endpoint.Timed:
@@ -43,7 +48,13 @@ func Encode(e endpoint.Envelope) *pb.Envelope {
 // Decode is the reverse of Encode.
 func Decode(wire *pb.Envelope) (endpoint.Envelope, error) {
 	var d decoder
-	kind := wire.GetKind()
+	kind, timed := wire.GetKind(), tm.Kind(wire.GetKind()-1)
+	if kind == pb.EnvelopeKind_ENVELOPE_KIND_OWN {
+		kind, timed = lastTimedKind, tm.Own
+	}
+	if len(wire.GetBody()) > tm.MaxBody {
+		return endpoint.Envelope{}, errors.New("an envelope's body is too long")
+	}
 	if kind < pb.EnvelopeKind_ENVELOPE_KIND_EVENTS || kind > pb.EnvelopeKind_ENVELOPE_KIND_UNDECIDED {
 		return endpoint.Envelope{}, errors.New("an envelope is of an unknown kind")
 	}
@@ -56,7 +67,7 @@ func Decode(wire *pb.Envelope) (endpoint.Envelope, error) {
 		e.Kind = endpoint.Kind(kind - lastTimedKind)
 		return e, nil
 	}
-	e.Sync = tm.Sync{Kind: tm.Kind(kind - 1), Promise: d.bound(wire.GetPromise()), Quiet: wire.GetQuiet(), Round: wire.GetRound()}
+	e.Sync = tm.Sync{Kind: timed, Promise: d.bound(wire.GetPromise()), Quiet: wire.GetQuiet(), Round: wire.GetRound(), Body: string(wire.GetBody())}
 	if step := wire.GetStep(); step != nil {
 		e.Sync.Step = &tm.Step{
 			Stage: int(step.GetStage()), Least: d.bound(step.GetLeast()),

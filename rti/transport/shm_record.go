@@ -23,7 +23,10 @@ var errBadRecord = errors.New("a record in the memory that they share is not an 
 // appendRecord encodes an envelope that follows so many on the link itself.
 func appendRecord(b []byte, follows uint64, e *endpoint.Envelope) []byte {
 	b = appendNumbers(b, follows, uint64(e.Kind), e.Epoch, uint64(e.Credit), uint64(e.Sync.Kind), uint64(e.Sync.Quiet), e.Sync.Round,
-		packBound(e.Sync.Promise), packFlag(e.Sync.Step != nil), uint64(len(e.Messages)))
+		packBound(e.Sync.Promise), packFlag(e.Sync.Step != nil)*flagStep|packFlag(e.Sync.Body != "")*flagBody, uint64(len(e.Messages)))
+	if e.Sync.Body != "" {
+		b = appendBytes(b, e.Sync.Body)
+	}
 	if step := e.Sync.Step; step != nil {
 		b = appendNumbers(b, uint64(step.Stage), packBound(step.Least), uint64(step.Transit), uint64(step.Lookahead),
 			uint64(len(step.Counts)), uint64(len(step.Entries)))
@@ -54,6 +57,12 @@ func appendRecord(b []byte, follows uint64, e *endpoint.Envelope) []byte {
 	}
 	return b
 }
+
+// The flags of an envelope. An earlier release refuses a body, and has no module that sends one.
+const (
+	flagStep = 1 << iota
+	flagBody
+)
 
 // The flags of a message. An earlier release refuses any but the first, and is never sent a message that has one.
 const (
@@ -103,10 +112,14 @@ func (p *recordParser) parse(record []byte, e *endpoint.Envelope) (follows uint6
 	follows = p.number(math.MaxUint64)
 	*e = endpoint.Envelope{
 		Kind: endpoint.Kind(p.number(uint64(endpoint.Marker))), Epoch: p.number(math.MaxUint64), Credit: int(p.number(queueLimit)),
-		Sync: tm.Sync{Kind: tm.Kind(p.number(uint64(tm.Gather))), Quiet: uint32(p.number(math.MaxUint32)), Round: p.number(math.MaxUint64), Promise: p.bound()},
+		Sync: tm.Sync{Kind: tm.Kind(p.number(uint64(tm.Own))), Quiet: uint32(p.number(math.MaxUint32)), Round: p.number(math.MaxUint64), Promise: p.bound()},
 	}
-	hasStep, messages := p.flag(), p.count()
-	if hasStep {
+	flags, messages := p.number(flagStep|flagBody), p.count()
+	if flags&flagBody != 0 {
+		e.Sync.Body = string(p.bytes())
+		p.bad = p.bad || len(e.Sync.Body) > tm.MaxBody
+	}
+	if flags&flagStep != 0 {
 		e.Sync.Step = p.step()
 	}
 	if messages > 0 {
@@ -168,8 +181,6 @@ func (p *recordParser) number(most uint64) uint64 {
 	p.rest = p.rest[size:]
 	return n
 }
-
-func (p *recordParser) flag() bool { return p.number(1) == 1 }
 
 func (p *recordParser) time() time.Duration { return time.Duration(p.number(math.MaxInt64)) }
 

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // Fedsim is the path of a fedsim binary.
@@ -18,6 +19,17 @@ type Fedsim string
 // BuildFedsim compiles this module's binary into dir. The working directory must be in the module.
 func BuildFedsim(ctx context.Context, dir string, flags ...string) (Fedsim, error) {
 	return build(ctx, ".", filepath.Join(dir, "fedsim"), flags...)
+}
+
+// BuildOwn compiles a main package of this module as a user's own build would be, with fedsim's profile.
+func BuildOwn(ctx context.Context, dir, path string) (Fedsim, error) {
+	root, _, err := execute(ctx, "go", "list", "-m", "-f", "{{.Dir}}")
+	if err != nil {
+		return "", err
+	}
+	binary := filepath.Join(dir, filepath.Base(path))
+	_, _, err = execute(ctx, "go", "build", "-C", strings.TrimSpace(root.String()), "-pgo=cmd/fedsim/default.pgo", "-o", binary, "./"+path)
+	return Fedsim(binary), err
 }
 
 func build(ctx context.Context, source, binary string, flags ...string) (Fedsim, error) {

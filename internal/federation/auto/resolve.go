@@ -56,8 +56,8 @@ func eachLookahead(asked *pb.TimeManagement) *pb.TimeManagement {
 // anything about null messages is to ask for that module. Eager and demand are never worth it: one
 // sends far more than periodic, and the other adds a request to each of lazy's nulls.
 func Candidates(asked *pb.TimeManagement) []*pb.TimeManagement {
-	if module := asked.GetModule(); module == pb.Module_MODULE_REDUCTION || module == pb.Module_MODULE_WINDOW {
-		return []*pb.TimeManagement{{Module: module}}
+	if module := asked.GetModule(); module != pb.Module_MODULE_UNSPECIFIED && module != pb.Module_MODULE_NULL {
+		return []*pb.TimeManagement{{Module: module, Name: asked.GetName(), Parameters: asked.GetParameters()}}
 	}
 	policies := []pb.NullPolicy{pb.NullPolicy_NULL_POLICY_LAZY, pb.NullPolicy_NULL_POLICY_PERIODIC}
 	if asked.GetNulls() != pb.NullPolicy_NULL_POLICY_UNSPECIFIED {

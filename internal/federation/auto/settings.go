@@ -3,6 +3,7 @@ package auto
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -21,13 +22,16 @@ var (
 
 // Parse reads the names of a module and a null-message policy. Empty means auto.
 func Parse(module, nulls string) (*pb.TimeManagement, error) {
-	m, err := number("time-management module", cmp.Or(module, Auto), modules)
+	m, err := number("time-management module", cmp.Or(module, Auto), Modules())
 	if err != nil {
 		return nil, err
 	}
 	p, err := number("null-message policy", cmp.Or(nulls, Auto), policies)
 	if err != nil {
 		return nil, err
+	}
+	if m >= len(modules) {
+		return &pb.TimeManagement{Module: pb.Module_MODULE_OWN, Name: module}, nil
 	}
 	return &pb.TimeManagement{Module: pb.Module(m), Nulls: pb.NullPolicy(p)}, nil
 }
@@ -43,8 +47,16 @@ func number(what, name string, names []string) (int, error) {
 
 // Check refuses settings that are out of range.
 func Check(t *pb.TimeManagement) error {
+	own := t.GetModule() == pb.Module_MODULE_OWN
+	if own {
+		if _, _, err := Registered(t); err != nil {
+			return err
+		}
+	}
 	switch {
-	case t.GetModule() < 0 || int(t.GetModule()) >= len(modules):
+	case !own && t.GetName()+t.GetParameters() != "":
+		return errors.New("time management has a name or parameters, and its module is not MODULE_OWN")
+	case !own && (t.GetModule() < 0 || int(t.GetModule()) >= len(modules)):
 		return fmt.Errorf("time-management module %d is unknown", t.GetModule())
 	case t.GetNulls() < 0 || int(t.GetNulls()) >= len(policies):
 		return fmt.Errorf("null-message policy %d is unknown", t.GetNulls())
@@ -56,7 +68,7 @@ func Check(t *pb.TimeManagement) error {
 
 // Same reports whether two federates ask for the same. Nil asks for nothing in particular.
 func Same(a, b *pb.TimeManagement) bool {
-	return a.GetModule() == b.GetModule() && a.GetNulls() == b.GetNulls() &&
+	return a.GetModule() == b.GetModule() && a.GetNulls() == b.GetNulls() && a.GetName() == b.GetName() && a.GetParameters() == b.GetParameters() &&
 		a.GetNullPeriod() == b.GetNullPeriod() && a.GetKeepRedundantNulls() == b.GetKeepRedundantNulls()
 }
 
@@ -70,7 +82,12 @@ func Admits(asked, chosen *pb.TimeManagement) bool {
 }
 
 // Module is the name of the module in settings that have passed Check.
-func Module(t *pb.TimeManagement) string { return modules[t.GetModule()] }
+func Module(t *pb.TimeManagement) string {
+	if t.GetModule() == pb.Module_MODULE_OWN {
+		return t.GetName()
+	}
+	return modules[t.GetModule()]
+}
 
 // Nulls is the name of their null-message policy.
 func Nulls(t *pb.TimeManagement) string { return policies[t.GetNulls()] }
@@ -89,6 +106,9 @@ func Describe(t *pb.TimeManagement) string {
 	}
 	if t.GetTree() {
 		details = append(details, "tree")
+	}
+	if t.GetParameters() != "" {
+		details = append(details, t.GetParameters())
 	}
 	if len(details) == 0 {
 		return Module(t)

@@ -78,6 +78,9 @@ func TestEveryScenarioInTheProjectIsValid(t *testing.T) {
 		if filepath.Base(file) != "scenario.yaml" && filepath.Base(filepath.Dir(file)) != "presets" {
 			return err
 		}
+		if strings.HasPrefix(filepath.Base(filepath.Dir(file)), "own-") { // only its own build can read it
+			return nil
+		}
 		found++
 		text, err := os.ReadFile(file)
 		must(t, err)

@@ -21,6 +21,9 @@ const MaxNames = 256
 // names have no dot or slash, which set off a statistic and an outside federate.
 var names = regexp.MustCompile(`^[\pL\pN][\pL\pN_ -]{0,63}$`)
 
+// ValidName reports whether a figure may have a name.
+func ValidName(name string) bool { return names.MatchString(name) }
+
 // Set has figures by name. The zero value is empty.
 type Set struct {
 	ByName map[string]*Figure `json:"figures"`
@@ -33,7 +36,7 @@ func (s *Set) figure(name string, measured bool) (*Figure, error) {
 		return f, nil
 	case f != nil:
 		return nil, fmt.Errorf("the figure %q is both counted and measured: give each its own name", name)
-	case !names.MatchString(name):
+	case !ValidName(name):
 		return nil, fmt.Errorf("a figure is named %.80q: use up to 64 letters, digits, spaces, - and _", name)
 	case len(s.ByName) == MaxNames:
 		return nil, fmt.Errorf("the figure %q is one too many: a run may have %d", name, MaxNames)

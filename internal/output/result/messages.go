@@ -48,6 +48,9 @@ func NewEstimate(chosen *pb.TimeManagement, graph *tm.Graph, span time.Duration,
 	case chosen.GetModule() != pb.Module_MODULE_NULL:
 		e.Equation, e.Measured = "equation 2", m.ReductionMessages
 		e.Messages = overhead.ButterflyMessages(graph.Federates(), span, graph.Lookahead())
+		if chosen.GetModule() == pb.Module_MODULE_OWN {
+			e.Equation += ", as a butterfly reduction would send"
+		}
 	case chosen.GetNulls() == pb.NullPolicy_NULL_POLICY_EAGER:
 		e.Equation = "one for each event and channel, plus " + uniformOr(graph, "equation 1")
 		e.Messages = channelNulls(graph, span, 1, 0)

@@ -134,6 +134,9 @@ func (s *Summary) printCosts(r *rows) {
 
 func (s *Summary) printTimeManagement(r *rows) {
 	r.addLong("sync", s.synchronization())
+	for _, name := range slices.Sorted(maps.Keys(s.ModuleFigures)) {
+		r.add("", "%s %.6g", name, s.ModuleFigures[name])
+	}
 	r.addLong("theory", s.theory())
 	if s.TMReason != "" {
 		r.addLong("chosen", s.TMReason)

@@ -101,8 +101,10 @@ type Summary struct {
 	PeakRSS         uint64  `json:"peak_rss_bytes"`
 
 	Messages
-	Estimate    *Estimate  `json:"estimate,omitempty"`
-	PerFederate []Federate `json:"per_federate"`
+	// ModuleFigures are the sums of what a registered time-management module counted. Like the messages, they vary from run to run.
+	ModuleFigures map[string]float64 `json:"module_figures,omitempty"`
+	Estimate      *Estimate          `json:"estimate,omitempty"`
+	PerFederate   []Federate         `json:"per_federate"`
 
 	// Bottleneck is absent from the results of earlier releases.
 	Bottleneck *Bottleneck `json:"bottleneck,omitempty"`

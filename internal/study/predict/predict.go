@@ -57,7 +57,7 @@ func Predict(ctx context.Context, job *run.Job, asked *pb.TimeManagement, inputs
 		return nil, err
 	}
 	best, reason := job.Resolve(nil)
-	candidates := auto.Candidates(asked)
+	candidates := auto.Candidates(auto.WithParameters(asked, job.Scenario.ParametersOf))
 	if auto.Admits(asked, best) && !slices.ContainsFunc(candidates, func(t *pb.TimeManagement) bool { return auto.Same(t, best) }) {
 		candidates = append(candidates, best)
 	}

@@ -85,7 +85,7 @@ func NewFederation(wire *pb.FederationStatus) Federation {
 		Name: wire.GetName(), Expected: wire.GetExpected(), Started: wire.GetStarted(), Central: wire.GetCentral(), Missing: wire.GetMissing(),
 		Needs: wire.GetNeeds(), Federates: []Federate{},
 	}
-	if f.Started && auto.Check(wire.GetTimeManagement()) == nil {
+	if f.Started && (auto.Check(wire.GetTimeManagement()) == nil || wire.GetTimeManagement().GetModule() == pb.Module_MODULE_OWN) {
 		f.TM = auto.Module(wire.GetTimeManagement())
 	}
 	if s := wire.GetStall(); s != nil {

@@ -47,6 +47,8 @@ const (
 	EnvelopeKind_ENVELOPE_KIND_PASSED EnvelopeKind = 10
 	// In place of it: a message for the instant could wake the sender, which could answer for the same time.
 	EnvelopeKind_ENVELOPE_KIND_UNDECIDED EnvelopeKind = 11
+	// Between the instances of a registered module.
+	EnvelopeKind_ENVELOPE_KIND_OWN EnvelopeKind = 20
 )
 
 // Enum value maps for EnvelopeKind.
@@ -64,6 +66,7 @@ var (
 		9:  "ENVELOPE_KIND_WATCH",
 		10: "ENVELOPE_KIND_PASSED",
 		11: "ENVELOPE_KIND_UNDECIDED",
+		20: "ENVELOPE_KIND_OWN",
 	}
 	EnvelopeKind_value = map[string]int32{
 		"ENVELOPE_KIND_UNSPECIFIED": 0,
@@ -78,6 +81,7 @@ var (
 		"ENVELOPE_KIND_WATCH":       9,
 		"ENVELOPE_KIND_PASSED":      10,
 		"ENVELOPE_KIND_UNDECIDED":   11,
+		"ENVELOPE_KIND_OWN":         20,
 	}
 )
 
@@ -1811,7 +1815,9 @@ type Envelope struct {
 	Step  *RoundStep `protobuf:"bytes,7,opt,name=step,proto3" json:"step,omitempty"`
 	Epoch uint64     `protobuf:"varint,8,opt,name=epoch,proto3" json:"epoch,omitempty"`
 	// In a credit: how many more bytes of messages the receiver has made room for.
-	Credit        uint64 `protobuf:"varint,9,opt,name=credit,proto3" json:"credit,omitempty"`
+	Credit uint64 `protobuf:"varint,9,opt,name=credit,proto3" json:"credit,omitempty"`
+	// Only a registered module knows what this means.
+	Body          []byte `protobuf:"bytes,10,opt,name=body,proto3" json:"body,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1907,6 +1913,13 @@ func (x *Envelope) GetCredit() uint64 {
 		return x.Credit
 	}
 	return 0
+}
+
+func (x *Envelope) GetBody() []byte {
+	if x != nil {
+		return x.Body
+	}
+	return nil
 }
 
 // A RoundStep is one exchange of a butterfly reduction (fields 2-5) or an all-gather (field 6).
@@ -2259,7 +2272,7 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\x04hold\x18\x03 \x01(\v2\x10.fedsim.v1.BoundR\x04hold\"8\n" +
 	"\tDeparture\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x17\n" +
-	"\atime_ns\x18\x02 \x01(\x03R\x06timeNs\"\xab\x02\n" +
+	"\atime_ns\x18\x02 \x01(\x03R\x06timeNs\"\xbf\x02\n" +
 	"\bEnvelope\x12\x12\n" +
 	"\x04peer\x18\x01 \x01(\rR\x04peer\x12+\n" +
 	"\x04kind\x18\x02 \x01(\x0e2\x17.fedsim.v1.EnvelopeKindR\x04kind\x12.\n" +
@@ -2269,7 +2282,9 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\x05round\x18\x06 \x01(\x04R\x05round\x12(\n" +
 	"\x04step\x18\a \x01(\v2\x14.fedsim.v1.RoundStepR\x04step\x12\x14\n" +
 	"\x05epoch\x18\b \x01(\x04R\x05epoch\x12\x16\n" +
-	"\x06credit\x18\t \x01(\x04R\x06credit\"\xec\x01\n" +
+	"\x06credit\x18\t \x01(\x04R\x06credit\x12\x12\n" +
+	"\x04body\x18\n" +
+	" \x01(\fR\x04body\"\xec\x01\n" +
 	"\tRoundStep\x12\x14\n" +
 	"\x05stage\x18\x01 \x01(\rR\x05stage\x12&\n" +
 	"\x05least\x18\x02 \x01(\v2\x10.fedsim.v1.BoundR\x05least\x12\x1d\n" +
@@ -2285,7 +2300,7 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\vGatherEntry\x12&\n" +
 	"\x05least\x18\x01 \x01(\v2\x10.fedsim.v1.BoundR\x05least\x12\x12\n" +
 	"\x04sent\x18\x02 \x01(\x04R\x04sent\x12\x1a\n" +
-	"\breceived\x18\x03 \x01(\x04R\breceived*\xc7\x02\n" +
+	"\breceived\x18\x03 \x01(\x04R\breceived*\xde\x02\n" +
 	"\fEnvelopeKind\x12\x1d\n" +
 	"\x19ENVELOPE_KIND_UNSPECIFIED\x10\x00\x12\x18\n" +
 	"\x14ENVELOPE_KIND_EVENTS\x10\x01\x12\x16\n" +
@@ -2299,7 +2314,8 @@ const file_fedsim_v1_link_proto_rawDesc = "" +
 	"\x13ENVELOPE_KIND_WATCH\x10\t\x12\x18\n" +
 	"\x14ENVELOPE_KIND_PASSED\x10\n" +
 	"\x12\x1b\n" +
-	"\x17ENVELOPE_KIND_UNDECIDED\x10\v2J\n" +
+	"\x17ENVELOPE_KIND_UNDECIDED\x10\v\x12\x15\n" +
+	"\x11ENVELOPE_KIND_OWN\x10\x142J\n" +
 	"\vLinkService\x12;\n" +
 	"\x04Link\x12\x16.fedsim.v1.LinkRequest\x1a\x17.fedsim.v1.LinkResponse(\x010\x01B7Z5github.com/fedsim-rti/fedsim/proto/fedsim/v1;fedsimv1b\x06proto3"
 

@@ -262,6 +262,9 @@ const (
 	Module_MODULE_REDUCTION Module = 2
 	// The synchronous granted time window.
 	Module_MODULE_WINDOW Module = 3
+	// One that a user has registered, in the daemon and in every program with an endpoint of its own.
+	// Those have the capability "module/NAME".
+	Module_MODULE_OWN Module = 4
 )
 
 // Enum value maps for Module.
@@ -271,12 +274,14 @@ var (
 		1: "MODULE_NULL",
 		2: "MODULE_REDUCTION",
 		3: "MODULE_WINDOW",
+		4: "MODULE_OWN",
 	}
 	Module_value = map[string]int32{
 		"MODULE_UNSPECIFIED": 0,
 		"MODULE_NULL":        1,
 		"MODULE_REDUCTION":   2,
 		"MODULE_WINDOW":      3,
+		"MODULE_OWN":         4,
 	}
 )
 
@@ -1589,7 +1594,10 @@ type TimeManagement struct {
 	KeepRedundantNulls bool `protobuf:"varint,4,opt,name=keep_redundant_nulls,json=keepRedundantNulls,proto3" json:"keep_redundant_nulls,omitempty"`
 	// The reduction's rounds go up and down a tree. Only the RTI sets this, and only while every
 	// endpoint has the capability "tree-reduction".
-	Tree          bool `protobuf:"varint,8,opt,name=tree,proto3" json:"tree,omitempty"`
+	Tree bool `protobuf:"varint,8,opt,name=tree,proto3" json:"tree,omitempty"`
+	// Only for MODULE_OWN: the name under which it is registered, and any parameters as a JSON object.
+	Name          string `protobuf:"bytes,9,opt,name=name,proto3" json:"name,omitempty"`
+	Parameters    string `protobuf:"bytes,10,opt,name=parameters,proto3" json:"parameters,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1659,6 +1667,20 @@ func (x *TimeManagement) GetTree() bool {
 	return false
 }
 
+func (x *TimeManagement) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *TimeManagement) GetParameters() string {
+	if x != nil {
+		return x.Parameters
+	}
+	return ""
+}
+
 // Statistics counts what one federate's endpoint has sent.
 type Statistics struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1672,8 +1694,10 @@ type Statistics struct {
 	ReductionRounds   uint64 `protobuf:"varint,5,opt,name=reduction_rounds,json=reductionRounds,proto3" json:"reduction_rounds,omitempty"`
 	ReductionMessages uint64 `protobuf:"varint,6,opt,name=reduction_messages,json=reductionMessages,proto3" json:"reduction_messages,omitempty"`
 	// Reductions that MODULE_NULL ran to skip idle time.
-	JumpRounds    uint64 `protobuf:"varint,7,opt,name=jump_rounds,json=jumpRounds,proto3" json:"jump_rounds,omitempty"`
-	JumpMessages  uint64 `protobuf:"varint,8,opt,name=jump_messages,json=jumpMessages,proto3" json:"jump_messages,omitempty"`
+	JumpRounds   uint64 `protobuf:"varint,7,opt,name=jump_rounds,json=jumpRounds,proto3" json:"jump_rounds,omitempty"`
+	JumpMessages uint64 `protobuf:"varint,8,opt,name=jump_messages,json=jumpMessages,proto3" json:"jump_messages,omitempty"`
+	// What a registered module has counted, by name.
+	Figures       map[string]float64 `protobuf:"bytes,9,rep,name=figures,proto3" json:"figures,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1762,6 +1786,13 @@ func (x *Statistics) GetJumpMessages() uint64 {
 		return x.JumpMessages
 	}
 	return 0
+}
+
+func (x *Statistics) GetFigures() map[string]float64 {
+	if x != nil {
+		return x.Figures
+	}
+	return nil
 }
 
 // ChannelStatistics counts what became of the null messages that fell due on one channel.
@@ -1938,14 +1969,19 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\x05Tally\x12\x12\n" +
 	"\x04sent\x18\x01 \x01(\x04R\x04sent\x12\x1c\n" +
 	"\tdelivered\x18\x02 \x01(\x04R\tdelivered\x12$\n" +
-	"\rundeliverable\x18\x03 \x01(\x04R\rundeliverable\"\xcf\x01\n" +
+	"\rundeliverable\x18\x03 \x01(\x04R\rundeliverable\"\x83\x02\n" +
 	"\x0eTimeManagement\x12)\n" +
 	"\x06module\x18\x01 \x01(\x0e2\x11.fedsim.v1.ModuleR\x06module\x12+\n" +
 	"\x05nulls\x18\x02 \x01(\x0e2\x15.fedsim.v1.NullPolicyR\x05nulls\x12\x1f\n" +
 	"\vnull_period\x18\x03 \x01(\x01R\n" +
 	"nullPeriod\x120\n" +
 	"\x14keep_redundant_nulls\x18\x04 \x01(\bR\x12keepRedundantNulls\x12\x12\n" +
-	"\x04tree\x18\b \x01(\bR\x04tree\"\xac\x02\n" +
+	"\x04tree\x18\b \x01(\bR\x04tree\x12\x12\n" +
+	"\x04name\x18\t \x01(\tR\x04name\x12\x1e\n" +
+	"\n" +
+	"parameters\x18\n" +
+	" \x01(\tR\n" +
+	"parameters\"\xa6\x03\n" +
 	"\n" +
 	"Statistics\x12\x16\n" +
 	"\x06events\x18\x01 \x01(\x04R\x06events\x12\x18\n" +
@@ -1956,7 +1992,11 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\x12reduction_messages\x18\x06 \x01(\x04R\x11reductionMessages\x12\x1f\n" +
 	"\vjump_rounds\x18\a \x01(\x04R\n" +
 	"jumpRounds\x12#\n" +
-	"\rjump_messages\x18\b \x01(\x04R\fjumpMessages\"\x90\x01\n" +
+	"\rjump_messages\x18\b \x01(\x04R\fjumpMessages\x12<\n" +
+	"\afigures\x18\t \x03(\v2\".fedsim.v1.Statistics.FiguresEntryR\afigures\x1a:\n" +
+	"\fFiguresEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"\x90\x01\n" +
 	"\x11ChannelStatistics\x12\x0e\n" +
 	"\x02to\x18\x01 \x01(\tR\x02to\x12\x1d\n" +
 	"\n" +
@@ -1990,12 +2030,14 @@ const file_fedsim_v1_time_proto_rawDesc = "" +
 	"\x12ADVANCE_KIND_QUERY\x10\t\x12\x17\n" +
 	"\x13ADVANCE_KIND_RETIME\x10\n" +
 	"\x12\x18\n" +
-	"\x14ADVANCE_KIND_ITERATE\x10\v*Z\n" +
+	"\x14ADVANCE_KIND_ITERATE\x10\v*j\n" +
 	"\x06Module\x12\x16\n" +
 	"\x12MODULE_UNSPECIFIED\x10\x00\x12\x0f\n" +
 	"\vMODULE_NULL\x10\x01\x12\x14\n" +
 	"\x10MODULE_REDUCTION\x10\x02\x12\x11\n" +
-	"\rMODULE_WINDOW\x10\x03*\x88\x01\n" +
+	"\rMODULE_WINDOW\x10\x03\x12\x0e\n" +
+	"\n" +
+	"MODULE_OWN\x10\x04*\x88\x01\n" +
 	"\n" +
 	"NullPolicy\x12\x1b\n" +
 	"\x17NULL_POLICY_UNSPECIFIED\x10\x00\x12\x14\n" +
@@ -2017,7 +2059,7 @@ func file_fedsim_v1_time_proto_rawDescGZIP() []byte {
 }
 
 var file_fedsim_v1_time_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
-var file_fedsim_v1_time_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
+var file_fedsim_v1_time_proto_msgTypes = make([]protoimpl.MessageInfo, 19)
 var file_fedsim_v1_time_proto_goTypes = []any{
 	(ValueKind)(0),            // 0: fedsim.v1.ValueKind
 	(ObjectAction)(0),         // 1: fedsim.v1.ObjectAction
@@ -2042,6 +2084,7 @@ var file_fedsim_v1_time_proto_goTypes = []any{
 	(*Statistics)(nil),        // 20: fedsim.v1.Statistics
 	(*ChannelStatistics)(nil), // 21: fedsim.v1.ChannelStatistics
 	nil,                       // 22: fedsim.v1.Message.AttributesEntry
+	nil,                       // 23: fedsim.v1.Statistics.FiguresEntry
 }
 var file_fedsim_v1_time_proto_depIdxs = []int32{
 	1,  // 0: fedsim.v1.Message.action:type_name -> fedsim.v1.ObjectAction
@@ -2066,11 +2109,12 @@ var file_fedsim_v1_time_proto_depIdxs = []int32{
 	3,  // 19: fedsim.v1.TimeManagement.module:type_name -> fedsim.v1.Module
 	4,  // 20: fedsim.v1.TimeManagement.nulls:type_name -> fedsim.v1.NullPolicy
 	21, // 21: fedsim.v1.Statistics.channels:type_name -> fedsim.v1.ChannelStatistics
-	22, // [22:22] is the sub-list for method output_type
-	22, // [22:22] is the sub-list for method input_type
-	22, // [22:22] is the sub-list for extension type_name
-	22, // [22:22] is the sub-list for extension extendee
-	0,  // [0:22] is the sub-list for field type_name
+	23, // 22: fedsim.v1.Statistics.figures:type_name -> fedsim.v1.Statistics.FiguresEntry
+	23, // [23:23] is the sub-list for method output_type
+	23, // [23:23] is the sub-list for method input_type
+	23, // [23:23] is the sub-list for extension type_name
+	23, // [23:23] is the sub-list for extension extendee
+	0,  // [0:23] is the sub-list for field type_name
 }
 
 func init() { file_fedsim_v1_time_proto_init() }
@@ -2094,7 +2138,7 @@ func file_fedsim_v1_time_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fedsim_v1_time_proto_rawDesc), len(file_fedsim_v1_time_proto_rawDesc)),
 			NumEnums:      5,
-			NumMessages:   18,
+			NumMessages:   19,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

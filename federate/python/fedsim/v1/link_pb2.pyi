@@ -40,6 +40,9 @@ class _EnvelopeKindEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._E
     ENVELOPE_KIND_UNDECIDED: _EnvelopeKind.ValueType  # 11
     """In place of it: a message for the instant could wake the sender, which could answer for the same time."""
 
+    ENVELOPE_KIND_OWN: _EnvelopeKind.ValueType  # 20
+    """Between the instances of a registered module."""
+
 class EnvelopeKind(_EnvelopeKind, metaclass=_EnvelopeKindEnumTypeWrapper):
     """EnvelopeKind says what an Envelope is for."""
     pass
@@ -65,6 +68,9 @@ ENVELOPE_KIND_PASSED: EnvelopeKind.ValueType  # 10
 
 ENVELOPE_KIND_UNDECIDED: EnvelopeKind.ValueType  # 11
 """In place of it: a message for the instant could wake the sender, which could answer for the same time."""
+
+ENVELOPE_KIND_OWN: EnvelopeKind.ValueType  # 20
+"""Between the instances of a registered module."""
 
 global___EnvelopeKind = EnvelopeKind
 
@@ -827,6 +833,7 @@ class Envelope(google.protobuf.message.Message):
     STEP_FIELD_NUMBER: builtins.int
     EPOCH_FIELD_NUMBER: builtins.int
     CREDIT_FIELD_NUMBER: builtins.int
+    BODY_FIELD_NUMBER: builtins.int
     peer: builtins.int
     """Only on the way through the daemon: the receiver's id going in, the sender's coming out."""
 
@@ -849,6 +856,9 @@ class Envelope(google.protobuf.message.Message):
     credit: builtins.int
     """In a credit: how many more bytes of messages the receiver has made room for."""
 
+    body: builtins.bytes
+    """Only a registered module knows what this means."""
+
     def __init__(self,
         *,
         peer: builtins.int = ...,
@@ -860,9 +870,10 @@ class Envelope(google.protobuf.message.Message):
         step: typing.Optional[global___RoundStep] = ...,
         epoch: builtins.int = ...,
         credit: builtins.int = ...,
+        body: builtins.bytes = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["promise",b"promise","step",b"step"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["credit",b"credit","epoch",b"epoch","kind",b"kind","messages",b"messages","peer",b"peer","promise",b"promise","quiet",b"quiet","round",b"round","step",b"step"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["body",b"body","credit",b"credit","epoch",b"epoch","kind",b"kind","messages",b"messages","peer",b"peer","promise",b"promise","quiet",b"quiet","round",b"round","step",b"step"]) -> None: ...
 global___Envelope = Envelope
 
 class RoundStep(google.protobuf.message.Message):

@@ -207,6 +207,11 @@ class _ModuleEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTyp
     MODULE_WINDOW: _Module.ValueType  # 3
     """The synchronous granted time window."""
 
+    MODULE_OWN: _Module.ValueType  # 4
+    """One that a user has registered, in the daemon and in every program with an endpoint of its own.
+    Those have the capability "module/NAME".
+    """
+
 class Module(_Module, metaclass=_ModuleEnumTypeWrapper):
     """Module is a time-management algorithm."""
     pass
@@ -222,6 +227,11 @@ MODULE_REDUCTION: Module.ValueType  # 2
 
 MODULE_WINDOW: Module.ValueType  # 3
 """The synchronous granted time window."""
+
+MODULE_OWN: Module.ValueType  # 4
+"""One that a user has registered, in the daemon and in every program with an endpoint of its own.
+Those have the capability "module/NAME".
+"""
 
 global___Module = Module
 
@@ -791,6 +801,8 @@ class TimeManagement(google.protobuf.message.Message):
     NULL_PERIOD_FIELD_NUMBER: builtins.int
     KEEP_REDUNDANT_NULLS_FIELD_NUMBER: builtins.int
     TREE_FIELD_NUMBER: builtins.int
+    NAME_FIELD_NUMBER: builtins.int
+    PARAMETERS_FIELD_NUMBER: builtins.int
     module: global___Module.ValueType
     nulls: global___NullPolicy.ValueType
     null_period: builtins.float
@@ -804,6 +816,10 @@ class TimeManagement(google.protobuf.message.Message):
     endpoint has the capability "tree-reduction".
     """
 
+    name: typing.Text
+    """Only for MODULE_OWN: the name under which it is registered, and any parameters as a JSON object."""
+
+    parameters: typing.Text
     def __init__(self,
         *,
         module: global___Module.ValueType = ...,
@@ -811,13 +827,28 @@ class TimeManagement(google.protobuf.message.Message):
         null_period: builtins.float = ...,
         keep_redundant_nulls: builtins.bool = ...,
         tree: builtins.bool = ...,
+        name: typing.Text = ...,
+        parameters: typing.Text = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["keep_redundant_nulls",b"keep_redundant_nulls","module",b"module","null_period",b"null_period","nulls",b"nulls","tree",b"tree"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["keep_redundant_nulls",b"keep_redundant_nulls","module",b"module","name",b"name","null_period",b"null_period","nulls",b"nulls","parameters",b"parameters","tree",b"tree"]) -> None: ...
 global___TimeManagement = TimeManagement
 
 class Statistics(google.protobuf.message.Message):
     """Statistics counts what one federate's endpoint has sent."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    class FiguresEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: typing.Text
+        value: builtins.float
+        def __init__(self,
+            *,
+            key: typing.Text = ...,
+            value: builtins.float = ...,
+            ) -> None: ...
+        def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
+
     EVENTS_FIELD_NUMBER: builtins.int
     BATCHES_FIELD_NUMBER: builtins.int
     CHANNELS_FIELD_NUMBER: builtins.int
@@ -826,6 +857,7 @@ class Statistics(google.protobuf.message.Message):
     REDUCTION_MESSAGES_FIELD_NUMBER: builtins.int
     JUMP_ROUNDS_FIELD_NUMBER: builtins.int
     JUMP_MESSAGES_FIELD_NUMBER: builtins.int
+    FIGURES_FIELD_NUMBER: builtins.int
     events: builtins.int
     """Simulation events sent to other federates."""
 
@@ -843,6 +875,10 @@ class Statistics(google.protobuf.message.Message):
     """Reductions that MODULE_NULL ran to skip idle time."""
 
     jump_messages: builtins.int
+    @property
+    def figures(self) -> google.protobuf.internal.containers.ScalarMap[typing.Text, builtins.float]:
+        """What a registered module has counted, by name."""
+        pass
     def __init__(self,
         *,
         events: builtins.int = ...,
@@ -853,8 +889,9 @@ class Statistics(google.protobuf.message.Message):
         reduction_messages: builtins.int = ...,
         jump_rounds: builtins.int = ...,
         jump_messages: builtins.int = ...,
+        figures: typing.Optional[typing.Mapping[typing.Text, builtins.float]] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["asks",b"asks","batches",b"batches","channels",b"channels","events",b"events","jump_messages",b"jump_messages","jump_rounds",b"jump_rounds","reduction_messages",b"reduction_messages","reduction_rounds",b"reduction_rounds"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["asks",b"asks","batches",b"batches","channels",b"channels","events",b"events","figures",b"figures","jump_messages",b"jump_messages","jump_rounds",b"jump_rounds","reduction_messages",b"reduction_messages","reduction_rounds",b"reduction_rounds"]) -> None: ...
 global___Statistics = Statistics
 
 class ChannelStatistics(google.protobuf.message.Message):

@@ -33,6 +33,9 @@ func runWorld(w *world, tamper func(tm.Module) tm.Module) (t *trial, err error) 
 			return tamper(endpoint.NewModule(graph, self, choice))
 		}
 	}
+	if w.own != nil {
+		w.own.install(&cluster)
+	}
 	for id, join := range w.members {
 		f := &federate{trial: t, entity: newEntity(w, id)}
 		f.list.add(f.firstEvents()...)

@@ -30,6 +30,7 @@ type world struct {
 	kinds    []pb.AdvanceKind // by which each member advances
 	queries  float64          // the share of moves that force a cut
 	chosen   *pb.TimeManagement
+	own      Maker // nil unless that is a user's module
 	end      time.Duration
 	lifetime int           // generations that an event's descendants last
 	far      float64       // the share of delays that are huge
