@@ -28,20 +28,41 @@ type link struct {
 type flow struct {
 	kB    int
 	start time.Duration
+	bbr   bool // or else CUBIC
 }
 
-func one(kB int) []flow { return []flow{{kB, 0}} }
+func (f flow) congestion() string {
+	if f.bbr {
+		return "bbr"
+	}
+	return "cubic"
+}
+
+// withBBR gives BBR to the first so many flows.
+func withBBR(count int, flows []flow) []flow {
+	for i := range count {
+		flows[i].bbr = true
+	}
+	return flows
+}
+
+func oneBBR(kB int) []flow { return withBBR(1, one(kB)) }
+
+func one(kB int) []flow { return []flow{{kB: kB}} }
 
 func staggered(count, kB int, gap time.Duration) (flows []flow) {
 	for i := range count {
-		flows = append(flows, flow{kB, time.Duration(i) * gap})
+		flows = append(flows, flow{kB: kB, start: time.Duration(i) * gap})
 	}
 	return flows
 }
 
 const ms = time.Millisecond
 
-var grid = []kind{
+// grids has the links for each congestion control.
+var grids = map[string][]kind{"cubic": cubicGrid, "bbr": bbrGrid}
+
+var cubicGrid = []kind{
 	{name: "One flow on a long path", perRun: 1, atOnce: 4, links: []link{
 		{10, 200, 1, 0, one(4000), 5},
 		{20, 100, 1, 0, one(8000), 5},
@@ -75,7 +96,30 @@ var grid = []kind{
 		{20, 40, 1, 0, staggered(3, 3000, 200*ms), 8},
 		{30, 100, 0.5, 0, staggered(2, 6000, 300*ms), 8},
 		{40, 20, 0.25, 0, staggered(4, 4000, 100*ms), 8},
-		{50, 60, 1, 0, []flow{{12000, 0}, {2000, 1000 * ms}, {2000, 1500 * ms}}, 8},
+		{50, 60, 1, 0, []flow{{kB: 12000}, {kB: 2000, start: 1000 * ms}, {kB: 2000, start: 1500 * ms}}, 8},
+	}},
+}
+
+// The flows of over 10 s go through ProbeRTT.
+var bbrGrid = []kind{
+	{name: "BBR without loss", perRun: 1, atOnce: 8, links: []link{
+		{5, 100, 2, 0, oneBBR(8000), 3},
+		{10, 40, 1, 0, oneBBR(4000), 4},
+		{10, 80, 0.25, 0, oneBBR(4000), 4},
+		{20, 100, 4, 0, oneBBR(500), 4},
+		{20, 200, 1, 0, oneBBR(8000), 4},
+	}},
+	{name: "BBR with 1% loss", perRun: 1, atOnce: 10, links: []link{
+		{5, 100, 2, 1, oneBBR(8000), 5},
+		{10, 40, 1, 1, oneBBR(4000), 10},
+		{10, 80, 0.25, 1, oneBBR(4000), 10},
+		{20, 100, 4, 1, oneBBR(500), 40},
+		{20, 200, 1, 1, oneBBR(8000), 10},
+	}},
+	{name: "BBR among other flows", perRun: 1, atOnce: 8, links: []link{
+		{10, 60, 2, 0, withBBR(2, staggered(2, 2500, 500*ms)), 6},
+		{10, 80, 0.5, 0, withBBR(1, staggered(2, 3000, 200*ms)), 6},
+		{10, 80, 8, 0, withBBR(1, staggered(2, 3000, 200*ms)), 6},
 	}},
 }
 
@@ -97,6 +141,9 @@ func (l link) String() string {
 		text := strconv.Itoa(f.kB) + " kB"
 		if f.kB >= 1000 {
 			text = fmt.Sprintf("%g MB", float64(f.kB)/1000)
+		}
+		if f.bbr {
+			text += " by BBR"
 		}
 		if f.start > 0 {
 			text += fmt.Sprintf(" at %g s", f.start.Seconds())

@@ -41,10 +41,10 @@ func runKernel(ctx context.Context, l link, seed, draws int) (r kernelRun, err e
 		args = append(args, fmt.Sprint(number))
 	}
 	for _, f := range l.flows {
-		args = append(args, fmt.Sprintf("cubic:%d:%g", f.kB*1000, f.start.Seconds()))
+		args = append(args, fmt.Sprintf("%s:%d:%g", f.congestion(), f.kB*1000, f.start.Seconds()))
 	}
 	for range draws - 1 { // a round trip apart, so that the link is empty again
-		args = append(args, fmt.Sprintf("cubic:%d:+%g", l.flows[0].kB*1000, 2*l.oneWay().Seconds()))
+		args = append(args, fmt.Sprintf("%s:%d:+%g", l.flows[0].congestion(), l.flows[0].kB*1000, 2*l.oneWay().Seconds()))
 	}
 	cmd := exec.CommandContext(ctx, "python3", args...)
 	cmd.Stderr = os.Stderr
@@ -102,7 +102,7 @@ func (m measurement) addKind(ctx context.Context, k kind) error {
 }
 
 // measure saves after each kind, so that a failure loses little.
-func measure(ctx context.Context, path string) (measurement, error) {
+func measure(ctx context.Context, grid []kind, path string) (measurement, error) {
 	release, err := os.ReadFile("/proc/sys/kernel/osrelease")
 	if err != nil {
 		return measurement{}, fmt.Errorf("measuring needs Linux: %w", err)

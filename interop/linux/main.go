@@ -1,4 +1,4 @@
-// Command linux compares fedsim's TCP with the running kernel's CUBIC, and prints the tables of
+// Command linux compares fedsim's TCP with the running kernel's CUBIC or BBR, and prints the tables of
 // docs/reference/linux-tcp.md. It fails if edition 2 is too far off. Run it with make compare-linux.
 package main
 
@@ -13,6 +13,7 @@ import (
 
 var (
 	program   = flag.String("fedsim", "bin/fedsim", "the program to compare")
+	control   = flag.String("congestion", "cubic", "the congestion control to compare: cubic or bbr")
 	loadPath  = flag.String("load", "", "take the kernel's times from this file, and don't measure them")
 	savePath  = flag.String("save", "", "write the kernel's times to this file")
 	meansPath = flag.String("save-means", "", "write only their means and deviations to this file")
@@ -22,7 +23,7 @@ var (
 func main() {
 	log.SetFlags(0)
 	flag.Parse()
-	if flag.NArg() > 0 || *multiple < 1 {
+	if flag.NArg() > 0 || *multiple < 1 || grids[*control] == nil {
 		flag.Usage()
 		os.Exit(2)
 	}
@@ -35,11 +36,12 @@ func main() {
 }
 
 func run(ctx context.Context) error {
+	grid := grids[*control]
 	// A program that can't run should fail now, not after minutes of measuring.
 	if _, err := simulate(ctx, *program, grid[0].links[0], 2, 1); err != nil {
 		return err
 	}
-	m, err := kernelTimes(ctx)
+	m, err := kernelTimes(ctx, grid)
 	if err != nil {
 		return err
 	}
@@ -58,11 +60,11 @@ func run(ctx context.Context) error {
 	return check(editions[1]...)
 }
 
-func kernelTimes(ctx context.Context) (m measurement, err error) {
+func kernelTimes(ctx context.Context, grid []kind) (m measurement, err error) {
 	if *loadPath != "" {
 		m, err = load(*loadPath)
 	} else {
-		m, err = measure(ctx, *savePath)
+		m, err = measure(ctx, grid, *savePath)
 	}
 	if err != nil {
 		return m, err

@@ -29,7 +29,7 @@ traffic:
 	for draw := range draws {
 		for _, f := range l.flows {
 			start := time.Duration(draw)*drawGap + f.start
-			fmt.Fprintf(&s, "  - {from: sender, to: receiver, size: %dkB, start: %dms}\n", f.kB, start.Milliseconds())
+			fmt.Fprintf(&s, "  - {from: sender, to: receiver, size: %dkB, start: %dms, congestion: %s}\n", f.kB, start.Milliseconds(), f.congestion())
 		}
 	}
 	return s.String()
