@@ -57,6 +57,9 @@ type builder struct {
 	sizes     []uint32      // by cluster: its nodes
 	ends      []uint32      // by node: its flow ends so far
 
+	registered registeredControls
+	variants   tcpVariants
+
 	drafts  []*draft // by cluster; nil for those outside the current batch
 	flows   []localFlow
 	checked bool // the flows have been through once
@@ -78,7 +81,9 @@ func newBuilder(k *sim.Kernel, cfg *Config, clusterOf []uint32) (_ *builder, err
 		return nil, err
 	}
 	b := &builder{kernel: k, cfg: cfg, chosen: newChosen(&cfg.Observe)}
-	b.sendingBytes, b.receivingBytes = cfg.endBytes()
+	b.registered = cfg.registeredControls()
+	b.variants = cfg.usualVariant(b.registered)
+	b.sendingBytes, b.receivingBytes = cfg.endBytesOf(b.variants)
 	if err := b.placeNodes(clusterOf); err != nil {
 		return nil, err
 	}
@@ -147,10 +152,10 @@ func (b *builder) placeNodes(clusterOf []uint32) error {
 
 // draft makes some clusters the current batch.
 func (b *builder) draft(batch []uint32) {
-	tcp := b.cfg.TCP.inEffect()
 	clear(b.drafts)
 	for _, id := range batch {
-		b.drafts[id] = &draft{&clusterState{tcp: tcp}, b.kernel.Cluster(id), make([]uint32, b.sizes[id])}
+		state := &clusterState{tcp: b.variants[0].TCP, registered: b.registered, news: Sender{cluster: b.kernel.Cluster(id)}}
+		b.drafts[id] = &draft{state, b.kernel.Cluster(id), make([]uint32, b.sizes[id])}
 	}
 	for node, a := range b.addresses {
 		if d := b.drafts[a.Cluster]; d != nil {

@@ -15,8 +15,8 @@ type plannedFlow struct {
 	// These are a message's fields, which with its padding would take a quarter more.
 	size           int64
 	flow, to, node uint32 // node is the sender's index in its cluster
-	protocol       Protocol
 	control        Control
+	protocol       Protocol
 	priority       uint8
 }
 
@@ -39,7 +39,7 @@ func (b *builder) plan(id uint32, f *Flow) {
 	if d == nil {
 		return
 	}
-	d.cards.planned = memory.Append(d.cards.planned, plannedFlow{f.Start, f.Size, id, f.To, b.addresses[f.From].Index, f.Protocol, f.Congestion, f.Priority})
+	d.cards.planned = memory.Append(d.cards.planned, plannedFlow{f.Start, f.Size, id, f.To, b.addresses[f.From].Index, f.Congestion, f.Protocol, f.Priority})
 	if b.chosen.flows[id] {
 		b.watch(d, id, 0, f)
 	}

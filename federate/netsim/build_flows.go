@@ -83,6 +83,9 @@ func (b *builder) checkFlow(id int64, f Flow, reach *route.Reach) error {
 	if f.Protocol.RDMA() {
 		return b.useCards()
 	}
+	if f.Protocol == ProtocolTCP {
+		return b.useVariant(f.Congestion)
+	}
 	return nil
 }
 
@@ -108,6 +111,7 @@ func (b *builder) addFlowEnds() {
 	for id, d := range b.drafts {
 		if d != nil {
 			memory.Expect(counts[id].bytes(b.sendingBytes, b.receivingBytes))
+			d.variants = b.variants
 			d.makeEnds(counts[id], b.cfg.Jitter)
 		}
 	}
@@ -165,7 +169,7 @@ func (b *builder) addRoutes() error {
 func (b *builder) addSending(d *draft, f *localFlow, t *roundTripRoute) {
 	end := flowEnd{route: d.storeRoute(t.out), peer: socket{f.id, f.toPort}, port: f.fromPort}
 	if index := *b.end(f.From, f.fromPort); f.Protocol == ProtocolTCP {
-		b.addSender(d, index, end, f.Size, t.arcs)
+		b.addSender(d, index, end, &f.Flow, t.arcs)
 	} else {
 		d.sources[index] = udpSource{flowEnd: end, pace: b.newPace(f, t.arcs)}
 		if b.cfg.Jitter {
@@ -184,7 +188,7 @@ func (b *builder) addReceiving(d *draft, f *localFlow, t *roundTripRoute) {
 		return
 	}
 	end := flowEnd{route: d.storeRoute(t.back), peer: socket{f.id, f.fromPort}, port: f.toPort}
-	b.addReceiver(d, index, end, t.arcs)
+	b.addReceiver(d, index, end, f.Congestion, t.arcs)
 }
 
 // paceStreams sets the ids of the flows' random streams apart from those of entities and scenarios.

@@ -24,12 +24,12 @@ type cards struct {
 	dcqcns    slots[dcqcn]
 	hpccs     slots[hpcc]
 	nsccs     slots[nscc]
+	meters    slots[cardMeter] // of the flows with registered controls
 
 	planned     []plannedFlow // by node, then start
 	nextPlanned []uint32      // by node
 	ended       []byte        // a record for each listed flow that is over
 
-	hops     []hopRecord   `sim:"-"` // of the acknowledgement at hand
 	settings *cardSettings `sim:"-"`
 }
 

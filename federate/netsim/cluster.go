@@ -24,9 +24,10 @@ type clusterState struct {
 	sinks      []udpSink
 	early      slab[span] // segments received out of order
 	longRoutes []byte
-	tcp        TCP
-	// latestAck is here because a controller's interface would move it to the heap, and copying it costs 4% of a run.
-	latestAck acknowledgement
+	tcp        TCP         // only for what all variants share
+	variants   tcpVariants `sim:"-"`
+	// news is here because a controller's interface would move it to the heap, and copying it costs 4% of a run.
+	news Sender `sim:"-"`
 
 	// The rest is empty unless the feature that it serves is in use.
 
@@ -42,6 +43,10 @@ type clusterState struct {
 	ackers        []acker      // by receiver
 	trackers      []tracker    // by sender
 	linuxCubics   []linuxCubic // by sender, in place of cubics
+	bbrs          slots[bbr]
+	bbr3s         slots[bbr3]
+	states        statePool
+	registered    registeredControls `sim:"-"`
 	logs          logPool
 	repairs       slab[transmission]
 	hostQueues    []hostQueue // by link; in a fabric, then by class

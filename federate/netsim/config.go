@@ -183,7 +183,8 @@ const (
 	CongestionDCTCP                     // RFC 8257; it implies TCP.ECN
 )
 
-// TCP holds the settings that all TCP flows share. Windows are in segments.
+// TCP holds the settings that all TCP flows share. Windows are in segments. The flows of BBR and
+// of registered controls always have SACK, RACK and LinuxGrowth, and those of DCTCP have ECN.
 type TCP struct {
 	MSS           int // payload bytes in a full segment, and in the datagrams of a flow with no DatagramSize
 	InitialWindow int
@@ -193,6 +194,9 @@ type TCP struct {
 	Congestion    Congestion
 	SACK          bool // RFC 2018 and 6675
 	ECN           bool // RFC 3168
+
+	// Control, if not 0, takes the place of Congestion. It may be any that suits TCP.
+	Control Control
 
 	// NoHandshake takes connections as already open, and as knowing their path's round trip.
 	NoHandshake bool

@@ -5,50 +5,6 @@ import (
 	"time"
 )
 
-// Control is the congestion control of one flow.
-type Control uint8
-
-// The congestion controls that a flow can name.
-const (
-	// ControlUsual is TCP.Congestion for TCP, DCQCN for RoCE and NSCC for Ultra Ethernet.
-	ControlUsual Control = iota
-	ControlNewReno
-	ControlCUBIC
-	ControlDCTCP
-	ControlDCQCN
-	ControlHPCC
-	ControlNSCC
-	ControlNone // sends as fast as the link allows
-)
-
-// String gives the control's name in lower case. That of ControlUsual is empty.
-func (c Control) String() string {
-	if c > ControlNone {
-		return "unknown"
-	}
-	return [...]string{"", "newreno", "cubic", "dctcp", "dcqcn", "hpcc", "nscc", "none"}[c]
-}
-
-// For is the control that a flow of a protocol runs, given TCP.Congestion.
-func (c Control) For(p Protocol, tcp Congestion) Control {
-	switch {
-	case c != ControlUsual:
-		return c
-	case p == ProtocolTCP:
-		return ControlNewReno + Control(tcp)
-	case p == ProtocolRoCE:
-		return ControlDCQCN
-	case p == ProtocolUET:
-		return ControlNSCC
-	}
-	return ControlNone
-}
-
-// Suits reports whether a flow of a protocol can have the control. All TCP flows have TCP.Congestion.
-func (c Control) Suits(p Protocol, tcp Congestion) bool {
-	return c.For(p, tcp) == ControlUsual.For(p, tcp) || c == ControlNone && p.RDMA() || c == ControlHPCC && p == ProtocolRoCE
-}
-
 // RoCE holds the settings that all RoCE flows share. A field at 0 has the default that its comment gives.
 type RoCE struct {
 	MTU int // payload bytes in a full packet: 4,096
@@ -121,7 +77,7 @@ func rdmaPacketSize(p Protocol, c Control, roce *RoCE, uet *UET) (payload, heade
 	switch {
 	case p == ProtocolUET:
 		return cmp.Or(uet.MTU, usualUETMTU), uetHeader
-	case c == ControlHPCC:
+	case c.needs(NeedTelemetry):
 		header = telemetryHeader
 	}
 	return cmp.Or(roce.MTU, UsualRoCEMTU), header + roceHeader

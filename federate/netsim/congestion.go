@@ -10,53 +10,8 @@ import (
 type window struct {
 	cwnd     uint32
 	ssthresh uint32
-	acked    uint32 // segments acknowledged towards the next linear increase
-}
-
-// signal is how a sender learned of congestion.
-type signal uint8
-
-const (
-	signalLoss signal = iota
-	signalMark
-	signalTimeout
-	signalTrim // a switch cut a packet to its header
-)
-
-// controller is a congestion control algorithm. The sender decides what was lost and repairs it,
-// and this decides how much may be in flight, and how fast it goes out. Its state is a struct without pointers.
-type controller interface {
-	// observe sees each acknowledgement before the sender acts on it. On a card it also sees each loss, before reduce.
-	observe(w *window, a *acknowledgement)
-	// reduce answers a loss or a mark. For TCP it sets the threshold, and leaves cwnd to the sender.
-	reduce(w *window, flight uint32, why signal)
-	// adjust has the last word on the window, in slow start and recovery too. It returns the time that
-	// each byte should take, or 0 to leave pacing to TCP.Pacing. While it sets a pace, a card also calls it
-	// after each packet, with only the time for news.
-	adjust(w *window, a *acknowledgement) (pace byteTime)
-}
-
-// acknowledgement is what one of them tells a controller. Sequence numbers count segments, and amounts are in the window's unit.
-type acknowledgement struct {
-	now         time.Duration
-	ack, unsent uint32 // the next segment that the receiver needs, and the first never sent
-	advanced    uint32 // by how much ack has moved
-	marked      bool   // it echoes congestion
-
-	// These are for adjust. Credit is what counts towards growth, and is 0 while the window may not grow.
-	// Step is what slow start adds for that.
-	credit, step  uint32
-	receiveWindow uint32
-	srtt          time.Duration
-
-	// TCP needs a tracker for the rest. Lost, inFlight and recovering are as of adjust.
-	recovering      bool
-	delivered, lost uint32 // newly, whether in order or not
-	inFlight        uint32
-	segmentBytes    uint32
-	rtt, minRTT     time.Duration // rtt is 0 if this acknowledgement gave no sample
-	rate            deliveryRate  // only if TCP.rated
-	hops            []hopRecord   `sim:"-"` // telemetry from the switches on the data's path
+	// acked is the progress towards the next segment: acknowledged segments for the classic controls, and bytes for the others.
+	acked uint32
 }
 
 // slowStart grows the window and reports true, unless it has reached the threshold.
@@ -68,47 +23,66 @@ func (w *window) slowStart(step uint32) bool {
 	return true
 }
 
-// controller points into the cluster's state, which itself holds no interface.
-func (t *tcpSender) controller(c *sim.Cluster, s *clusterState) controller {
-	switch {
-	case len(s.linuxCubics) > 0:
-		return &s.linuxCubics[s.endIndex(c, t.port)]
-	case s.tcp.Congestion == CongestionCUBIC:
-		return &s.cubics[s.endIndex(c, t.port)]
-	case s.tcp.Congestion == CongestionDCTCP:
-		return &s.dctcps[s.endIndex(c, t.port)]
+// news begins what a TCP sender's controller is told next.
+func (t *tcpSender) news(s *clusterState, now time.Duration) *Sender {
+	a := &s.news
+	a.acknowledgement, a.hops = acknowledgement{}, a.hops[:0]
+	a.now, a.ack, a.unsent, a.receiveWindow = now, t.unacked, t.unsent, uint32(s.tcp.ReceiveWindow)
+	return a
+}
+
+// describe adds what a sender with a tracker knows at any time. What it has in flight holds only with RACK.
+func (t *tcpSender) describe(s *clusterState, x *tracker, a *Sender) {
+	a.srtt, a.minRTT, a.segmentBytes = t.estimator.srtt, x.minRTT, uint32(t.data.full)+tcpHeader
+	if v := t.tcp(s); v.measuring {
+		a.control, a.link = v.control, x.link
+		a.inFlight, a.recovering = x.log.inFlight(t.unsent-a.ack), t.phase != phaseOpen || a.ack < t.recover
 	}
-	return newReno{}
+}
+
+// lend comes before each call of the controller, and takeBack after it. The tracker may be nil.
+func (t *tcpSender) lend(x *tracker, a *Sender) {
+	if a.window, a.pace = t.window, 0; x != nil && x.pacer.chosen {
+		a.pace = x.pacer.perByte
+	}
+}
+
+func (t *tcpSender) takeBack(x *tracker, a *Sender) {
+	if t.window = a.window; x != nil && (x.pacer.chosen || a.pace != 0) {
+		x.pacer.perByte, x.pacer.chosen = a.pace, a.pace != 0
+	}
 }
 
 // mayGrow is false for an echo (RFC 3168, 6.1.2), except in the slow start after a timeout: only new
 // data can end the echo, and until then each round trip would repair a single loss.
-func (t *tcpSender) mayGrow(a *acknowledgement) bool {
+func (t *tcpSender) mayGrow(a *Sender) bool {
 	return a.advanced > 0 && t.phase == phaseOpen && (!a.marked || a.ack <= t.recover)
 }
 
 // reduceForLoss sets the threshold on entering recovery, unless a mark in the same window has.
 // DCTCP's answer to a mark may be tiny, so it answers the loss as well, as Linux's does.
-func (t *tcpSender) reduceForLoss(c *sim.Cluster, s *clusterState) {
-	x := t.tracker(c, s)
-	if !s.tcp.ECN || s.tcp.Congestion == CongestionDCTCP || t.unacked >= t.reaction(c, s).until {
-		if s.tcp.Undo {
+// It reports whether the sender is to bring the window to the threshold.
+func (t *tcpSender) reduceForLoss(c *sim.Cluster, s *clusterState) (reduced bool) {
+	x, v := t.tracker(c, s), t.tcp(s)
+	if reduced = true; !v.ECN || v.echoesEach || v.measuring || t.unacked >= t.reaction(c, s).until {
+		if v.Undo {
 			x.undo.remember(t.window)
 		}
-		t.reduce(c, s, t.used(s), signalLoss)
+		reduced = t.reduce(c, s, t.used(s), SignalLoss)
 	}
 	if x != nil {
-		x.probe = probe{}
+		x.probe, x.prr.active = probe{}, false
 	}
-	if s.tcp.PRR {
+	if v.PRR && reduced {
 		x.prr.begin(t.window.cwnd, t.unsent)
 	}
+	return reduced
 }
 
 // used is the window that a loss or a mark reduces. The RFCs take the flight, without what limited
 // transmit sent beyond the window. Linux takes the window, which it never lets grow while unused.
 func (t *tcpSender) used(s *clusterState) uint32 {
-	if s.tcp.LinuxGrowth {
+	if t.tcp(s).LinuxGrowth {
 		return t.window.cwnd
 	}
 	return min(t.flight(), t.window.cwnd)
@@ -118,26 +92,36 @@ func (t *tcpSender) used(s *clusterState) uint32 {
 // counts segments that have long left the network, so it may lower the threshold but not raise it.
 // Linux then leaves the threshold alone.
 func (t *tcpSender) reduceForTimeout(c *sim.Cluster, s *clusterState, x *tracker) {
-	before, flight := t.window.ssthresh, t.flight()
-	if s.tcp.Undo && t.unacked >= t.recover {
+	before, flight, v := t.window.ssthresh, t.flight(), t.tcp(s)
+	if v.Undo && t.unacked >= t.recover {
 		x.undo.remember(t.window)
 	}
-	if s.tcp.LinuxGrowth {
+	if v.LinuxGrowth {
 		flight = t.window.cwnd
 	}
-	t.reduce(c, s, flight, signalTimeout)
 	switch {
-	case s.tcp.LinuxGrowth && (t.phase != phaseOpen || x.prr.active || t.timeouts > 1):
+	case !t.reduce(c, s, flight, SignalTimeout):
+		return
+	case v.LinuxGrowth && (t.phase != phaseOpen || x.prr.active || t.timeouts > 1):
 		t.window.ssthresh = before
 	case t.unacked < t.recover:
 		t.window.ssthresh = min(t.window.ssthresh, before)
 	}
-	t.window.cwnd = 1
+	if t.window.cwnd = 1; v.RACK {
+		t.window.cwnd += x.log.inFlight(t.flight())
+	}
 }
 
-func (t *tcpSender) reduce(c *sim.Cluster, s *clusterState, flight uint32, why signal) {
-	t.controller(c, s).reduce(&t.window, flight, why)
-	if s.tcp.ECN {
+// reduce passes on the cluster's news. It reports whether the controller has left the reduction to the sender.
+func (t *tcpSender) reduce(c *sim.Cluster, s *clusterState, used uint32, why Signal) bool {
+	a, x := &s.news, t.tracker(c, s)
+	if a.used, a.reduced = used, false; x != nil {
+		t.describe(s, x, a)
+	}
+	t.lend(x, a)
+	t.controller(c, s).Reduce(a, why)
+	if t.takeBack(x, a); t.tcp(s).ECN {
 		*t.reaction(c, s) = reaction{until: t.unsent, announce: true}
 	}
+	return a.reduced
 }

@@ -15,9 +15,26 @@ func cubicAfter(u *cubic, w *window, now *time.Duration, rtt, until time.Duratio
 	return float64(w.cwnd)
 }
 
+func reduceBy(control Controller, w *window, why Signal) {
+	s := &Sender{window: *w, acknowledgement: acknowledgement{used: w.cwnd}}
+	control.Reduce(s, why)
+	*w = s.window
+}
+
+// acknowledge returns the pace.
+func acknowledge(control Controller, w *window, a acknowledgement, hops ...hopRecord) byteTime {
+	s := &Sender{window: *w, acknowledgement: a, hops: hops}
+	if control.Observe(s); a.lost > 0 {
+		control.Reduce(s, SignalTrim)
+	}
+	control.Adjust(s)
+	*w = s.window
+	return s.pace
+}
+
 func afterLoss(cwnd uint32) (*cubic, *window) {
 	u, w := &cubic{}, &window{cwnd: cwnd}
-	u.reduce(w, cwnd, signalLoss)
+	reduceBy(u, w, SignalLoss)
 	w.cwnd = w.ssthresh
 	return u, w
 }
@@ -52,10 +69,10 @@ func TestCubicKeepsUpWithRenoOnAShortPath(t *testing.T) {
 func TestCubicReductions(t *testing.T) {
 	u, w := afterLoss(1000)
 	w.cwnd = 800
-	if u.reduce(w, 800, signalMark); w.ssthresh != 560 || u.wMax != 680*one {
+	if reduceBy(u, w, SignalMark); w.ssthresh != 560 || u.wMax != 680*one {
 		t.Errorf("fast convergence from 800 gave a threshold of %d and W_max %d, want 560 and 680", w.ssthresh, u.wMax/one)
 	}
-	u.reduce(w, 800, signalTimeout)
+	reduceBy(u, w, SignalTimeout)
 	w.cwnd = w.ssthresh
 	if u.avoid(w, 1, time.Second, ms); u.k != 0 || u.wMax != 560*one {
 		t.Errorf("after a timeout K is %d and W_max %d, want 0 and 560", u.k, u.wMax/one)
@@ -79,10 +96,10 @@ func TestDCTCPEstimatesTheShareOfMarks(t *testing.T) {
 	}
 	d.alpha = one / 4
 	w := window{cwnd: 100}
-	if d.reduce(&w, 100, signalMark); w.ssthresh != 87 || w.acked != 44 {
+	if reduceBy(&d, &w, SignalMark); w.ssthresh != 87 || w.acked != 44 {
 		t.Errorf("a mark gave %+v, want 87 and a half", w)
 	}
-	if d.reduce(&w, 100, signalLoss); w.ssthresh != 50 {
+	if reduceBy(&d, &w, SignalLoss); w.ssthresh != 50 {
 		t.Errorf("a loss gave %+v, want 50", w)
 	}
 }

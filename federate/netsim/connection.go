@@ -25,8 +25,8 @@ type message struct {
 type connection struct {
 	flow, peer uint32
 	slot       uint32
-	protocol   Protocol
 	control    Control
+	protocol   Protocol
 	class      uint8
 	open       bool
 	queued     bool // it has a turn at a link
@@ -104,6 +104,9 @@ func (s *clusterState) startMessage(c *sim.Cluster, m message) {
 	} else {
 		t.openUET(c, s, way, &s.fabric.limits[s.fabric.ports[i].limits+uint32(t.class)])
 	}
+	if t.control >= firstRegistered {
+		t.startRegistered(c, s, way)
+	}
 	s.schedule(c, t)
 }
 
@@ -118,7 +121,10 @@ func (s *clusterState) closeConnection(c *sim.Cluster, t *connection) {
 		k.hpccs.release(t.controlSlot)
 	case ControlNSCC:
 		k.nsccs.release(t.controlSlot)
+	case ControlNone:
 	default:
+		s.states.release(k.meters.items[t.controlSlot].state, s.registered.find(t.control).words)
+		k.meters.release(t.controlSlot)
 	}
 	if k.logs.release(&t.log); t.spray.penalties != 0 {
 		k.penalties.release(t.spray.penalties - 1)
@@ -128,48 +134,68 @@ func (s *clusterState) closeConnection(c *sim.Cluster, t *connection) {
 	k.connections.release(t.slot)
 }
 
-func (t *connection) controller(k *cards) controller {
-	switch t.control {
+func (t *connection) controller(s *clusterState) Controller {
+	switch k := &s.cards; t.control {
 	case ControlDCQCN:
 		return &k.dcqcns.items[t.controlSlot]
 	case ControlHPCC:
 		return &k.hpccs.items[t.controlSlot]
 	case ControlNSCC:
 		return &k.nsccs.items[t.controlSlot]
-	default:
+	case ControlNone:
 		return noControl{}
+	default:
+		code := s.registered.find(t.control)
+		return code.at(s.states.pointer(k.meters.items[t.controlSlot].state, code.words))
 	}
 }
 
 // noControl leaves the window as it starts.
 type noControl struct{}
 
-func (noControl) observe(*window, *acknowledgement)         {}
-func (noControl) reduce(*window, uint32, signal)            {}
-func (noControl) adjust(*window, *acknowledgement) byteTime { return 0 }
+func (noControl) Observe(*Sender)        {}
+func (noControl) Reduce(*Sender, Signal) {}
+func (noControl) Adjust(*Sender)         {}
 
 // news begins what a controller is told next.
-func (t *connection) news(s *clusterState, now time.Duration) *acknowledgement {
-	a := &s.latestAck
-	*a = acknowledgement{}
+func (t *connection) news(s *clusterState, now time.Duration) *Sender {
+	a := &s.news
+	a.acknowledgement, a.hops = acknowledgement{}, a.hops[:0]
 	a.now, a.ack, a.unsent, a.srtt, a.segmentBytes = now, t.unacked, t.unsent, t.srtt, uint32(t.data.full)+uint32(t.header)
+	a.onCard = true
 	return a
 }
 
+// lend comes before the controller is called, and takeBack after.
+func (t *connection) lend(s *clusterState, a *Sender) {
+	if a.window, a.pace = t.window, t.pace; t.control >= firstRegistered {
+		s.cards.meters.items[t.controlSlot].describe(t, a)
+	}
+}
+
+func (t *connection) takeBack(a *Sender) { t.window, t.pace = a.window, a.pace }
+
 // tell passes news to the controller. If it has lost bytes, why says how that was learned.
-func (t *connection) tell(s *clusterState, a *acknowledgement, why signal) {
+func (t *connection) tell(s *clusterState, a *Sender, why Signal) {
 	if a.rtt > 0 && t.srtt == 0 {
 		t.srtt = a.rtt
 	} else if a.rtt > 0 {
 		t.srtt += (a.rtt - t.srtt) / 8
 	}
-	a.inFlight = uint32(min(max(t.inFlight(), 0), noWindow))
-	control := t.controller(&s.cards)
-	if control.observe(&t.window, a); a.lost > 0 {
-		control.reduce(&t.window, a.inFlight, why)
+	a.srtt, a.inFlight = t.srtt, t.bytesInFlight()
+	t.lend(s, a)
+	firstMark := t.control >= firstRegistered && s.cards.meters.items[t.controlSlot].measure(t, a)
+	control := t.controller(s)
+	if control.Observe(a); a.lost > 0 {
+		control.Reduce(a, why)
+	} else if firstMark {
+		control.Reduce(a, SignalMark)
 	}
-	t.pace = control.adjust(&t.window, a)
+	control.Adjust(a)
+	t.takeBack(a)
 }
+
+func (t *connection) bytesInFlight() uint32 { return uint32(min(max(t.inFlight(), 0), noWindow)) }
 
 func (t *connection) sizeOf(sequence uint32) uint32 {
 	return t.data.payload(sequence) + uint32(t.header)
@@ -221,7 +247,10 @@ func (t *connection) send(c *sim.Cluster, s *clusterState) (p packet) {
 		if due == c.Now() {
 			t.carry = carry
 		}
-		t.pace = t.controller(&s.cards).adjust(&t.window, t.news(s, c.Now()))
+		a := t.news(s, c.Now())
+		t.lend(s, a)
+		t.controller(s).Adjust(a)
+		t.takeBack(a)
 	}
 	return p
 }

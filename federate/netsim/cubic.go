@@ -22,14 +22,13 @@ type cubic struct {
 	avoiding bool   // the epoch has begun
 }
 
-func (*cubic) observe(*window, *acknowledgement) {}
+func (*cubic) Observe(*Sender) {}
 
-// adjust stops at the receive window, since the next plateau is set from cwnd.
-func (u *cubic) adjust(w *window, a *acknowledgement) byteTime {
-	if a.credit > 0 && !w.slowStart(a.step) && w.cwnd < a.receiveWindow {
-		u.avoid(w, a.credit, a.now, a.srtt)
+// Adjust stops at the receive window, since the next plateau is set from cwnd.
+func (u *cubic) Adjust(a *Sender) {
+	if a.credit > 0 && !a.slowStart(a.step) && a.cwnd < a.receiveWindow {
+		u.avoid(&a.window, a.credit, a.now, a.srtt)
 	}
-	return 0
 }
 
 func (u *cubic) avoid(w *window, segments uint32, now, srtt time.Duration) {
@@ -67,14 +66,14 @@ func abovePlateau(t time.Duration, k uint32) int64 {
 	return d * d * d / cubicDivisor
 }
 
-func (u *cubic) reduce(w *window, flight uint32, why signal) {
-	cwnd := int64(w.cwnd) << pointBits
+func (u *cubic) Reduce(a *Sender, why Signal) {
+	cwnd := int64(a.cwnd) << pointBits
 	switch {
-	case why == signalTimeout:
+	case why == SignalTimeout:
 		cwnd = 0 // the next epoch starts on its plateau
 	case cwnd < u.wMax:
 		cwnd = cwnd * 17 / 20 // (1 + β) / 2, to make room for a newcomer
 	}
-	*u = cubic{wMax: cwnd, prior: min(w.cwnd, flight)}
-	w.ssthresh = max(flight*7/10, minThreshold)
+	*u = cubic{wMax: cwnd, prior: min(a.cwnd, a.used)}
+	a.reduceTo(max(a.used*7/10, minThreshold))
 }

@@ -46,7 +46,7 @@ func (t byteTime) slowedTo(share uint64) byteTime {
 	return min(byteTime(mulDiv(uint64(t), one, share)), newByteTime(1))
 }
 
-func (d *dcqcn) observe(_ *window, a *acknowledgement) {
+func (d *dcqcn) Observe(a *Sender) {
 	if !a.marked {
 		return
 	}
@@ -63,12 +63,12 @@ func (d *dcqcn) observe(_ *window, a *acknowledgement) {
 	d.alphaNotified, d.decreaseNotified = true, true
 }
 
-// reduce does nothing, since DCQCN expects a network that loses nothing.
-func (*dcqcn) reduce(*window, uint32, signal) {}
+// Reduce does nothing, since DCQCN expects a network that loses nothing.
+func (*dcqcn) Reduce(*Sender, Signal) {}
 
-func (d *dcqcn) adjust(_ *window, a *acknowledgement) byteTime {
+func (d *dcqcn) Adjust(a *Sender) {
 	d.runUntil(a.now)
-	return d.perByte.slowedTo(d.rate)
+	a.pace = d.perByte.slowedTo(d.rate)
 }
 
 // runUntil changes the rate as the clocks would have.

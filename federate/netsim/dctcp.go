@@ -11,16 +11,15 @@ type dctcp struct {
 	acked, marked uint32 // segments, in this observation window
 }
 
-func (d *dctcp) observe(_ *window, a *acknowledgement) {
+func (d *dctcp) Observe(a *Sender) {
 	d.count(a.ack, a.advanced, a.unsent, a.marked)
 }
 
-// adjust stops at the receive window, since a mark reduces from cwnd.
-func (d *dctcp) adjust(w *window, a *acknowledgement) byteTime {
-	if a.credit > 0 && !w.slowStart(a.step) && w.cwnd < a.receiveWindow {
-		d.avoid(w, a.credit)
+// Adjust stops at the receive window, since a mark reduces from cwnd.
+func (d *dctcp) Adjust(a *Sender) {
+	if a.credit > 0 && !a.slowStart(a.step) && a.cwnd < a.receiveWindow {
+		d.avoid(&a.window, a.credit)
 	}
-	return 0
 }
 
 // count takes in an acknowledgement of some segments (section 3.3).
@@ -35,15 +34,16 @@ func (d *dctcp) count(ack, segments, unsent uint32, echo bool) {
 	}
 }
 
-// reduce keeps the fraction of a segment, as progress towards the next increase. Rounding it off
+// Reduce keeps the fraction of a segment, as progress towards the next increase. Rounding it off
 // would outweigh a small alpha.
-func (d *dctcp) reduce(w *window, flight uint32, why signal) {
-	if why != signalMark {
-		d.newReno.reduce(w, flight, why)
+func (d *dctcp) Reduce(a *Sender, why Signal) {
+	if why != SignalMark {
+		d.newReno.Reduce(a, why)
 		return
 	}
+	w := &a.window
 	exact := uint64(w.cwnd)*one + uint64(min(w.acked, w.cwnd))*one/uint64(w.cwnd)
 	exact = max(scale(exact, one-d.alpha/2), minThreshold*one)
-	w.ssthresh = uint32(exact / one)
+	a.reduceTo(uint32(exact / one))
 	w.acked = uint32((exact%one*uint64(w.ssthresh) + one/2) / one)
 }

@@ -22,16 +22,16 @@ func (r *reaction) segmentFlags() uint64 {
 }
 
 // noteEcho acts on an acknowledgement's ECE flag, before the acknowledgement itself is taken in.
-func (t *tcpSender) noteEcho(c *sim.Cluster, s *clusterState, a *acknowledgement) {
+func (t *tcpSender) noteEcho(c *sim.Cluster, s *clusterState, a *Sender) {
 	if !a.marked || t.phase != phaseOpen || a.ack <= t.reaction(c, s).until {
 		return
 	}
 	w := &t.window
-	t.reduce(c, s, t.used(s), signalMark)
 	switch {
-	case s.tcp.PRR:
+	case !t.reduce(c, s, t.used(s), SignalMark):
+	case t.tcp(s).PRR:
 		t.tracker(c, s).prr.begin(w.cwnd, t.unsent+1) // until CWR is acknowledged
-	case w.cwnd > minThreshold || s.tcp.Congestion == CongestionDCTCP:
+	case w.cwnd > minThreshold || t.tcp(s).echoesEach || t.tcp(s).measuring:
 		w.cwnd = min(w.cwnd, w.ssthresh)
 	case w.cwnd <= 1 && a.ack == t.unsent:
 		w.cwnd = 0 // the only way to go slower is to wait for the timer (RFC 3168, 6.1.2)
@@ -43,7 +43,7 @@ func (t *tcpSender) noteEcho(c *sim.Cluster, s *clusterState, a *acknowledgement
 // noteMark updates the echo for an arriving segment, and reports whether to acknowledge it at once.
 func (r *tcpReceiver) noteMark(c *sim.Cluster, s *clusterState, p packet) (urgent bool) {
 	marked := p.has(flagMarked)
-	if s.tcp.Congestion != CongestionDCTCP {
+	if !r.tcp(s).echoesEach {
 		r.echo = marked || r.echo && !p.has(flagCWR)
 		return false
 	}

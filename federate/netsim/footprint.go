@@ -48,12 +48,15 @@ func Footprint(cfg *Config, clusterOf []uint32, clusters int) []int64 {
 	return bytes
 }
 
-// endBytes is the state of each end of a flow, by protocol. It weighs a cluster that has just that
+func (cfg *Config) endBytes() (sending, receiving [2]int64) { return cfg.endBytesOf(cfg.tcpVariants()) }
+
+// endBytesOf is the state of each end of a flow, by protocol. It weighs a cluster that has just that
 // end, so that no table of any kind of TCP can be forgotten.
-func (cfg *Config) endBytes() (sending, receiving [2]int64) {
+func (cfg *Config) endBytesOf(variants tcpVariants) (sending, receiving [2]int64) {
 	weigh := func(counts endCounts) (bytes int64) {
-		d := &draft{clusterState: &clusterState{tcp: cfg.TCP.inEffect(), ends: make([]uint32, 1)}}
+		d := &draft{clusterState: &clusterState{tcp: variants[0].TCP, variants: variants, ends: make([]uint32, 1)}}
 		d.makeEnds(counts, cfg.Jitter)
+		d.variants = nil // which all flows share
 		for _, field := range reflect.ValueOf(d.clusterState).Elem().Fields() {
 			if field.Kind() == reflect.Slice {
 				bytes += int64(field.Len()) * int64(field.Type().Elem().Size())

@@ -24,11 +24,11 @@ func newHPCC(s *HPCC, way wayFacts, w *window) hpcc {
 		way: way, eta: max(fraction(s.Utilization), 1), increase: way.share(s.Increase, 2500), least: way.share(s.MinRate, 100), maxStage: s.MaxStage,
 		rate: one, reference: one, load: one,
 	}
-	h.adjust(w, nil)
+	w.cwnd = h.window()
 	return h
 }
 
-func (h *hpcc) observe(_ *window, a *acknowledgement) {
+func (h *hpcc) Observe(a *Sender) {
 	hops := a.hops[max(len(a.hops)-maxTelemetryHops, 0):]
 	if len(hops) == 0 {
 		return
@@ -75,10 +75,11 @@ func (h *hpcc) measure(hops []hopRecord) bool {
 	return true
 }
 
-// reduce does nothing: telemetry has told of any full queue.
-func (*hpcc) reduce(*window, uint32, signal) {}
+// Reduce does nothing: telemetry has told of any full queue.
+func (*hpcc) Reduce(*Sender, Signal) {}
 
-func (h *hpcc) adjust(w *window, _ *acknowledgement) byteTime {
-	w.cwnd = uint32(max(scale(uint64(h.way.product(h.way.baseRTT)), h.rate), 1))
-	return h.way.perByte.slowedTo(h.rate)
+func (h *hpcc) Adjust(a *Sender) { a.cwnd, a.pace = h.window(), h.way.perByte.slowedTo(h.rate) }
+
+func (h *hpcc) window() uint32 {
+	return uint32(max(scale(uint64(h.way.product(h.way.baseRTT)), h.rate), 1))
 }

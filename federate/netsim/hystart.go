@@ -29,7 +29,7 @@ type hyStart struct {
 	began, lastAck   time.Duration // of the train
 }
 
-func (h *hyStart) observe(w *window, a *acknowledgement) {
+func (h *hyStart) observe(w *window, a *Sender) {
 	if h.minRTT == 0 || a.rtt < h.minRTT {
 		h.minRTT = a.rtt
 	}
@@ -55,7 +55,7 @@ func (h *hyStart) observe(w *window, a *acknowledgement) {
 	}
 }
 
-func (h *hyStart) trainIsLong(w *window, a *acknowledgement) bool {
+func (h *hyStart) trainIsLong(w *window, a *Sender) bool {
 	length := a.now - h.began
 	if !h.paced { // a paced window is spread out anyway
 		length *= 2

@@ -56,7 +56,7 @@ func TestHyStartEndsSlowStart(t *testing.T) {
 		var got uint32
 		for i := uint32(1); i <= 100 && got == 0; i++ {
 			a := acknowledgement{now: time.Duration(i) * c.gap, ack: i, unsent: 100 + i, rtt: 80*ms + c.rise, srtt: 80 * ms, segmentBytes: 1500}
-			if h.observe(&w, &a); w.ssthresh == w.cwnd {
+			if h.observe(&w, &Sender{acknowledgement: a}); w.ssthresh == w.cwnd {
 				got = i
 			}
 		}
@@ -69,13 +69,13 @@ func TestHyStartEndsSlowStart(t *testing.T) {
 func TestLinuxCubicFollowsTheCurve(t *testing.T) {
 	const rtt = 100 * ms
 	u, w := linuxCubic{hyStart: hyStart{minRTT: rtt}}, window{cwnd: 1000}
-	u.reduce(&w, 1000, signalLoss)
+	reduceBy(&u, &w, SignalLoss)
 	w.cwnd = w.ssthresh
 	k := math.Cbrt((1000 - 700) / 0.4)
 	var now time.Duration
 	for seconds := 1.0; seconds <= 20; seconds++ {
 		for ; now.Seconds() < seconds; now += rtt / time.Duration(w.cwnd) {
-			u.adjust(&w, &acknowledgement{now: now, credit: 1, step: 1, receiveWindow: MaxWindow})
+			acknowledge(&u, &w, acknowledgement{now: now, credit: 1, step: 1, receiveWindow: MaxWindow})
 		}
 		d := seconds - k
 		if want := 0.4*d*d*d + 1000; math.Abs(float64(w.cwnd)-want) > 3 {
@@ -87,17 +87,17 @@ func TestLinuxCubicFollowsTheCurve(t *testing.T) {
 func TestTheDeliveryRateIsTheBottlenecks(t *testing.T) {
 	// Segments leave each 1 ms, and are delivered each 2 ms.
 	var r rateSampler
-	var log [200]rateSampler
+	var log [200]rateRecord
 	sent, delivered := 0, 0
 	for now := time.Duration(0); delivered < 100; now += ms {
 		if now >= 20*ms && now%(2*ms) == 0 {
 			rate := r.sample(time.Duration(delivered)*ms, log[delivered], 1, now, 20*ms)
-			if delivered++; delivered > 21 && rate.interval != time.Duration(rate.segments)*2*ms {
+			if delivered++; delivered > 21 && rate.interval != time.Duration(rate.delivered)*2*ms {
 				t.Fatalf("at %v the sample is %+v, want a segment in 2 ms", now, rate)
 			}
 		}
 		if sent < len(log) {
-			log[sent] = r.sent(now, sent == 0)
+			log[sent] = r.sent(now, sent == 0, 0)
 			sent++
 		}
 	}
@@ -106,13 +106,13 @@ func TestTheDeliveryRateIsTheBottlenecks(t *testing.T) {
 	}
 }
 
-func TestAPacedSendersAcknowledgementsGiveTheDeliveryRate(t *testing.T) {
+func TestAMeasuringSendersAcknowledgementsGiveTheDeliveryRate(t *testing.T) {
 	cfg := line([]Link{{Bandwidth: 1e9, Queue: 99}, {Bandwidth: 12e6, Delay: 10 * ms, Queue: 999}}, Flow{To: 2, Size: 1e6})
 	var best float64
-	runWrapped(t, withLinux(cfg, func(t *TCP) { t.Pacing = true }), func(s *clusterState) sim.Handler {
+	runWrapped(t, withLinux(cfg, func(t *TCP) { t.Control = ControlBBR }), func(s *clusterState) sim.Handler {
 		return handlerFunc(func(c *sim.Cluster, e *sim.Event) {
-			if s.Handle(c, e); s.latestAck.rate.interval > 0 {
-				best = max(best, float64(s.latestAck.rate.segments)/s.latestAck.rate.interval.Seconds())
+			if s.Handle(c, e); s.news.rate.interval > 0 {
+				best = max(best, float64(s.news.rate.delivered)/s.news.rate.interval.Seconds())
 			}
 		})
 	}, nil)

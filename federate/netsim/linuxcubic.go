@@ -31,19 +31,21 @@ type linuxCubic struct {
 	targeted   uint32 // the window at that time
 }
 
-func (u *linuxCubic) observe(w *window, a *acknowledgement) {
+func (u *linuxCubic) Observe(a *Sender) {
 	// A queue is still draining for a while after a reduction.
 	if a.rtt > 0 && (!u.avoiding || a.now-u.epoch >= time.Second) {
-		u.hyStart.observe(w, a)
+		u.hyStart.observe(&a.window, a)
 	}
 }
 
-func (u *linuxCubic) adjust(w *window, a *acknowledgement) byteTime {
+func (u *linuxCubic) Adjust(a *Sender) {
 	if u.byRFC {
-		return u.rfc.adjust(w, a)
+		u.rfc.Adjust(a)
+		return
 	}
+	w := &a.window
 	if a.credit == 0 || w.slowStart(a.step) || w.cwnd >= a.receiveWindow {
-		return 0
+		return
 	}
 	if u.acks += a.credit; w.cwnd != u.targeted || a.now-u.targetedAt > retargetEvery {
 		u.retarget(w.cwnd, a.credit, a.now)
@@ -53,7 +55,6 @@ func (u *linuxCubic) adjust(w *window, a *acknowledgement) byteTime {
 	}
 	w.acked += a.credit
 	w.cwnd, w.acked = w.cwnd+w.acked/u.perSegment, w.acked%u.perSegment
-	return 0
 }
 
 // retarget sets the growth that reaches, in one round trip, the larger of the curve and Reno's window.
@@ -75,22 +76,23 @@ func (u *linuxCubic) retarget(cwnd, credit uint32, now time.Duration) {
 	u.perSegment = max(u.perSegment, 2) // half as much again in a round trip, at most
 }
 
-func (u *linuxCubic) reduce(w *window, flight uint32, why signal) {
-	if why == signalTimeout {
+func (u *linuxCubic) Reduce(a *Sender, why Signal) {
+	if why == SignalTimeout {
 		u.hyStart = hyStart{on: u.hyStart.on, paced: u.hyStart.paced}
 	}
 	if u.byRFC {
-		u.rfc.reduce(w, flight, why)
+		u.rfc.Reduce(a, why)
 		return
 	}
+	flight := a.used
 	switch {
-	case why == signalTimeout:
+	case why == SignalTimeout:
 		u.wMax = 0
 	case flight < u.wMax:
 		u.wMax = flight * (linuxBetaScale + linuxBeta) / (2 * linuxBetaScale) // to make room for a newcomer
 	default:
 		u.wMax = flight
 	}
-	u.avoiding, u.targeted = false, 0
-	w.ssthresh, w.acked = max(flight*linuxBeta/linuxBetaScale, minThreshold), 0
+	u.avoiding, u.targeted, a.acked = false, 0, 0
+	a.reduceTo(max(flight*linuxBeta/linuxBetaScale, minThreshold))
 }

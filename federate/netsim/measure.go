@@ -16,7 +16,7 @@ type delivery struct {
 }
 
 // measure takes an acknowledgement into the log, and adds what that shows. The sender has not yet advanced.
-func (t *tcpSender) measure(s *clusterState, x *tracker, a *acknowledgement, blocks []byte) {
+func (t *tcpSender) measure(s *clusterState, x *tracker, a *Sender, blocks []byte) {
 	d, ambiguous := delivery{now: a.now, highest: x.highest}, false
 	for sequence := t.unacked; sequence < a.ack; sequence++ {
 		r := x.log.segment(&s.logs, sequence)
@@ -39,10 +39,11 @@ func (t *tcpSender) measure(s *clusterState, x *tracker, a *acknowledgement, blo
 			x.variance.measure(&t.estimator, a.now-d.firstAt, a.ack, t.unsent, s.tcp.MinRTO)
 		}
 	}
-	if d.count > 0 && s.logs.rated {
+	if d.count > 0 && t.tcp(s).measuring {
 		a.rate = x.rate.sample(d.latest.at, s.logs.samplers[x.log.cell(d.latest.sequence)], d.count, a.now, x.minRTT)
 	}
-	a.delivered, a.minRTT, a.srtt, a.segmentBytes = d.count, x.minRTT, t.estimator.srtt, uint32(t.data.full)+tcpHeader
+	a.delivered = d.count
+	t.describe(s, x, a)
 }
 
 func (x *tracker) noteRTT(rtt time.Duration) {

@@ -6,13 +6,12 @@ const minThreshold = 2
 // newReno is the congestion control of RFC 5681.
 type newReno struct{}
 
-func (newReno) observe(*window, *acknowledgement) {}
+func (newReno) Observe(*Sender) {}
 
-func (r newReno) adjust(w *window, a *acknowledgement) byteTime {
-	if a.credit > 0 && !w.slowStart(a.step) {
-		r.avoid(w, a.credit)
+func (r newReno) Adjust(a *Sender) {
+	if a.credit > 0 && !a.slowStart(a.step) {
+		r.avoid(&a.window, a.credit)
 	}
-	return 0
 }
 
 func (newReno) avoid(w *window, segments uint32) {
@@ -22,8 +21,9 @@ func (newReno) avoid(w *window, segments uint32) {
 	}
 }
 
-func (newReno) reduce(w *window, flight uint32, _ signal) {
-	w.ssthresh, w.acked = max(flight/2, minThreshold), 0
+func (newReno) Reduce(a *Sender, _ Signal) {
+	a.reduceTo(max(a.used/2, minThreshold))
+	a.acked = 0
 }
 
 // The rest is the fast recovery of RFC 6582, which every controller uses when there is no SACK.

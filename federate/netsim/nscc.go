@@ -34,8 +34,7 @@ type nscc struct {
 	periodEnd        time.Duration
 	trimmed          bool // since it last adapted
 
-	now  time.Duration // of the loss that reduce is about to hear of
-	lost int64
+	now time.Duration // of the latest news
 }
 
 func newNSCC(target time.Duration, way wayFacts, trims bool) nscc {
@@ -61,11 +60,12 @@ func (n *nscc) set(w *window, cwnd int64) {
 	w.cwnd = uint32(min(max(cwnd, n.way.packet), int64(n.largest)))
 }
 
-func (n *nscc) observe(w *window, a *acknowledgement) {
+func (n *nscc) Observe(a *Sender) {
+	w := &a.window
 	if a.rtt > 0 && a.rtt < n.baseRTT {
 		n.baseRTT, n.largest = a.rtt, largestWindow(n.way, a.rtt)
 	}
-	if n.now, n.lost = a.now, int64(a.lost); a.lost > 0 {
+	if n.now = a.now; a.lost > 0 {
 		return
 	}
 	bytes, delay := int64(a.delivered), time.Duration(n.delay/delayScale)
@@ -141,15 +141,16 @@ func (n *nscc) quickAdapt(w *window, flight uint32, marked, severe bool) (dealt 
 	return dealt
 }
 
-// reduce takes a lost packet out of the window. A trimmed one also tells of a full queue.
-func (n *nscc) reduce(w *window, flight uint32, why signal) {
-	if why == signalTrim {
-		n.ignore, n.trimmed = n.ignore-n.lost, true
-		if n.average(n.way.baseRTT); n.quickAdapt(w, flight, true, true) {
+// Reduce takes a lost packet out of the window. A trimmed one also tells of a full queue.
+func (n *nscc) Reduce(a *Sender, why Signal) {
+	w, lost := &a.window, int64(a.lost)
+	if why == SignalTrim {
+		n.ignore, n.trimmed = n.ignore-lost, true
+		if n.average(n.way.baseRTT); n.quickAdapt(w, a.inFlight, true, true) {
 			return
 		}
 	}
-	n.set(w, int64(w.cwnd)-n.lost)
+	n.set(w, int64(w.cwnd)-lost)
 }
 
-func (*nscc) adjust(*window, *acknowledgement) byteTime { return 0 }
+func (*nscc) Adjust(*Sender) {}

@@ -14,12 +14,13 @@ const unpacedSegments = 10
 type pacer struct {
 	perByte byteTime // 0 if the sender is not paced
 	carry   uint32
+	chosen  bool          // by the congestion control
 	next    time.Duration // when the next segment may leave
 	timer   timer
 }
 
 // usualPace is Linux's: twice the window in a round trip early in slow start, and 1.2 times after that.
-func usualPace(w *window, flight uint32, a *acknowledgement) byteTime {
+func usualPace(w *window, flight uint32, a *Sender) byteTime {
 	fifths := uint64(6)
 	if w.cwnd < w.ssthresh/2 {
 		fifths = 10

@@ -59,13 +59,14 @@ func (t *tcpSender) sendProbe(c *sim.Cluster, s *clusterState, x *tracker) {
 }
 
 // settleProbe reduces the window if the probe itself repaired a loss, which no duplicate then denies.
-func (t *tcpSender) settleProbe(c *sim.Cluster, s *clusterState, x *tracker, p packet, a *acknowledgement) {
+func (t *tcpSender) settleProbe(c *sim.Cluster, s *clusterState, x *tracker, p packet, a *Sender) {
 	switch {
 	case a.ack < x.probe.until:
 	case !x.probe.resent || p.has(flagDuplicate):
 		x.probe = probe{}
 	case a.ack > x.probe.until:
-		t.reduce(c, s, t.used(s), signalLoss)
-		x.probe, t.window.cwnd = probe{}, t.window.ssthresh
+		if x.probe = (probe{}); t.reduce(c, s, t.used(s), SignalLoss) {
+			t.window.cwnd = t.window.ssthresh
+		}
 	}
 }

@@ -67,7 +67,7 @@ func (x *tracker) noteRepair(s *clusterState, r *sentSegment, sequence uint32, n
 	s.repairs.insert(&x.rack.repairs, x.rack.repairs.tail, transmission{now, sequence})
 }
 
-func (t *tcpSender) onRackAck(c *sim.Cluster, s *clusterState, x *tracker, p packet, a *acknowledgement) {
+func (t *tcpSender) onRackAck(c *sim.Cluster, s *clusterState, x *tracker, p packet, a *Sender) {
 	if a.advanced > 0 {
 		t.restartTimer(c)
 	}
@@ -82,7 +82,7 @@ func (t *tcpSender) onRackAck(c *sim.Cluster, s *clusterState, x *tracker, p pac
 			r.widenings = 0
 		}
 	}
-	a.lost = t.detectLosses(c, s, x)
+	t.detectLosses(c, s, x, a)
 }
 
 // onEarlyTimer is for reordering or for a probe, whichever was armed.
@@ -91,36 +91,47 @@ func (t *tcpSender) onEarlyTimer(c *sim.Cluster, s *clusterState, x *tracker) {
 		t.sendProbe(c, s, x)
 		return
 	}
-	if t.detectLosses(c, s, x) > 0 && x.prr.active && x.prr.sent == 0 {
+	a := t.news(s, c.Now())
+	t.detectLosses(c, s, x, a)
+	if x.untoldLost += a.lost; a.lost > 0 && x.prr.active && x.prr.sent == 0 {
 		x.prr.allow(&t.window, 1, x.log.inFlight(t.flight()), false)
 	}
 	t.fillTracked(c, s, x, false)
 }
 
-// detectLosses starts a recovery if one is due, and returns how many segments it has newly found lost.
-func (t *tcpSender) detectLosses(c *sim.Cluster, s *clusterState, x *tracker) uint32 {
+// detectLosses starts a recovery if one is due, and adds to the news how many segments it has found lost.
+func (t *tcpSender) detectLosses(c *sim.Cluster, s *clusterState, x *tracker, a *Sender) {
 	r := &x.rack
 	if r.waiting {
 		r.waiting = false
 		x.early.stop()
 	}
 	if t.flight() == 0 || x.log.sacked == 0 && x.log.lost == 0 && r.repairs.head == 0 {
-		return 0 // all has come in order
+		return // all has come in order
 	}
 	awaiting, repairs := x.log.awaiting, x.log.repairs
 	if wait := t.markLosses(s, x, r.latest, c.Now()-r.rtt-t.reorderWindow(x)); wait > 0 {
 		r.waiting = true
 		x.early.set(c, c.Now()+wait+timerMargin, &t.flowEnd, kindEarlyTimer)
 	}
+	a.lost = x.countLost(awaiting)
 	// After a timeout, only the loss of a repair is news of congestion.
 	if x.log.lost > 0 && t.phase == phaseOpen && (t.unacked >= t.recover || x.log.repairs < repairs) {
-		t.reduceForLoss(c, s)
-		if t.phase, t.recover = phaseRecovery, t.unsent; !s.tcp.PRR {
+		reduced := t.reduceForLoss(c, s)
+		if t.phase, t.recover = phaseRecovery, t.unsent; reduced && !t.tcp(s).PRR {
 			t.window.cwnd = t.window.ssthresh
+			t.repairNext(c, s, x)
+		} else if !reduced && x.log.inFlight(t.flight()) >= t.window.cwnd && t.maySend(c, s, x) { // the first repair needs no room
 			t.repairNext(c, s, x)
 		}
 	}
-	return max(x.log.awaiting, awaiting) - awaiting
+}
+
+// countLost returns how many more segments await repair than did before.
+func (x *tracker) countLost(before uint32) uint32 {
+	lost := max(x.log.awaiting, before) - before
+	x.rate.lost += lost
+	return lost
 }
 
 // reorderWindow is how much longer than the latest a segment may take (RFC 8985, 6.2).
@@ -164,13 +175,14 @@ func (t *tcpSender) markLosses(s *clusterState, x *tracker, latest transmission,
 }
 
 // writeOff answers a timeout. The first segment is lost, and so is any that has had a round trip to arrive.
-func (t *tcpSender) writeOff(s *clusterState, x *tracker, now time.Duration) {
+func (t *tcpSender) writeOff(s *clusterState, x *tracker, now time.Duration) (lost uint32) {
+	awaiting := x.log.awaiting
 	t.markLosses(s, x, transmission{at: sim.Forever}, now-x.rack.rtt)
 	first := x.log.segment(&s.logs, t.unacked)
 	x.log.setMarks(first, first.marks&^markRepair|markLost)
 	s.repairs.release(&x.rack.relost)
 	x.rack.nextLost = t.unacked
-	t.window.cwnd = x.log.inFlight(t.flight()) + 1
+	return x.countLost(awaiting)
 }
 
 // acquit takes back every verdict of loss, so that each segment is judged afresh.

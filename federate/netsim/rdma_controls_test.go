@@ -20,9 +20,8 @@ func TestDCQCNCutsAndRecoversByItsClocks(t *testing.T) {
 	settings := RoCE{}.withDefaults()
 	d := newDCQCN(&settings.DCQCN, referenceWay)
 	rateAt := func(microseconds time.Duration, marked bool) float64 {
-		a := &acknowledgement{now: microseconds * time.Microsecond, marked: marked}
-		d.observe(nil, a)
-		return float64(referenceWay.perByte) / float64(max(d.adjust(nil, a), referenceWay.perByte))
+		pace := acknowledge(&d, &window{}, acknowledgement{now: microseconds * time.Microsecond, marked: marked})
+		return float64(referenceWay.perByte) / float64(max(pace, referenceWay.perByte))
 	}
 	const keep = 255.0 / 256
 	expectNear(t, "the rate at the first notification", rateAt(100, true), 1)
@@ -48,10 +47,8 @@ func TestHPCCScalesItsWindowByTheBusiestLink(t *testing.T) {
 	expectNear(t, "the first window", float64(w.cwnd), referenceProduct)
 	for round := range uint64(2) { // the second link is full, and has one product waiting
 		at := time.Duration(round+1) * referenceRTT
-		a := &acknowledgement{hops: []hopRecord{{at, round * 1000, 0, referenceWay.perByte}, {at, round * referenceProduct, referenceProduct, referenceWay.perByte}}}
-		a.ack, a.unsent = 1, 100
-		h.observe(&w, a)
-		h.adjust(&w, a)
+		acknowledge(&h, &w, acknowledgement{ack: 1, unsent: 100},
+			hopRecord{at, round * 1000, 0, referenceWay.perByte}, hopRecord{at, round * referenceProduct, referenceProduct, referenceWay.perByte})
 	}
 	expectNear(t, "the window", float64(w.cwnd), referenceProduct*(0.95/2+1.0/2500))
 }
@@ -59,12 +56,11 @@ func TestHPCCScalesItsWindowByTheBusiestLink(t *testing.T) {
 func TestNSCCAdaptsQuicklyToWhatGetsThrough(t *testing.T) {
 	n, w := newNSCC(0, referenceWay, true), window{cwnd: largestWindow(referenceWay, referenceRTT)}
 	trim := func(now time.Duration) {
-		n.observe(&w, &acknowledgement{now: now, lost: 1000})
-		n.reduce(&w, 100_000, signalTrim)
+		acknowledge(&n, &w, acknowledgement{now: now, lost: 1000, inFlight: 100_000})
 	}
 	trim(20 * time.Microsecond)
 	expectNear(t, "the window after a trim", float64(w.cwnd), 1.5*referenceProduct-1000)
-	n.observe(&w, &acknowledgement{now: 30 * time.Microsecond, delivered: 5000, marked: true})
+	acknowledge(&n, &w, acknowledgement{now: 30 * time.Microsecond, delivered: 5000, marked: true})
 	trim(42 * time.Microsecond) // over a round trip and a target after the first
 	expectNear(t, "the window after quick adapt", float64(w.cwnd), 5000)
 	trim(43 * time.Microsecond)

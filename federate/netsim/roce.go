@@ -30,7 +30,7 @@ func (t *connection) openRoCE(k *cards, way wayFacts) {
 
 func (t *connection) sendRoCE(c *sim.Cluster) packet {
 	p := t.dataPacket(c, kindRoCE, t.next, t.entropy)
-	if t.next++; t.control == ControlHPCC {
+	if t.next++; t.header > roceHeader {
 		p.C |= flagTelemetry
 	}
 	return p
@@ -67,22 +67,19 @@ func (t *connection) onRoCEAck(c *sim.Cluster, s *clusterState, p packet, teleme
 			t.awaitAck(c)
 		}
 	}
-	a, k := t.news(s, c.Now()), &s.cards
+	a := t.news(s, c.Now())
 	a.advanced, a.marked = t.unacked-before, p.has(flagECE)
 	a.delivered, a.rtt = uint32(t.wireBytes(t.unacked)-t.wireBytes(before)), time.Duration(uint32(c.Now())-uint32(p.D))
-	if len(telemetry) > 0 {
-		for k.hops = k.hops[:0]; len(telemetry) > 0; telemetry = telemetry[hopRecordBytes:] {
-			k.hops = append(k.hops, readHopRecord(telemetry))
-		}
-		a.hops = k.hops
+	for ; len(telemetry) > 0; telemetry = telemetry[hopRecordBytes:] {
+		a.hops = append(a.hops, readHopRecord(telemetry))
 	}
 	if p.has(flagNegative) && ack == t.unacked {
 		t.goBack(a)
 	}
-	t.tell(s, a, signalLoss)
+	t.tell(s, a, SignalLoss)
 }
 
-func (t *connection) goBack(a *acknowledgement) {
+func (t *connection) goBack(a *Sender) {
 	a.lost, t.next = uint32(min(t.inFlight(), noWindow)), t.unacked
 }
 
@@ -91,6 +88,6 @@ func (t *connection) onRoCETimeout(c *sim.Cluster, s *clusterState) {
 	t.silences, t.timeouts, t.timeoutsTime = t.silences+1, t.timeouts+1, t.timeoutsTime+t.timeout
 	a := t.news(s, c.Now())
 	t.goBack(a)
-	t.tell(s, a, signalTimeout)
+	t.tell(s, a, SignalTimeout)
 	t.awaitAck(c)
 }

@@ -53,7 +53,7 @@ func (t *tcpSender) scoreboard(c *sim.Cluster, s *clusterState) *scoreboard {
 }
 
 // onSelectiveAck starts and ends loss recovery (RFC 6675, 5).
-func (t *tcpSender) onSelectiveAck(c *sim.Cluster, s *clusterState, a *acknowledgement, cargo []byte) {
+func (t *tcpSender) onSelectiveAck(c *sim.Cluster, s *clusterState, a *Sender, cargo []byte) {
 	board := t.scoreboard(c, s)
 	if a.advanced > 0 {
 		board.advance(&s.early, a.ack-a.advanced, a.ack)

@@ -42,7 +42,7 @@ type logPool struct {
 	cells []sentSegment
 	// samplers has the state of the delivery rate when each cell was sent. It would more than double
 	// what an acknowledgement reads, so it stays empty unless rated is set.
-	samplers []rateSampler
+	samplers []rateRecord
 	rated    bool
 	free     [maxWindowBits + 1]uint32 // 1 + the base of a spare ring of each size
 }
@@ -64,7 +64,7 @@ func (p *logPool) take(size uint32) (base uint32) {
 		p.cells = memory.Grow(p.cells, max(int(size), min(len(p.cells), mostGrowth)))
 	}
 	if p.cells = p.cells[:base+size]; p.rated {
-		p.samplers = append(p.samplers, make([]rateSampler, size)...)
+		p.samplers = append(p.samplers, make([]rateRecord, size)...)
 	}
 	return base
 }

@@ -32,7 +32,7 @@ func (t *tcpSender) sendSyn(c *sim.Cluster, s *clusterState) {
 	if s.tcp.WaitForLink {
 		s.countOwnPacket(c, &t.flowEnd)
 	}
-	s.emit(c, &t.flowEnd, s.tcp.handshake(&t.flowEnd, kindSyn, flagECE|flagCWR))
+	s.emit(c, &t.flowEnd, t.tcp(s).handshake(&t.flowEnd, kindSyn, flagECE|flagCWR))
 	t.restartTimer(c)
 }
 
@@ -46,14 +46,14 @@ func (t *tcpSender) resendSyn(c *sim.Cluster, s *clusterState) {
 }
 
 // handshake makes a SYN or its answer, which offers ECN with the given flags.
-func (t *TCP) handshake(from *flowEnd, k kind, offer uint64) packet {
+func (t *tcpVariant) handshake(from *flowEnd, k kind, offer uint64) packet {
 	size := uint32(tcpHeader)
 	if t.SACK {
 		size += sackOptionHeader
 	}
 	if !t.ECN {
 		offer = 0
-	} else if t.Congestion == CongestionDCTCP {
+	} else if t.echoesEach {
 		offer |= flagCapable
 	}
 	return from.packet(k, 0, size, offer)
@@ -80,10 +80,12 @@ func (t *tcpSender) establish(c *sim.Cluster, s *clusterState, rtt time.Duration
 	if x != nil && t.timeouts == 0 {
 		x.noteRTT(max(rtt, 1))
 	}
-	if t.timeouts > 1 || t.timeouts == 1 && !s.tcp.LinuxGrowth { // RFC 5681, 3.1; Linux forgives one loss
+	if t.timeouts > 1 || t.timeouts == 1 && !t.tcp(s).LinuxGrowth { // RFC 5681, 3.1; Linux forgives one loss
 		t.window.cwnd = 1
 	}
-	t.phase, t.timeouts, t.estimator.timing = phaseOpen, 0, false
+	if t.phase, t.timeouts, t.estimator.timing = phaseOpen, 0, false; t.tcp(s).measuring {
+		t.startControl(c, s, x, x.minRTT)
+	}
 	t.restartTimer(c)
 	t.fillWindow(c, s)
 }

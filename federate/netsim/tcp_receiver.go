@@ -19,7 +19,8 @@ const (
 type tcpReceiver struct {
 	flowEnd
 	received reassembly
-	echo     bool  // acknowledgements carry ECE
+	echo     bool // acknowledgements carry ECE
+	variant  uint8
 	timer    timer // runs while a segment is unacknowledged
 }
 
@@ -34,16 +35,17 @@ type acker struct {
 
 // onSyn answers every copy, so the sender's timer also repairs a lost answer.
 func (r *tcpReceiver) onSyn(c *sim.Cluster, s *clusterState) {
-	r.reply(c, s, s.tcp.handshake(&r.flowEnd, kindSynAck, flagECE), nil)
+	r.reply(c, s, r.tcp(s).handshake(&r.flowEnd, kindSynAck, flagECE), nil)
 }
 
 func (r *tcpReceiver) onSegment(c *sim.Cluster, s *clusterState, p packet) {
-	urgent := s.tcp.ECN && r.noteMark(c, s, p)
-	if len(s.ackers) > 0 {
-		urgent = s.ackers[s.endIndex(c, r.port)].note(&s.tcp, p, r.received.needed, c.Now()) || urgent
+	v := r.tcp(s)
+	urgent := v.ECN && r.noteMark(c, s, p)
+	if v.acks {
+		urgent = s.ackers[s.endIndex(c, r.port)].note(v, p, r.received.needed, c.Now()) || urgent
 	}
 	inOrder, holder := r.received.add(&s.early, p.sequence())
-	if s.tcp.SACK && !inOrder {
+	if v.SACK && !inOrder {
 		s.reported[s.endIndex(c, r.port)].update(holder, r.received.needed)
 	}
 	// Anything but the plain next segment is news that the sender needs at once (RFC 5681, 4.2).
@@ -55,7 +57,7 @@ func (r *tcpReceiver) onSegment(c *sim.Cluster, s *clusterState, p packet) {
 }
 
 // note takes in a segment, and reports whether its acknowledgement must not be delayed.
-func (k *acker) note(tcp *TCP, p packet, needed uint32, now time.Duration) (urgent bool) {
+func (k *acker) note(tcp *tcpVariant, p packet, needed uint32, now time.Duration) (urgent bool) {
 	if p.sequence() == needed {
 		k.stamp = p.stamp()
 	}
@@ -64,7 +66,7 @@ func (k *acker) note(tcp *TCP, p packet, needed uint32, now time.Duration) (urge
 	}
 	if p.sequence() < needed || now-k.last > k.idle {
 		k.quick = quickAcks
-	} else if p.has(flagMarked) && tcp.Congestion != CongestionDCTCP {
+	} else if p.has(flagMarked) && !tcp.echoesEach {
 		k.quick = max(k.quick, markedAcks)
 	}
 	k.last = now
@@ -83,14 +85,15 @@ func (r *tcpReceiver) acknowledge(c *sim.Cluster, s *clusterState) {
 	if r.echo {
 		p.C |= flagECE
 	}
-	if len(s.ackers) > 0 {
+	v := r.tcp(s)
+	if v.acks {
 		k := &s.ackers[s.endIndex(c, r.port)]
 		if p.setStamp(k.stamp); k.duplicate {
 			p.C |= flagDuplicate
 		}
 		k.quick, k.duplicate = max(k.quick, 1)-1, false
 	}
-	if !s.tcp.SACK || r.received.spans.head == 0 {
+	if !v.SACK || r.received.spans.head == 0 {
 		r.reply(c, s, p, nil)
 		return
 	}

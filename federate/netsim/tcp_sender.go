@@ -42,8 +42,7 @@ type tcpSender struct {
 	duplicates uint8 // acknowledgements in a row, up to one past the threshold
 	timeouts   uint8 // since the last progress
 	phase      phase
-	// smallWindow says that the receive window can't fill the path. It only goes into the result.
-	smallWindow bool
+	traits     senderTraits
 
 	timer       timer
 	estimator   rtoEstimator
@@ -62,33 +61,34 @@ func (t *tcpSender) onAck(c *sim.Cluster, s *clusterState, p packet, blocks []by
 	case ack < t.unacked: // overtaken on a change of route
 		return
 	}
-	a := &s.latestAck
-	*a = acknowledgement{}
-	a.now, a.ack, a.unsent, a.advanced = c.Now(), ack, t.unsent, ack-t.unacked
-	a.marked, a.receiveWindow = p.has(flagECE), uint32(s.tcp.ReceiveWindow)
+	a := t.news(s, c.Now())
+	a.ack, a.advanced, a.marked = ack, ack-t.unacked, p.has(flagECE)
 	if x := t.tracker(c, s); x != nil {
 		t.onTrackedAck(c, s, x, p, blocks, a)
 		return
 	}
-	if s.tcp.ECN {
-		t.controller(c, s).observe(&t.window, a)
+	if t.tcp(s).ECN {
+		a.window = t.window
+		t.controller(c, s).Observe(a)
+		t.window = a.window
 		t.noteEcho(c, s, a)
 	}
 	if a.advanced > 0 {
 		t.advance(s, a)
 	}
 	if t.mayGrow(a) {
-		a.credit, a.step, a.srtt = a.advanced, 1, t.estimator.srtt
-		t.controller(c, s).adjust(&t.window, a)
+		a.credit, a.step, a.srtt, a.window = a.advanced, 1, t.estimator.srtt, t.window
+		t.controller(c, s).Adjust(a)
+		t.window = a.window
 	}
 	t.onClassicAck(c, s, a, blocks)
 	t.fillClassic(c, s)
 }
 
 // onClassicAck finds and repairs losses by counting duplicates, with SACK or without.
-func (t *tcpSender) onClassicAck(c *sim.Cluster, s *clusterState, a *acknowledgement, blocks []byte) {
+func (t *tcpSender) onClassicAck(c *sim.Cluster, s *clusterState, a *Sender, blocks []byte) {
 	switch {
-	case s.tcp.SACK:
+	case t.tcp(s).SACK:
 		t.onSelectiveAck(c, s, a, blocks)
 	case a.advanced > 0:
 		t.onNewAck(c, s, a)
@@ -98,18 +98,18 @@ func (t *tcpSender) onClassicAck(c *sim.Cluster, s *clusterState, a *acknowledge
 }
 
 func (t *tcpSender) finish(c *sim.Cluster, s *clusterState) {
-	if len(s.scoreboards) > 0 {
+	if v := t.tcp(s); v.SACK && !v.RACK {
 		t.scoreboard(c, s).advance(&s.early, t.unacked, t.unsent)
 	}
 	if x := t.tracker(c, s); x != nil {
-		x.close(s)
+		t.close(s, x)
 	}
 	t.unacked, t.next, t.phase, t.end = t.unsent, t.unsent, phaseDone, c.Now()
 	t.timer.stop()
 }
 
 // advance takes in an acknowledgement of new data.
-func (t *tcpSender) advance(s *clusterState, a *acknowledgement) {
+func (t *tcpSender) advance(s *clusterState, a *Sender) {
 	t.unacked, t.next = a.ack, max(t.next, a.ack)
 	if t.duplicates, t.timeouts = 0, 0; !s.tcp.LinuxRTO {
 		t.estimator.acknowledged(a.now, a.ack, s.tcp.MinRTO)
@@ -117,7 +117,7 @@ func (t *tcpSender) advance(s *clusterState, a *acknowledgement) {
 }
 
 // onNewAck never stops the timer: if nothing is left in flight, more is sent at once or when it expires.
-func (t *tcpSender) onNewAck(c *sim.Cluster, s *clusterState, a *acknowledgement) {
+func (t *tcpSender) onNewAck(c *sim.Cluster, s *clusterState, a *Sender) {
 	switch ack := a.ack; {
 	case t.phase == phaseOpen:
 	case ack >= t.recover:
@@ -173,7 +173,7 @@ func (t *tcpSender) onTimer(c *sim.Cluster, s *clusterState) {
 func (t *tcpSender) onTimeout(c *sim.Cluster, s *clusterState, x *tracker) {
 	if t.countTimeout(c, s); t.timeouts >= leastTimeouts && t.estimator.rto >= lastRTO {
 		if t.phase, s.lastOffLink = phaseAbandoned, max(s.lastOffLink, c.Now()); x != nil {
-			x.close(s)
+			t.close(s, x)
 		}
 		return
 	}
@@ -182,13 +182,13 @@ func (t *tcpSender) onTimeout(c *sim.Cluster, s *clusterState, x *tracker) {
 		return
 	}
 	t.estimator.backOff(s.tcp.MinRTO)
+	if a := t.news(s, c.Now()); t.tcp(s).RACK {
+		a.lost = t.writeOff(s, x, c.Now())
+	} else if t.tcp(s).SACK {
+		t.scoreboard(c, s).writeOff(t.unacked, t.unsent)
+	}
 	if t.reduceForTimeout(c, s, x); x != nil {
 		x.prr.active, x.probe, x.rack.waiting = false, probe{}, false
-	}
-	if s.tcp.RACK {
-		t.writeOff(s, x, c.Now())
-	} else if s.tcp.SACK {
-		t.scoreboard(c, s).writeOff(t.unacked, t.unsent)
 	}
 	t.phase, t.recover, t.next, t.duplicates = phaseOpen, t.unsent, t.unacked, 0
 	t.restartTimer(c)
@@ -216,7 +216,7 @@ func (t *tcpSender) fillWindow(c *sim.Cluster, s *clusterState) {
 }
 
 func (t *tcpSender) fillClassic(c *sim.Cluster, s *clusterState) {
-	if s.tcp.SACK {
+	if t.tcp(s).SACK {
 		t.fillPipe(c, s)
 		return
 	}
@@ -237,7 +237,7 @@ func (t *tcpSender) sendSegment(c *sim.Cluster, s *clusterState, sequence uint32
 		p.setStamp(t.track(c, s, x, sequence, p.size()))
 	}
 	if sequence == t.unsent {
-		if s.tcp.ECN { // a retransmission is never ECN-capable (RFC 3168, 6.1.5)
+		if t.tcp(s).ECN { // a retransmission is never ECN-capable (RFC 3168, 6.1.5)
 			p.C |= t.reaction(c, s).segmentFlags()
 		}
 		t.unsent++

@@ -24,29 +24,29 @@ type tracker struct {
 	prr              prr
 	undo             undo
 	pacer            pacer
+
+	// For BBR and registered controls.
+	controlSlot uint32 // 1 + where its state is, or 0
+	untoldLost  uint32 // segments that a timer has found lost since the last acknowledgement
+	link        byteTime
 }
 
-func (t *TCP) tracked() bool {
-	return t.WaitForLink || t.HyStart || t.PRR || t.RACK || t.Pacing || t.LinuxRTO || t.LinuxGrowth || t.Undo
-}
-
-// rated reports whether controllers are told the delivery rate, which is for choosing a pace.
-func (t *TCP) rated() bool { return t.Pacing }
-
-// tracker is nil if the network has none.
+// tracker is nil if the sender's variant has none.
 func (t *tcpSender) tracker(c *sim.Cluster, s *clusterState) *tracker {
-	if len(s.trackers) == 0 {
+	if len(s.trackers) == 0 || !t.tcp(s).tracked {
 		return nil
 	}
 	return &s.trackers[s.endIndex(c, t.port)]
 }
 
 // onTrackedAck is onAck's work for a sender with a tracker.
-func (t *tcpSender) onTrackedAck(c *sim.Cluster, s *clusterState, x *tracker, p packet, blocks []byte, a *acknowledgement) {
+func (t *tcpSender) onTrackedAck(c *sim.Cluster, s *clusterState, x *tracker, p packet, blocks []byte, a *Sender) {
 	t.measure(s, x, a, blocks)
 	x.prr.endAt(&t.window, a.ack)
-	control := t.controller(c, s)
-	if control.observe(&t.window, a); s.tcp.ECN {
+	v, control := t.tcp(s), t.controller(c, s)
+	t.lend(x, a)
+	control.Observe(a)
+	if t.takeBack(x, a); v.ECN {
 		t.noteEcho(c, s, a)
 	}
 	if a.advanced > 0 {
@@ -55,10 +55,10 @@ func (t *tcpSender) onTrackedAck(c *sim.Cluster, s *clusterState, x *tracker, p 
 			t.undoReduction(c, s, x, a)
 		}
 	}
-	if !s.tcp.LinuxGrowth {
+	if !v.LinuxGrowth {
 		t.adjust(s, x, control, a)
 	}
-	if s.tcp.RACK {
+	if v.RACK {
 		t.onRackAck(c, s, x, p, a)
 	} else {
 		t.onClassicAck(c, s, a, blocks)
@@ -66,25 +66,30 @@ func (t *tcpSender) onTrackedAck(c *sim.Cluster, s *clusterState, x *tracker, p 
 	if x.prr.active {
 		x.prr.allow(&t.window, a.delivered, t.inFlight(c, s, x), a.advanced > 0 && a.lost == 0)
 	}
-	if s.tcp.LinuxGrowth { // Linux first looks for a loss
-		a.inFlight, a.recovering = t.inFlight(c, s, x), t.phase != phaseOpen
+	if v.measuring {
+		t.describe(s, x, a)
+		a.lost, a.rate.lost, x.untoldLost = a.lost+x.untoldLost, a.rate.lost+a.lost, 0
+	}
+	if v.LinuxGrowth { // Linux first looks for a loss
 		t.adjust(s, x, control, a)
 	}
 	t.fillTracked(c, s, x, a.advanced > 0)
 }
 
-func (t *tcpSender) adjust(s *clusterState, x *tracker, control controller, a *acknowledgement) {
+func (t *tcpSender) adjust(s *clusterState, x *tracker, control Controller, a *Sender) {
 	switch a.srtt = t.estimator.srtt; {
 	case !t.mayGrow(a) || x.prr.active:
-	case !s.tcp.LinuxGrowth:
+	case !t.tcp(s).LinuxGrowth:
 		a.credit, a.step = a.advanced, 1
 	case !x.usage.fills(&t.window):
-	case s.tcp.SACK:
+	case t.tcp(s).SACK:
 		a.credit, a.step = a.delivered, a.delivered
 	default: // a jump over a repaired gap says nothing of the present, so take the limit of RFC 3465
 		a.credit, a.step = min(a.delivered, 2), min(a.delivered, 2)
 	}
-	if x.pacer.perByte = control.adjust(&t.window, a); x.pacer.perByte == 0 && s.tcp.Pacing {
+	t.lend(x, a)
+	control.Adjust(a)
+	if t.takeBack(x, a); !x.pacer.chosen && s.tcp.Pacing {
 		x.pacer.perByte = usualPace(&t.window, t.flight(), a)
 	}
 }
@@ -92,9 +97,9 @@ func (t *tcpSender) adjust(s *clusterState, x *tracker, control controller, a *a
 // inFlight is how many segments the way of recovery in use believes to be in the network.
 func (t *tcpSender) inFlight(c *sim.Cluster, s *clusterState, x *tracker) uint32 {
 	switch {
-	case s.tcp.RACK:
+	case t.tcp(s).RACK:
 		return x.log.inFlight(t.flight())
-	case s.tcp.SACK:
+	case t.tcp(s).SACK:
 		return t.scoreboard(c, s).pipe(t.unacked, t.unsent)
 	}
 	return t.next - t.unacked
@@ -103,13 +108,16 @@ func (t *tcpSender) inFlight(c *sim.Cluster, s *clusterState, x *tracker) uint32
 // fillTracked is fillWindow for a sender with a tracker.
 func (t *tcpSender) fillTracked(c *sim.Cluster, s *clusterState, x *tracker, advanced bool) {
 	before := t.unsent
-	if s.tcp.RACK {
+	if t.tcp(s).RACK {
 		t.fillRack(c, s, x)
 	} else {
 		t.fillClassic(c, s)
 	}
-	x.usage.note(t, t.inFlight(c, s, x) >= t.window.cwnd)
-	if s.tcp.TailLossProbe && (advanced || t.unsent > before) {
+	inFlight := t.inFlight(c, s, x)
+	if x.usage.note(t, inFlight >= t.window.cwnd); t.unsent == t.data.packets && inFlight < t.window.cwnd && x.log.awaiting == 0 {
+		x.rate.ranOut(inFlight)
+	}
+	if t.tcp(s).TailLossProbe && (advanced || t.unsent > before) {
 		t.armProbe(c, s, x, t.unsent > before)
 	}
 }
@@ -130,12 +138,12 @@ func (t *tcpSender) track(c *sim.Cluster, s *clusterState, x *tracker, sequence,
 	} else {
 		r = x.log.segment(&s.logs, sequence)
 		r.marks |= markResent
-		if x.undo.resent(sequence, x.transmissions); s.tcp.RACK {
+		if x.undo.resent(sequence, x.transmissions); t.tcp(s).RACK {
 			x.noteRepair(s, r, sequence, at)
 		}
 	}
-	if r.at = at; s.logs.rated {
-		s.logs.samplers[x.log.cell(sequence)] = x.rate.sent(at, t.flight() == 0)
+	if r.at = at; t.tcp(s).measuring {
+		s.logs.samplers[x.log.cell(sequence)] = x.rate.sent(at, t.flight() == 0, x.log.inFlight(max(t.unsent, sequence+1)-t.unacked))
 	}
 	if t.flight() == 0 || s.tcp.LinuxRTO && sequence == t.unacked {
 		t.restartTimer(c)
@@ -150,7 +158,8 @@ func (t *tcpSender) track(c *sim.Cluster, s *clusterState, x *tracker, sequence,
 }
 
 // close frees what a sender that has ended holds in its cluster.
-func (x *tracker) close(s *clusterState) {
+func (t *tcpSender) close(s *clusterState, x *tracker) {
+	t.endControl(s, x)
 	s.logs.release(&x.log)
 	s.repairs.release(&x.rack.repairs)
 	s.repairs.release(&x.rack.relost)

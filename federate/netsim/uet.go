@@ -56,7 +56,8 @@ func (t *connection) sendUET(c *sim.Cluster, s *clusterState) packet {
 	value := t.spray.next(k, c.Random())
 	p := t.dataPacket(c, kindUET, sequence, t.entropy+uint16(value))
 	marks, size := uint32(value)<<markFlagBits, int64(p.size())
-	if sequence < t.unsent || sequence == t.data.packets-1 || t.inFlight()+2*size >= int64(t.window.cwnd) {
+	// A paced packet may be the last for longer than a timeout.
+	if sequence < t.unsent || sequence == t.data.packets-1 || t.pace != 0 || t.inFlight()+2*size >= int64(t.window.cwnd) {
 		p.C |= flagAckRequest
 	}
 	if sequence == t.unsent {
@@ -89,7 +90,7 @@ func (t *connection) onUETAck(c *sim.Cluster, s *clusterState, p packet) {
 	if p.has(flagNegative) {
 		if answered != nil {
 			t.spray.penalize(k, value, penaltyTrim)
-			t.lose(s, now, report.answered, rtt, signalTrim)
+			t.lose(s, now, report.answered, rtt, SignalTrim)
 		}
 		return
 	}
@@ -101,7 +102,7 @@ func (t *connection) onUETAck(c *sim.Cluster, s *clusterState, p packet) {
 	}
 	a := t.news(s, now)
 	a.advanced, a.delivered, a.marked, a.rtt = t.unacked-before, delivered, p.has(flagECE), rtt
-	t.tell(s, a, signalLoss)
+	t.tell(s, a, SignalLoss)
 }
 
 // takeReport returns how many more bytes the receiver has than was known.
@@ -134,7 +135,7 @@ func (t *connection) settle(logs *logPool, sequence uint32) {
 }
 
 // lose takes a packet in flight as lost.
-func (t *connection) lose(s *clusterState, now time.Duration, sequence uint32, rtt time.Duration, why signal) {
+func (t *connection) lose(s *clusterState, now time.Duration, sequence uint32, rtt time.Duration, why Signal) {
 	a := t.news(s, now)
 	a.lost, a.rtt = t.sizeOf(sequence), rtt
 	t.tell(s, a, why)
@@ -155,7 +156,7 @@ func (t *connection) onUETTimeout(c *sim.Cluster, s *clusterState) {
 			oldest = min(oldest, r.at)
 		default:
 			t.spray.penalize(k, uint8(r.marks>>markFlagBits), maxPenalty)
-			t.lose(s, now, sequence, 0, signalTimeout)
+			t.lose(s, now, sequence, 0, SignalTimeout)
 			expired = true
 		}
 	}

@@ -32,17 +32,18 @@ func (u *undo) provedBy(p packet) bool {
 }
 
 // undoReduction goes back to the window before a recovery, and forgets what that took to be lost.
-func (t *tcpSender) undoReduction(c *sim.Cluster, s *clusterState, x *tracker, a *acknowledgement) {
+func (t *tcpSender) undoReduction(c *sim.Cluster, s *clusterState, x *tracker, a *Sender) {
 	w := &t.window
-	if !s.tcp.SACK { // fast recovery has inflated it
+	a.undone = true
+	if !t.tcp(s).SACK { // fast recovery has inflated it
 		w.cwnd = 0
 	}
 	w.cwnd, w.ssthresh = max(w.cwnd, x.undo.cwnd), max(w.ssthresh, x.undo.ssthresh)
 	x.rack.reordered = x.rack.reordered || t.phase != phaseOpen
 	t.phase, t.recover, t.next, x.prr.active = phaseOpen, 0, t.unsent, false
-	if s.tcp.RACK {
+	if t.tcp(s).RACK {
 		t.acquit(s, x)
-	} else if s.tcp.SACK {
+	} else if t.tcp(s).SACK {
 		t.scoreboard(c, s).writeOff(a.ack-a.advanced, 0)
 	}
 }

@@ -82,6 +82,8 @@ func (t TCP) check() error {
 		return fmt.Errorf("the minimum retransmission timeout is %v: it must be above 0 and at most %v", t.MinRTO, MaxDelay)
 	case t.Congestion > CongestionDCTCP:
 		return fmt.Errorf("there is no congestion control %d", t.Congestion)
+	case !t.Control.Suits(ProtocolTCP):
+		return fmt.Errorf("TCP can't have the congestion control %v", t.Control)
 	}
 	return nil
 }
@@ -97,8 +99,8 @@ func (cfg *Config) checkFlow(id int64, f Flow, reach *route.Reach) error {
 		err = errors.New("there are too many flows")
 	case f.Protocol > ProtocolUET:
 		err = fmt.Errorf("there is no protocol %d", f.Protocol)
-	case !f.Congestion.Suits(f.Protocol, cfg.TCP.Congestion):
-		err = fmt.Errorf("a %v flow can't have the congestion control %v here", f.Protocol, f.Congestion)
+	case !f.Congestion.Suits(f.Protocol):
+		err = fmt.Errorf("a %v flow can't have the congestion control %v", f.Protocol, f.Congestion)
 	case f.DatagramSize != 0 && f.Protocol != ProtocolUDP:
 		err = errors.New("only a UDP flow can have a datagram size")
 	case f.DatagramSize > MaxDatagramSize:

@@ -8,6 +8,7 @@ import (
 
 func init() {
 	extension.InKernel = func(kernel any) *extension.Kernel { return &kernel.(*Kernel).extension }
+	extension.Where = func(cluster any) string { return cluster.(*Cluster).where() }
 }
 
 // Count adds n to the total of a name. The results of a run have the total, and how it grew over time.

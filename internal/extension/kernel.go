@@ -18,3 +18,6 @@ type Kernel struct {
 
 // InKernel takes a *sim.Kernel. Package sim sets it, so that it need export nothing for this.
 var InKernel func(kernel any) *Kernel
+
+// Where takes a *sim.Cluster, and names its current entity and time for an error. Package sim sets it too.
+var Where func(cluster any) string
