@@ -15,7 +15,7 @@ var (
 		"edition 2",
 		"duration 20ms 100ms 333ms 2s",
 		"partition blocks",
-		"tcp.congestion cubic newreno dctcp",
+		"tcp.congestion cubic newreno dctcp bbr bbr3",
 		"tcp.sack true false",
 		"tcp.ecn true",
 		"tcp.mss 536 9000",

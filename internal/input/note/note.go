@@ -18,6 +18,7 @@ const (
 	NoEdition     Kind = "no-edition"
 	NoEffect      Kind = "no-effect"
 	NeverMarks    Kind = "never-marks"
+	SharedTCP     Kind = "shared-tcp"
 	REDDrops      Kind = "red-drops"
 	UnusedPaths   Kind = "unused-paths"
 	FixedHash     Kind = "fixed-hash"
@@ -57,7 +58,7 @@ const (
 
 // Kinds lists them all.
 var Kinds = []Kind{
-	NoEdition, NoEffect, NeverMarks, REDDrops, UnusedPaths, FixedHash, DownFromStart, GuessedHosts, DatagramSize, NotStarted, UnreadValues, MixedReleases,
+	NoEdition, NoEffect, NeverMarks, REDDrops, SharedTCP, UnusedPaths, FixedHash, DownFromStart, GuessedHosts, DatagramSize, NotStarted, UnreadValues, MixedReleases,
 	Reordering, NoLookahead, Unpublished,
 	RemoteTriggers, UnlistedFlows, UnfinishedWorkload,
 	GaveUp, CutOff, PartialMean, WindowLimited, Timeouts, NeedlessTimeouts, OwnQueue, SenderForwards, DelayedAck, LockOut,

@@ -35,6 +35,7 @@ var laterFields = fieldLists{
 		{"tcp.pacing", func(n *netsim.Config) any { return n.TCP.Pacing }},
 		{"tcp.rto", func(n *netsim.Config) any { return n.TCP.LinuxRTO }},
 		{"tcp.growth", func(n *netsim.Config) any { return n.TCP.LinuxGrowth }},
+		{"tcp.congestion", func(n *netsim.Config) any { return n.TCP.Control.String() }},
 		{"jitter", func(n *netsim.Config) any { return n.Jitter }},
 		{"routing.non_forwarding", func(n *netsim.Config) any { return n.NonForwarding }},
 		{"routing.hash_seed", func(n *netsim.Config) any { return n.Routing.HashSeed }},

@@ -20,7 +20,6 @@ var dependencies = []dependency{
 	{"tcp.rack tcp.prr", "tcp.sack", "false", "set tcp.sack to true"},
 	{"tcp.tail_loss_probe", "tcp.rack", "false", "set tcp.rack to true"},
 	{"tcp.tail_loss_probe", "tcp.sack", "false", "set tcp.sack to true"},
-	{"tcp.hystart", "tcp.congestion", "newreno dctcp", "set tcp.congestion to cubic"},
 	{"tcp.quick_ack tcp.ack_delay", "tcp.delayed_ack", "false", "set tcp.delayed_ack to true"},
 	{"tcp.syn_timeout", "tcp.handshake", "false", "set tcp.handshake to true"},
 	{"switch.alpha", "switch.buffer", "none", "set switch.buffer"},
@@ -89,7 +88,7 @@ func (s *Scenario) idleSeedNotes(doc *settings.Document, chosen []string) []stri
 		}
 	}
 	for flow := range s.Network.Flows {
-		if flow.Exponential || flow.Protocol.RDMA() {
+		if flow.Exponential || flow.Protocol.RDMA() || flow.Congestion.For(flow.Protocol, s.Network.TCP.Usual()) >= netsim.ControlBBR {
 			return nil
 		}
 	}

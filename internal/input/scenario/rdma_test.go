@@ -32,7 +32,6 @@ func TestAControlMustSuitItsProtocol(t *testing.T) {
 		"protocol=uet congestion=cubic": "Ultra Ethernet can't run cubic: use nscc or none",
 		"protocol=udp congestion=hpcc":  "UDP has no congestion control",
 		"congestion=dcqcn":              "make the protocol roce or uet",
-		"congestion=dctcp":              "set tcp.congestion to dctcp",
 		"protocol=uet rate=1Gbps":       "Ultra Ethernet finds its own pace",
 	} {
 		_, err := LoadText("s", rdmaStudy, strings.Fields("traffic.0."+strings.ReplaceAll(keys, " ", " traffic.0.")))

@@ -5,22 +5,19 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/key"
+	"github.com/fedsim-rti/fedsim/internal/input/scenario/traffic"
 )
 
-var congestionControls = []key.Option[netsim.Congestion]{
-	{Word: "cubic", Value: netsim.CongestionCUBIC},
-	{Word: "newreno", Value: netsim.CongestionNewReno},
-	{Word: "dctcp", Value: netsim.CongestionDCTCP},
-}
+var tcpControls = controlsAmong([]netsim.Control{netsim.ControlCUBIC, netsim.ControlNewReno, netsim.ControlDCTCP, netsim.ControlBBR, netsim.ControlBBR3})
 
 // The defaults are those of a modern host on Ethernet.
 var (
-	tcpCongestion = key.New(tcpSection.Keys, "congestion", key.Enum(congestionControls), key.Default("cubic"),
-		"The congestion control algorithm. `dctcp` needs links that mark packets.")
+	tcpCongestion = key.New(tcpSection.Keys, "congestion", tcpControls, key.Default("cubic"),
+		"The congestion control of the flows that name none. `dctcp` needs links that mark packets.")
 	tcpSACK = key.New(tcpSection.Keys, "sack", key.Bool(), key.Computed("`true`, but `false` for `newreno`").Since(2, key.Default("true")),
 		"Whether receivers send selective acknowledgements.")
 	tcpECN = key.New(tcpSection.Keys, "ecn", key.Bool(), key.Computed("`false`, but `true` for `dctcp`"),
-		"Whether a queue may mark a packet as a sign of congestion, in place of dropping it.")
+		"Whether a queue may mark a packet as a sign of congestion, in place of dropping it. The flows of `dctcp` always have that.")
 	tcpMSS = key.New(tcpSection.Keys, "mss", bareSizes(netsim.MaxMSS), key.Default("1460"),
 		"The bytes of payload in a full TCP segment. Headers add 40 bytes. In edition 1 it is also the default `datagram_size` of UDP flows.")
 	tcpInitialWindow = key.New(tcpSection.Keys, "initial_window", key.Count(1, netsim.MaxWindow), key.Default("10"),
@@ -53,8 +50,8 @@ var (
 		"Whether a sender waits for room on its own link. With `false`, it sends its whole window at once, and loses what does not fit in that link's queue.")
 	tcpQuickAck = key.New(tcpSection.Keys, "quick_ack", key.Bool(), onSinceEdition2With("`delayed_ack`"),
 		"Whether receivers acknowledge at once at the start of a flow, after a timeout and at its end. It needs `delayed_ack`.")
-	tcpHyStart = key.New(tcpSection.Keys, "hystart", key.Bool(), onSinceEdition2With("`cubic`"),
-		"Whether slow start ends as soon as the path seems full, without waiting for a loss. It needs `cubic`.")
+	tcpHyStart = key.New(tcpSection.Keys, "hystart", key.Bool(), onSinceEdition2,
+		"Whether slow start ends as soon as the path seems full, without waiting for a loss. It is for the flows of `cubic`.")
 	tcpPRR = key.New(tcpSection.Keys, "prr", key.Bool(), onSinceEdition2With("`sack`"),
 		"Whether a sender slows down evenly over a round trip, by proportional rate reduction. It needs `sack`.")
 	tcpRACK = key.New(tcpSection.Keys, "rack", key.Bool(), onSinceEdition2With("`sack`"),
@@ -64,7 +61,7 @@ var (
 	tcpUndo = key.New(tcpSection.Keys, "undo", key.Bool(), onSinceEdition2,
 		"Whether a sender restores its window when a retransmission proves to have been needless.")
 	tcpPacing = key.New(tcpSection.Keys, "pacing", key.Bool(), key.Default("false"),
-		"Whether a sender spreads its window over the round trip. Linux does so for these algorithms only on a host that uses the fq queue discipline.")
+		"Whether a sender spreads its window over the round trip. Linux does so only on a host that uses the fq queue discipline. BBR always sets its own pace.")
 	tcpRTO = key.New(tcpSection.Keys, "rto", key.Enum([]key.Option[bool]{{Word: "rfc"}, {Word: "linux", Value: true}}),
 		key.Default("rfc").Since(2, key.Default("linux")),
 		"How the retransmission timeout is worked out. With `rfc` it is at least `min_rto`. With `linux` it is at least the round trip plus `min_rto`.")
@@ -76,19 +73,26 @@ var (
 func readTCP(section *key.Section) netsim.TCP {
 	congestion := tcpCongestion.Read(section)
 	tcp := netsim.TCP{
-		Congestion: congestion,
 		// NewReno is the name of recovery without SACK. The others are deployed with it.
-		SACK:          tcpSACK.ReadOr(section, congestion != netsim.CongestionNewReno),
-		ECN:           tcpECN.ReadOr(section, congestion == netsim.CongestionDCTCP),
+		SACK:          tcpSACK.ReadOr(section, congestion != netsim.ControlNewReno),
+		ECN:           tcpECN.ReadOr(section, congestion == netsim.ControlDCTCP),
 		MSS:           tcpMSS.Read(section),
 		InitialWindow: tcpInitialWindow.Read(section),
 		ReceiveWindow: tcpReceiveWindow.Read(section),
 		DelayedAck:    tcpDelayedAck.Read(section),
 		MinRTO:        tcpMinRTO.Read(section),
 	}
+	switch _, err := traffic.CheckControl(congestion, netsim.ProtocolTCP, netsim.ControlUsual); {
+	case err != nil:
+		section.Failf(tcpCongestion, "%w", err)
+	case congestion > netsim.ControlDCTCP:
+		tcp.Control = congestion
+	case congestion != netsim.ControlUsual: // the first release's fingerprints have these by their old numbers
+		tcp.Congestion = netsim.Congestion(congestion - netsim.ControlNewReno)
+	}
 	readTCPTimers(section, &tcp)
 	readLinuxTCP(section, &tcp)
-	if congestion == netsim.CongestionDCTCP && !tcp.ECN {
+	if congestion == netsim.ControlDCTCP && !tcp.ECN {
 		section.Failf(section.Latest(tcpECN, tcpCongestion), "DCTCP works by ECN, which is off: set ecn to true, or use cubic or newreno")
 	}
 	return tcp
@@ -110,7 +114,7 @@ func readTCPTimers(section *key.Section, tcp *netsim.TCP) {
 func readLinuxTCP(section *key.Section, tcp *netsim.TCP) {
 	tcp.WaitForLink = tcpWaitForLink.Read(section)
 	tcp.QuickAck = tcpQuickAck.ReadOr(section, tcp.DelayedAck)
-	tcp.HyStart = tcpHyStart.ReadOr(section, tcp.Congestion == netsim.CongestionCUBIC)
+	tcp.HyStart = tcpHyStart.Read(section)
 	tcp.PRR = tcpPRR.ReadOr(section, tcp.SACK)
 	tcp.RACK = tcpRACK.ReadOr(section, tcp.SACK)
 	tcp.TailLossProbe = tcpTailLossProbe.ReadOr(section, tcp.RACK)

@@ -62,7 +62,7 @@ func (s *Scenario) planTraffic(root *key.Section, layout topologyPlan) step {
 			gateways = append(gateways, gateway.Node)
 		}
 		site := traffic.NewSite(network, s.Network.TCP.MSS, gateways)
-		site.Reading, site.TCP = &s.tables, s.Network.TCP.Congestion
+		site.Reading, site.TCP = &s.tables, s.Network.TCP.Usual()
 		sources, totals := make([]traffic.Source, len(plans)), &flowTotals{}
 		for i, plan := range plans {
 			if sources[i], err = plan(site); err != nil {

@@ -1,10 +1,13 @@
 package scenario
 
 import (
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/key"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/traffic"
 )
@@ -21,11 +24,30 @@ var (
 	datagramSizes     = key.Or(key.Quantity[uint32](traffic.DatagramSizes), "mss", 0)
 	usualDatagramSize = key.Default("mss").Since(2, key.Default(strconv.Itoa(UsualDatagramSize)))
 	protocols         = named(traffic.Protocols)
-	controls          = named(traffic.Controls)
+	controls          = controlsAmong(traffic.Controls)
 	priorities        = key.Quantity[int](traffic.Priorities)
 	usualPriority     = key.Computed("`3` for `roce`, `4` for `uet`, otherwise `0`")
-	usualControl      = key.Computed("`dcqcn` for `roce`, `nscc` for `uet`")
+	usualControl      = key.Computed("`tcp.congestion` for `tcp`, `dcqcn` for `roce`, `nscc` for `uet`")
 )
+
+// controlsAmong is a choice among some built-in congestion controls, and all that are registered.
+func controlsAmong(builtIn []netsim.Control) key.Type[netsim.Control] {
+	choice := key.Choice(named(builtIn).Words...)
+	parse := func(text string) (netsim.Control, error) {
+		if err := choice.Check(text); err != nil {
+			return builtIn[0], err
+		}
+		return traffic.Controls[slices.IndexFunc(traffic.Controls, func(c netsim.Control) bool { return strings.EqualFold(c.String(), text) })], nil
+	}
+	t := key.Custom(*choice.Form, parse, netsim.Control.String)
+	extension.Watch(func(e *extension.Entry) {
+		if e.Kind == extension.Congestion {
+			t.Words = append(slices.Clone(t.Words), e.Name)
+			choice.Words = t.Words
+		}
+	})
+	return t
+}
 
 // named is a choice among values, by their own names.
 func named[T interface {
@@ -44,7 +66,7 @@ var (
 	flowProtocol = key.New(protocolKeys, "protocol", protocols, key.Default("tcp"),
 		"The protocol that carries the data. `roce` and `uet` are [RoCE and Ultra Ethernet](rdma.md).")
 	flowCongestion = key.New(protocolKeys, "congestion", controls, usualControl,
-		"The congestion control: `dcqcn`, `hpcc` or `none` for `roce`, and `nscc` or `none` for `uet`. A TCP flow has that of `tcp.congestion`.")
+		"The congestion control: any of `tcp.congestion` for `tcp`; `dcqcn`, `hpcc` or `none` for `roce`; `nscc` or `none` for `uet`.")
 	flowPriority = key.New(protocolKeys, "priority", priorities, usualPriority,
 		"The flow's [class](switches.md#classes) at every link. A higher one goes first, unless the classes have weights.")
 
@@ -96,7 +118,7 @@ func (item trafficItem) readControl(k key.Key[netsim.Control], protocol netsim.P
 	if !item.Has(k) && !protocol.RDMA() {
 		return netsim.ControlUsual
 	}
-	tcp := item.scenario.Network.TCP.Congestion
+	tcp := item.scenario.Network.TCP.Usual()
 	control, err := traffic.CheckControl(k.ReadOr(item.Section, netsim.ControlUsual.For(protocol, tcp)), protocol, tcp)
 	if err != nil {
 		item.Failf(k, "%w", err)

@@ -65,12 +65,12 @@ func thresholdKey(p netsim.Policy) string {
 }
 
 func (r *Review) marking() (notes []string) {
-	m, tcp, hasTCP := r.findMarkers(), r.network.TCP, r.census.tcp > 0
+	m, ecn, hasTCP := r.findMarkers(), r.census.controls.markable > 0, r.census.tcp > 0
 	switch {
-	case hasTCP && tcp.ECN && m.threshold.count+m.red.count == 0 && !r.classMarksTCP():
+	case ecn && m.threshold.count+m.red.count == 0 && !r.classMarksTCP():
 		notes = append(notes, note.NoEffect.Sprintf("no link marks packets, so TCP hears only of losses: set topology.defaults.discipline to threshold or red"))
 	case r.census.cards.flows() > 0: // their packets can always be marked
-	case hasTCP && !tcp.ECN && m.threshold.count > 0:
+	case hasTCP && !ecn && m.threshold.count > 0:
 		notes = append(notes, note.NoEffect.Sprintf("ECN is off, so links with a threshold act as drop-tail: set tcp.congestion to dctcp, or tcp.ecn to true"))
 	case !hasTCP && m.threshold.count > 0 && len(r.network.Gateways) == 0:
 		notes = append(notes, note.NoEffect.Sprintf("only TCP's packets can be marked, and there is no TCP flow, so links with a threshold act as drop-tail: "+
@@ -81,7 +81,7 @@ func (r *Review) marking() (notes []string) {
 		notes = append(notes, note.NeverMarks.Sprintf("%s can never mark a packet, since a queue of %d is full before it passes the threshold of %d: "+
 			"lower %s, or raise queue", r.links(m.tooShort), r.room(link), r.policy(link).Threshold, thresholdKey(r.policy(link))))
 	}
-	if m.dropping.count > 0 && hasTCP && tcp.Congestion == netsim.CongestionDCTCP {
+	if m.dropping.count > 0 && r.census.controls.dctcp > 0 {
 		link := &r.network.Links[m.dropping.first]
 		notes = append(notes, note.REDDrops.Sprintf("%s will drop DCTCP's packets, not mark them, once the average queue reaches red_max, %d of %d %s: "+
 			"set red_above_max to mark", r.links(m.dropping), redMax(r.policy(link)), r.room(link), unitOf(r.policy(link))))

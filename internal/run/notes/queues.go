@@ -113,7 +113,7 @@ func (o *Outcome) meetsTransit(i int) bool {
 
 // unmarkedBottleneck finds a study of ECN that marks on other links than the one that fills.
 func (o *Outcome) unmarkedBottleneck(s *result.Summary) []string {
-	if !o.network.TCP.ECN || s.PacketsMarked > 0 || s.Retransmits == 0 || len(o.queues.mostDrops) == 0 {
+	if o.census.controls.markable == 0 || s.PacketsMarked > 0 || s.Retransmits == 0 || len(o.queues.mostDrops) == 0 {
 		return nil
 	}
 	worst, m := o.queues.mostDrops[0], o.findMarkers()

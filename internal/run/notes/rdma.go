@@ -11,11 +11,11 @@ import (
 // cardCensus counts the flows of RoCE and Ultra Ethernet.
 type cardCensus struct {
 	roce, uet int
-	byControl [netsim.ControlNone + 1]int
+	byControl [netsim.ControlNone + 1]int // registered ones count as none
 }
 
 func (c *cardCensus) add(flow netsim.Flow) {
-	if c.byControl[flow.Congestion.For(flow.Protocol, 0)]++; flow.Protocol == netsim.ProtocolRoCE {
+	if c.byControl[min(flow.Congestion.For(flow.Protocol, 0), netsim.ControlNone)]++; flow.Protocol == netsim.ProtocolRoCE {
 		c.roce++
 	} else {
 		c.uet++

@@ -24,6 +24,7 @@ type census struct {
 	longestGap    time.Duration
 	neverPaused   int
 	cards         cardCensus
+	controls      controlCensus
 	tcpPriorities uint8 // a bit for each
 }
 
@@ -44,6 +45,7 @@ func takeCensus(network *netsim.Config, end time.Duration) census {
 		c.flows, c.firstStart = c.flows+1, min(c.firstStart, flow.Start)
 		if flow.Protocol == netsim.ProtocolTCP {
 			c.tcp, c.tcpPriorities = c.tcp+1, c.tcpPriorities|1<<flow.Priority
+			c.controls.add(flow, &network.TCP)
 		} else if flow.Protocol.RDMA() {
 			c.cards.add(flow)
 		} else {

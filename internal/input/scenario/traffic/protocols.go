@@ -6,17 +6,26 @@ import (
 	"strings"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/input/units"
 )
 
-// What a flow can name.
+// What a flow can name. Controls grows as code is registered.
 var (
 	Protocols = []netsim.Protocol{netsim.ProtocolTCP, netsim.ProtocolUDP, netsim.ProtocolRoCE, netsim.ProtocolUET}
 	Controls  = []netsim.Control{
+		netsim.ControlCUBIC, netsim.ControlNewReno, netsim.ControlDCTCP, netsim.ControlBBR, netsim.ControlBBR3,
 		netsim.ControlDCQCN, netsim.ControlHPCC, netsim.ControlNSCC, netsim.ControlNone,
-		netsim.ControlCUBIC, netsim.ControlNewReno, netsim.ControlDCTCP,
 	}
 )
+
+func init() {
+	extension.Watch(func(e *extension.Entry) {
+		if e.Kind == extension.Congestion {
+			Controls = append(Controls, e.Code.(interface{ Control() netsim.Control }).Control())
+		}
+	})
+}
 
 // Usual is what the rows of a flow file have, unless they say otherwise.
 type Usual struct {
@@ -65,20 +74,20 @@ func WhereSizeIsSet(p netsim.Protocol) string {
 }
 
 // CheckControl says why a protocol can't have a control. It returns the usual one as [netsim.ControlUsual].
-func CheckControl(c netsim.Control, p netsim.Protocol, tcp netsim.Congestion) (netsim.Control, error) {
+func CheckControl(c netsim.Control, p netsim.Protocol, tcp netsim.Control) (netsim.Control, error) {
 	switch usual := netsim.ControlUsual.For(p, tcp); {
 	case c == netsim.ControlUsual || c == usual:
 		return netsim.ControlUsual, nil
-	case c.Suits(p, tcp):
+	case c.Suits(p):
 		return c, nil
 	case p == netsim.ProtocolUDP:
 		return 0, fmt.Errorf("UDP has no congestion control: leave %v out", c)
-	case p == netsim.ProtocolTCP && c <= netsim.ControlDCTCP:
-		return 0, fmt.Errorf("all TCP flows have the same control, which is %v: leave this out, and set tcp.congestion to %v", usual, c)
+	case c > netsim.ControlBBR3:
+		return 0, fmt.Errorf("%v needs telemetry, which only RoCE carries: give its flows protocol: roce and congestion: %v", c, c)
 	case p == netsim.ProtocolTCP:
 		return 0, fmt.Errorf("TCP can't run %v: make the protocol roce or uet, or leave it out", c)
 	}
-	suitable := slices.DeleteFunc(slices.Clone(Controls), func(c netsim.Control) bool { return !c.Suits(p, tcp) })
+	suitable := slices.DeleteFunc(slices.Clone(Controls), func(c netsim.Control) bool { return !c.Suits(p) })
 	return 0, fmt.Errorf("%s can't run %v: use %s", Title(p), c, either(suitable))
 }
 

@@ -15,8 +15,8 @@ import (
 type Site struct {
 	Network *topology.Network
 	MSS     int
-	TCP     netsim.Congestion // the control of every TCP flow
-	Reading *table.Reading    // of flow files; it may be nil
+	TCP     netsim.Control // that of the TCP flows which name none
+	Reading *table.Reading // of flow files; it may be nil
 
 	gateways   map[uint32]bool
 	components func() []uint32
