@@ -187,6 +187,7 @@ func (d dice) network() drawnScenario {
 	d.addOutputs(s.keys, large)
 	d.addWorkloads(&s, large)
 	d.addRDMA(s.keys)
+	d.addControls(s.keys)
 	d.addSwitches(s.keys)
 	return s
 }

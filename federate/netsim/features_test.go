@@ -31,6 +31,8 @@ func addFeatures(r *rand.Rand, cfg *Config) {
 	for i := range flows {
 		if f := &flows[i]; f.Protocol == ProtocolUDP && flip() {
 			f.On, f.Off, f.Exponential = 3*ms, pick(r, 0, 5*ms), flip()
+		} else if f.Protocol == ProtocolTCP && flip() {
+			f.Congestion = pick(r, ControlNewReno, ControlCUBIC, ControlDCTCP, ControlBBR, ControlBBR3, controlOwnReno, controlScripted)
 		}
 	}
 	cfg.Flows = slices.Values(flows)

@@ -29,12 +29,18 @@ func fedsim(t *testing.T) string {
 	return program
 }
 
-// The kernel's times are from make compare-linux COMPARE='-save-means interop/linux/testdata/kernel.json'.
+// The kernel's times are from make compare-linux COMPARE='-save-means interop/linux/testdata/kernel.json',
+// and likewise with -congestion bbr.
 func TestEditionTwoAgreesWithTheKernelsRecordedTimes(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it starts a process for each link")
 	}
-	m, err := load("testdata/kernel.json")
+	compareRecorded(t, "testdata/kernel.json", cubicGrid)
+	compareRecorded(t, "testdata/kernel-bbr.json", bbrGrid)
+}
+
+func compareRecorded(t *testing.T, path string, grid []kind) {
+	m, err := load(path)
 	if err != nil {
 		t.Fatal(err)
 	}

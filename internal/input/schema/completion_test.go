@@ -12,7 +12,7 @@ func TestComplete(t *testing.T) {
 		"part":                 "partition= partition.",
 		"topology.camp":        "topology.campuses=",
 		"traffic.3.start.":     "traffic.3.start.min= traffic.3.start.max=",
-		"tcp.congestion=":      "tcp.congestion=cubic tcp.congestion=newreno tcp.congestion=dctcp",
+		"tcp.congestion=":      "tcp.congestion=cubic tcp.congestion=newreno tcp.congestion=dctcp tcp.congestion=bbr tcp.congestion=bbr3",
 		"tcp.sack=f":           "tcp.sack=false",
 		"gateways.0.comm":      "gateways.0.command=",
 		"federates.plant.sta":  "federates.plant.start.",

@@ -19,7 +19,7 @@ const flowsHeader = "from,to,protocol,size,start_s,end_s,retransmits"
 // WriteFlows writes flows.csv. It is given each flow with its result, and the scenario's duration.
 func WriteFlows(w io.Writer, network *netsim.Config, duration time.Duration, flows iter.Seq2[netsim.Flow, Outcome]) error {
 	out := csv.NewWriter(w)
-	if err := out.Write(strings.Split(flowsHeader+",delivered,sent,lost,mean_delay_s,max_delay_s,timeouts,status,ideal_s,slowdown", ",")); err != nil {
+	if err := out.Write(strings.Split(flowsHeader+",delivered,sent,lost,mean_delay_s,max_delay_s,timeouts,status,ideal_s,slowdown,congestion", ",")); err != nil {
 		return err
 	}
 	for flow, outcome := range flows {
@@ -36,6 +36,7 @@ func WriteFlows(w io.Writer, network *netsim.Config, duration time.Duration, flo
 			strconv.FormatInt(flow.Size, 10), start, end,
 			strconv.FormatUint(outcome.Retransmits, 10), strconv.FormatInt(outcome.Delivered, 10), sent, lost, mean, most,
 			whole(outcome.Timeouts), string(StatusOf(network, duration, flow, outcome.FlowResult)), text.Exact(outcome.Ideal), slowdown,
+			congestion(network, flow),
 		})
 		if err != nil {
 			return err
@@ -43,6 +44,13 @@ func WriteFlows(w io.Writer, network *netsim.Config, duration time.Duration, flo
 	}
 	out.Flush()
 	return out.Error()
+}
+
+func congestion(network *netsim.Config, flow netsim.Flow) string {
+	if flow.Protocol == netsim.ProtocolUDP {
+		return ""
+	}
+	return flow.Congestion.For(flow.Protocol, network.TCP.Usual()).String()
 }
 
 // datagrams fills the cells that only a UDP flow has. Its delays need one to have arrived.

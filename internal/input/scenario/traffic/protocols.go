@@ -21,8 +21,8 @@ var (
 
 func init() {
 	extension.Watch(func(e *extension.Entry) {
-		if e.Kind == extension.Congestion {
-			Controls = append(Controls, e.Code.(interface{ Control() netsim.Control }).Control())
+		if code, ok := e.Code.(interface{ Control() netsim.Control }); ok {
+			Controls = append(Controls, code.Control())
 		}
 	})
 }
