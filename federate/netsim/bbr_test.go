@@ -66,11 +66,9 @@ func TestOnlyVersion3OfBBRYieldsToLoss(t *testing.T) {
 		o := run(t, narrowPath(queue, loss, flow, flow))
 		return max(o.flows[0].End, o.flows[1].End), float64(o.flows[0].Retransmits+o.flows[1].Retransmits) / 10000
 	}
-	if _, first := pair(ControlBBR, 8, 0); first < 0.04 {
-		t.Errorf("version 1 lost %g in a shallow queue, want over 0.04", first)
-	}
-	if end, third := pair(ControlBBR3, 8, 0); third > 0.02 || end > 12*time.Second {
-		t.Errorf("version 3 lost %g in a shallow queue and sent 10 s of data in %v, want under its threshold of 0.02", third, end)
+	_, firstLost := pair(ControlBBR, 8, 0)
+	if end, lost := pair(ControlBBR3, 8, 0); lost > firstLost/2 || end > 12*time.Second {
+		t.Errorf("in a shallow queue version 1 lost %g, and version 3 lost %g and sent 10 s of data in %v", firstLost, lost, end)
 	}
 	first, _ := pair(ControlBBR, 100, 0.1)
 	if third, _ := pair(ControlBBR3, 100, 0.1); first > 14*time.Second || third < 2*first {

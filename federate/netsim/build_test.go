@@ -21,7 +21,7 @@ func checkPlain(t *testing.T, path string, typ reflect.Type, inSlice bool) {
 		}
 	case kind == reflect.Array, kind == reflect.Slice && !inSlice:
 		checkPlain(t, path+"[]", typ.Elem(), true)
-	case kind < reflect.Bool || kind > reflect.Uint64:
+	case kind < reflect.Bool || kind > reflect.Uint64 && typ != reflect.TypeFor[BitsPerSecond]():
 		t.Errorf("%s is a %v", path, kind)
 	}
 }

@@ -150,8 +150,8 @@ func TestAControlHearsOfMarksAndLosses(t *testing.T) {
 
 func TestOnlyRoCECarriesTelemetry(t *testing.T) {
 	heard.hops = 0
-	if run(t, twoTiers(Flow{Protocol: ProtocolRoCE, Congestion: controlTelemetry}.between(0, 7, 10*UsualRoCEMTU))); heard.hops != 9*3 {
-		t.Errorf("it heard of %d hops, want three switches for all packets but the last", heard.hops)
+	if run(t, twoTiers(Flow{Protocol: ProtocolRoCE, Congestion: controlTelemetry}.between(0, 7, 10*UsualRoCEMTU))); heard.hops != 10*3 {
+		t.Errorf("it heard of %d hops, want three switches for each of ten packets", heard.hops)
 	}
 	if _, err := Build(sim.NewReference(1), twoTiers(Flow{To: 7, Size: 1, Congestion: controlTelemetry}), nil); err == nil {
 		t.Error("a TCP flow was given a control that needs telemetry")

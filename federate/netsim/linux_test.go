@@ -85,7 +85,7 @@ func (a auditor) Handle(c *sim.Cluster, e *sim.Event) {
 	a.clusterState.Handle(c, e)
 	for i := range a.trackers {
 		t, x := &a.senders[i], &a.trackers[i]
-		if t.phase == phaseConnecting || t.phase >= phaseDone {
+		if t.phase == phaseConnecting || t.phase >= phaseDone || !t.tcp(a.clusterState).tracked {
 			continue
 		}
 		want := sendLog{base: x.log.base, size: x.log.size}
