@@ -36,6 +36,6 @@ func init() {
 }
 
 func (d dice) walkers() section {
-	return section{}.with("model=walkers duration=60ms parameters.walkers.entities=" + oneOf(d, "1", "5", "700", "5000") +
-		" parameters.walkers.linked=" + oneOf(d, "true", "false"))
+	return section{}.with("model=walkers duration=60ms parameters.walkers.entities=%d parameters.walkers.linked=%t",
+		oneOf(d, 1, 5, 700, 5000), d.chance(0.5))
 }
