@@ -32,7 +32,12 @@ func (s *clusterState) admit(c *sim.Cluster, i uint32, p *packet, attached []byt
 	if o.general && !s.screen(c, i, p) {
 		return
 	}
-	if l.free <= now && o.ready()|o.paused&(1<<p.class()) == 0 {
+	idle := l.free <= now && o.ready()|o.paused&(1<<p.class()) == 0
+	if o.general && s.disciplinedClass(i, p.class()) {
+		s.admitDisciplined(c, i, s.arrival(c, *p, attached, from, late), idle)
+		return
+	}
+	if idle {
 		o.accepted++
 		s.launch(c, i, p, attached, from, late)
 		return
@@ -116,6 +121,9 @@ func (s *clusterState) flush(c *sim.Cluster, i uint32) {
 	f, d := &s.fabric, &s.details[i]
 	s.sampleLink(d, c.Now())
 	for class := range uint8(f.classes) {
+		if s.disciplinedClass(i, class) {
+			s.openQueue(c, i, class).reset()
+		}
 		for f.queue(i, class).packets > 0 {
 			var h heldPacket
 			s.dequeue(c, i, class, &h)

@@ -49,6 +49,7 @@ type builder struct {
 	rerouter  *rerouter         // nil if set-up lists every detour
 	switching *switching        // nil unless links hold their packets
 	cards     *cardSettings     // nil unless a flow has RoCE or Ultra Ethernet
+	plugIns   *plugIns          // nil unless a link has a QueueDiscipline, or switches a Balancer
 	gatewayAt map[uint32]uint32 // by node: 1 + its position in Config.Gateways
 	plans     []workloadPlan
 	chosen    chosen
@@ -96,6 +97,9 @@ func newBuilder(k *sim.Kernel, cfg *Config, clusterOf []uint32) (_ *builder, err
 		if err := b.holdPackets(); err != nil {
 			return nil, err
 		}
+	}
+	if err := b.addPlugIns(); err != nil {
+		return nil, err
 	}
 	if err := b.planWorkloads(); err != nil {
 		return nil, err

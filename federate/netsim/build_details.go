@@ -38,6 +38,7 @@ func (b *builder) addDetails(d *draft) {
 			b.addDetail(d, d.nodes[i].firstLink+uint32(port), arc, policies)
 		}
 	}
+	b.addHeldQueues(d)
 	if b.switching == nil && slices.ContainsFunc(d.policies, func(p policy) bool { return p.countsBytes() }) {
 		d.byteQueues = make([]byteQueue, len(d.details))
 		for i := range d.details {
@@ -70,6 +71,9 @@ func (b *builder) addDetail(d *draft, index, arc uint32, policies map[Policy]uin
 		policies[p] = uint32(len(d.policies))
 		added := newPolicy(p)
 		added.general = added.general || b.switching != nil
+		if p.holds() {
+			added.general, added.plugIn = true, 1+b.cfg.Links[link].Policy
+		}
 		d.policies = append(d.policies, added)
 	}
 	detail := linkDetail{link: index, policy: policies[p], nextSample: sim.Forever, captured: captured}

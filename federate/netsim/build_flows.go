@@ -26,7 +26,7 @@ func (b *builder) readFlows() error {
 	if !b.checked {
 		reach = b.cfg.newReach()
 	}
-	captures := b.captures()
+	captures := b.captures() || b.plugIns != nil && b.plugIns.usersCode
 	clear(b.ends)
 	b.flows = b.flows[:0]
 	var count int64
@@ -224,6 +224,9 @@ func (b *builder) longestTrip(arcs []uint32) time.Duration {
 		trip = newJitter(b.factsOf(arcs), uint32(largest)).bound
 	}
 	for _, arc := range arcs {
+		if b.cfg.policyOf(int(arc / 2)).holds() { // so can other flows
+			return horizon
+		}
 		l, room := &b.cfg.Links[arc/2], b.cfg.capacityOf(int(arc/2))
 		trip = after(after(trip, l.Delay+1), newByteTime(l.Bandwidth).total(min(room.bytes, largest*uint64(room.packets))+largest))
 	}

@@ -34,16 +34,27 @@ func (f *fabric) queue(i uint32, class uint8) *classQueue {
 
 // hold queues a packet for which room is reserved.
 func (s *clusterState) hold(i uint32, p *packet, attached []byte, from origin, late time.Duration) {
-	f, class, h := &s.fabric, p.class(), heldPacket{packet: *p, from: from}
+	h := heldPacket{packet: *p, from: from}
 	if len(attached) > 0 || late != 0 {
-		h.parcel = f.pack(attached, late)
+		h.parcel = s.fabric.pack(attached, late)
 	}
+	s.holdPacked(i, h)
+}
+
+func (s *clusterState) holdPacked(i uint32, h heldPacket) {
+	q := s.fabric.queue(i, h.class())
+	s.fabric.held.insert(&q.chain, q.tail, h)
+	s.countHeld(i, &h.packet, h.from)
+}
+
+// countHeld counts a packet that starts to wait, in its class's chain or in a discipline's bucket.
+func (s *clusterState) countHeld(i uint32, p *packet, from origin) {
+	f, class := &s.fabric, p.class()
 	if from == fromSender {
 		s.hostQueues[i*f.classes+uint32(class)].packets++
 	}
 	o, q := &f.ports[i], f.queue(i, class)
 	f.activate(i, class)
-	f.held.insert(&q.chain, q.tail, h)
 	q.packets, q.bytes = q.packets+1, q.bytes+uint64(p.size())
 	o.packets, o.bytes = o.packets+1, o.bytes+uint64(p.size())
 	o.waiting, o.peak = o.waiting|1<<class, max(o.peak, o.packets)
@@ -52,22 +63,34 @@ func (s *clusterState) hold(i uint32, p *packet, attached []byte, from origin, l
 // dequeue takes the first packet of a queue, and gives up its room. The attachment is valid until the next call.
 func (s *clusterState) dequeue(c *sim.Cluster, i uint32, class uint8, h *heldPacket) (attached []byte, late time.Duration) {
 	f := &s.fabric
-	o, q := &f.ports[i], f.queue(i, class)
+	q := f.queue(i, class)
 	*h = f.held.cells[q.head].value
 	f.held.remove(&q.chain, 0)
 	cache.Prefetch(f.held.cells[q.head:][:1])
+	s.countLeft(c, i, &h.packet, h.from)
+	return f.open(h.parcel)
+}
+
+// countLeft undoes countHeld, and gives up the packet's room.
+func (s *clusterState) countLeft(c *sim.Cluster, i uint32, h *packet, from origin) {
+	f, class := &s.fabric, h.class()
+	o, q := &f.ports[i], f.queue(i, class)
 	q.packets, q.bytes = q.packets-1, q.bytes-uint64(h.size())
 	o.packets, o.bytes = o.packets-1, o.bytes-uint64(h.size())
 	if q.packets == 0 {
 		o.waiting &^= 1 << class
 	}
-	if h.from == fromSender {
+	if from == fromSender {
 		s.hostQueues[i*f.classes+uint32(class)].packets--
-	} else if h.from >= 0 && (f.Buffer != 0 || f.lossless != 0) {
-		s.release(c, h.from, class, int64(h.size()))
+	} else if from >= 0 && (f.Buffer != 0 || f.lossless != 0) {
+		s.release(c, from, class, int64(h.size()))
 	}
-	if h.parcel != 0 {
-		attached, late = f.unpack(h.parcel)
+}
+
+// open is unpack for a parcel that may be 0.
+func (f *fabric) open(parcel uint32) (attached []byte, late time.Duration) {
+	if parcel != 0 {
+		attached, late = f.unpack(parcel)
 	}
 	return attached, late
 }

@@ -61,6 +61,11 @@ type clusterState struct {
 	outages       []outage
 	byteQueues    []byteQueue // by detail
 	queuedSizes   slab[uint16]
+	queues        heldQueues
+	blocks        blocks
+	balancers     []uint32 // by node: its state in blocks, or 0 until it is used
+	steered       idTable  // by flow: the link that a balancer last gave a sender that waits for its link
+	plugIns       *plugIns `sim:"-"`
 	fabric        fabric
 	cards         cards
 	programs      programs
@@ -153,6 +158,10 @@ func (s *clusterState) endIndex(c *sim.Cluster, port uint32) uint32 {
 func (s *clusterState) deliver(c *sim.Cluster, p packet, cargo []byte) {
 	if p.kind() == kindProgram {
 		s.onProgramEvent(c, p, cargo)
+		return
+	}
+	if p.kind() == kindLinkFree {
+		s.onHeldLinkFree(c, p)
 		return
 	}
 	if len(s.observed.flows) > 0 {

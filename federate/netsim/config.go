@@ -48,7 +48,7 @@ type Link struct {
 	Policy    uint32 // position in Config.Policies
 }
 
-// Discipline is how a queue signals congestion. Each drops a packet that finds the queue full.
+// Discipline is how a queue signals congestion. Each drops some packet when the queue is full.
 type Discipline uint8
 
 // The queue disciplines.
@@ -61,6 +61,12 @@ const (
 	// DisciplineECN marks ECN-capable packets by the queue that they find, as data-centre switches do:
 	// none up to Threshold (Kmin), a share that rises to MaxProbability (Pmax) at MaxThreshold (Kmax), and all above.
 	DisciplineECN
+	// DisciplineCoDel drops or marks packets as they leave, by how long they have waited (RFC 8289).
+	DisciplineCoDel
+	// DisciplineFQCoDel has flows take turns, each with a CoDel of its own (RFC 8290).
+	DisciplineFQCoDel
+	// DisciplineRegistered is the one that [RegisterDiscipline] has under Policy.Name.
+	DisciplineRegistered
 )
 
 // Policy says which packets a link drops or marks, in each direction. Thresholds are in packets, unless InBytes.
@@ -82,6 +88,9 @@ type Policy struct {
 	InBytes bool
 	// QueueBytes, if above 0, limits the bytes that wait, in place of Link.Queue.
 	QueueBytes int64
+	CoDel      CoDel
+	// Name is for DisciplineRegistered.
+	Name string
 }
 
 // Routing says how paths are chosen. The zero value takes one path of fewest hops.
@@ -97,6 +106,8 @@ type Routing struct {
 	StartConverged bool
 	// Balance chooses among equal next hops for RoCE and Ultra Ethernet. It needs ECMP.
 	Balance Balance
+	// Balancer is the name for BalanceRegistered.
+	Balancer string
 }
 
 // Failure takes both directions of a link out of service. Failures of one link may overlap.

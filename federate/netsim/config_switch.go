@@ -61,9 +61,10 @@ type Balance uint8
 
 // The ways of balancing.
 const (
-	BalanceHash     Balance = iota // by a hash of the packet's destination and entropy
-	BalancePacket                  // at random for each packet
-	BalanceAdaptive                // the link with the least to send, and a paused one last
+	BalanceHash       Balance = iota // by a hash of the packet's destination and entropy
+	BalancePacket                    // at random for each packet
+	BalanceAdaptive                  // the link with the least to send, and a paused one last
+	BalanceRegistered                // by what [RegisterBalancer] has under Routing.Balancer, and for TCP and UDP too
 )
 
 // Sizes in bytes, and limits on Switches.

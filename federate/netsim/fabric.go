@@ -131,6 +131,9 @@ func (s *clusterState) handleSourceRouted(c *sim.Cluster, p packet, attached []b
 	}
 	switch {
 	case p.A != 0 && p.goesOn(attached):
+		if s.balances() && s.steer(c, &p, attached, from, 0) {
+			return
+		}
 		if p.A == routeEnd {
 			p.A, attached = nextWord(attached)
 		}

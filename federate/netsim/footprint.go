@@ -24,10 +24,14 @@ func Footprint(cfg *Config, clusterOf []uint32, clusters int) []int64 {
 	}
 	for i := range cfg.Links {
 		arc := int64(unsafe.Sizeof(link{})) + 8 // with its count of bytes accepted
-		if cfg.Switches.InUse() {
+		fabric := cfg.Switches.InUse() || cfg.Routing.Balance == BalanceRegistered
+		if fabric {
 			arc += cfg.Switches.portBytes()
 		}
-		if cfg.Observe.LinkTotals || !cfg.policyOf(i).plain() || cfg.Switches.InUse() {
+		if cfg.policyOf(i).holds() {
+			arc += int64(unsafe.Sizeof(heldQueue{})) * int64(max(len(cfg.Switches.Classes), 1))
+		}
+		if cfg.Observe.LinkTotals || !cfg.policyOf(i).plain() || fabric {
 			arc += int64(unsafe.Sizeof(linkDetail{}))
 		}
 		add(cfg.Links[i].From, arc)

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
-	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 // gatewayRouter is what a federate with a gateway needs to route packets from outside.
@@ -151,8 +150,7 @@ func (e *gatewayRouter) owner(address uint32) (node uint32, ok bool) {
 
 // appendRoute appends nothing if there is no path, or nowhere to go.
 func (e *gatewayRouter) appendRoute(buf []byte, from, to uint32, h header, at time.Duration) []byte {
-	ports := uint32(h.sourcePort)<<16 | uint32(h.destinationPort)
-	hash := route.FlowHash(h.source) + 3*route.FlowHash(h.destination) + 5*route.FlowHash(ports) + uint64(h.protocol)
+	hash := h.hash()
 	if from == to && e.gatewayAt[from] != 0 { // the node at the far end of its link sends it back
 		out := e.paths.graph.Arcs(from)[0]
 		e.arcs = append(e.arcs[:0], out, out^1)

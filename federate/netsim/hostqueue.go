@@ -29,7 +29,7 @@ func (s *clusterState) firstLink(c *sim.Cluster, from *flowEnd) (i uint32, ok bo
 }
 
 func (s *clusterState) full(l *link, now time.Duration) bool {
-	if l.free <= now || s.holds() {
+	if l.free <= now || s.holds() || s.disciplined(l) {
 		return false
 	}
 	if l.detail != 0 { // waiting forgets what the samples that are due would show
@@ -44,6 +44,9 @@ func (s *clusterState) ownLimit(l *link) uint32 {
 	room := uint64(l.limit)
 	if l.limit == math.MaxUint32 && l.detail != 0 {
 		room = s.policies[s.details[l.detail-1].policy].byteLimit() / uint64(s.tcp.MSS+tcpHeader)
+	}
+	if s.disciplined(l) {
+		room = min(room, 4*heldOwnPackets)
 	}
 	return uint32(min(ownPackets, max(room/4, 1)))
 }
@@ -68,7 +71,7 @@ func (t *tcpSender) waitsForLink(c *sim.Cluster, s *clusterState, x *tracker) bo
 	if x.waiting || !routed {
 		return x.waiting
 	}
-	if s.holds() {
+	if s.holds() || s.disciplined(&s.links[i]) {
 		return t.waitsForHeldLink(s, x, i)
 	}
 	q, turn := &s.hostQueues[i], s.nextTurn(i, c.Now())
@@ -86,7 +89,9 @@ func (t *tcpSender) waitsForLink(c *sim.Cluster, s *clusterState, x *tracker) bo
 
 // countOwnPacket comes just before a sender's packet goes to its link.
 func (s *clusterState) countOwnPacket(c *sim.Cluster, from *flowEnd) {
-	if i, routed := s.firstLink(c, from); routed && !s.holds() {
+	if i, routed := s.firstLink(c, from); routed && s.disciplined(&s.links[i]) {
+		s.announce(&s.links[i], fromSender)
+	} else if routed && !s.holds() {
 		q := &s.hostQueues[i]
 		if q.lastStart <= c.Now() {
 			q.packets = 0
@@ -128,7 +133,9 @@ func (s *clusterState) giveTurn(c *sim.Cluster, q *hostQueue) {
 // is full. Each answers a packet that came in over a link as fast, so they can't pile up.
 func (r *tcpReceiver) reply(c *sim.Cluster, s *clusterState, p packet, blocks []byte) {
 	if s.tcp.WaitForLink {
-		if i, routed := s.firstLink(c, &r.flowEnd); routed && s.full(&s.links[i], c.Now()) {
+		if i, routed := s.firstLink(c, &r.flowEnd); routed && s.disciplined(&s.links[i]) {
+			s.announce(&s.links[i], fromHost)
+		} else if routed && s.full(&s.links[i], c.Now()) {
 			l := &s.links[i]
 			defer func(limit uint32) { l.limit = limit }(l.limit)
 			l.limit = math.MaxUint32

@@ -29,12 +29,20 @@ func (s *clusterState) admitOwn(c *sim.Cluster, i uint32, p packet, attached []b
 			from = fromSender
 		}
 	}
-	s.admit(c, i, &p, attached, from, late)
+	if !s.balances() || !s.steer(c, &p, attached, from, late) {
+		s.admit(c, i, &p, attached, from, late)
+	}
 }
 
 // waitsForHeldLink is waitsForLink where each class has its own turns, which come as its packets leave.
 func (t *tcpSender) waitsForHeldLink(s *clusterState, x *tracker, i uint32) bool {
-	q := &s.hostQueues[i*s.fabric.classes+uint32(s.fabric.flowClass(t.peer.flow))]
+	if last, steered := s.steered.get(t.peer.flow); steered {
+		i = last
+	}
+	q := &s.hostQueues[i]
+	if s.holds() {
+		q = &s.hostQueues[i*s.fabric.classes+uint32(s.fabric.flowClass(t.peer.flow))]
+	}
 	if x.waiting = q.packets >= s.ownLimit(&s.links[i]) || q.senders.head != 0 && !x.hasTurn; x.waiting {
 		s.turns.insert(&q.senders, q.senders.tail, t.port)
 	}
@@ -44,8 +52,12 @@ func (t *tcpSender) waitsForHeldLink(s *clusterState, x *tracker, i uint32) bool
 // giveTurns serves the senders that wait for a held link, while it has room for them.
 func (s *clusterState) giveTurns(c *sim.Cluster, i uint32) {
 	for class := s.fabric.classes; class > 0; class-- {
-		for q := &s.hostQueues[i*s.fabric.classes+class-1]; q.senders.head != 0 && q.packets < s.ownLimit(&s.links[i]); {
-			s.giveTurn(c, q)
-		}
+		s.giveTurnsFrom(c, &s.hostQueues[i*s.fabric.classes+class-1], i)
+	}
+}
+
+func (s *clusterState) giveTurnsFrom(c *sim.Cluster, q *hostQueue, i uint32) {
+	for q.senders.head != 0 && q.packets < s.ownLimit(&s.links[i]) {
+		s.giveTurn(c, q)
 	}
 }

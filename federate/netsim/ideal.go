@@ -101,7 +101,7 @@ func (d *Ideals) over(path []hop, f Flow) time.Duration {
 
 func (d *Ideals) sprays(f Flow) bool {
 	routing := &d.cfg.Routing
-	return routing.ECMP && f.Protocol.RDMA() && (routing.Balance != BalanceHash || f.Protocol == ProtocolUET && d.cfg.UET.Entropies != 1)
+	return routing.Balance == BalanceRegistered || routing.ECMP && f.Protocol.RDMA() && (routing.Balance != BalanceHash || f.Protocol == ProtocolUET && d.cfg.UET.Entropies != 1)
 }
 
 // ackSize is 0 for UDP.

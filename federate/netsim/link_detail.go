@@ -37,6 +37,10 @@ func (s *clusterState) cross(c *sim.Cluster, l *link, p packet, attached []byte,
 		return
 	}
 	d, now := &s.details[l.detail-1], c.Now()
+	if s.policies[d.policy].plugIn != 0 {
+		s.crossHeld(c, d, p, attached, late)
+		return
+	}
 	s.sampleLink(d, now)
 	failure := s.nextFailure(l, d, now)
 	v := verdictDrop
@@ -58,6 +62,14 @@ func (s *clusterState) cross(c *sim.Cluster, l *link, p packet, attached []byte,
 	}
 	d.totals.Packets++
 	d.totals.Bytes += uint64(p.size())
+	if arrival, arrives := s.putOnWire(c, l, d, p, attached, failure); arrives {
+		c.SendWith(l.far, arrival+late, sim.Data(p), attached)
+	}
+}
+
+// putOnWire has a packet start when its link is free, and drops it if the wire will lose it.
+func (s *clusterState) putOnWire(c *sim.Cluster, l *link, d *linkDetail, p packet, attached []byte, failure time.Duration) (arrival time.Duration, arrives bool) {
+	now := c.Now()
 	if start := max(l.free, now); d.captured && start < failure {
 		s.capture(d, start, p, attached)
 	}
@@ -65,9 +77,9 @@ func (s *clusterState) cross(c *sim.Cluster, l *link, p packet, attached []byte,
 	arrival, loss := l.transmit(now, p.size()), s.policies[d.policy].loss
 	if arrival > failure || loss > 0 && c.Random().Below(one) < loss {
 		s.drop(now, d, p)
-		return
+		return 0, false
 	}
-	c.SendWith(l.far, arrival+late, sim.Data(p), attached)
+	return arrival, true
 }
 
 func (s *clusterState) drop(now time.Duration, d *linkDetail, p packet) {

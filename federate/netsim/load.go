@@ -54,7 +54,9 @@ func (s *clusterState) load(i uint32, now time.Duration) LinkLoad {
 	} else if l.detail != 0 {
 		d := &s.details[l.detail-1]
 		load.Bytes, load.Drops, sent = d.totals.Bytes, d.totals.Drops, d.totals.Bytes-d.flushed
-		load.Marks = d.totals.Marks
+		if load.Marks = d.totals.Marks; s.disciplined(l) {
+			sent -= s.queues.byDetail[l.detail-1].bytes
+		}
 	} else if len(s.overflows) > 0 {
 		load.Drops = s.overflows[i]
 	}

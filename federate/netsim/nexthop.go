@@ -1,7 +1,6 @@
 package netsim
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -64,37 +63,51 @@ func (r *hopRouter) seek(now time.Duration) {
 
 // route sends a packet that has [addressTo] in word A on its way from the current node, or drops it if no path is left.
 func (s *clusterState) route(c *sim.Cluster, p *packet, attached []byte, from origin) {
-	if i, ok := s.nextLink(c, p.A, p.class()); ok {
+	var i uint32
+	var ok bool
+	if s.balances() {
+		i, ok = s.balance(c, p, p.destination())
+	} else {
+		i, ok = s.nextLink(c, p.A, p.class())
+	}
+	if ok {
 		s.admit(c, i, p, attached, from, 0)
 	} else {
 		s.discard(c.Now(), *p)
 	}
 }
 
-// nextLink is the position of the link on which the current node now sends a packet, given its [addressTo].
-func (s *clusterState) nextLink(c *sim.Cluster, address uint64, class uint8) (i uint32, ok bool) {
-	r, node, first := s.fabric.router, c.Entity(), s.nodes[c.Self().Index].firstLink
+var onlyPort = []uint16{0}
+
+// ports are those of the current node that now start a shortest path to another.
+func (r *hopRouter) ports(c *sim.Cluster, to uint32) []uint16 {
 	if now := c.Now(); now < r.from || now >= r.until {
 		r.seek(now)
 	}
-	if r.current == nil && len(r.paths.graph.Arcs(node)) == 1 { // set-up saw that there is a path
-		return first, true
+	switch node := c.Entity(); {
+	case r.current != nil:
+		return r.current.Ports(node, to)
+	case len(r.paths.graph.Arcs(node)) == 1: // set-up saw that there is a path
+		return onlyPort
+	default:
+		return r.intact.Ports(node, to)
 	}
-	table := r.intact
-	if r.current != nil {
-		table = r.current
-	}
-	switch ports := table.Ports(node, uint32(address)); {
+}
+
+// nextLink is the position of the link on which the current node now sends a packet, given its [addressTo].
+func (s *clusterState) nextLink(c *sim.Cluster, address uint64, class uint8) (i uint32, ok bool) {
+	r, first := s.fabric.router, s.nodes[c.Self().Index].firstLink
+	switch ports := r.ports(c, uint32(address)); {
 	case len(ports) == 0:
 		return 0, false
 	case len(ports) == 1 || !r.paths.routing.ECMP:
 		return first + uint32(ports[0]), true
-	case r.paths.routing.Balance == BalanceHash:
-		return first + uint32(r.byHash(ports, node, address)), true
 	case r.paths.routing.Balance == BalancePacket:
-		return first + uint32(ports[c.Random().Below(uint64(len(ports)))]), true
+		return first + uint32(ports[anyHop(&NextHops{codeCall{c: c}, first, ports, class})]), true
+	case r.paths.routing.Balance == BalanceAdaptive:
+		return first + uint32(ports[leastLoaded(&NextHops{codeCall{c: c, s: s}, first, ports, class})]), true
 	default:
-		return s.leastLoaded(c, first, ports, class), true
+		return first + uint32(r.byHash(ports, c.Entity(), address)), true
 	}
 }
 
@@ -109,22 +122,4 @@ func (r *hopRouter) byHash(ports []uint16, node uint32, address uint64) uint16 {
 		}
 	}
 	return ports[stream.Below(uint64(len(ports)))]
-}
-
-// leastLoaded picks the link that would be done first with what it has now, and one of several such at random.
-func (s *clusterState) leastLoaded(c *sim.Cluster, first uint32, ports []uint16, class uint8) (best uint32) {
-	least, ties := uint64(math.MaxUint64), uint64(0)
-	for _, port := range ports {
-		i := first + uint32(port)
-		o, l := &s.fabric.ports[i], &s.links[i]
-		load := uint64(after(max(l.free-c.Now(), 0), l.perByte.total(o.bytes))) | uint64(o.paused>>class&1)<<63
-		if load < least {
-			least, ties, best = load, 1, i
-		} else if load == least {
-			if ties++; c.Random().Below(ties) == 0 {
-				best = i
-			}
-		}
-	}
-	return best
 }

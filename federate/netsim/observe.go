@@ -80,6 +80,9 @@ func (s *clusterState) sampleLink(d *linkDetail, now time.Duration) {
 		if s.holds() {
 			sample.Bytes, sample.Queue = s.heldSample(d.link, at)
 			sample.QueueBytes = s.fabric.ports[d.link].bytes
+		} else if s.disciplined(l) {
+			q := &s.queues.byDetail[l.detail-1]
+			sample.Bytes, sample.Queue = sample.Bytes-q.bytes, q.packets
 		} else if at < failure {
 			sample.Queue = s.peekQueue(l, at)
 		}

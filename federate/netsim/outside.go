@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
+	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
 const (
@@ -34,6 +35,11 @@ func flowHeader(flow, from, to uint32, protocol uint8) header {
 
 func (h header) reversed() header {
 	return header{h.destination, h.source, h.destinationPort, h.sourcePort, h.protocol, h.sourceGateway, h.gateway}
+}
+
+func (h header) hash() uint64 {
+	ports := uint32(h.sourcePort)<<16 | uint32(h.destinationPort)
+	return route.FlowHash(h.source) + 3*route.FlowHash(h.destination) + 5*route.FlowHash(ports) + uint64(h.protocol)
 }
 
 func (h header) echoed() bool {

@@ -14,6 +14,7 @@ type policy struct {
 	discipline                   Discipline
 	markAboveMax, inBytes        bool
 	general                      bool   // the link counts bytes or holds its packets, so it has no short path
+	plugIn                       uint32 // 1 + the position of its QueueDiscipline, or 0
 	queueBytes                   uint64 // or 0
 	low, high                    uint64 // thresholds
 	maxProbability, weight, loss uint64

@@ -68,7 +68,7 @@ func (s *clusterState) onLinkFree(c *sim.Cluster, i uint32) {
 }
 
 func (s *clusterState) awaitFree(c *sim.Cluster, i uint32) {
-	c.Send(c.Self(), s.links[i].free, sim.Data{A: uint64(i - s.nodes[c.Self().Index].firstLink), C: uint64(kindLinkFree) << 16})
+	c.Send(c.Self(), max(s.links[i].free, c.Now()), sim.Data{A: uint64(i - s.nodes[c.Self().Index].firstLink), C: uint64(kindLinkFree) << 16})
 }
 
 // serve sends the next packet of a link that is free and has a class ready.
@@ -92,7 +92,16 @@ func (s *clusterState) serve(c *sim.Cluster, i uint32) {
 	q, before := f.queue(i, class), o.sent
 	if q.packets > 0 {
 		var h heldPacket
-		attached, late := s.dequeue(c, i, class, &h)
+		var attached []byte
+		var late time.Duration
+		if !o.general || !s.disciplinedClass(i, class) {
+			attached, late = s.dequeue(c, i, class, &h)
+		} else if p := s.openQueue(c, i, class).dequeue(); p != nil {
+			h = p.held()
+			attached, late = f.open(h.parcel)
+		} else {
+			return
+		}
 		if h.has(flagTrimmed) && h.routed() && o.headers < maxHeaders {
 			o.headers++
 		}

@@ -20,16 +20,18 @@ func (p Policy) check() error {
 	if p.QueueBytes < 0 || p.QueueBytes > MaxQueueBytes {
 		return fmt.Errorf("the queue is %d bytes: it must be 0 to %d", p.QueueBytes, int64(MaxQueueBytes))
 	}
-	if p.Discipline > DisciplineECN {
+	if p.Discipline > DisciplineRegistered {
 		return fmt.Errorf("there is no discipline %d", p.Discipline)
 	}
 	switch q := newPolicy(p); {
+	case (p.Discipline == DisciplineRegistered) != (p.Name != ""):
+		return fmt.Errorf("the discipline is %d and its name %q: DisciplineRegistered needs a name, and no other has one", p.Discipline, p.Name)
 	case q.discipline == DisciplineRED && (q.high < q.low || q.high == q.low && !q.markAboveMax):
 		return fmt.Errorf("RED's thresholds are %d and %d packets: the second must be larger", q.low, q.high)
 	case q.discipline == DisciplineECN && q.high < q.low:
 		return fmt.Errorf("the thresholds for marking are %d and %d packets: the second must not be smaller", q.low, q.high)
 	}
-	return nil
+	return p.CoDel.check()
 }
 
 func checkLinkExists(link, links int) error {
@@ -43,8 +45,11 @@ func (cfg *Config) checkFailures() error {
 	if delay := cfg.Routing.RerouteDelay; delay < 0 || delay > MaxDelay {
 		return fmt.Errorf("the rerouting delay is %v: it must be 0 to %v", delay, MaxDelay)
 	}
-	if cfg.Routing.Balance > BalanceAdaptive {
+	if cfg.Routing.Balance > BalanceRegistered {
 		return fmt.Errorf("there is no way of balancing %d", cfg.Routing.Balance)
+	}
+	if r := cfg.Routing; (r.Balance == BalanceRegistered) != (r.Balancer != "") || r.Balancer != "" && !r.ECMP {
+		return fmt.Errorf("the balancer is %q: BalanceRegistered needs a name and ECMP, and no other way of balancing has a name", r.Balancer)
 	}
 	for i, f := range cfg.Failures {
 		if err := checkLinkExists(f.Link, len(cfg.Links)); err != nil {

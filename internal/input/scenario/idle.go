@@ -75,7 +75,7 @@ func (s *Scenario) idleSeedNotes(doc *settings.Document, chosen []string) []stri
 	if s.Network == nil || !slices.Contains(chosen, runSeed.Name) || len(s.Gateways) > 0 || s.Network.Jitter ||
 		s.Network.Routing.ECMP && (doc.Value("routing.hash_seed") == "seed" || s.choices.fixedHash) ||
 		doc.Value("topology.generator") == "transit-stub" || doc.Value("topology.chord_delay.min") != "" ||
-		slices.ContainsFunc(s.Network.Policies, draws) || len(s.Network.Switches.Classes) > 0 {
+		slices.ContainsFunc(s.Network.Policies, draws) || s.Network.Routing.Balancer != "" || len(s.Network.Switches.Classes) > 0 {
 		return nil
 	}
 	for i := 0; ; i++ {
@@ -96,5 +96,5 @@ func (s *Scenario) idleSeedNotes(doc *settings.Document, chosen []string) []stri
 }
 
 func draws(p netsim.Policy) bool {
-	return p.Loss > 0 || p.Discipline == netsim.DisciplineRED || p.Discipline == netsim.DisciplineECN && p.MaxThreshold != p.Threshold
+	return p.Loss > 0 || p.Discipline >= netsim.DisciplineFQCoDel || p.Discipline == netsim.DisciplineRED || p.Discipline == netsim.DisciplineECN && p.MaxThreshold != p.Threshold
 }

@@ -52,6 +52,7 @@ var keyNeeds = [][]string{
 	{`^topology\.links\.0\.`, "topology.links.0={from: a, to: b}"},
 	{`^(.*)\.(threshold|red_)`, "$1.discipline=red"},
 	{`^(topology.*)\.ecn_`, "$1.discipline=ecn"},
+	{`^(topology.*)\.(codel|fq)_`, "$1.discipline=fq-codel"},
 	{`^switch\.`, "traffic.0.protocol=roce"},
 	{`^switch\.class(\d)`, "traffic.0.priority=$1"},
 	{`^(switch.*)\.queue`, "$1.pfc=false"},

@@ -2,14 +2,18 @@ package scenario
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/key"
 	"github.com/fedsim-rti/fedsim/internal/input/topology"
 )
 
 // followsSeed is the hash seed that stands for the scenario's.
 const followsSeed = -1
+
+var balanceNames = []string{netsim.BalanceHash: "hash", netsim.BalancePacket: "packet", netsim.BalanceAdaptive: "adaptive"}
 
 var (
 	routingMetric = key.New(routingSection.Keys, "metric", key.Choice("hops", "delay"),
@@ -21,10 +25,9 @@ var (
 	routingHashSeed = key.New(routingSection.Keys, "hash_seed", key.Or(key.Count(0, math.MaxInt32), "seed", followsSeed),
 		key.Default("0").Since(2, key.Default("seed")),
 		"Varies the hash of `multipath`, and so which flows share a path. `seed` stands for the scenario's seed, and is the default with RoCE or Ultra Ethernet.")
-	routingBalance = key.New(routingSection.Keys, "balance", key.Enum([]key.Option[netsim.Balance]{
-		{Word: "hash", Value: netsim.BalanceHash}, {Word: "packet", Value: netsim.BalancePacket}, {Word: "adaptive", Value: netsim.BalanceAdaptive},
-	}), key.Default("hash"),
-		"How a switch picks among equal next hops for RoCE and Ultra Ethernet: by a hash of the packet's entropy, at random for each packet, or by the shortest queue.")
+	routingBalance = key.New(routingSection.Keys, "balance", orRegistered(extension.NextHop, key.Choice(balanceNames...)), key.Default("hash"),
+		"How a switch picks among equal next hops for RoCE and Ultra Ethernet: by a hash of the packet's entropy, at random for each packet, or by the shortest queue. "+
+			"A build of your own may have more, and those choose for TCP and UDP too.")
 	routingRerouteDelay = key.New(routingSection.Keys, "reroute_delay", linkDelays, key.Default("50ms"),
 		"How long routes take to change after a link fails or recovers.")
 	routingStartConverged = key.New(routingSection.Keys, "start_converged", key.Bool(), key.Default("false").Since(2, key.Default("true")),
@@ -53,7 +56,7 @@ func (s *Scenario) readRouting(section *key.Section, layout topologyPlan) netsim
 func (s *Scenario) suitRouting(section *key.Section, rdma bool) {
 	routing := &s.Network.Routing
 	if rdma || section.Has(routingBalance) {
-		routing.Balance = routingBalance.Read(section)
+		readBalance(section, routing)
 	}
 	if !rdma {
 		return
@@ -61,6 +64,18 @@ func (s *Scenario) suitRouting(section *key.Section, rdma bool) {
 	routing.ECMP, routing.StartConverged = routingMultipath.Inherit(section, true), routingStartConverged.Inherit(section, true)
 	if routingHashSeed.Inherit(section, followsSeed) == followsSeed {
 		routing.HashSeed = s.Seed
+	}
+}
+
+func readBalance(section *key.Section, routing *netsim.Routing) {
+	name := routingBalance.Read(section)
+	if i := slices.Index(balanceNames, name); i >= 0 {
+		routing.Balance = netsim.Balance(i)
+		return
+	}
+	routing.Balance, routing.Balancer = netsim.BalanceRegistered, name
+	if routing.ECMP = routingMultipath.Inherit(section, true); !routing.ECMP {
+		section.Failf(routingBalance, "%s would never be asked while routing.multipath is false: set that to true, or remove it", name)
 	}
 }
 

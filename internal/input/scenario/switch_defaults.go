@@ -28,6 +28,7 @@ type needs struct {
 	oneRate        bool  // all links have it
 	queuesAreGiven bool
 	linksMark      bool
+	linksHold      bool // all that mark do so by a discipline which leaves lossless classes alone
 }
 
 func findNeeds(config *netsim.Config, network *topology.Network, mentionsQueue bool) *needs {
@@ -45,6 +46,9 @@ func findNeeds(config *netsim.Config, network *topology.Network, mentionsQueue b
 		n.queuesAreGiven = true
 	}
 	n.linksMark = slices.ContainsFunc(config.Policies, func(p netsim.Policy) bool { return p.Discipline != netsim.DisciplineDropTail })
+	n.linksHold = !slices.ContainsFunc(config.Policies, func(p netsim.Policy) bool {
+		return p.Discipline != netsim.DisciplineDropTail && p.Discipline < netsim.DisciplineCoDel
+	})
 	return n
 }
 
@@ -149,7 +153,7 @@ func (n *needs) usualClass(class *netsim.Class, buffer int64, ownQueue bool) net
 			}
 		}
 	}
-	if n.linksMark {
+	if n.linksMark && (!n.linksHold || !class.Lossless) {
 		usual.MaxProbability = 0
 	}
 	return usual

@@ -3,6 +3,7 @@ package scenario
 import (
 	"slices"
 
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/key"
 	"github.com/fedsim-rti/fedsim/internal/input/topology"
 )
@@ -23,7 +24,8 @@ var (
 		"The chance that a packet is lost on the wire, written as `0.01` or `1%`.")
 	_ = newLinkKey("discipline", key.Default("drop-tail"),
 		"What the queue does as it fills. `drop-tail` drops packets once it is full, `red` drops or marks some at random before that, "+
-			"`threshold` marks them as DCTCP needs, and `ecn` marks them by Kmin, Kmax and Pmax, as data-centre switches do.")
+			"`threshold` marks them as DCTCP needs, and `ecn` marks them by Kmin, Kmax and Pmax, as data-centre switches do. "+
+			"`codel` drops packets that have waited too long, and `fq-codel` also has flows take turns. A build of your own may have more.")
 	linkThreshold = newLinkKey("threshold", key.Computed("`20`"),
 		"The queue length, in packets or as a size, above which marking starts. It needs the discipline `threshold` or `red`. RED compares it with the average length.")
 	linkREDMax = newLinkKey("red_max", key.Computed("3 × `threshold`"),
@@ -40,6 +42,16 @@ var (
 		"Kmax, the queue length above which it marks every ECN-capable packet. It must be at least `ecn_kmin`.")
 	_ = newLinkKey("ecn_pmax", key.Computed("`0.1`"),
 		"Pmax, the chance of a mark at a queue length of `ecn_kmax`.")
+	_ = newLinkKey("codel_target", key.Computed("`5ms`"),
+		"The wait in the queue that `codel` and `fq-codel` accept for good.")
+	_ = newLinkKey("codel_interval", key.Computed("`100ms`"),
+		"How long packets must have waited above `codel_target` before drops start. It should be about the longest round trip.")
+	_ = newLinkKey("codel_ecn", key.Computed("`true` for `fq-codel`, and `false` for `codel`"),
+		"Whether they mark ECN-capable packets in place of dropping them.")
+	_ = newLinkKey("fq_flows", key.Computed("`1024`"),
+		"How many buckets `fq-codel` hashes flows into.")
+	_ = newLinkKey("fq_quantum", key.Computed("`tcp.mss` + 40"),
+		"The bytes that such a bucket may send in its turn.")
 )
 
 // sameAsDefaults is the default of a class of links that inherits every setting.
@@ -56,9 +68,18 @@ var everyLinkKey []linkKey
 
 func newLinkKey(name string, fallback key.Fallback, meaning string) linkKey {
 	i := slices.IndexFunc(topology.Settings, func(s topology.Setting) bool { return s.Name == name })
-	k := linkKey{key.New(linkKeys, name, key.Quantity[int64](topology.Settings[i].Range), fallback, meaning), i}
+	k := linkKey{key.New(linkKeys, name, linkKeyType(topology.Settings[i]), fallback, meaning), i}
 	everyLinkKey = append(everyLinkKey, k)
 	return k
+}
+
+func linkKeyType(s topology.Setting) key.Type[int64] {
+	if s.Name != "discipline" {
+		return key.Quantity[int64](s.Range)
+	}
+	t := key.Custom(key.Form{Kind: key.KindChoice, Words: topology.DisciplineNames()}, s.Range.Parse, s.Range.Kind.Format)
+	orRegistered(extension.Discipline, key.Type[string]{Form: t.Form})
+	return t
 }
 
 // usualLink has the declared defaults. The computed ones stay 0, for the model to fill in.

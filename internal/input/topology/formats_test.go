@@ -109,7 +109,7 @@ func TestRefusals(t *testing.T) {
 		"3 2 1\n1\n0 1 1Gbps 1ms 0\n":                        "f:3: the header counts 2 switches",
 		"0 @x (1) -> <9> =a r0\n":                            `f:1: a link ends at "9"`,
 		"1|2|0\n1|2\n":                                       `f:2: "1|2" is not a relationship`,
-		"from,to,discipline\na,b,codel\n":                    `f:2: discipline: "codel" is not a queue discipline`,
+		"from,to,discipline\na,b,sfq\n":                      `f:2: discipline: "sfq" is not a queue discipline`,
 		"from,to,discipline,red_max\na,b,red,9\n":            "f:2: red_max, 9, is not above threshold, 20",
 	} {
 		if _, err := Parse("f", text, testOptions); err == nil || !strings.Contains(err.Error(), want) {

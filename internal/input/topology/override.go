@@ -1,6 +1,10 @@
 package topology
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/fedsim-rti/fedsim/federate/netsim"
+)
 
 // SettingSet has a bit for each of the [Settings], by its place.
 type SettingSet uint32
@@ -32,10 +36,9 @@ func (o *Override) Apply(link Defaults) Defaults {
 
 // heededUnder is by discipline. It spares a large file the comparing of names for each link.
 var heededUnder = func() []SettingSet {
-	sets := make([]SettingSet, len(disciplineNames))
+	sets := make([]SettingSet, netsim.DisciplineRegistered+1)
 	for discipline := range sets {
-		var link Defaults
-		Settings[settingDiscipline].Set(&link, int64(discipline))
+		link := Defaults{Policy: netsim.Policy{Discipline: netsim.Discipline(discipline)}}
 		for i, setting := range Settings {
 			if link.Heeds(setting.Name) {
 				sets[discipline] |= 1 << i

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/input/spelling"
 	"github.com/fedsim-rti/fedsim/internal/input/units"
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
@@ -18,11 +20,30 @@ const usualThreshold = 20
 
 var disciplineNames = []string{
 	netsim.DisciplineDropTail: "drop-tail", netsim.DisciplineRED: "red", netsim.DisciplineThreshold: "threshold", netsim.DisciplineECN: "ecn",
+	netsim.DisciplineCoDel: "codel", netsim.DisciplineFQCoDel: "fq-codel",
+}
+
+// DisciplineNames has the built-in disciplines, and then the registered ones. The setting's value is a place in it.
+func DisciplineNames() []string {
+	return slices.Concat(disciplineNames, extension.Names(extension.Discipline))
+}
+
+func (d *Defaults) discipline() int64 {
+	if d.Policy.Discipline == netsim.DisciplineRegistered {
+		return int64(slices.Index(DisciplineNames(), d.Policy.Name))
+	}
+	return int64(d.Policy.Discipline)
+}
+
+func (d *Defaults) setDiscipline(place int64) {
+	if d.Policy.Discipline, d.Policy.Name = netsim.Discipline(place), ""; place >= int64(len(disciplineNames)) {
+		d.Policy.Discipline, d.Policy.Name = netsim.DisciplineRegistered, DisciplineNames()[place]
+	}
 }
 
 var disciplines = units.Range{
-	Kind: units.Kind{Parse: parseDiscipline, Format: func(i int64) string { return disciplineNames[i] }},
-	Max:  int64(len(disciplineNames) - 1),
+	Kind: units.Kind{Parse: parseDiscipline, Format: func(i int64) string { return DisciplineNames()[i] }},
+	Max:  math.MaxInt32,
 }
 
 func parseDiscipline(text string) (int64, error) {
@@ -30,10 +51,17 @@ func parseDiscipline(text string) (int64, error) {
 	if slices.Contains([]string{"droptail", "drop_tail", "drop tail", "fifo"}, word) {
 		return int64(netsim.DisciplineDropTail), nil
 	}
-	if i := slices.Index(disciplineNames, word); i >= 0 {
+	if slices.Contains([]string{"fq_codel", "fqcodel"}, word) {
+		return int64(netsim.DisciplineFQCoDel), nil
+	}
+	names := disciplineNames
+	if !slices.Contains(names, word) {
+		names = DisciplineNames()
+	}
+	if i := slices.Index(names, word); i >= 0 {
 		return int64(i), nil
 	}
-	return 0, fmt.Errorf("%.60q is not a queue discipline: %s", text, spelling.Advice(text, disciplineNames))
+	return 0, fmt.Errorf("%.60q is not a queue discipline: %s", text, spelling.Advice(text, names))
 }
 
 // What RED may do to an ECN-capable packet above its upper threshold.
@@ -70,7 +98,12 @@ func (d Defaults) policy() netsim.Policy {
 			Discipline: p.Discipline, Threshold: cmp.Or(d.Kmin, usualThreshold), MaxThreshold: d.Kmax, MaxProbability: d.Pmax,
 			InBytes: d.inBytes.Has(settingKmin), Loss: p.Loss, QueueBytes: p.QueueBytes,
 		}
+	case netsim.DisciplineCoDel, netsim.DisciplineFQCoDel:
+		return netsim.Policy{Discipline: p.Discipline, CoDel: d.codel(), Loss: p.Loss, QueueBytes: p.QueueBytes}
+	case netsim.DisciplineRegistered:
+		return netsim.Policy{Discipline: p.Discipline, Name: p.Name, Loss: p.Loss, QueueBytes: p.QueueBytes}
 	}
+	p.CoDel = netsim.CoDel{}
 	return p
 }
 
@@ -100,6 +133,10 @@ func (d Defaults) Heeds(setting string) bool {
 		return discipline == netsim.DisciplineRED
 	case strings.HasPrefix(setting, "ecn_"):
 		return discipline == netsim.DisciplineECN
+	case strings.HasPrefix(setting, "codel_"):
+		return discipline == netsim.DisciplineCoDel || discipline == netsim.DisciplineFQCoDel
+	case strings.HasPrefix(setting, "fq_"):
+		return discipline == netsim.DisciplineFQCoDel
 	default:
 		return setting != "threshold" || discipline == netsim.DisciplineRED || discipline == netsim.DisciplineThreshold
 	}

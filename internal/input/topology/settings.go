@@ -44,8 +44,10 @@ var Settings = []Setting{
 		Range: Queues, Get: (*Defaults).queue, Set: (*Defaults).setQueue,
 	},
 	probability("loss", 0, func(l *Defaults) *float64 { return &l.Policy.Loss }, "lossrate", "packetloss", "errorrate"),
-	setting("discipline", disciplines, table.Rare, func(l *Defaults) *netsim.Discipline { return &l.Policy.Discipline },
-		"queuediscipline", "queuetype", "qdisc", "aqm"),
+	{
+		Column: table.Column{Name: "discipline", Need: table.Rare, Kind: &disciplines.Kind, Synonyms: []string{"queuediscipline", "queuetype", "qdisc", "aqm"}},
+		Range:  disciplines, Get: (*Defaults).discipline, Set: (*Defaults).setDiscipline,
+	},
 	threshold("threshold", settingThreshold, func(l *Defaults) *uint32 { return &l.Policy.Threshold },
 		"markthreshold", "ecnthreshold", "redmin"),
 	threshold("red_max", settingREDMax, func(l *Defaults) *uint32 { return &l.Policy.MaxThreshold }, "maxthreshold"),
@@ -65,6 +67,12 @@ var Settings = []Setting{
 	threshold("ecn_kmin", settingKmin, func(l *Defaults) *uint32 { return &l.Kmin }, "kmin").later(),
 	threshold("ecn_kmax", settingKmax, func(l *Defaults) *uint32 { return &l.Kmax }, "kmax").later(),
 	probability("ecn_pmax", 1, func(l *Defaults) *float64 { return &l.Pmax }, "pmax").later(),
+	setting("codel_target", units.Times(1, netsim.MaxDelay), table.Rare, func(l *Defaults) *time.Duration { return &l.Policy.CoDel.Target }).later(),
+	setting("codel_interval", units.Times(1, netsim.MaxDelay), table.Rare, func(l *Defaults) *time.Duration { return &l.Policy.CoDel.Interval }).later(),
+	setting("codel_ecn", choices, table.Rare, func(l *Defaults) *choice { return &l.codelECN }).later(),
+	setting("fq_flows", units.Counts(1, 1<<16), table.Rare, func(l *Defaults) *uint32 { return &l.Policy.CoDel.Flows }).later(),
+	setting("fq_quantum", units.Range{Kind: units.Size, Min: 256, Max: 1 << 20}, table.Rare,
+		func(l *Defaults) *uint32 { return &l.Policy.CoDel.Quantum }).later(),
 }
 
 func (s Setting) later() Setting {

@@ -63,6 +63,7 @@ type Defaults struct {
 	// These are for the discipline ecn, so that it inherits nothing that was meant for RED. 0 is the default.
 	Kmin, Kmax uint32
 	Pmax       float64
+	codelECN   choice
 	// inBytes has the thresholds that count bytes.
 	inBytes SettingSet
 }
