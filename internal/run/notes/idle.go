@@ -39,7 +39,7 @@ func (r *Review) idleRouting() (notes []string) {
 	differs := func(l netsim.Link) bool { return l.Delay != n.Links[0].Delay }
 	switch {
 	case !r.sample.loops:
-		return append(notes, r.idle("no two nodes have more than one path between them", "add links", "routing.metric", "routing.multipath", "routing.hash_seed")...)
+		return append(notes, r.idle("no two nodes have more than one path between them", "add links", "routing.metric", "routing.multipath", "routing.hash_seed", r.balancerKey())...)
 	case !slices.ContainsFunc(n.Links, differs):
 		notes = append(notes, r.idle("all links have the same delay", "give links their own delays", "routing.metric")...)
 	}
@@ -51,9 +51,17 @@ func (r *Review) idleRouting() (notes []string) {
 		if n.Routing.ByDelay {
 			remedy = "set routing.metric to hops"
 		}
-		notes = append(notes, r.idle(why, remedy, "routing.multipath", "routing.hash_seed")...)
+		notes = append(notes, r.idle(why, remedy, "routing.multipath", "routing.hash_seed", r.balancerKey())...)
 	}
 	return notes
+}
+
+// balancerKey is empty unless a user's code chooses next hops. The built-in choices have a note of their own.
+func (r *Review) balancerKey() string {
+	if r.network.Routing.Balancer == "" {
+		return ""
+	}
+	return "routing.balance"
 }
 
 func (r *Review) comesInTime(f netsim.Failure) bool { return f.Down < r.scenario.Duration }

@@ -3,13 +3,14 @@ package notes
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/input/note"
 )
 
 // markers sorts the links that have a discipline.
-type markers struct{ threshold, red, tooShort, dropping some }
+type markers struct{ threshold, red, departing, tooShort, dropping some }
 
 func (r *Review) findMarkers() (m markers) {
 	if len(r.network.Policies) == 0 {
@@ -28,6 +29,10 @@ func (r *Review) findMarkers() (m markers) {
 				m.tooShort.add(i)
 			} else if int64(redMax(p)) < r.room(link) && !p.MarkAboveMax {
 				m.dropping.add(i)
+			}
+		default:
+			if mayMarkAtDeparture(p) {
+				m.departing.add(i)
 			}
 		}
 	}
@@ -67,7 +72,10 @@ func thresholdKey(p netsim.Policy) string {
 func (r *Review) marking() (notes []string) {
 	m, ecn, hasTCP := r.findMarkers(), r.census.controls.markable > 0, r.census.tcp > 0
 	switch {
-	case ecn && m.threshold.count+m.red.count == 0 && !r.classMarksTCP():
+	case ecn && m.threshold.count+m.red.count+m.departing.count == 0 && !r.classMarksTCP():
+		if slices.ContainsFunc(r.network.Policies, decidesAtDeparture) {
+			return []string{note.NoEffect.Sprintf("no link marks packets, so TCP hears only of losses: set codel_ecn to true")}
+		}
 		notes = append(notes, note.NoEffect.Sprintf("no link marks packets, so TCP hears only of losses: set topology.defaults.discipline to threshold or red"))
 	case r.census.cards.flows() > 0: // their packets can always be marked
 	case hasTCP && !ecn && m.threshold.count > 0:

@@ -118,7 +118,7 @@ func (o *Outcome) unmarkedBottleneck(s *result.Summary) []string {
 	}
 	worst, m := o.queues.mostDrops[0], o.findMarkers()
 	link := o.queues.nodes[worst.Node].links[worst.Port]
-	if m.threshold.count+m.red.count == 0 || !o.onlyOverflows(link) || o.policy(&o.network.Links[link]).Discipline != netsim.DisciplineDropTail {
+	if m.threshold.count+m.red.count+m.departing.count == 0 || !o.onlyOverflows(link) || o.policy(&o.network.Links[link]).Discipline != netsim.DisciplineDropTail {
 		return nil
 	}
 	return []string{note.NeverMarks.Sprintf("no packet was marked, while the link %s, which is drop-tail, dropped %s: set its discipline to threshold",
@@ -128,7 +128,7 @@ func (o *Outcome) unmarkedBottleneck(s *result.Summary) []string {
 // onlyOverflows reports whether a link has no other way to lose a packet.
 func (r *Review) onlyOverflows(link int) bool {
 	p := r.policy(&r.network.Links[link])
-	return p.Loss == 0 && p.Discipline != netsim.DisciplineRED &&
+	return p.Loss == 0 && p.Discipline != netsim.DisciplineRED && !decidesAtDeparture(p) &&
 		!slices.ContainsFunc(r.network.Failures, func(f netsim.Failure) bool { return f.Link == link })
 }
 

@@ -38,7 +38,7 @@ func (r *Review) rdma() (notes []string) {
 	idleUnless(c.uet == 0 || c.byControl[netsim.ControlNSCC] > 0, "no flow runs NSCC", "give one congestion: nscc", "uet.target_delay")
 	idleUnless(c.flows() == 0 || c.flows() < r.census.flows, "RoCE and Ultra Ethernet have none", "leave it out", "jitter")
 	spread := func(f sampledFlow) bool { return f.Protocol == netsim.ProtocolRoCE && f.equalPaths }
-	if routing.ECMP && routing.Balance != netsim.BalanceHash && slices.ContainsFunc(r.sample.flows, spread) {
+	if routing.ECMP && routing.Balance != netsim.BalanceHash && routing.Balancer == "" && slices.ContainsFunc(r.sample.flows, spread) {
 		notes = append(notes, note.Reordering.Sprintf("switches spread each RoCE flow over several paths, and its receiver discards every packet that "+
 			"overtakes another, so much may be sent again: set routing.balance to hash, or use protocol uet"))
 	}

@@ -14,7 +14,7 @@ import (
 
 func (r *Review) switches() (notes []string) {
 	n, classes := r.network, r.network.Switches.Classes
-	if r.census.cards.flows() == 0 {
+	if r.census.cards.flows() == 0 && n.Routing.Balancer == "" {
 		notes = r.idle("no flow has the protocol roce or uet", "add one", "routing.balance")
 	}
 	usesLinks := func(c netsim.Class) bool { return !c.Lossless && c.Queue.Bytes == 0 && c.Queue.Time == 0 }
