@@ -19,10 +19,10 @@ type CoDel struct {
 	Quantum uint32
 }
 
-// The limits on FQ-CoDel's settings are Linux's.
+// Limits on FQ-CoDel's settings. A smaller quantum would take many rounds to send one packet.
 const (
 	maxCoDelFlows          = 1 << 16
-	minQuantum, maxQuantum = 256, 1 << 20
+	minQuantum, maxQuantum = 64, 1 << 20
 )
 
 func (k CoDel) check() error {

@@ -71,7 +71,7 @@ var Settings = []Setting{
 	setting("codel_interval", units.Times(1, netsim.MaxDelay), table.Rare, func(l *Defaults) *time.Duration { return &l.Policy.CoDel.Interval }).later(),
 	setting("codel_ecn", choices, table.Rare, func(l *Defaults) *choice { return &l.codelECN }).later(),
 	setting("fq_flows", units.Counts(1, 1<<16), table.Rare, func(l *Defaults) *uint32 { return &l.Policy.CoDel.Flows }).later(),
-	setting("fq_quantum", units.Range{Kind: units.Size, Min: 256, Max: 1 << 20}, table.Rare,
+	setting("fq_quantum", units.Range{Kind: units.Size, Min: 64, Max: 1 << 20}, table.Rare,
 		func(l *Defaults) *uint32 { return &l.Policy.CoDel.Quantum }).later(),
 }
 
