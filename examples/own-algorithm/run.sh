@@ -9,3 +9,7 @@ trap 'rm -rf "$work"' EXIT
 "$work/vegas" sweep scenario.yaml --vary traffic.1.congestion=vegas,cubic -n 3 --out "$work/sweep"
 "$work/vegas" report "$work/sweep"
 grep -q queueing_s.p50 "$work/sweep/report.html"
+# Against CUBIC, Vegas all but waits for its turn: an even share would have both end together.
+"$work/vegas" run scenario.yaml --quiet --out "$work/rivals"
+awk -F, 'NR == 2 { vegas = $6 } NR == 3 { cubic = $6 }
+	END { print "Vegas took " vegas " s, and CUBIC " cubic " s"; exit !(cubic > 0 && cubic < 0.6 * vegas) }' "$work/rivals/flows.csv"

@@ -40,6 +40,7 @@ var defaultCases = []benchCase{
 	{"phold-10-28ms", densePhold(0.1, 28*time.Millisecond)},
 	{"phold-50-28ms", densePhold(0.5, 28*time.Millisecond)},
 	{"phold-million", sparsePhold},
+	{"own-algorithm", preparation(newRenoBesideItsCopy)},
 	{"own-model", preparation(pholdBesideItsCopy)},
 	{"steps-2", stepsOfTwo},
 	{"steps-8", stepsOfEight},

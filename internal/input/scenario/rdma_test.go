@@ -28,8 +28,8 @@ func TestRowsOfAFileTakeItsProtocolAndControlUnlessTheyHaveTheirOwn(t *testing.T
 
 func TestAControlMustSuitItsProtocol(t *testing.T) {
 	for keys, want := range map[string]string{
-		"protocol=roce congestion=nscc": "RoCE can't run nscc: use dcqcn, hpcc or none",
-		"protocol=uet congestion=cubic": "Ultra Ethernet can't run cubic: use nscc or none",
+		"protocol=roce congestion=nscc": "RoCE can't run nscc: use dcqcn, hpcc, none or steady",
+		"protocol=uet congestion=cubic": "Ultra Ethernet can't run cubic: use nscc, none or steady",
 		"protocol=udp congestion=hpcc":  "UDP has no congestion control",
 		"congestion=dcqcn":              "make the protocol roce or uet",
 		"protocol=uet rate=1Gbps":       "Ultra Ethernet finds its own pace",

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -47,6 +48,22 @@ func controlsAmong(builtIn []netsim.Control) key.Type[netsim.Control] {
 		}
 	})
 	return t
+}
+
+// useControlsOf finds the registered controls that only a file names.
+func (s *Scenario) useControlsOf(flows iter.Seq[netsim.Flow]) {
+	if len(extension.Names(extension.Congestion)) == 0 {
+		return
+	}
+	seen := map[netsim.Control]bool{}
+	for flow := range flows {
+		seen[flow.Congestion] = true
+	}
+	for control := range seen {
+		if e := extension.Find(extension.Congestion, control.String()); e != nil {
+			s.use(e)
+		}
+	}
 }
 
 // named is a choice among values, by their own names.
