@@ -52,7 +52,7 @@ func (a *app) child(ctx context.Context) int {
 func (a *app) childDaemon(ctx context.Context, job *launch.Job, parent *launch.Parent) error {
 	d := daemon{
 		addresses: []string{job.Listen}, options: transport.Options{Timeout: job.Timeout},
-		limits: rti.Limits{FederationMemory: math.MaxInt64}, watch: watchFlags{stallAfter: job.StallAfter},
+		limits: rti.Limits{FederationMemory: math.MaxInt64}, watch: watchFlags{stallAfter: job.StallAfter, byParent: job.Watched},
 	}
 	return a.serve(ctx, d, func(_, address string) error {
 		parent.Listening(address)

@@ -88,7 +88,8 @@ func (a *app) serve(ctx context.Context, d daemon, announce func(what, address s
 		return explainExposed(err)
 	}
 	limitDaemonCores(listeners)
-	server := rti.NewServer(a.log, rti.WithTransport(d.options), rti.WithLimits(d.limits), rti.WithStallAfter(d.watch.stallAfter))
+	server := rti.NewServer(a.log, rti.WithTransport(d.options), rti.WithLimits(d.limits), rti.WithStallAfter(d.watch.stallAfter),
+		rti.WithNetworkStatus(d.watch.http != "" || d.watch.byParent))
 	d.options.Logger = a.log
 	page, err := d.watch.listen(d.options)
 	if err != nil {

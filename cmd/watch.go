@@ -19,6 +19,7 @@ import (
 type watchFlags struct {
 	stallAfter time.Duration
 	http       string
+	byParent   bool // the launcher has the page
 }
 
 func (f *watchFlags) register(flags *pflag.FlagSet) {

@@ -138,6 +138,9 @@ func (f *Federate) checkTurn(verb string) error {
 	return f.Err()
 }
 
+// Watched reports whether the daemon wants [pb.Progress.Network], for its live page.
+func (f *Federate) Watched() bool { return f.joined.GetWatched() }
+
 // Progress tells the daemon how far this federate is, for its status. Work is in any unit.
 func (f *Federate) Progress(now time.Duration, work uint64) {
 	f.request(&pb.SessionRequest{Request: &pb.SessionRequest_Progress{Progress: &pb.Progress{TimeNs: int64(now), Work: work}}}, 0)

@@ -140,6 +140,7 @@ func TestLivePage(t *testing.T) {
 		p.shows("#graph", "lookahead 1 ms")
 		p.shows("#federates", "% busy")
 		p.isTidy("2")
+		p.has(1, "#network[hidden]")
 		for _, axis := range []string{"wall time (s)", "simulated time (", "events / s", "messages / s"} {
 			p.shows("#charts", axis)
 		}
@@ -157,6 +158,8 @@ func TestLivePage(t *testing.T) {
 		p.shows("#overview", "lead (")
 		p.isTidy("128")
 	})
+	t.Run("a network", func(t *testing.T) { watchRun(tab, t, fedsim) })
+	t.Run("ranks of a daemon", func(t *testing.T) { watchRanks(tab, t, fedsim) })
 	t.Run("stalled and failed", func(t *testing.T) {
 		w := startWatched(t, fedsim, "rti", "--listen=127.0.0.1:0", "--stall-after=1s")
 		p := openLive(tab, t, w.url)

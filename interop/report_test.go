@@ -13,6 +13,10 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
+// overlappingNames is a function of a map. A text's box is higher than its letters, by a few pixels.
+const overlappingNames = `map => [...map.querySelectorAll("text")].map(e => [e.textContent, e.getBBox()]).flatMap(([name, a], i, all) =>
+	all.slice(0, i).filter(([, b]) => a.x < b.x + b.width && b.x < a.x + a.width && Math.abs(a.y - b.y) < 12).map(([other]) => name + " overlaps " + other))`
+
 // reportFaults lists what no report may have.
 const reportFaults = `[
 	...[...document.querySelectorAll("script, b, img, [onclick], [href], [src]")].map(e => "markup: " + e.outerHTML),
@@ -21,6 +25,7 @@ const reportFaults = `[
 		const a = e.getBoundingClientRect(), b = e.closest("svg").getBoundingClientRect()
 		return a.left < b.left - 2 || a.right > b.right + 2 || a.top < b.top - 2 || a.bottom > b.bottom + 2
 	}).map(e => "cut off: " + e.textContent),
+	...[...document.querySelectorAll(".map")].flatMap(` + overlappingNames + `),
 	...(document.documentElement.scrollWidth > innerWidth ? ["it scrolls sideways"] : []),
 	...(document.body.innerHTML.match(/NaN|\bInf\b|ZgotmplZ|%!|\x1b/g) ?? []),
 ].join("\n")`
@@ -62,7 +67,7 @@ func TestReportsInChromium(t *testing.T) {
 		{"rails", "run|rails.yaml|--sequential", 16 + 8 + 128 + 16, 5, "rail: 8|server: 16|hosts → rail"},
 		{"large", "run|large.yaml|--sequential", 3*32 + 128, 5, "hosts: 8,192|64 to a point|core: 256"},
 		{"names", "run|" + hostile + "|-n2|--in-process", 2 * 3, 6, `<b onclick=x> → =1+1|\x1b[31mred|fedsim run '<b onclick=x>.csv'`},
-		{"sweep", "sweep|--sequential|--vary=seed=1,2|--vary=scenario=fat-tree.yaml," + hostile, 0, 5, "run time (s)|scenario=<b onclick=x>.csv"},
+		{"sweep", "sweep|--sequential|--vary=seed=1,2|--vary=scenario=fat-tree.yaml," + hostile, 0, 7, "run time (s)|scenario=<b onclick=x>.csv"},
 		{"federation", "run|replay.yaml", 0, 2, "2 federates (<b>a, c)|value (<b>W)|as sent by <b>a|250000"},
 		{"stopped", "run|" + phold + "|-n1|--checkpoint-every=30ms", 0, 0, "Not a finished result|--resume stopped"},
 	} {

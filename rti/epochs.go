@@ -142,7 +142,7 @@ func (f *federation) thaw(orders *cut.Orders) {
 			m.progress.begin(m.time)
 			joined := &pb.Joined{
 				Federates: names, TimeManagement: f.chosen, Reason: f.reason, TimeNs: clock.GetTimeNs(), Open: clock.GetOpen(),
-				Restorer: f.restorer(wire), Capabilities: daemonCapabilities(), HostedInstead: m.hostedInstead,
+				Restorer: f.restorer(wire), Capabilities: daemonCapabilities(), HostedInstead: m.hostedInstead, Watched: f.watchdog.wantsNetwork,
 			}
 			if m.observes() {
 				joined.Federates, joined.Restorer = append(slices.Clip(names), m.name), ""

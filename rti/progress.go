@@ -1,10 +1,12 @@
 package rti
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"time"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/netview"
 	"github.com/fedsim-rti/fedsim/internal/federation/pace"
 	"github.com/fedsim-rti/fedsim/internal/federation/stall"
 	"github.com/fedsim-rti/fedsim/internal/federation/wire"
@@ -18,6 +20,7 @@ const silence = 2 * time.Second
 // progress is what the daemon has seen of a federate's progress.
 type progress struct {
 	lastProgress *pb.Progress
+	network      *pb.NetworkProgress // never changed
 	task         string
 	busy         stall.Stopwatch    // if it is hosted
 	report       *pb.EndpointReport // the latest
@@ -53,13 +56,17 @@ func (s *progress) begin(clock int64) {
 }
 
 // note takes a request that only feeds the status.
-func (m *federate) note(request *pb.SessionRequest) {
+func (f *federation) note(m *federate, request *pb.SessionRequest) {
 	s := &m.progress
 	switch r := request.GetRequest().(type) {
 	case *pb.SessionRequest_Progress:
 		m.time, m.work, s.lastProgress = r.Progress.GetTimeNs(), r.Progress.GetWork(), r.Progress
 		s.lastProgress.Unit = shorten(r.Progress.GetUnit())
 		s.busy.Correct(time.Duration(r.Progress.GetBusyNs()))
+		if n, w := r.Progress.GetNetwork(), &f.watchdog; n != nil && w.wantsNetwork && netview.Sound(n) {
+			s.network, w.networkMap, n.Map = n, cmp.Or(n.GetMap(), w.networkMap), nil
+		}
+		s.lastProgress.Network = nil
 	case *pb.SessionRequest_Task:
 		s.task = shorten(r.Task.GetWhat())
 	case *pb.SessionRequest_Report:

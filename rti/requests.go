@@ -35,7 +35,7 @@ func (f *federation) dispatch(m *federate, request *pb.SessionRequest) error {
 			return nil
 		}
 		f.noteReportedTopics(m, request.GetReport())
-		m.note(request)
+		f.note(m, request)
 		return nil
 	}
 	if m.observes() {

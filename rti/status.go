@@ -23,6 +23,7 @@ const (
 type statusStore struct {
 	runs       uint64
 	stallAfter time.Duration
+	watched    bool
 	ended      []ended // the latest first
 }
 
@@ -37,9 +38,16 @@ func WithStallAfter(d time.Duration) Option {
 	return func(s *Server) { s.statusStore.stallAfter = d }
 }
 
+// WithNetworkStatus asks the ranks of a simulated network for its load and its flows, which
+// [Server.Inspect] then gives with detail. That takes up to 1% of their time.
+func WithNetworkStatus(wanted bool) Option {
+	return func(s *Server) { s.statusStore.watched = wanted }
+}
+
 // open starts to watch a new federation.
 func (b *statusStore) open(f *federation) {
 	b.runs++
+	f.watchdog.wantsNetwork = b.watched
 	f.watch(b.runs, cmp.Or(b.stallAfter, stall.DefaultAfter))
 }
 
@@ -109,6 +117,7 @@ func (f *federation) status(detail bool) *pb.FederationStatus {
 	}
 	if detail {
 		status.Channels, status.ChannelsOmitted = w.epoch.list()
+		status.NetworkMap = w.networkMap
 	}
 	for _, m := range f.federates {
 		described := &pb.FederateStatus{Name: m.name, Hosted: m.hosted(), Activity: pb.Activity_ACTIVITY_JOINING}
@@ -118,7 +127,9 @@ func (f *federation) status(detail bool) *pb.FederationStatus {
 		described.Capabilities, described.Observer = m.capabilities, m.observes()
 		addTraffic(status.GetTraffic(), described.GetTraffic())
 		status.Work += described.GetWork()
-		if !detail {
+		if detail {
+			described.Network = m.progress.network
+		} else {
 			m.freshen(described)
 		}
 		status.Federates = append(status.Federates, described)

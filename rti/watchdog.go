@@ -17,6 +17,8 @@ const longestReminder = time.Hour
 type watchdog struct {
 	run          uint64
 	stallAfter   time.Duration
+	wantsNetwork bool
+	networkMap   *pb.NetworkMap // never changed
 	timer        *time.Timer
 	born, looked time.Time
 
@@ -164,6 +166,7 @@ func (w *watchdog) seeOff(m *federate) {
 	m.observe(time.Now(), time.Hour)
 	addTraffic(&w.traffic, m.progress.seen.GetTraffic())
 	w.work += m.work
+	m.progress.seen.Network = m.progress.network
 	w.gone = append(w.gone, m.progress.seen)
 	w.gone = slices.Delete(w.gone, 0, max(len(w.gone)-len(w.fullest.federates), 0))
 }

@@ -31,6 +31,7 @@ func (s *clusterState) recordEnd(c *sim.Cluster, t *connection) {
 	var lasted uint64 // 0 if it gave up
 	if t.unacked == t.data.packets {
 		lasted = 1 + uint64(c.Now()-t.start)
+		s.completed++
 	}
 	ended := memory.Grow(s.cards.ended, endedFields*binary.MaxVarintLen64)
 	for _, field := range [endedFields]uint64{uint64(r.ID), uint64(r.Start), lasted, uint64(r.Delivered), r.Retransmits, r.Timeouts, uint64(r.TimeoutTime)} {

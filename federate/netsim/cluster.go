@@ -11,6 +11,7 @@ import (
 type clusterState struct {
 	counters  Counters
 	delivered uint64 // payload bytes
+	completed uint64 // flows
 	nodes     []node
 	links     []link   // by node, then in the order of Config.Links
 	accepted  []uint64 // bytes, by plain link; apart, so that a link fits a cache line

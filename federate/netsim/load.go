@@ -24,12 +24,32 @@ type LinkLoad struct {
 // LoadsAt yields each direction of a link that leaves this kernel's nodes, in no set order.
 // Every event before now has run.
 func (n *Network) LoadsAt(now time.Duration) iter.Seq[LinkLoad] {
+	return n.loads(func(*sim.Cluster) time.Duration { return now })
+}
+
+// LoadsSoFar is [Network.LoadsAt] in the midst of a run. A cluster that has gone beyond now is
+// taken at its own time. The order is the same in every call.
+func (n *Network) LoadsSoFar(now time.Duration) iter.Seq[LinkLoad] {
+	return n.loads(func(c *sim.Cluster) time.Duration { return max(now, c.Now()) })
+}
+
+// Completed counts the results of [Network.Flows] that are Done, in time proportional to the number of clusters.
+// It lacks those from before a checkpoint of the first release.
+func (n *Network) Completed() (flows uint64) {
+	for _, s := range n.clusters {
+		flows += s.completed
+	}
+	return flows
+}
+
+func (n *Network) loads(timeOf func(*sim.Cluster) time.Duration) iter.Seq[LinkLoad] {
 	return func(yield func(LinkLoad) bool) {
 		for _, s := range n.clusters {
 			if n.kernel.Load(s.id) != nil {
 				return
 			}
 			c, index := n.kernel.Cluster(s.id), uint32(0)
+			now := timeOf(c)
 			for i := range uint32(len(s.links)) {
 				for int(index)+1 < len(s.nodes) && s.nodes[index+1].firstLink <= i {
 					index++

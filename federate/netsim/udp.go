@@ -51,7 +51,9 @@ func (u *udpSink) onDatagram(c *sim.Cluster, s *clusterState, p packet) {
 	var carry uint64
 	u.delayLow, carry = bits.Add64(u.delayLow, uint64(delay), 0)
 	u.delayHigh += carry
-	u.arrived++
+	if u.arrived++; u.done() {
+		s.completed++
+	}
 	u.delivered += int64(p.size() - udpHeader)
 	s.delivered += uint64(p.size() - udpHeader)
 	u.reached, u.last, u.maxDelay = max(u.reached, p.sequence()+1), c.Now(), max(u.maxDelay, delay)

@@ -26,7 +26,8 @@ func InProcess(ctx context.Context, j *Job, config federate.Config, folder *resu
 
 // privateDaemon serves one run. It has no other federation to protect, and so no limit on memory.
 func privateDaemon(log *zap.Logger, j *Job, options ...rti.Option) *rti.Server {
-	options = append(options, rti.WithLimits(rti.Limits{FederationMemory: math.MaxInt64}), rti.WithStallAfter(j.Watching.StallAfter))
+	options = append(options, rti.WithLimits(rti.Limits{FederationMemory: math.MaxInt64}), rti.WithStallAfter(j.Watching.StallAfter),
+		rti.WithNetworkStatus(j.Watching.Page != nil))
 	return rti.NewServer(log, options...)
 }
 

@@ -72,6 +72,8 @@ type instance interface {
 	counters() netsim.Counters
 	// meters yields a meter of packets for each cluster that has any.
 	meters() iter.Seq2[uint32, netsim.Meter]
+	// watch starts to look at the instance for the live page, at some time. It returns nil if there is nothing to show.
+	watch(start time.Duration) (watcher, error)
 	// afterWindow is called between runs of the kernel.
 	afterWindow(ctx context.Context) error
 	// save writes the records of a checkpoint that the clusters' images lack. Rank 0 restores those of all ranks.
@@ -127,6 +129,8 @@ func (basicInstance) afterWindow(context.Context) error { return nil }
 func (basicInstance) save(io.Writer) error              { return nil }
 func (basicInstance) restore(r checkpoint.Record) error { return misplaced(r) }
 func (basicInstance) close()                            {}
+
+func (basicInstance) watch(time.Duration) (watcher, error) { return nil, nil }
 
 func (basicInstance) meters() iter.Seq2[uint32, netsim.Meter] {
 	return func(func(uint32, netsim.Meter) bool) {}

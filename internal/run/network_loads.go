@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 )
 
@@ -91,15 +92,15 @@ func (l *loads) rank(list int, load *netsim.LinkLoad) {
 }
 
 // describe needs the loads of the whole network.
-func (l *loads) describe(network *netsim.Config, p *points, span time.Duration) *result.LoadMap {
+func (l *loads) describe(s *scenario.Scenario, p *points, span time.Duration) *result.LoadMap {
+	network := s.Network
 	name := func(list int) []result.LinkLoad { return nameLinks(l.Most[list], network, span) }
-	m := &result.LoadMap{
-		Busiest: name(mostBusy), MostDrops: name(mostDrops), MostPaused: name(mostPaused), MostMarks: name(mostMarks), MostTrims: name(mostTrims),
-	}
+	m := p.describe(network)
+	m.Busiest, m.MostDrops, m.MostPaused, m.MostMarks, m.MostTrims = name(mostBusy), name(mostDrops), name(mostPaused), name(mostMarks), name(mostTrims)
+	m.Incidents, m.IncidentsOmitted = listIncidents(s, span)
 	if p.tiers != nil {
 		m.Tiers = p.tiers.Describe(l.Tiered, span)
 	}
-	m.By, m.Points = p.describe(network)
 	edges := map[[2]int]result.Edge{}
 	for ends, load := range l.Between {
 		a, b := int(min(ends[0], ends[1])), int(max(ends[0], ends[1]))
@@ -109,6 +110,13 @@ func (l *loads) describe(network *netsim.Config, p *points, span time.Duration) 
 		if m.Points[ends[0]].Add(load); a != b {
 			load.Add(edges[[2]int{a, b}].Load)
 			edges[[2]int{a, b}] = result.Edge{A: a, B: b, Load: load}
+		}
+	}
+	for _, f := range network.Failures {
+		a, b := int(p.ofNode(network.Links[f.Link].From)), int(p.ofNode(network.Links[f.Link].To))
+		if e, drawn := edges[[2]int{min(a, b), max(a, b)}]; drawn && f.Down <= span {
+			e.Failed = true
+			edges[[2]int{e.A, e.B}] = e
 		}
 	}
 	m.Edges = slices.AppendSeq([]result.Edge{}, maps.Values(edges))

@@ -1,9 +1,15 @@
 package run
 
 import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/federate/sim"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
+	"github.com/fedsim-rti/fedsim/internal/input/topology"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/plan/partition"
 	"github.com/fedsim-rti/fedsim/internal/run/tiers"
@@ -16,17 +22,21 @@ const maxClusterPoints = 512
 type points struct {
 	plan      *partition.Plan // nil for a small network on the reference kernel
 	reference bool            // an address's index is its node
-	nodes     [][]uint32      // by cluster, if each node is a point
+	nodes     [][]uint32      // by cluster, unless the points are clusters
 	ofCluster []uint32        // otherwise
+	routerOf  []uint32        // by node, the point of its router, if those are the points
+	routers   []uint32        // by point
+	places    *topology.Places
 	count     int
 	tiers     *tiers.Layout // has points of its own; nil unless the network is layered
 }
 
 // newPoints takes a nil plan for the sequential reference.
-func newPoints(network *netsim.Config, plan *partition.Plan) (p *points, err error) {
-	p = &points{plan: plan, reference: plan == nil, tiers: tiers.Of(network)}
-	if network.Nodes <= result.MaxPoints {
-		p.count = network.Nodes
+func newPoints(s *scenario.Scenario, plan *partition.Plan) (p *points, err error) {
+	network := s.Network
+	p = &points{plan: plan, reference: plan == nil, tiers: tiers.Of(network), places: s.Places()}
+	if network.Nodes <= result.MaxPoints || p.places != nil && p.groupByRouter(network) {
+		p.count = cmp.Or(len(p.routers), network.Nodes)
 		if !p.reference {
 			p.nodes = make([][]uint32, len(p.plan.Layout.Owner))
 			for node, cluster := range p.plan.ClusterOf {
@@ -46,6 +56,35 @@ func newPoints(network *netsim.Config, plan *partition.Plan) (p *points, err err
 	return p, nil
 }
 
+// groupByRouter puts each node that has one link and no place with its neighbour, if that leaves few enough points.
+// So a map stays a map, however many hosts are attached to it.
+func (p *points) groupByRouter(network *netsim.Config) bool {
+	links, neighbour := make([]uint8, network.Nodes), make([]uint32, network.Nodes)
+	for _, l := range network.Links {
+		links[l.From], links[l.To] = min(links[l.From]+1, 2), min(links[l.To]+1, 2)
+		neighbour[l.From], neighbour[l.To] = l.To, l.From
+	}
+	isLeaf := func(node uint32) bool {
+		_, placed := p.places.At[node]
+		return !placed && links[node] == 1 && links[neighbour[node]] > 1
+	}
+	var routers []uint32
+	for node := range uint32(network.Nodes) {
+		if isLeaf(node) {
+			continue
+		}
+		if routers, neighbour[node] = append(routers, node), node; len(routers) > result.MaxPoints {
+			return false
+		}
+	}
+	for node, router := range neighbour {
+		point, _ := slices.BinarySearch(routers, router)
+		neighbour[node] = uint32(point)
+	}
+	p.routers, p.routerOf = routers, neighbour
+	return true
+}
+
 // groupClusters gives each point as few consecutive clusters of one federate as the bound allows.
 func (p *points) groupClusters() {
 	owners := p.plan.Layout.Owner
@@ -63,7 +102,10 @@ func (p *points) groupClusters() {
 }
 
 func (p *points) ofNode(node uint32) uint32 {
-	if p.ofCluster == nil {
+	switch {
+	case p.routerOf != nil:
+		return p.routerOf[node]
+	case p.ofCluster == nil:
 		return node
 	}
 	return p.ofCluster[p.plan.ClusterOf[node]]
@@ -74,25 +116,52 @@ func (p *points) at(a sim.Address) uint32 {
 	case p.reference:
 		return p.ofNode(a.Index)
 	case p.ofCluster == nil:
-		return p.nodes[a.Cluster][a.Index]
+		return p.ofNode(p.nodes[a.Cluster][a.Index])
 	}
 	return p.ofCluster[a.Cluster]
 }
 
-// describe lists the points, without their load.
-func (p *points) describe(network *netsim.Config) (by string, all []result.Point) {
-	all = make([]result.Point, p.count)
+// describe returns a map that has only the points, without their load.
+func (p *points) describe(network *netsim.Config) *result.LoadMap {
+	m := &result.LoadMap{By: result.ByNode, Points: make([]result.Point, p.count)}
+	if p.ofCluster != nil {
+		m.By = result.ByCluster
+	} else if p.routers != nil {
+		m.By = result.ByRouter
+	}
 	for node := range uint32(network.Nodes) {
-		point := &all[p.ofNode(node)]
-		if point.Nodes++; point.Nodes > 1 {
+		i := p.ofNode(node)
+		point := &m.Points[i]
+		if point.Nodes++; point.Name != "" || p.routers != nil && p.routers[i] != node {
 			continue
 		}
 		if point.Name = network.NodeName(node); p.plan != nil {
 			point.Rank = p.plan.Layout.Owner[p.plan.ClusterOf[node]]
 		}
 	}
-	if p.ofCluster == nil {
-		return result.ByNode, all
+	if p.places != nil {
+		p.locate(m)
 	}
-	return result.ByCluster, all
+	return m
+}
+
+// locate puts each point amid those of its nodes that have a place.
+func (p *points) locate(m *result.LoadMap) {
+	if m.Coordinates = result.OnPlane; p.places.Degrees {
+		m.Coordinates = result.InDegrees
+	}
+	placed := make([]float64, p.count)
+	for _, node := range slices.Sorted(maps.Keys(p.places.At)) {
+		i, at := p.ofNode(node), p.places.At[node]
+		if placed[i]++; placed[i] == 1 {
+			m.Points[i].At = &at
+			continue
+		}
+		mean := m.Points[i].At
+		east := at[0] - mean[0]
+		if p.places.Degrees {
+			east = math.Remainder(east, 360) // the short way round
+		}
+		mean[0], mean[1] = mean[0]+east/placed[i], mean[1]+(at[1]-mean[1])/placed[i]
+	}
 }

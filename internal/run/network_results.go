@@ -48,7 +48,7 @@ func (n *networkInstance) report(ctx context.Context, span time.Duration, send f
 
 func (n *networkInstance) findPoints() (err error) {
 	if n.points == nil {
-		n.points, err = newPoints(n.model.Scenario.Network, n.model.Plan)
+		n.points, err = newPoints(n.model.Scenario, n.model.Plan)
 	}
 	return err
 }
@@ -103,7 +103,7 @@ func (r *networkResults) files(whole bool) ([]result.File, error) {
 	}
 	if whole {
 		files = append(files, result.File{Name: result.LoadMapFile, Write: func(w io.Writer) error {
-			return result.WriteJSON(w, r.loads.describe(r.config, r.own.points, r.span))
+			return result.WriteJSON(w, r.loads.describe(r.own.model.Scenario, r.own.points, r.span))
 		}})
 	}
 	if r.own.outputs == nil {

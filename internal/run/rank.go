@@ -32,6 +32,8 @@ type rank struct {
 	saver     *saver             // nil unless the job has checkpoints
 	recorder  *recorder.Recorder // rank 0's, if the job has outside federates
 
+	watcher watcher // nil unless the daemon has a live page
+
 	restored restored
 	meter    meter
 }
@@ -151,6 +153,9 @@ func (r *rank) simulate(ctx context.Context) (*totals, error) {
 		Annotate: r.annotate,
 	}
 	if err := r.attachBorder(&simulation); err != nil {
+		return nil, err
+	}
+	if err := r.startWatching(); err != nil {
 		return nil, err
 	}
 	r.meter.start(&simulation)

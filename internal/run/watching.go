@@ -29,8 +29,18 @@ func (w Watching) Follow(inspect func(*pb.StatusRequest) *pb.StatusResponse) (st
 	return w.Page.Follow(inspect)
 }
 
+func (r *rank) startWatching() (err error) {
+	if r.fed.Watched() {
+		r.watcher, err = r.simulator.instance.watch(r.fed.Now())
+	}
+	return err
+}
+
 // annotate adds to a rank's progress what only the job knows.
 func (r *rank) annotate(progress *pb.Progress) {
+	if now := time.Duration(progress.GetTimeNs()); r.watcher != nil {
+		progress.Network = r.watcher(now, now >= r.job.Scenario.Duration)
+	}
 	progress.Unit, progress.DiskNs, progress.EndNs = r.job.WorkUnit(), int64(r.simulator.spill.traffic().Stalled), 0
 	if end := r.job.Scenario.Duration; end != federate.Forever {
 		progress.EndNs = int64(end) // and not the next checkpoint

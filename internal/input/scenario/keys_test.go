@@ -20,7 +20,7 @@ traffic: [{generator: permutation}]
 
 // unhashedKeys change no result. They must still reach the resolved scenario.
 var unhashedKeys = []string{
-	`^silence`, `^poisson\.cost`, `^gateways\.0\.(command|directory)`, `^topology\.encoding`, `^topology\.nodes\.0\.name`,
+	`^silence`, `^poisson\.cost`, `^gateways\.0\.(command|directory)`, `^topology\.encoding`, `^topology\.nodes\.0\.(name|x|y)`,
 	`^traffic\.0\.name`,
 	`^federates\.0\.(command|directory|publishes|iterate)`,
 	`^topology\.defaults\.(bandwidth|delay) campus-ring`,
@@ -60,6 +60,7 @@ var keyNeeds = [][]string{
 	{`^(switch.*)\.ecn_kmax`, "$1.ecn_kmin=1kB"},
 	{`^topology\.access\..* (file|links|torus)`, "topology.hosts=1"},
 	{`^topology\.nodes\.0\.l`, "topology.nodes=[{name: a, latitude: 0, longitude: 0}, {name: b, latitude: 0, longitude: 0}, c]"},
+	{`^topology\.nodes\.0\.[xy]`, "topology.nodes=[{name: a, x: 0, y: 0}, b, c]"},
 	{`^topology\.nodes\.0\.host`, "topology.nodes=[{name: a}, {name: b, host: true}, {name: c, host: true}]"},
 	{`^topology\.core.* clos`, "topology.pods=2"},
 	{`^topology\.nodes transit-stub`, "topology.clusters=null"},

@@ -51,6 +51,7 @@ func (s *Scenario) buildNetwork(layout topologyPlan, steps []step) error {
 	s.Notes, s.choices.linkUses = append(s.Notes, network.Notes...), network.Uses
 	s.topologyCorrected, s.choices.shadow = network.Corrected, network.Shadow
 	s.Network.Nodes, s.Network.NodeName = network.Nodes, network.Names.Name
+	s.places = network.Places
 	s.Network.Links, s.Network.Policies = network.Links, network.Policies
 	for _, p := range network.Policies {
 		if e := extension.Find(extension.Discipline, p.Name); e != nil {
@@ -64,6 +65,9 @@ func (s *Scenario) buildNetwork(layout topologyPlan, steps []step) error {
 	}
 	return nil
 }
+
+// Places is for pictures of the network. It is nil unless some nodes have coordinates.
+func (s *Scenario) Places() *topology.Places { return s.places }
 
 // findNode looks up the name that a section gave under a key.
 func findNode(section *key.Section, k key.Any, name string, network *topology.Network) (uint32, error) {

@@ -17,6 +17,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/key"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/settings"
 	"github.com/fedsim-rti/fedsim/internal/input/table"
+	"github.com/fedsim-rti/fedsim/internal/input/topology"
 	"github.com/fedsim-rti/fedsim/internal/text"
 )
 
@@ -74,6 +75,7 @@ type Scenario struct {
 	onNetwork    map[string]bool
 	choices      choices
 	nodeFailures []NodeFailure
+	places       *topology.Places
 	resolved     []byte
 	hostsForward bool // whatever the topology file says
 	bare         bareTopology

@@ -10,6 +10,8 @@ import (
 
 var nodeNames = key.Custom(key.Form{Kind: key.KindText}, func(text string) (string, error) { return table.Tidy(text), nil }, strconv.Quote)
 
+var planeCoordinates = key.Number(-topology.MaxCoordinate, topology.MaxCoordinate, 2.5)
+
 var (
 	inlineLinks = key.NewList(inlineKeys, "links", key.NewSet("", "").Include(linkKeys).InRows("from", "to", "bandwidth", "delay", "queue"), key.Required,
 		"The links of the network. Write each as keys, or as a row `[from, to, bandwidth, delay, queue]` that may stop after `to`.")
@@ -26,6 +28,10 @@ var (
 		"Where the node is, in degrees north. A link that gives no delay takes it from the distance between its ends.")
 	nodeLongitude = key.New(inlineNodes.Keys, "longitude", key.CustomNumber(-180, 360, topology.ParseLongitude), key.Optional,
 		"Where the node is, in degrees east. Give both coordinates or neither.")
+	nodeX = key.New(inlineNodes.Keys, "x", planeCoordinates, key.Optional,
+		"Where pictures show a node that has no latitude, rightwards in any unit. It gives no delay.")
+	nodeY = key.New(inlineNodes.Keys, "y", planeCoordinates, key.Optional,
+		"The same, upwards. Give both `x` and `y`, or neither.")
 	nodeIsHost = key.New(inlineNodes.Keys, "host", key.Bool(), key.Default("false"),
 		"Whether the node is a host. Once any node is, generated flows start and end only at those that are.")
 )
@@ -89,6 +95,11 @@ func readInlineNode(item *key.Section, draft *topology.Draft) {
 		item.Failf(nil, "it has only one of latitude and longitude: give both or neither")
 	} else if item.Has(nodeLatitude) {
 		draft.Locate(node, nodeLatitude.Read(item), nodeLongitude.Read(item))
+	}
+	if item.Has(nodeX) != item.Has(nodeY) {
+		item.Failf(nil, "it has only one of x and y: give both or neither")
+	} else if item.Has(nodeX) {
+		draft.Place(node, nodeX.Read(item), nodeY.Read(item))
 	}
 	if item.Has(nodeIsHost) && nodeIsHost.Read(item) {
 		draft.MarkHost(node)

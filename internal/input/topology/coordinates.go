@@ -49,7 +49,7 @@ func (g *graph) locate(d *Draft, node uint32, e *element) error {
 	return nil
 }
 
-// dropPlanarPlaces forgets coordinates that are on a plane. Those that could be degrees give
+// dropPlanarPlaces takes no delays from coordinates on a plane. Those that could be degrees give
 // themselves away if each edge's length is the straight line between its ends.
 func (g *graph) dropPlanarPlaces(d *Draft) {
 	straight := len(g.edges) > 0 && !d.options.AsFirstRelease
@@ -68,6 +68,6 @@ func (g *graph) dropPlanarPlaces(d *Draft) {
 	}
 	if g.planar != "" {
 		clear(d.places)
-		d.notef("all coordinates are ignored, since %s", g.planar)
+		d.notef("the coordinates give no delays, since %s", g.planar)
 	}
 }

@@ -123,7 +123,7 @@ func (r *dotReader) attributes(list []*ast.Attr) (e element) {
 		switch key {
 		case "style", "dir":
 			m.name = " " + key
-		case "pos", "lp", "penwidth", "fontsize", "width", "height", "minlen", "arrowsize": // of the drawing
+		case "lp", "penwidth", "fontsize", "width", "height", "minlen", "arrowsize": // of the drawing
 			continue
 		}
 		e.remove(m.name)

@@ -60,6 +60,9 @@ type Draft struct {
 	places  map[uint32]location
 	network Network
 
+	drawn          map[uint32][2]float64 // places that serve only for pictures
+	drawnInDegrees bool
+
 	unpaired                map[[2]uint32][]int // the links that still await an arc from the first node to the second
 	speeds, delays          [origins]int
 	loops, uneven, unmarked int
@@ -83,7 +86,7 @@ func NewDraft(name string, options Options) *Draft {
 	return &Draft{
 		bareUnits: bareUnits,
 		name:      name, options: options, usual: options.Override.Apply(options.Defaults), network: Network{hostSpeeds: map[uint32]int64{}},
-		labels: map[uint32]string{}, places: map[uint32]location{}, unpaired: map[[2]uint32][]int{},
+		labels: map[uint32]string{}, places: map[uint32]location{}, drawn: map[uint32][2]float64{}, unpaired: map[[2]uint32][]int{},
 	}
 }
 
@@ -233,7 +236,7 @@ func (d *Draft) seal() (*Network, error) {
 	if err := CheckSize(d.network.Nodes, len(d.network.Links)); err != nil {
 		return nil, fmt.Errorf("%s:1: %w", d.name, err)
 	}
-	d.network.Names = d.names()
+	d.network.Names, d.network.Places = d.names(), d.placesToDraw()
 	d.noteCaseTwins()
 	slices.Sort(d.network.Hosts)
 	if d.loops > 0 {

@@ -41,9 +41,10 @@ const (
 )
 
 const (
-	keyLength = "length"
-	keyWeight = "weight"
-	keyRole   = "role"
+	keyLength   = "length"
+	keyWeight   = "weight"
+	keyRole     = "role"
+	keyPosition = "pos"
 	// withUnit follows the name of a key that has a unit in it, so that a plain key comes first.
 	withUnit = " with a unit"
 	// unknown comes before a key that nothing here uses.
@@ -71,6 +72,7 @@ var otherKeys = []table.Column{
 	{Name: "LinkLabel"}, {Name: "LinkType"}, {Name: "LinkNote"},
 	{Name: keyLength, Synonyms: []string{"dist", "distance"}, Kind: &lengths},
 	{Name: keyWeight},
+	{Name: keyPosition, Synonyms: []string{"position"}},
 	{Name: keyRole, Synonyms: []string{"type", "kind", "nodetype"}},
 }
 

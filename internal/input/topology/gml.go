@@ -60,6 +60,14 @@ func (r *gmlReader) element(into *[]element) error {
 		} else {
 			e.put(r.meaning(key), value, r.line)
 		}
+		if isList && key == "graphics" {
+			return r.list(3, func(key, value string, isList bool) error {
+				if key == "x" || key == "y" {
+					e.add(onScreen+key, value, r.line)
+				}
+				return r.skip(isList, 4)
+			})
+		}
 		return r.skip(isList, 3)
 	})
 	*into = memory.Append(*into, e)

@@ -22,6 +22,7 @@ func (g *graph) fill(d *Draft) error {
 		}
 	}
 	g.dropPlanarPlaces(d)
+	d.drawnInDegrees = len(d.places) == 0 && len(d.drawn) > 0 && g.drawnInDegrees(d)
 	for i := range g.edges {
 		if err := d.addEdgeElement(&g.edges[i]); err != nil {
 			return err
@@ -67,6 +68,7 @@ func (g *graph) addNode(d *Draft, e *element) error {
 			}
 		}
 	}
+	g.place(d, node, e)
 	return g.locate(d, node, e)
 }
 

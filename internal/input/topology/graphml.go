@@ -89,9 +89,14 @@ func (r *xmlReader) children(depth int, read func(xml.StartElement) error) (stri
 }
 
 // content returns the open element's own text, and that of a label which yEd drew inside it.
-func (r *graphMLReader) content(depth int) (text, drawn string, err error) {
+// It notes in e where yEd drew it.
+func (r *graphMLReader) content(e *element, depth int) (text, drawn string, err error) {
 	text, err = r.children(depth, func(child xml.StartElement) error {
-		inner, deeper, err := r.content(depth + 1)
+		if child.Name.Local == "Geometry" {
+			e.add(onScreen+"x", xmlAttribute(child, "x"), e.line)
+			e.add(onScreen+"y", xmlAttribute(child, "y"), e.line)
+		}
+		inner, deeper, err := r.content(e, depth+1)
 		if child.Name.Local == "NodeLabel" || child.Name.Local == "EdgeLabel" {
 			deeper = strings.TrimSpace(inner)
 		}
@@ -102,7 +107,7 @@ func (r *graphMLReader) content(depth int) (text, drawn string, err error) {
 }
 
 func (r *graphMLReader) skip(depth int) error {
-	_, _, err := r.content(depth)
+	_, _, err := r.content(&element{}, depth)
 	return err
 }
 
@@ -131,7 +136,7 @@ func (r *graphMLReader) key(start xml.StartElement) error {
 	meaning := r.meaning(cmp.Or(xmlAttribute(start, "attr.name"), id))
 	r.declared[id] = meaning
 	_, err := r.children(2, func(child xml.StartElement) error {
-		text, _, err := r.content(3)
+		text, _, err := r.content(&element{}, 3)
 		for kind, defaults := range r.defaults {
 			if _, has := defaults.get(meaning.name); !has && child.Name.Local == "default" && (scope == kind || scope == "all") {
 				defaults.put(meaning, text, r.line())
@@ -177,7 +182,7 @@ func (r *graphMLReader) data(e *element, kind string, depth int) error {
 			return r.subgraph(child, depth+1)
 		}
 		line, key := r.line(), xmlAttribute(child, "key")
-		text, drawn, err := r.content(depth + 1)
+		text, drawn, err := r.content(e, depth+1)
 		meaning, ok := r.declared[key]
 		if !ok {
 			meaning = r.meaning(key)

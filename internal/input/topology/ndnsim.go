@@ -30,8 +30,9 @@ func readNdnSIM(d *Draft, text string) error {
 		case len(r.words) == 1 && (section == "" && word == "router" || section == "router" && word == "link"):
 			section = word
 		case section == "router":
-			_, err := d.Declare(word)
+			node, err := d.Declare(word)
 			r.check(err)
+			r.placeBy(node, 3, 2, upwards) // NAME CITY Y X
 		case section == "link" && r.has("FROM TO"):
 			r.readLink()
 		}

@@ -80,6 +80,7 @@ func (r *pajekReader) readRow() {
 	case "vertices":
 		if node := r.declared(r.words[0]); len(r.words) > 1 {
 			r.label(node, r.words[1])
+			r.placeBy(node, 2, 3, downwards)
 		}
 	case "edges", "arcs":
 		if r.has("FROM TO") {

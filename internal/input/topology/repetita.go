@@ -27,6 +27,7 @@ func readREPETITA(d *Draft, text string) error {
 	}
 	for i, nodes := 0, section("NODES", "label"); r.promised(i, nodes, "nodes", "LABEL"); i++ {
 		d.label(d.Node(strconv.Itoa(i)), r.words[0])
+		r.placeBy(uint32(i), 1, 2, upwards)
 	}
 	for i, arcs := 0, section("EDGES", "label src dest weight bw delay"); r.promised(i, arcs, "edges", "LABEL SRC DEST WEIGHT BW DELAY"); i++ {
 		edge := r.edge(r.words[1], r.words[2])

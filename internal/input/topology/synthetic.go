@@ -20,6 +20,7 @@ func readGTITM(d *Draft, text string) error {
 			nodes, arcs = r.count(r.words[0]), r.count(r.words[1])
 		case section == "VERTICES" && r.has("INDEX NAME"):
 			node := r.declare(r.words[0])
+			r.placeBy(node, 2, 3, upwards)
 			if d.labels[node] = r.words[1]; strings.HasPrefix(r.words[1], "S:") {
 				d.MarkHost(node)
 			}
@@ -54,7 +55,7 @@ func readBRITE(d *Draft, text string) error {
 		return 0
 	}
 	for i, nodes := 0, section("Nodes"); r.promised(i, nodes, "nodes", "ID X Y"); i++ {
-		r.declare(r.words[0])
+		r.placeBy(r.declare(r.words[0]), 1, 2, upwards)
 	}
 	for i, edges := 0, section("Edges"); r.promised(i, edges, "edges", "ID FROM TO KM MS MBIT/S"); i++ {
 		edge := r.edge(r.words[1], r.words[2])
@@ -98,7 +99,7 @@ func readInet(d *Draft, text string) error {
 	}
 	nodes, links := r.count(r.words[0]), r.count(r.words[1])
 	for i := 0; r.promised(i, nodes, "nodes", "ID X Y"); i++ {
-		r.declare(r.words[0])
+		r.placeBy(r.declare(r.words[0]), 1, 2, upwards)
 	}
 	for i := 0; r.promised(i, links, "links", "FROM TO WEIGHT"); i++ {
 		edge := r.edge(r.words[0], r.words[1])

@@ -32,6 +32,8 @@ type Network struct {
 	NonForwarding []uint32
 	// Internal is the part of Links that is within servers, and so is no part of the load that a host offers.
 	Internal []netsim.Link
+	// Places is nil unless some nodes have coordinates.
+	Places *Places
 	// Notes says what was filled in or passed over on the way.
 	Notes []string
 	// Uses is left empty by a generator that always has links with just the defaults.

@@ -6,14 +6,22 @@ const LoadMapFile = "load-map.json"
 // What the points of a LoadMap stand for.
 const (
 	ByNode    = "node"
+	ByRouter  = "router" // with the nodes that have only a link to it
 	ByCluster = "cluster"
+)
+
+// What the coordinates of a LoadMap are.
+const (
+	InDegrees = "degrees"
+	OnPlane   = "plane"
 )
 
 // Bounds on a LoadMap.
 const (
-	MaxPoints = 1200 // unless there are more federates, which never share a point
-	MaxEdges  = 5000
-	MaxListed = 20
+	MaxPoints    = 1200 // unless there are more federates, which never share a point
+	MaxEdges     = 5000
+	MaxListed    = 20
+	MaxIncidents = 200
 )
 
 // LoadMap is a bounded picture of a network, its partition and its load.
@@ -33,6 +41,27 @@ type LoadMap struct {
 	MostTrims  []LinkLoad `json:"most_trims,omitempty"`
 	// Tiers is absent unless the network is layered.
 	Tiers *TierMap `json:"tiers,omitempty"`
+	// Coordinates is absent unless some points have them.
+	Coordinates string `json:"coordinates,omitempty"`
+	// Incidents are in the order of their times. IncidentsOmitted counts those after the first MaxIncidents.
+	Incidents        []Incident `json:"incidents,omitempty"`
+	IncidentsOmitted int        `json:"incidents_omitted,omitempty"`
+}
+
+// The kinds of Incident.
+const (
+	Failure = "failure"
+	Change  = "change"
+)
+
+// Incident is something that the scenario does to the network during the run.
+type Incident struct {
+	Kind string `json:"kind"`
+	// What says in words which link or node it befalls, and how.
+	What  string  `json:"what"`
+	Start float64 `json:"start_seconds"`
+	// End is absent if it lasts beyond the run.
+	End *float64 `json:"end_seconds,omitempty"`
 }
 
 // LinkLoad is one direction of a link.
@@ -68,6 +97,8 @@ type Point struct {
 	Name  string `json:"name"`
 	Nodes int    `json:"nodes"`
 	Rank  int    `json:"rank"`
+	// At is its longitude and latitude, or its x and y. That of a cluster is the mean of its nodes'.
+	At *[2]float64 `json:"at,omitempty"`
 	Load
 }
 
@@ -75,5 +106,7 @@ type Point struct {
 type Edge struct {
 	A int `json:"a"`
 	B int `json:"b"`
+	// Failed says that one of the links was down at some time.
+	Failed bool `json:"failed,omitempty"`
 	Load
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -123,6 +124,11 @@ func (r *Run) readLoads() error {
 		return fmt.Errorf("%s: a point has a rank that the run's %s don't", path, text.Plural(r.Federates, "federate"))
 	case slices.ContainsFunc(m.Edges, func(e result.Edge) bool { return e.A < 0 || e.A >= e.B || e.B >= len(m.Points) }):
 		return fmt.Errorf("%s: an edge does not join two of its %d points", path, len(m.Points))
+	case slices.ContainsFunc(m.Points, func(p result.Point) bool { return p.At != nil && !plausible(math.Abs(p.At[0]), math.Abs(p.At[1])) }):
+		return fmt.Errorf("%s: a point's coordinates are out of range", path)
+	case len(m.Incidents) > result.MaxIncidents ||
+		slices.ContainsFunc(m.Incidents, func(i result.Incident) bool { return !plausible(i.Start) || i.End != nil && !plausible(*i.End-i.Start) }):
+		return fmt.Errorf("%s: it has more incidents than a run writes, or one whose times are out of range", path)
 	case m.Tiers != nil && !drawable(m.Tiers):
 		return fmt.Errorf("%s: its tiers have too many points, or an edge that does not join one tier to the next", path)
 	}

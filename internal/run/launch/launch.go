@@ -144,7 +144,7 @@ func (l *launcher) start(name string, job Job, args ...string) (*child, error) {
 // startDaemon returns the daemon's address, once it listens.
 func (l *launcher) startDaemon(ctx context.Context) (transport.Address, error) {
 	job := l.Job
-	job.Daemon, job.StallAfter = true, l.Watching.StallAfter
+	job.Daemon, job.StallAfter, job.Watched = true, l.Watching.StallAfter, l.Watching.Page != nil
 	daemon, err := l.start("rti", job, "rti", childFlag)
 	if err != nil {
 		return transport.Address{}, err

@@ -29,6 +29,7 @@ type Job struct {
 	Listen string
 
 	StallAfter time.Duration
+	Watched    bool // on a live page
 	// Sockets is a folder that the last child removes, and NewOut says that the launcher made the
 	// result folder. A launcher that is killed leaves both to its children.
 	Sockets string

@@ -124,6 +124,9 @@ func groupSize(nodes []uint32, keys [][]uint32, points int) int {
 	return least
 }
 
+// PointOf returns the point that stands for a node.
+func (l *Layout) PointOf(node uint32) uint32 { return l.pointOf[node] }
+
 // Ends returns the points that a direction of a link leaves and reaches.
 func (l *Layout) Ends(load netsim.LinkLoad) [2]uint32 {
 	return [2]uint32{l.pointOf[load.Node], l.pointOf[l.graph.Head(l.graph.Arcs(load.Node)[load.Port])]}

@@ -40,7 +40,11 @@ func (b Bars) Plot(c draw.Canvas, p *plot.Plot) {
 }
 
 // BarChart is a histogram, a timeline or a comparison of a few counts.
-type BarChart struct{ plot *plot.Plot }
+type BarChart struct {
+	plot *plot.Plot
+	// Incidents are for a timeline.
+	Incidents []Incident
+}
 
 // NewBarChart draws some sets of bars, the last on top. Call SetX or SetCategories next.
 func NewBarChart(xLabel, yLabel string, sets ...Bars) BarChart {
@@ -54,7 +58,7 @@ func NewBarChart(xLabel, yLabel string, sets ...Bars) BarChart {
 			highest = max(highest, b.Height)
 		}
 	}
-	c, step := BarChart{p}, max(RoundStep(highest), 1)
+	c, step := BarChart{plot: p}, max(RoundStep(highest), 1)
 	c.SetY(max(math.Ceil(highest/step), 1)*step, step)
 	return c
 }
@@ -89,6 +93,7 @@ func Rounded(x float64) string {
 // SVG draws the chart so many points wide.
 func (c BarChart) SVG(width int) []byte {
 	canvas := vgsvg.New(vg.Length(width), barChartHeight)
-	c.plot.Draw(draw.Crop(draw.New(canvas), 2, -8, 4, -8))
+	c.plot.Add(incidents(c.Incidents))
+	c.plot.Draw(draw.Crop(draw.New(canvas), 2, -8, 4, -incidents(c.Incidents).headroom()))
 	return svgOf(canvas)
 }

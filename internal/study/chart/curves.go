@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"image/color"
 	"math"
 
 	"gonum.org/v1/plot"
@@ -9,10 +10,27 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
-// Curves joins points with lines, and has no legend. The lines get the colours of [LineColour], and the first is on top.
+// Curves joins points with lines, and has no legend. The first line is on top.
 type Curves struct {
 	X, Y  Scale
 	Lines [][]XY
+	// Plain leaves out the dots that a line of few points has.
+	Plain bool
+}
+
+// Colour writes the colour of a line for CSS.
+func (c Curves) Colour(line int) string { return Hex(c.colour(line)) }
+
+// colour runs from dark to light if there are more lines than the palette has colours.
+func (c Curves) colour(line int) color.RGBA {
+	if len(c.Lines) <= len(palette) {
+		return palette[line]
+	}
+	ramp := [...][3]float64{{40, 10, 90}, {50, 100, 200}, {20, 170, 140}, {160, 200, 40}, {240, 140, 20}}
+	along := float64(line*(len(ramp)-1)) / float64(len(c.Lines)-1)
+	from := min(int(along), len(ramp)-2)
+	mix := func(i int) uint8 { return uint8(ramp[from][i] + (along-float64(from))*(ramp[from+1][i]-ramp[from][i])) }
+	return color.RGBA{mix(0), mix(1), mix(2), 255}
 }
 
 // XY is a point of a curve. It is finite, and above 0 on a scale that may be logarithmic.
@@ -22,8 +40,8 @@ type XY struct{ X, Y float64 }
 type Scale struct {
 	Label string
 	Tick  func(float64) string
-	// From is the most at which the axis starts.
-	From float64
+	// From is the most at which the axis starts, and To the least at which it ends.
+	From, To float64
 	// MayBeLog makes it logarithmic if its end is over ten times its start.
 	MayBeLog bool
 	// Whole keeps its ticks at whole numbers.
@@ -33,9 +51,9 @@ type Scale struct {
 // SVG draws the chart so many points wide.
 func (c Curves) SVG(width int) []byte {
 	p := newPlot(10, 4, 228)
-	least, most := XY{c.X.From, c.Y.From}, XY{c.X.From, c.Y.From}
+	least, most := XY{c.X.From, c.Y.From}, XY{max(c.X.From, c.X.To), max(c.Y.From, c.Y.To)}
 	for i := len(c.Lines) - 1; i >= 0; i-- {
-		p.Add(curve{c.Lines[i], i})
+		p.Add(curve{c.Lines[i], c.colour(i), !c.Plain && len(c.Lines[i]) <= dottedUpTo})
 		for _, point := range c.Lines[i] {
 			least, most = XY{min(least.X, point.X), min(least.Y, point.Y)}, XY{max(most.X, point.X), max(most.Y, point.Y)}
 		}
@@ -81,15 +99,16 @@ func (s Scale) apply(axis *plot.Axis, least, most float64, room string) {
 
 type curve struct {
 	points []XY
-	number int
+	colour color.Color
+	dotted bool
 }
 
 // Plot implements plot.Plotter.
 func (v curve) Plot(c draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&c)
-	colour, line := palette[v.number%len(palette)], make([]vg.Point, len(v.points))
+	colour, line := v.colour, make([]vg.Point, len(v.points))
 	for i, point := range v.points {
-		if line[i] = (vg.Point{X: toX(point.X), Y: toY(point.Y)}); len(line) <= dottedUpTo {
+		if line[i] = (vg.Point{X: toX(point.X), Y: toY(point.Y)}); v.dotted {
 			c.DrawGlyphNoClip(draw.GlyphStyle{Color: colour, Radius: 2.2, Shape: draw.CircleGlyph{}}, line[i])
 		}
 	}

@@ -23,6 +23,12 @@ type StepChart struct {
 	Lines [][]Sample
 	// Boolean has the y axis say false and true.
 	Boolean bool
+	// FromZero has the y axis include 0, and YTick, if set, labels it.
+	FromZero bool
+	YTick    func(float64) string
+	// Joined draws straight lines between the samples, and nothing after the last.
+	Joined    bool
+	Incidents []Incident
 }
 
 // LineColour writes the colour of a chart's line for CSS.
@@ -34,8 +40,11 @@ func (s StepChart) SVG(width int) []byte {
 	p.X.Label.Text, p.X.Padding, p.X.Tick.Length = s.XLabel, 0, 4
 	p.Y.Label.Text, p.Y.Padding, p.Y.Tick.Length = s.YLabel, 0, 4
 	p.Y.Min, p.Y.Max = math.Inf(1), math.Inf(-1)
+	if p.Add(incidents(s.Incidents)); s.FromZero {
+		p.Y.Min, p.Y.Max = 0, 0
+	}
 	for i := len(s.Lines) - 1; i >= 0; i-- {
-		p.Add(steps{s.Lines[i], s.End, draw.LineStyle{Color: palette[i%len(palette)], Width: 1}})
+		p.Add(steps{s.Lines[i], s.End, draw.LineStyle{Color: palette[i%len(palette)], Width: 1}, s.Joined})
 		for _, sample := range s.Lines[i] {
 			if sample.finite() {
 				p.Y.Min, p.Y.Max = min(p.Y.Min, clamp(sample.Value)), max(p.Y.Max, clamp(sample.Value))
@@ -45,21 +54,36 @@ func (s StepChart) SVG(width int) []byte {
 	if p.Y.Min > p.Y.Max {
 		p.Y.Min, p.Y.Max = 0, 0
 	}
-	if fitY(&p.Y); s.Boolean {
+	if s.FromZero && p.Y.Max == 0 {
+		p.Y.Max = 1
+	}
+	if fitY(&p.Y); s.YTick != nil {
+		relabel(&p.Y, s.YTick)
+	}
+	if s.Boolean {
 		p.Y.Min, p.Y.Max = -0.15, 1.15
 		p.Y.Tick.Marker = plot.ConstantTicks{{Value: 0, Label: "false" + labelRoom}, {Value: 1, Label: "true" + labelRoom}}
 	}
 	end := max(s.End, 1).Seconds()
 	linear(&p.X, 0, end, RoundStep(end), func(x float64) string { return number(x / s.TimeUnit) })
 	canvas := vgsvg.New(vg.Length(width), barChartHeight)
-	p.Draw(draw.Crop(draw.New(canvas), 2, -8, 4, -8))
+	p.Draw(draw.Crop(draw.New(canvas), 2, -8, 4, -incidents(s.Incidents).headroom()))
 	return svgOf(canvas)
+}
+
+func relabel(axis *plot.Axis, label func(float64) string) {
+	ticks := axis.Tick.Marker.Ticks(axis.Min, axis.Max)
+	for i := range ticks {
+		ticks[i].Label = label(ticks[i].Value) + labelRoom
+	}
+	axis.Tick.Marker = plot.ConstantTicks(ticks)
 }
 
 type steps struct {
 	samples []Sample
 	end     time.Duration
 	style   draw.LineStyle
+	joined  bool
 }
 
 // Plot implements plot.Plotter.
@@ -67,7 +91,7 @@ func (s steps) Plot(c draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&c)
 	var line []vg.Point
 	holdUntil := func(t time.Duration) {
-		if line != nil {
+		if line != nil && !s.joined {
 			line = append(line, vg.Point{X: toX(t.Seconds()), Y: line[len(line)-1].Y})
 		}
 	}

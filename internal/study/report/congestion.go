@@ -3,6 +3,7 @@ package report
 import (
 	"math"
 
+	"github.com/fedsim-rti/fedsim/internal/output/drawing"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/output/stored"
 	"github.com/fedsim-rti/fedsim/internal/text"
@@ -36,7 +37,7 @@ func (s *section) rank(caption, colour string, links []result.LinkLoad, of func(
 	r := ranking{Caption: caption, Colour: colour}
 	for _, l := range links {
 		share := of(l.Load) / max(of(links[0].Load), math.SmallestNonzeroFloat64)
-		r.Bars = append(r.Bars, rankedBar{linkName(l), format(of(l.Load)), tenths(100 * min(max(share, 0.005), 1))})
+		r.Bars = append(r.Bars, rankedBar{linkName(l), format(of(l.Load)), drawing.Tenths(100 * min(max(share, 0.005), 1))})
 	}
 	if r.Bars != nil {
 		s.Rankings = append(s.Rankings, r)

@@ -55,12 +55,12 @@ func (d *durations) percentile(rank int) float64 {
 	return d.most
 }
 
-func (p *Page) showFlows(r *stored.Run) error {
+// addFlows adds a run's completed flows, and counts all. It takes the slowdowns as if they were seconds.
+func addFlows(r *stored.Run, d, slowdowns *durations) (read int, err error) {
 	flows, err := r.OpenFlows()
 	if err != nil {
-		return err
+		return 0, err
 	}
-	d, slowdowns := &durations{}, &durations{}
 	for flows.Next() {
 		if flows.Done {
 			d.add(flows.End - flows.Start)
@@ -69,18 +69,24 @@ func (p *Page) showFlows(r *stored.Run) error {
 			slowdowns.add(time.Duration(min(flows.Slowdown, 1e9) * 1e9))
 		}
 	}
-	if err := flows.Close(); err != nil {
+	return flows.Read, flows.Close()
+}
+
+func (p *Page) showFlows(r *stored.Run) error {
+	d, slowdowns := &durations{}, &durations{}
+	read, err := addFlows(r, d, slowdowns)
+	if err != nil {
 		return err
 	}
 	s := p.section("flows", "Flow durations")
-	s.notef("%s of %s completed.", text.Count(d.count), text.Plural(flows.Read, "flow"))
-	if flows.Read != r.Flows {
+	s.notef("%s of %s completed.", text.Count(d.count), text.Plural(read, "flow"))
+	if read != r.Flows {
 		s.notef("%s counts only %s, so %s has been changed since the run.", result.SummaryFile, text.Count(r.Flows), result.FlowsFile)
 	}
 	if d.count == 0 {
 		return nil
 	}
-	if d.count < flows.Read {
+	if d.count < read {
 		s.Notes[0] += " The others are left out, so long flows may be under-represented."
 	}
 	s.draw(d.chart(), halfWidth)

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/output/stored"
@@ -18,10 +17,9 @@ const maxNamed = 20
 
 // showOutside has what the outside federates reported and sent.
 func (p *Page) showOutside(r *stored.Run) error {
-	if len(r.Outside) == 0 {
+	if p.showFigures(r); len(r.Outside) == 0 {
 		return nil
 	}
-	p.showFigures(r)
 	s := p.section("values", "Values over time")
 	if r.Recording == nil {
 		s.notef("The run kept no messages. To plot what its federates sent, run it again with --set outputs.record=true.")
@@ -31,13 +29,15 @@ func (p *Page) showOutside(r *stored.Run) error {
 	if err != nil {
 		return err
 	}
-	end := max(recorded.end, time.Duration(min(r.Simulated*1e9, 9e18)))
+	axis := timeAxisOf(r)
+	axis.end = max(axis.end, recorded.end)
 	for _, signal := range recorded.all {
 		if signal.lines != nil {
-			s.Plots = append(s.Plots, signal.plot(end))
+			s.Plots = append(s.Plots, signal.plot(axis))
 		}
 	}
 	if s.Plots != nil {
+		axis.explain(s)
 		s.notef("Each value holds until the next. Where there are more than a plot can show, it keeps the highest and the lowest. %s has them all.",
 			result.MessagesFile)
 	} else if r.Recording.Rows == 0 {
@@ -104,10 +104,9 @@ func (s *signal) name() string {
 	return s.topic
 }
 
-func (s *signal) plot(end time.Duration) plot {
-	unit, size := timeUnit(end.Seconds())
-	c := chart.StepChart{XLabel: "simulated time (" + unit + ")", YLabel: "value", End: end, TimeUnit: size, Boolean: !s.notBoolean}
-	if s.unit != "" {
+func (s *signal) plot(axis timeAxis) plot {
+	c := axis.steps("value")
+	if c.Boolean = !s.notBoolean; s.unit != "" {
 		c.YLabel += " (" + clip(s.unit, maxName/2) + ")"
 	}
 	p := plot{Caption: s.name()}

@@ -97,7 +97,7 @@ func TestPercentilesAgreeWithSorting(t *testing.T) {
 func TestAFlatNetworkGetsAFlatPicture(t *testing.T) {
 	chain := &result.LoadMap{Points: make([]result.Point, 3), Edges: []result.Edge{{A: 0, B: 1}, {A: 1, B: 2}}}
 	p := newDrawing(chain).partition(1)
-	if p.Height > mapHeight/2 || slices.ContainsFunc(p.Dots, func(d dot) bool { return d.Y < mapMargin || d.Y > float64(p.Height)-mapMargin }) {
+	if p.Height > 190 || slices.ContainsFunc(p.Dots, func(d dot) bool { return d.Y < 26 || d.Y > float64(p.Height)-26 }) {
 		t.Errorf("a picture of height %d has the points %v", p.Height, p.Dots)
 	}
 }

@@ -36,7 +36,11 @@ func (p *Page) showModel(r *stored.Run) error {
 		return nil
 	}
 	p.showTopology(r)
+	p.showIncidents(r)
 	p.showThroughput(r)
+	if err := p.showSeries(r); err != nil {
+		return err
+	}
 	if r.IsNetwork() {
 		if err := p.showCollectives(r); err != nil {
 			return err

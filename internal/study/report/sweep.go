@@ -46,6 +46,9 @@ func (p *Page) showSweep() error {
 	for _, svg := range drawings {
 		s.embed(svg)
 	}
+	if err := p.showDistributions(sw); err != nil {
+		return err
+	}
 	medians := sw.Medians()
 	s = p.section("medians", "Medians of each point")
 	if sw.Seeds > 0 {

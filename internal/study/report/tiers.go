@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fedsim-rti/fedsim/internal/output/drawing"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/output/stored"
 	"github.com/fedsim-rti/fedsim/internal/study/chart"
@@ -77,8 +78,8 @@ func newTierDrawing(m *result.TierMap) *tierDrawing {
 		if row == nil {
 			continue
 		}
-		row.y, row.radius = y, tenths(min(0.4*(tiersWidth-tiersGutter)/float64(row.points), 8))
-		row.stroke, d.height = tenths(min(max(10/math.Sqrt(float64(lines[tier]+1)), 0.4), 1.6)), int(y)+tiersMargin
+		row.y, row.radius = y, drawing.Tenths(min(0.4*(tiersWidth-tiersGutter)/float64(row.points), 8))
+		row.stroke, d.height = drawing.Tenths(min(max(10/math.Sqrt(float64(lines[tier]+1)), 0.4), 1.6)), int(y)+tiersMargin
 		if y += hostGap; tier > 1 || tier == 1 && d.rows[result.ServerTier] != nil {
 			y += switchGap - hostGap
 		}
@@ -86,7 +87,7 @@ func newTierDrawing(m *result.TierMap) *tierDrawing {
 	placed := map[int]float64{}
 	for _, p := range m.Points {
 		row := d.rows[p.Tier]
-		d.at = append(d.at, place{tenths(tiersGutter + (tiersWidth-tiersGutter-12)*(placed[p.Tier]+0.5)/float64(row.points)), row.y})
+		d.at = append(d.at, place{X: drawing.Tenths(tiersGutter + (tiersWidth-tiersGutter-12)*(placed[p.Tier]+0.5)/float64(row.points)), Y: row.y})
 		placed[p.Tier]++
 	}
 	return d
@@ -156,13 +157,10 @@ func (d *tierDrawing) panel(by shading) panel {
 	for _, e := range slices.SortedStableFunc(slices.Values(d.Edges), func(a, b result.TierEdge) int { return cmp.Compare(worse(a), worse(b)) }) {
 		level, from, to := shade(worse(e), band), d.at[e.Lower], d.at[e.Upper]
 		stroke := max(d.rows[d.Points[e.Lower].Tier].stroke*(1+float64(level)/4), float64(level)/2) // a hot line stands out of a dense mesh
-		p.Lines = append(p.Lines, line{from, to, by.colours[level], tenths(stroke)})
+		p.Lines = append(p.Lines, line{from, to, by.colours[level], drawing.Tenths(stroke)})
 		points[e.Lower], points[e.Upper] = max(points[e.Lower], by.of(e.Up)), max(points[e.Upper], by.of(e.Down))
-		if e.Failed == e.Links {
-			p.Failed = append(p.Failed, line{From: from, To: to})
-		}
 		if e.Failed > 0 {
-			p.Crosses = append(p.Crosses, place{tenths(0.6*from.X + 0.4*to.X), tenths(0.6*from.Y + 0.4*to.Y)})
+			p.markFailure(from, to, e.Failed == e.Links)
 		}
 	}
 	for i, point := range d.Points {
@@ -190,15 +188,15 @@ func detail(nodes int, l result.Load) string {
 func (d *tierDrawing) labels() (labels []label) {
 	for tier := result.TopTier; tier >= result.ServerTier; tier-- {
 		if row := d.rows[tier]; row != nil {
-			labels = append(labels, label{place{tiersGutter/2 - 4, row.y + 4}, row.name + ": " + text.Count(row.nodes)})
+			labels = append(labels, label{place{X: tiersGutter/2 - 4, Y: row.y + 4}, row.name + ": " + text.Count(row.nodes)})
 			if row.each > 1 {
-				labels = append(labels, label{place{tiersGutter/2 - 4, row.y + 18}, text.Count(row.each) + " to a point"})
+				labels = append(labels, label{place{X: tiersGutter/2 - 4, Y: row.y + 18}, text.Count(row.each) + " to a point"})
 			}
 		}
 	}
 	for i, p := range d.Points {
 		if row := d.rows[p.Tier]; row.each == 1 && row.points <= 16 && 8*row.longest*row.points < tiersWidth-tiersGutter {
-			at := place{d.at[i].X, row.y - row.radius - 4}
+			at := place{X: d.at[i].X, Y: row.y - row.radius - 4}
 			if p.Tier <= 0 {
 				at.Y = row.y + row.radius + 13
 			}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fedsim-rti/fedsim/internal/output/drawing"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/output/stored"
 	"github.com/fedsim-rti/fedsim/internal/study/chart"
@@ -14,10 +15,13 @@ import (
 )
 
 const (
-	mapWidth, mapHeight, mapMargin = 500, 380, 26
-	maxLabels, maxLabel            = 40, 16
-	insideColour, cutColour        = "#c4cbd4", "#1c2430"
+	maxLabel                = 16
+	insideColour, cutColour = "#c4cbd4", "#1c2430"
+	idleColour              = "#9aa3af" // of a point, which would vanish in a line's
 )
+
+// place is a position in a picture.
+type place = drawing.Place
 
 var (
 	// Okabe and Ito's again. Further ranks reuse them.
@@ -33,6 +37,8 @@ type panel struct {
 	Lines         []line
 	Dots          []dot
 	Labels        []label
+	Names         []drawing.Label
+	Grid          []drawing.GridLine
 	Failed        []line
 	Crosses       []place
 	Keys          []fact // each with its colour
@@ -48,7 +54,7 @@ type dot struct {
 	place
 	Radius               float64
 	Colour, Name, Detail string
-	Ringed               bool
+	Ringed, Diamond      bool
 }
 
 type label struct {
@@ -56,40 +62,18 @@ type label struct {
 	Text string
 }
 
-// drawing is a load map that has been laid out.
-type drawing struct {
+// mapDrawing is a load map that has been laid out.
+type mapDrawing struct {
 	*result.LoadMap
-	at             []place
-	radius, stroke float64
-	height         int
+	*drawing.Map
 }
 
-func newDrawing(m *result.LoadMap) *drawing {
-	d := &drawing{LoadMap: m, at: layOut(len(m.Points), m.Edges)}
-	hop := fit(d.at, mapWidth, mapHeight, mapMargin)
-	d.radius = tenths(min(max(min(hop/2.5, 60/math.Sqrt(float64(len(m.Points)))), 2), 11))
-	spread(d.at, 2.2*d.radius)
-	d.crop()
-	d.stroke = tenths(min(max(12/math.Sqrt(float64(len(m.Edges)+1)), 0.4), 2))
-	return d
-}
-
-// crop takes off the blank above and below a flat network.
-func (d *drawing) crop() {
-	top, bottom := mapHeight/2.0, mapHeight/2.0
-	for _, p := range d.at {
-		top, bottom = min(top, p.Y), max(bottom, p.Y)
-	}
-	shift := max(top-1.5*mapMargin, 0)
-	for i := range d.at {
-		d.at[i].Y = tenths(d.at[i].Y - shift)
-	}
-	d.height = int(min(bottom+1.5*mapMargin, mapHeight) - shift)
-}
+func newDrawing(m *result.LoadMap) mapDrawing { return mapDrawing{m, drawing.Of(m)} }
 
 func (p *Page) showTopology(r *stored.Run) {
 	layered := r.Loads != nil && r.Loads.Tiers != nil
-	if layered {
+	located := r.Loads != nil && r.Loads.Coordinates != ""
+	if layered && !located {
 		if p.showTiers(r); r.Federates == 1 {
 			return
 		}
@@ -103,16 +87,43 @@ func (p *Page) showTopology(r *stored.Run) {
 		return
 	}
 	d := newDrawing(r.Loads)
-	if d.By == result.ByNode {
-		s.notef("Each point is a node. Distances follow hops, not geography.")
-	} else {
-		s.notef("Each point is a cluster of about %s nodes, named after its first.", text.Count(r.Nodes/len(d.Points)))
+	d.explain(s, r.Nodes)
+	if !layered || located {
+		s.Maps = append(s.Maps, d.load())
+	}
+	if r.Federates > 1 || d.Width == drawing.Narrow {
+		s.Maps = append(s.Maps, d.partition(r.Federates))
+	}
+	if layered && located {
+		p.showTiers(r)
+	}
+}
+
+func (d mapDrawing) explain(s *section, nodes int) {
+	what, where := "Each point is a node.", "Distances follow hops, not geography."
+	switch d.By {
+	case result.ByRouter:
+		what = "Each point is a router, with the nodes that have only a link to it."
+	case result.ByCluster:
+		what = fmt.Sprintf("Each point is a cluster of about %s nodes, named after its first.", text.Count(nodes/len(d.Points)))
+	}
+	switch {
+	case d.Located && d.Coordinates == result.InDegrees:
+		where = "It stands at its longitude and latitude, or just beside another that has the same."
+	case d.Located:
+		where = "It stands at its coordinates, or just beside another that has the same."
+	}
+	if s.notef("%s %s", what, where); slices.ContainsFunc(d.Spots, func(s drawing.Spot) bool { return s.Guessed }) {
+		s.Notes[0] += " A diamond has no coordinates. It is drawn by its neighbours or, with no path to a place, below the map."
+	}
+	if d.LongWay {
+		s.notef("A link that would leave the map at one side is drawn the long way round.")
+	}
+	if d.Unnamed > 0 {
+		s.notef("There is no room to name %s of the points. Hover over one for its name and its figures.", text.Count(d.Unnamed))
 	}
 	if d.EdgesOmitted > 0 {
 		s.notef("The %s lines that carried least are left out.", text.Count(d.EdgesOmitted))
-	}
-	if s.Maps = []panel{d.partition(r.Federates)}; !layered {
-		s.Maps = append(s.Maps, d.load())
 	}
 }
 
@@ -142,45 +153,45 @@ func (s *section) showChannels(r *stored.Run) {
 	picture := d.partition(0)
 	picture.Caption, picture.Note = "Federates and their channels", "A point's area follows the events that it ran."
 	for i, f := range r.PerFederate {
-		picture.Dots[i].Radius, picture.Dots[i].Detail = d.sized(f.Events, most), text.Plural(f.Events, "event")
+		picture.Dots[i].Radius, picture.Dots[i].Detail = d.sized(i, f.Events, most), text.Plural(f.Events, "event")
 		picture.Dots[i].Colour = rankColours[0] // each is a rank of its own, so colours would say nothing
 	}
 	s.Maps = []panel{picture}
 }
 
-func (d *drawing) sized(amount, most uint64) float64 {
-	return tenths(max(1.2*d.radius*math.Sqrt(float64(amount)/float64(most)), 1.8))
+func (d mapDrawing) sized(point int, amount, most uint64) float64 {
+	radius := d.Spots[point].Radius
+	return drawing.Tenths(max(1.2*radius*math.Sqrt(float64(amount)/float64(most)), min(2.5, radius), radius/3))
 }
 
-// panel names the points if they are few, leaving out a name that would cover another, or a point.
-func (d *drawing) panel(caption, note string) panel {
-	p := panel{Caption: caption, Note: note, Width: mapWidth, Height: d.height}
-	for i := 0; i < len(d.Points) && len(d.Points) <= maxLabels; i++ {
-		l := label{place{d.at[i].X, tenths(d.at[i].Y - 1.2*d.radius - 2)}, clip(d.Points[i].Name, maxLabel)}
-		hides := func(point place) bool {
-			return math.Abs(point.Y-(l.Y-4)) < d.radius && math.Abs(point.X-l.X) < 3*float64(len(l.Text))
-		}
-		if !slices.ContainsFunc(d.at, hides) && !slices.ContainsFunc(p.Labels, func(other label) bool {
-			return math.Abs(other.Y-l.Y) < 12 && math.Abs(other.X-l.X) < 3.5*float64(len(other.Text)+len(l.Text))
-		}) {
-			p.Labels = append(p.Labels, l)
-		}
+func (d mapDrawing) panel(caption, note string) panel {
+	return panel{Caption: caption, Note: note, Width: d.Width, Height: d.Height, Names: d.Labels, Grid: d.Grid}
+}
+
+func (d mapDrawing) line(e result.Edge, colour string, width float64) line {
+	return line{d.Spots[e.A].Place, d.Spots[e.B].Place, colour, drawing.Tenths(width * d.Stroke)}
+}
+
+// markFailure crosses a line out. It also dashes one that is wholly down.
+func (p *panel) markFailure(from, to place, wholly bool) {
+	if wholly {
+		p.Failed = append(p.Failed, line{From: from, To: to})
 	}
-	return p
+	p.Crosses = append(p.Crosses, place{X: drawing.Tenths(0.6*from.X + 0.4*to.X), Y: drawing.Tenths(0.6*from.Y + 0.4*to.Y)})
 }
 
-func (d *drawing) partition(federates int) panel {
+func (d mapDrawing) partition(federates int) panel {
 	p := d.panel("Partition", "")
 	for _, e := range d.Edges {
 		colour := insideColour
 		if d.Points[e.A].Rank != d.Points[e.B].Rank {
 			colour = cutColour
 		}
-		p.Lines = append(p.Lines, line{d.at[e.A], d.at[e.B], colour, d.stroke})
+		p.Lines = append(p.Lines, d.line(e, colour, 1))
 	}
 	for i, point := range d.Points {
 		p.Dots = append(p.Dots, dot{
-			place: d.at[i], Radius: d.radius, Colour: rankColours[point.Rank%len(rankColours)], Name: point.Name,
+			place: d.Spots[i].Place, Diamond: d.Spots[i].Guessed, Radius: d.Spots[i].Radius, Colour: rankColours[point.Rank%len(rankColours)], Name: point.Name,
 			Detail: fmt.Sprintf("%s on rank %d", text.Plural(point.Nodes, "node"), point.Rank),
 		})
 	}
@@ -208,7 +219,7 @@ func bandFor(peak float64) float64 { return chart.RoundStep(peak * 6 / shades) }
 
 func shade(value, band float64) int { return int(min(max(math.Ceil(value/band), 0), shades)) }
 
-func (d *drawing) load() panel {
+func (d mapDrawing) load() panel {
 	p := d.panel("Load: utilization of the busiest link", "Colours are scaled to this run's peak. A point's area follows the bytes that it sent.")
 	var peak float64
 	var most uint64 = 1
@@ -218,16 +229,27 @@ func (d *drawing) load() panel {
 	band := min(bandFor(peak), 1.0/shades)
 	level := func(l result.Load) int { return shade(l.Utilization, band) }
 	for _, e := range slices.SortedStableFunc(slices.Values(d.Edges), func(x, y result.Edge) int { return level(x.Load) - level(y.Load) }) {
-		p.Lines = append(p.Lines, line{d.at[e.A], d.at[e.B], loadColours[level(e.Load)], tenths(d.stroke * (1 + float64(level(e.Load))/3))})
+		p.Lines = append(p.Lines, d.line(e, loadColours[level(e.Load)], 1+float64(level(e.Load))/3))
+		if e.Failed {
+			p.markFailure(d.Spots[e.A].Place, d.Spots[e.B].Place, false)
+		}
 	}
 	for i, point := range d.Points {
+		colour := loadColours[level(point.Load)]
+		if point.Utilization == 0 {
+			colour = idleColour
+		}
 		p.Dots = append(p.Dots, dot{
-			place: d.at[i], Radius: d.sized(point.Bytes, most), Colour: loadColours[level(point.Load)], Name: point.Name, Ringed: point.Drops > 0,
+			place: d.Spots[i].Place, Diamond: d.Spots[i].Guessed,
+			Radius: d.sized(i, point.Bytes, most), Colour: colour, Name: point.Name, Ringed: point.Drops > 0,
 			Detail: fmt.Sprintf("%s bytes, %s, %s", text.Rounded(float64(point.Bytes)), percent(point.Utilization), text.Plural(point.Drops, "drop")),
 		})
 	}
 	if slices.ContainsFunc(p.Dots, func(d dot) bool { return d.Ringed }) {
 		p.Note += " A ring marks drops."
+	}
+	if p.Crosses != nil {
+		p.Note += " A cross marks a link that failed."
 	}
 	p.Keys = []fact{{"idle", loadColours[0]}}
 	for i := 1; i < len(loadColours) && peak > 0; i++ {

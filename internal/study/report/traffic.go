@@ -49,6 +49,8 @@ func (p *Page) showThroughput(r *stored.Run) {
 	if r.PacketsDropped > 0 {
 		rates = append(rates, rate{"packets dropped/s", chart.Vermilion, func(s result.Stretch) uint64 { return s.Drops }})
 	}
+	axis := timeAxisOf(r)
+	axis.explain(s)
 	for i, rate := range rates {
 		if i == 2 { // alone on its row
 			width = fullWidth
@@ -57,6 +59,7 @@ func (p *Page) showThroughput(r *stored.Run) {
 		end := set.All[len(set.All)-1].To
 		unit, size := timeUnit(end)
 		c := chart.NewBarChart("simulated time ("+unit+")", rate.label, set)
+		c.Incidents = axis.incidents
 		c.SetX(0, end, chart.RoundStep(end), inUnits(size))
 		s.draw(c, width)
 	}

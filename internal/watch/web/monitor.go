@@ -37,6 +37,7 @@ type sample struct {
 	age, clock time.Duration
 	work       uint64
 	traffic    *pb.Traffic
+	network    networkTotals
 }
 
 func keyOf(status *pb.FederationStatus) string {
@@ -87,7 +88,7 @@ func (m *monitor) take(response *pb.StatusResponse) {
 
 // with only appends to the slices that it shares with the track before, which readers may still have.
 func (t track) with(status *pb.FederationStatus) track {
-	now := sample{age: time.Duration(status.GetAgeNs()), clock: slowest(status), work: status.GetWork(), traffic: status.GetTraffic()}
+	now := sample{age: time.Duration(status.GetAgeNs()), clock: slowest(status), work: status.GetWork(), traffic: status.GetTraffic(), network: totalsOf(status)}
 	var last sample
 	if len(t.samples) > 0 {
 		last = t.samples[len(t.samples)-1]

@@ -130,7 +130,7 @@ func TestRatesAndSharesComeFromABoundedHistory(t *testing.T) {
 		t.Fatal(err)
 	}
 	history := v.Shown.History
-	if want := (point{2 * keptSamples, keptSamples, 1000, 30, 20, 10}); len(history) != keptSamples-1 || history[len(history)-1] != want {
+	if want := (point{2 * keptSamples, keptSamples, 1000, 30, 20, 10, networkTotals{}}); len(history) != keptSamples-1 || history[len(history)-1] != want {
 		t.Errorf("%d points end with %v, want %v", len(history), history[len(history)-1], want)
 	}
 	if got := v.Shown.Federates[1].Shares; !slices.Equal(got, []float64{0.5, 0.125, 0.375}) {

@@ -45,6 +45,7 @@ type detail struct {
 	Channels  []channel  `json:"channels"`
 	Omitted   uint32     `json:"omitted"`
 	History   []point    `json:"history"`
+	Network   *network   `json:"network"`
 }
 
 type federate struct {
@@ -72,6 +73,7 @@ type point struct {
 	Events float64 `json:"events"`
 	Nulls  float64 `json:"nulls"`
 	Rounds float64 `json:"rounds"`
+	networkTotals
 }
 
 // newView describes the track with a key in detail or, failing that, the first that anyone has joined.
@@ -115,6 +117,7 @@ func (t track) detail() *detail {
 	d := &detail{
 		entry: t.entry(), Headline: plain.Headline(), Age: time.Duration(s.GetAgeNs()).Seconds(), End: endOf(s).Seconds(),
 		Omitted: s.GetChannelsOmitted(), History: t.history(), Lines: []string{}, Federates: []federate{}, Chain: []int{}, Channels: []channel{},
+		Network: networkOf(s),
 	}
 	heading, lines := plain.Holdup()
 	if ending := s.GetEnding(); ending != nil {
@@ -192,7 +195,7 @@ func (t track) history() []point {
 		}
 		points = append(points, point{
 			to.age.Seconds(), to.clock.Seconds(), rate(from.work, to.work), rate(from.traffic.GetEvents(), to.traffic.GetEvents()),
-			rate(from.traffic.GetNulls(), to.traffic.GetNulls()), rate(from.traffic.GetRoundsAndAsks(), to.traffic.GetRoundsAndAsks()),
+			rate(from.traffic.GetNulls(), to.traffic.GetNulls()), rate(from.traffic.GetRoundsAndAsks(), to.traffic.GetRoundsAndAsks()), to.network,
 		})
 	}
 	return points

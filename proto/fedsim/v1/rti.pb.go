@@ -1377,6 +1377,8 @@ type Joined struct {
 	// The daemon hosts the endpoint although the Join gave a link_address. Only for a federate with
 	// the capability "hostable".
 	HostedInstead bool `protobuf:"varint,8,opt,name=hosted_instead,json=hostedInstead,proto3" json:"hosted_instead,omitempty"`
+	// The daemon has a live page, which shows Progress.network.
+	Watched       bool `protobuf:"varint,15,opt,name=watched,proto3" json:"watched,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1463,6 +1465,13 @@ func (x *Joined) GetCapabilities() []string {
 func (x *Joined) GetHostedInstead() bool {
 	if x != nil {
 		return x.HostedInstead
+	}
+	return false
+}
+
+func (x *Joined) GetWatched() bool {
+	if x != nil {
+		return x.Watched
 	}
 	return false
 }
@@ -1718,7 +1727,9 @@ type Progress struct {
 	// The part of its busy time that went to waiting for a disk.
 	DiskNs int64 `protobuf:"varint,6,opt,name=disk_ns,json=diskNs,proto3" json:"disk_ns,omitempty"`
 	// Only the Go SDK sends this, as a rank starts. The other fields then don't count.
-	Kernel        *Kernel `protobuf:"bytes,7,opt,name=kernel,proto3" json:"kernel,omitempty"`
+	Kernel *Kernel `protobuf:"bytes,7,opt,name=kernel,proto3" json:"kernel,omitempty"`
+	// If it is absent or beyond its limits, the last one stands.
+	Network       *NetworkProgress `protobuf:"bytes,8,opt,name=network,proto3" json:"network,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1798,6 +1809,13 @@ func (x *Progress) GetDiskNs() int64 {
 func (x *Progress) GetKernel() *Kernel {
 	if x != nil {
 		return x.Kernel
+	}
+	return nil
+}
+
+func (x *Progress) GetNetwork() *NetworkProgress {
+	if x != nil {
+		return x.Network
 	}
 	return nil
 }
@@ -2543,7 +2561,7 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\x05input\x18\x01 \x01(\v2\x10.fedsim.v1.InputR\x05input\x12&\n" +
 	"\x05value\x18\x02 \x01(\v2\x10.fedsim.v1.ValueR\x05value\x12\x17\n" +
 	"\atime_ns\x18\x03 \x01(\x03R\x06timeNs\x12\x18\n" +
-	"\aupdated\x18\x04 \x01(\bR\aupdated\"\x96\x02\n" +
+	"\aupdated\x18\x04 \x01(\bR\aupdated\"\xb0\x02\n" +
 	"\x06Joined\x12\x1c\n" +
 	"\tfederates\x18\x01 \x03(\tR\tfederates\x12B\n" +
 	"\x0ftime_management\x18\x02 \x01(\v2\x19.fedsim.v1.TimeManagementR\x0etimeManagement\x12\x16\n" +
@@ -2552,7 +2570,8 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\x04open\x18\x05 \x01(\bR\x04open\x12\x1a\n" +
 	"\brestorer\x18\x06 \x01(\tR\brestorer\x12\"\n" +
 	"\fcapabilities\x18\a \x03(\tR\fcapabilities\x12%\n" +
-	"\x0ehosted_instead\x18\b \x01(\bR\rhostedInstead\"A\n" +
+	"\x0ehosted_instead\x18\b \x01(\bR\rhostedInstead\x12\x18\n" +
+	"\awatched\x18\x0f \x01(\bR\awatched\"A\n" +
 	"\vSynchronize\x12\x14\n" +
 	"\x05label\x18\x01 \x01(\tR\x05label\x12\x1c\n" +
 	"\tfederates\x18\x02 \x03(\tR\tfederates\"$\n" +
@@ -2562,7 +2581,7 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\bResigned\x12&\n" +
 	"\x05tally\x18\x01 \x01(\v2\x10.fedsim.v1.TallyR\x05tally\"\x1f\n" +
 	"\x05Abort\x12\x16\n" +
-	"\x06reason\x18\x01 \x01(\tR\x06reason\"\xbf\x01\n" +
+	"\x06reason\x18\x01 \x01(\tR\x06reason\"\xf5\x01\n" +
 	"\bProgress\x12\x17\n" +
 	"\atime_ns\x18\x01 \x01(\x03R\x06timeNs\x12\x12\n" +
 	"\x04work\x18\x02 \x01(\x04R\x04work\x12\x12\n" +
@@ -2570,7 +2589,8 @@ const file_fedsim_v1_rti_proto_rawDesc = "" +
 	"\x06end_ns\x18\x04 \x01(\x03R\x05endNs\x12\x17\n" +
 	"\abusy_ns\x18\x05 \x01(\x03R\x06busyNs\x12\x17\n" +
 	"\adisk_ns\x18\x06 \x01(\x03R\x06diskNs\x12)\n" +
-	"\x06kernel\x18\a \x01(\v2\x11.fedsim.v1.KernelR\x06kernel\"J\n" +
+	"\x06kernel\x18\a \x01(\v2\x11.fedsim.v1.KernelR\x06kernel\x124\n" +
+	"\anetwork\x18\b \x01(\v2\x1a.fedsim.v1.NetworkProgressR\anetwork\"J\n" +
 	"\x06Kernel\x12\x14\n" +
 	"\x05ranks\x18\x01 \x01(\x06R\x05ranks\x12\x12\n" +
 	"\x04seed\x18\x02 \x01(\x04R\x04seed\x12\x16\n" +
@@ -2700,8 +2720,9 @@ var file_fedsim_v1_rti_proto_goTypes = []any{
 	(*Input)(nil),                     // 40: fedsim.v1.Input
 	(*Value)(nil),                     // 41: fedsim.v1.Value
 	(*Tally)(nil),                     // 42: fedsim.v1.Tally
-	(*StatusRequest)(nil),             // 43: fedsim.v1.StatusRequest
-	(*StatusResponse)(nil),            // 44: fedsim.v1.StatusResponse
+	(*NetworkProgress)(nil),           // 43: fedsim.v1.NetworkProgress
+	(*StatusRequest)(nil),             // 44: fedsim.v1.StatusRequest
+	(*StatusResponse)(nil),            // 45: fedsim.v1.StatusResponse
 }
 var file_fedsim_v1_rti_proto_depIdxs = []int32{
 	4,  // 0: fedsim.v1.SessionRequest.join:type_name -> fedsim.v1.Join
@@ -2743,28 +2764,29 @@ var file_fedsim_v1_rti_proto_depIdxs = []int32{
 	37, // 36: fedsim.v1.Joined.time_management:type_name -> fedsim.v1.TimeManagement
 	42, // 37: fedsim.v1.Resigned.tally:type_name -> fedsim.v1.Tally
 	16, // 38: fedsim.v1.Progress.kernel:type_name -> fedsim.v1.Kernel
-	26, // 39: fedsim.v1.Recording.gateways:type_name -> fedsim.v1.Recording.GatewaysEntry
-	21, // 40: fedsim.v1.Records.deliveries:type_name -> fedsim.v1.Delivery
-	18, // 41: fedsim.v1.Records.figures:type_name -> fedsim.v1.Figure
-	27, // 42: fedsim.v1.Records.owners:type_name -> fedsim.v1.Records.OwnersEntry
-	39, // 43: fedsim.v1.Delivery.message:type_name -> fedsim.v1.Message
-	37, // 44: fedsim.v1.CreateFederationRequest.time_management:type_name -> fedsim.v1.TimeManagement
-	1,  // 45: fedsim.v1.CreateFederationRequest.lost_policy:type_name -> fedsim.v1.LostPolicy
-	35, // 46: fedsim.v1.CreateFederationResponse.error:type_name -> fedsim.v1.Error
-	35, // 47: fedsim.v1.DestroyFederationResponse.error:type_name -> fedsim.v1.Error
-	2,  // 48: fedsim.v1.RTIService.Session:input_type -> fedsim.v1.SessionRequest
-	43, // 49: fedsim.v1.RTIService.Status:input_type -> fedsim.v1.StatusRequest
-	22, // 50: fedsim.v1.RTIService.CreateFederation:input_type -> fedsim.v1.CreateFederationRequest
-	24, // 51: fedsim.v1.RTIService.DestroyFederation:input_type -> fedsim.v1.DestroyFederationRequest
-	3,  // 52: fedsim.v1.RTIService.Session:output_type -> fedsim.v1.SessionResponse
-	44, // 53: fedsim.v1.RTIService.Status:output_type -> fedsim.v1.StatusResponse
-	23, // 54: fedsim.v1.RTIService.CreateFederation:output_type -> fedsim.v1.CreateFederationResponse
-	25, // 55: fedsim.v1.RTIService.DestroyFederation:output_type -> fedsim.v1.DestroyFederationResponse
-	52, // [52:56] is the sub-list for method output_type
-	48, // [48:52] is the sub-list for method input_type
-	48, // [48:48] is the sub-list for extension type_name
-	48, // [48:48] is the sub-list for extension extendee
-	0,  // [0:48] is the sub-list for field type_name
+	43, // 39: fedsim.v1.Progress.network:type_name -> fedsim.v1.NetworkProgress
+	26, // 40: fedsim.v1.Recording.gateways:type_name -> fedsim.v1.Recording.GatewaysEntry
+	21, // 41: fedsim.v1.Records.deliveries:type_name -> fedsim.v1.Delivery
+	18, // 42: fedsim.v1.Records.figures:type_name -> fedsim.v1.Figure
+	27, // 43: fedsim.v1.Records.owners:type_name -> fedsim.v1.Records.OwnersEntry
+	39, // 44: fedsim.v1.Delivery.message:type_name -> fedsim.v1.Message
+	37, // 45: fedsim.v1.CreateFederationRequest.time_management:type_name -> fedsim.v1.TimeManagement
+	1,  // 46: fedsim.v1.CreateFederationRequest.lost_policy:type_name -> fedsim.v1.LostPolicy
+	35, // 47: fedsim.v1.CreateFederationResponse.error:type_name -> fedsim.v1.Error
+	35, // 48: fedsim.v1.DestroyFederationResponse.error:type_name -> fedsim.v1.Error
+	2,  // 49: fedsim.v1.RTIService.Session:input_type -> fedsim.v1.SessionRequest
+	44, // 50: fedsim.v1.RTIService.Status:input_type -> fedsim.v1.StatusRequest
+	22, // 51: fedsim.v1.RTIService.CreateFederation:input_type -> fedsim.v1.CreateFederationRequest
+	24, // 52: fedsim.v1.RTIService.DestroyFederation:input_type -> fedsim.v1.DestroyFederationRequest
+	3,  // 53: fedsim.v1.RTIService.Session:output_type -> fedsim.v1.SessionResponse
+	45, // 54: fedsim.v1.RTIService.Status:output_type -> fedsim.v1.StatusResponse
+	23, // 55: fedsim.v1.RTIService.CreateFederation:output_type -> fedsim.v1.CreateFederationResponse
+	25, // 56: fedsim.v1.RTIService.DestroyFederation:output_type -> fedsim.v1.DestroyFederationResponse
+	53, // [53:57] is the sub-list for method output_type
+	49, // [49:53] is the sub-list for method input_type
+	49, // [49:49] is the sub-list for extension type_name
+	49, // [49:49] is the sub-list for extension extendee
+	0,  // [0:49] is the sub-list for field type_name
 }
 
 func init() { file_fedsim_v1_rti_proto_init() }

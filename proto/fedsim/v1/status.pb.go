@@ -274,7 +274,9 @@ type FederationStatus struct {
 	// The capabilities that it asks of every federate.
 	Needs []string `protobuf:"bytes,20,rep,name=needs,proto3" json:"needs,omitempty"`
 	// Only if it was asked for.
-	Topics        *TopicLog `protobuf:"bytes,30,opt,name=topics,proto3" json:"topics,omitempty"`
+	Topics *TopicLog `protobuf:"bytes,30,opt,name=topics,proto3" json:"topics,omitempty"`
+	// Only with detail, and if a federate has sent one.
+	NetworkMap    *NetworkMap `protobuf:"bytes,31,opt,name=network_map,json=networkMap,proto3" json:"network_map,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -431,6 +433,13 @@ func (x *FederationStatus) GetNeeds() []string {
 func (x *FederationStatus) GetTopics() *TopicLog {
 	if x != nil {
 		return x.Topics
+	}
+	return nil
+}
+
+func (x *FederationStatus) GetNetworkMap() *NetworkMap {
+	if x != nil {
+		return x.NetworkMap
 	}
 	return nil
 }
@@ -604,7 +613,9 @@ type FederateStatus struct {
 	// As in its Join.
 	Observer bool `protobuf:"varint,21,opt,name=observer,proto3" json:"observer,omitempty"`
 	// If it is iterating: the round that it waits for, or is working on.
-	Round         uint32 `protobuf:"varint,22,opt,name=round,proto3" json:"round,omitempty"`
+	Round uint32 `protobuf:"varint,22,opt,name=round,proto3" json:"round,omitempty"`
+	// Only with detail: the latest in its Progress.
+	Network       *NetworkProgress `protobuf:"bytes,31,opt,name=network,proto3" json:"network,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -784,6 +795,13 @@ func (x *FederateStatus) GetRound() uint32 {
 		return x.Round
 	}
 	return 0
+}
+
+func (x *FederateStatus) GetNetwork() *NetworkProgress {
+	if x != nil {
+		return x.Network
+	}
+	return nil
 }
 
 // Traffic counts what endpoints have sent to each other.
@@ -1322,6 +1340,404 @@ func (x *EndpointReport) GetRoundWaitsFor() string {
 	return ""
 }
 
+// NetworkProgress is how far a federate's part of a simulated network has got. Only a daemon that
+// is watched keeps it: see Joined.watched.
+type NetworkProgress struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// So far.
+	FlowsCompleted uint64 `protobuf:"varint,1,opt,name=flows_completed,json=flowsCompleted,proto3" json:"flows_completed,omitempty"`
+	PacketsDropped uint64 `protobuf:"varint,2,opt,name=packets_dropped,json=packetsDropped,proto3" json:"packets_dropped,omitempty"`
+	// Those of the whole scenario that are known at its start.
+	Flows uint64 `protobuf:"varint,3,opt,name=flows,proto3" json:"flows,omitempty"`
+	// This and the loads below are over the simulated time since the last report, which is span_ns.
+	DeliveredBitsPerSecond float64 `protobuf:"fixed64,4,opt,name=delivered_bits_per_second,json=deliveredBitsPerSecond,proto3" json:"delivered_bits_per_second,omitempty"`
+	SpanNs                 int64   `protobuf:"varint,5,opt,name=span_ns,json=spanNs,proto3" json:"span_ns,omitempty"`
+	// How many link directions were idle, and how many were sending for under 10%, under 50%, under
+	// 90% and more of the time. It is empty if the federate does not look at its links.
+	Directions []uint64 `protobuf:"varint,6,rep,packed,name=directions,proto3" json:"directions,omitempty"`
+	// At most 8, the busiest first.
+	Busiest []*BusyLink `protobuf:"bytes,7,rep,name=busiest,proto3" json:"busiest,omitempty"`
+	// The lines of the map that were not idle, each as in NetworkMap.lines, plus the percentage of the
+	// time for which its busiest link was sending, rounded down. At most 12,000.
+	Loaded []uint32 `protobuf:"varint,8,rep,packed,name=loaded,proto3" json:"loaded,omitempty"`
+	// The lines that have a link that is down, as in NetworkMap.lines. At most 12,000.
+	Down []uint32 `protobuf:"varint,9,rep,packed,name=down,proto3" json:"down,omitempty"`
+	// One federate sends it, once. The daemon moves it to FederationStatus.network_map.
+	Map *NetworkMap `protobuf:"bytes,10,opt,name=map,proto3" json:"map,omitempty"`
+	// The simulated time of this report.
+	TimeNs        int64 `protobuf:"varint,11,opt,name=time_ns,json=timeNs,proto3" json:"time_ns,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *NetworkProgress) Reset() {
+	*x = NetworkProgress{}
+	mi := &file_fedsim_v1_status_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *NetworkProgress) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*NetworkProgress) ProtoMessage() {}
+
+func (x *NetworkProgress) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_status_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use NetworkProgress.ProtoReflect.Descriptor instead.
+func (*NetworkProgress) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *NetworkProgress) GetFlowsCompleted() uint64 {
+	if x != nil {
+		return x.FlowsCompleted
+	}
+	return 0
+}
+
+func (x *NetworkProgress) GetPacketsDropped() uint64 {
+	if x != nil {
+		return x.PacketsDropped
+	}
+	return 0
+}
+
+func (x *NetworkProgress) GetFlows() uint64 {
+	if x != nil {
+		return x.Flows
+	}
+	return 0
+}
+
+func (x *NetworkProgress) GetDeliveredBitsPerSecond() float64 {
+	if x != nil {
+		return x.DeliveredBitsPerSecond
+	}
+	return 0
+}
+
+func (x *NetworkProgress) GetSpanNs() int64 {
+	if x != nil {
+		return x.SpanNs
+	}
+	return 0
+}
+
+func (x *NetworkProgress) GetDirections() []uint64 {
+	if x != nil {
+		return x.Directions
+	}
+	return nil
+}
+
+func (x *NetworkProgress) GetBusiest() []*BusyLink {
+	if x != nil {
+		return x.Busiest
+	}
+	return nil
+}
+
+func (x *NetworkProgress) GetLoaded() []uint32 {
+	if x != nil {
+		return x.Loaded
+	}
+	return nil
+}
+
+func (x *NetworkProgress) GetDown() []uint32 {
+	if x != nil {
+		return x.Down
+	}
+	return nil
+}
+
+func (x *NetworkProgress) GetMap() *NetworkMap {
+	if x != nil {
+		return x.Map
+	}
+	return nil
+}
+
+func (x *NetworkProgress) GetTimeNs() int64 {
+	if x != nil {
+		return x.TimeNs
+	}
+	return 0
+}
+
+// BusyLink is one direction of a link.
+type BusyLink struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	From  string                 `protobuf:"bytes,1,opt,name=from,proto3" json:"from,omitempty"`
+	To    string                 `protobuf:"bytes,2,opt,name=to,proto3" json:"to,omitempty"`
+	// The share of the time for which it was sending.
+	Utilization float64 `protobuf:"fixed64,3,opt,name=utilization,proto3" json:"utilization,omitempty"`
+	// So far.
+	Drops         uint64 `protobuf:"varint,4,opt,name=drops,proto3" json:"drops,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *BusyLink) Reset() {
+	*x = BusyLink{}
+	mi := &file_fedsim_v1_status_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *BusyLink) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*BusyLink) ProtoMessage() {}
+
+func (x *BusyLink) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_status_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use BusyLink.ProtoReflect.Descriptor instead.
+func (*BusyLink) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *BusyLink) GetFrom() string {
+	if x != nil {
+		return x.From
+	}
+	return ""
+}
+
+func (x *BusyLink) GetTo() string {
+	if x != nil {
+		return x.To
+	}
+	return ""
+}
+
+func (x *BusyLink) GetUtilization() float64 {
+	if x != nil {
+		return x.Utilization
+	}
+	return 0
+}
+
+func (x *BusyLink) GetDrops() uint64 {
+	if x != nil {
+		return x.Drops
+	}
+	return 0
+}
+
+// NetworkMap is a picture of a network, laid out from its top left corner.
+type NetworkMap struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Width  uint32                 `protobuf:"varint,1,opt,name=width,proto3" json:"width,omitempty"`
+	Height uint32                 `protobuf:"varint,2,opt,name=height,proto3" json:"height,omitempty"`
+	// At most 4,096.
+	Points []*MapPoint `protobuf:"bytes,3,rep,name=points,proto3" json:"points,omitempty"`
+	// Each joins the points at the places a and b of that list, and is a << 20 | b << 8, with a below b. At most 12,000.
+	Lines         []uint32 `protobuf:"varint,4,rep,packed,name=lines,proto3" json:"lines,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *NetworkMap) Reset() {
+	*x = NetworkMap{}
+	mi := &file_fedsim_v1_status_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *NetworkMap) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*NetworkMap) ProtoMessage() {}
+
+func (x *NetworkMap) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_status_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use NetworkMap.ProtoReflect.Descriptor instead.
+func (*NetworkMap) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *NetworkMap) GetWidth() uint32 {
+	if x != nil {
+		return x.Width
+	}
+	return 0
+}
+
+func (x *NetworkMap) GetHeight() uint32 {
+	if x != nil {
+		return x.Height
+	}
+	return 0
+}
+
+func (x *NetworkMap) GetPoints() []*MapPoint {
+	if x != nil {
+		return x.Points
+	}
+	return nil
+}
+
+func (x *NetworkMap) GetLines() []uint32 {
+	if x != nil {
+		return x.Lines
+	}
+	return nil
+}
+
+// MapPoint is one or more nodes, named after the first.
+type MapPoint struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Name   string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Nodes  uint32                 `protobuf:"varint,2,opt,name=nodes,proto3" json:"nodes,omitempty"`
+	X      float32                `protobuf:"fixed32,3,opt,name=x,proto3" json:"x,omitempty"`
+	Y      float32                `protobuf:"fixed32,4,opt,name=y,proto3" json:"y,omitempty"`
+	Radius float32                `protobuf:"fixed32,5,opt,name=radius,proto3" json:"radius,omitempty"`
+	// If there is room for its name: that as it is shown, the left end of its baseline, and its length.
+	Label       string  `protobuf:"bytes,6,opt,name=label,proto3" json:"label,omitempty"`
+	LabelX      float32 `protobuf:"fixed32,7,opt,name=label_x,json=labelX,proto3" json:"label_x,omitempty"`
+	LabelY      float32 `protobuf:"fixed32,8,opt,name=label_y,json=labelY,proto3" json:"label_y,omitempty"`
+	LabelLength float32 `protobuf:"fixed32,9,opt,name=label_length,json=labelLength,proto3" json:"label_length,omitempty"`
+	// If the label stands apart, the x and y to which a line leads from the point.
+	Leader        []float32 `protobuf:"fixed32,10,rep,packed,name=leader,proto3" json:"leader,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *MapPoint) Reset() {
+	*x = MapPoint{}
+	mi := &file_fedsim_v1_status_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *MapPoint) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*MapPoint) ProtoMessage() {}
+
+func (x *MapPoint) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_v1_status_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use MapPoint.ProtoReflect.Descriptor instead.
+func (*MapPoint) Descriptor() ([]byte, []int) {
+	return file_fedsim_v1_status_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *MapPoint) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *MapPoint) GetNodes() uint32 {
+	if x != nil {
+		return x.Nodes
+	}
+	return 0
+}
+
+func (x *MapPoint) GetX() float32 {
+	if x != nil {
+		return x.X
+	}
+	return 0
+}
+
+func (x *MapPoint) GetY() float32 {
+	if x != nil {
+		return x.Y
+	}
+	return 0
+}
+
+func (x *MapPoint) GetRadius() float32 {
+	if x != nil {
+		return x.Radius
+	}
+	return 0
+}
+
+func (x *MapPoint) GetLabel() string {
+	if x != nil {
+		return x.Label
+	}
+	return ""
+}
+
+func (x *MapPoint) GetLabelX() float32 {
+	if x != nil {
+		return x.LabelX
+	}
+	return 0
+}
+
+func (x *MapPoint) GetLabelY() float32 {
+	if x != nil {
+		return x.LabelY
+	}
+	return 0
+}
+
+func (x *MapPoint) GetLabelLength() float32 {
+	if x != nil {
+		return x.LabelLength
+	}
+	return 0
+}
+
+func (x *MapPoint) GetLeader() []float32 {
+	if x != nil {
+		return x.Leader
+	}
+	return nil
+}
+
 var File_fedsim_v1_status_proto protoreflect.FileDescriptor
 
 const file_fedsim_v1_status_proto_rawDesc = "" +
@@ -1336,7 +1752,7 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\x0eStatusResponse\x12=\n" +
 	"\vfederations\x18\x01 \x03(\v2\x1b.fedsim.v1.FederationStatusR\vfederations\x12$\n" +
 	"\x0epeak_rss_bytes\x18\x02 \x01(\x04R\fpeakRssBytes\x12\"\n" +
-	"\fcapabilities\x18\x03 \x03(\tR\fcapabilities\"\x97\x05\n" +
+	"\fcapabilities\x18\x03 \x03(\tR\fcapabilities\"\xcf\x05\n" +
 	"\x10FederationStatus\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1a\n" +
 	"\bexpected\x18\x02 \x01(\rR\bexpected\x12\x18\n" +
@@ -1356,7 +1772,9 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\x10channels_omitted\x18\x0f \x01(\rR\x0fchannelsOmitted\x12\x18\n" +
 	"\acentral\x18\x15 \x01(\bR\acentral\x12\x14\n" +
 	"\x05needs\x18\x14 \x03(\tR\x05needs\x12+\n" +
-	"\x06topics\x18\x1e \x01(\v2\x13.fedsim.v1.TopicLogR\x06topics\"k\n" +
+	"\x06topics\x18\x1e \x01(\v2\x13.fedsim.v1.TopicLogR\x06topics\x126\n" +
+	"\vnetwork_map\x18\x1f \x01(\v2\x15.fedsim.v1.NetworkMapR\n" +
+	"networkMap\"k\n" +
 	"\bTopicLog\x12'\n" +
 	"\x04uses\x18\x01 \x03(\v2\x13.fedsim.v1.TopicUseR\x04uses\x12\x16\n" +
 	"\x06unseen\x18\x02 \x03(\tR\x06unseen\x12\x1e\n" +
@@ -1369,7 +1787,7 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\n" +
 	"publishers\x18\x03 \x03(\tR\n" +
 	"publishers\x12 \n" +
-	"\vsubscribers\x18\x04 \x03(\tR\vsubscribers\"\xf1\x04\n" +
+	"\vsubscribers\x18\x04 \x03(\tR\vsubscribers\"\xa7\x05\n" +
 	"\x0eFederateStatus\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
 	"\x06hosted\x18\x02 \x01(\bR\x06hosted\x12\x17\n" +
@@ -1393,7 +1811,8 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\fpublications\x18\x12 \x01(\x04R\fpublications\x12\"\n" +
 	"\fcapabilities\x18\x14 \x03(\tR\fcapabilities\x12\x1a\n" +
 	"\bobserver\x18\x15 \x01(\bR\bobserver\x12\x14\n" +
-	"\x05round\x18\x16 \x01(\rR\x05round\"_\n" +
+	"\x05round\x18\x16 \x01(\rR\x05round\x124\n" +
+	"\anetwork\x18\x1f \x01(\v2\x1a.fedsim.v1.NetworkProgressR\anetwork\"_\n" +
 	"\aTraffic\x12\x16\n" +
 	"\x06events\x18\x01 \x01(\x04R\x06events\x12\x14\n" +
 	"\x05nulls\x18\x02 \x01(\x04R\x05nulls\x12&\n" +
@@ -1444,7 +1863,45 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\x1a:\n" +
 	"\fDroppedEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\rR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01*\x9f\x02\n" +
+	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\"\x8a\x03\n" +
+	"\x0fNetworkProgress\x12'\n" +
+	"\x0fflows_completed\x18\x01 \x01(\x04R\x0eflowsCompleted\x12'\n" +
+	"\x0fpackets_dropped\x18\x02 \x01(\x04R\x0epacketsDropped\x12\x14\n" +
+	"\x05flows\x18\x03 \x01(\x04R\x05flows\x129\n" +
+	"\x19delivered_bits_per_second\x18\x04 \x01(\x01R\x16deliveredBitsPerSecond\x12\x17\n" +
+	"\aspan_ns\x18\x05 \x01(\x03R\x06spanNs\x12\x1e\n" +
+	"\n" +
+	"directions\x18\x06 \x03(\x04R\n" +
+	"directions\x12-\n" +
+	"\abusiest\x18\a \x03(\v2\x13.fedsim.v1.BusyLinkR\abusiest\x12\x16\n" +
+	"\x06loaded\x18\b \x03(\rR\x06loaded\x12\x12\n" +
+	"\x04down\x18\t \x03(\rR\x04down\x12'\n" +
+	"\x03map\x18\n" +
+	" \x01(\v2\x15.fedsim.v1.NetworkMapR\x03map\x12\x17\n" +
+	"\atime_ns\x18\v \x01(\x03R\x06timeNs\"f\n" +
+	"\bBusyLink\x12\x12\n" +
+	"\x04from\x18\x01 \x01(\tR\x04from\x12\x0e\n" +
+	"\x02to\x18\x02 \x01(\tR\x02to\x12 \n" +
+	"\vutilization\x18\x03 \x01(\x01R\vutilization\x12\x14\n" +
+	"\x05drops\x18\x04 \x01(\x04R\x05drops\"}\n" +
+	"\n" +
+	"NetworkMap\x12\x14\n" +
+	"\x05width\x18\x01 \x01(\rR\x05width\x12\x16\n" +
+	"\x06height\x18\x02 \x01(\rR\x06height\x12+\n" +
+	"\x06points\x18\x03 \x03(\v2\x13.fedsim.v1.MapPointR\x06points\x12\x14\n" +
+	"\x05lines\x18\x04 \x03(\rR\x05lines\"\xeb\x01\n" +
+	"\bMapPoint\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05nodes\x18\x02 \x01(\rR\x05nodes\x12\f\n" +
+	"\x01x\x18\x03 \x01(\x02R\x01x\x12\f\n" +
+	"\x01y\x18\x04 \x01(\x02R\x01y\x12\x16\n" +
+	"\x06radius\x18\x05 \x01(\x02R\x06radius\x12\x14\n" +
+	"\x05label\x18\x06 \x01(\tR\x05label\x12\x17\n" +
+	"\alabel_x\x18\a \x01(\x02R\x06labelX\x12\x17\n" +
+	"\alabel_y\x18\b \x01(\x02R\x06labelY\x12!\n" +
+	"\flabel_length\x18\t \x01(\x02R\vlabelLength\x12\x16\n" +
+	"\x06leader\x18\n" +
+	" \x03(\x02R\x06leader*\x9f\x02\n" +
 	"\bActivity\x12\x18\n" +
 	"\x14ACTIVITY_UNSPECIFIED\x10\x00\x12\x14\n" +
 	"\x10ACTIVITY_JOINING\x10\x01\x12\x14\n" +
@@ -1473,7 +1930,7 @@ func file_fedsim_v1_status_proto_rawDescGZIP() []byte {
 }
 
 var file_fedsim_v1_status_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_fedsim_v1_status_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
+var file_fedsim_v1_status_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
 var file_fedsim_v1_status_proto_goTypes = []any{
 	(Activity)(0),            // 0: fedsim.v1.Activity
 	(*StatusRequest)(nil),    // 1: fedsim.v1.StatusRequest
@@ -1488,38 +1945,47 @@ var file_fedsim_v1_status_proto_goTypes = []any{
 	(*ChannelStatus)(nil),    // 10: fedsim.v1.ChannelStatus
 	(*Task)(nil),             // 11: fedsim.v1.Task
 	(*EndpointReport)(nil),   // 12: fedsim.v1.EndpointReport
-	nil,                      // 13: fedsim.v1.EndpointReport.DeliveredEntry
-	nil,                      // 14: fedsim.v1.EndpointReport.DroppedEntry
-	(*TimeManagement)(nil),   // 15: fedsim.v1.TimeManagement
-	(*Tally)(nil),            // 16: fedsim.v1.Tally
-	(*Bound)(nil),            // 17: fedsim.v1.Bound
+	(*NetworkProgress)(nil),  // 13: fedsim.v1.NetworkProgress
+	(*BusyLink)(nil),         // 14: fedsim.v1.BusyLink
+	(*NetworkMap)(nil),       // 15: fedsim.v1.NetworkMap
+	(*MapPoint)(nil),         // 16: fedsim.v1.MapPoint
+	nil,                      // 17: fedsim.v1.EndpointReport.DeliveredEntry
+	nil,                      // 18: fedsim.v1.EndpointReport.DroppedEntry
+	(*TimeManagement)(nil),   // 19: fedsim.v1.TimeManagement
+	(*Tally)(nil),            // 20: fedsim.v1.Tally
+	(*Bound)(nil),            // 21: fedsim.v1.Bound
 }
 var file_fedsim_v1_status_proto_depIdxs = []int32{
 	3,  // 0: fedsim.v1.StatusResponse.federations:type_name -> fedsim.v1.FederationStatus
-	15, // 1: fedsim.v1.FederationStatus.time_management:type_name -> fedsim.v1.TimeManagement
+	19, // 1: fedsim.v1.FederationStatus.time_management:type_name -> fedsim.v1.TimeManagement
 	6,  // 2: fedsim.v1.FederationStatus.federates:type_name -> fedsim.v1.FederateStatus
-	16, // 3: fedsim.v1.FederationStatus.tally:type_name -> fedsim.v1.Tally
+	20, // 3: fedsim.v1.FederationStatus.tally:type_name -> fedsim.v1.Tally
 	7,  // 4: fedsim.v1.FederationStatus.traffic:type_name -> fedsim.v1.Traffic
 	8,  // 5: fedsim.v1.FederationStatus.stall:type_name -> fedsim.v1.Stall
 	9,  // 6: fedsim.v1.FederationStatus.ending:type_name -> fedsim.v1.Ending
 	10, // 7: fedsim.v1.FederationStatus.channels:type_name -> fedsim.v1.ChannelStatus
 	4,  // 8: fedsim.v1.FederationStatus.topics:type_name -> fedsim.v1.TopicLog
-	5,  // 9: fedsim.v1.TopicLog.uses:type_name -> fedsim.v1.TopicUse
-	0,  // 10: fedsim.v1.FederateStatus.activity:type_name -> fedsim.v1.Activity
-	7,  // 11: fedsim.v1.FederateStatus.traffic:type_name -> fedsim.v1.Traffic
-	16, // 12: fedsim.v1.FederateStatus.tally:type_name -> fedsim.v1.Tally
-	0,  // 13: fedsim.v1.EndpointReport.activity:type_name -> fedsim.v1.Activity
-	17, // 14: fedsim.v1.EndpointReport.next:type_name -> fedsim.v1.Bound
-	17, // 15: fedsim.v1.EndpointReport.need:type_name -> fedsim.v1.Bound
-	17, // 16: fedsim.v1.EndpointReport.safe:type_name -> fedsim.v1.Bound
-	7,  // 17: fedsim.v1.EndpointReport.traffic:type_name -> fedsim.v1.Traffic
-	13, // 18: fedsim.v1.EndpointReport.delivered:type_name -> fedsim.v1.EndpointReport.DeliveredEntry
-	14, // 19: fedsim.v1.EndpointReport.dropped:type_name -> fedsim.v1.EndpointReport.DroppedEntry
-	20, // [20:20] is the sub-list for method output_type
-	20, // [20:20] is the sub-list for method input_type
-	20, // [20:20] is the sub-list for extension type_name
-	20, // [20:20] is the sub-list for extension extendee
-	0,  // [0:20] is the sub-list for field type_name
+	15, // 9: fedsim.v1.FederationStatus.network_map:type_name -> fedsim.v1.NetworkMap
+	5,  // 10: fedsim.v1.TopicLog.uses:type_name -> fedsim.v1.TopicUse
+	0,  // 11: fedsim.v1.FederateStatus.activity:type_name -> fedsim.v1.Activity
+	7,  // 12: fedsim.v1.FederateStatus.traffic:type_name -> fedsim.v1.Traffic
+	20, // 13: fedsim.v1.FederateStatus.tally:type_name -> fedsim.v1.Tally
+	13, // 14: fedsim.v1.FederateStatus.network:type_name -> fedsim.v1.NetworkProgress
+	0,  // 15: fedsim.v1.EndpointReport.activity:type_name -> fedsim.v1.Activity
+	21, // 16: fedsim.v1.EndpointReport.next:type_name -> fedsim.v1.Bound
+	21, // 17: fedsim.v1.EndpointReport.need:type_name -> fedsim.v1.Bound
+	21, // 18: fedsim.v1.EndpointReport.safe:type_name -> fedsim.v1.Bound
+	7,  // 19: fedsim.v1.EndpointReport.traffic:type_name -> fedsim.v1.Traffic
+	17, // 20: fedsim.v1.EndpointReport.delivered:type_name -> fedsim.v1.EndpointReport.DeliveredEntry
+	18, // 21: fedsim.v1.EndpointReport.dropped:type_name -> fedsim.v1.EndpointReport.DroppedEntry
+	14, // 22: fedsim.v1.NetworkProgress.busiest:type_name -> fedsim.v1.BusyLink
+	15, // 23: fedsim.v1.NetworkProgress.map:type_name -> fedsim.v1.NetworkMap
+	16, // 24: fedsim.v1.NetworkMap.points:type_name -> fedsim.v1.MapPoint
+	25, // [25:25] is the sub-list for method output_type
+	25, // [25:25] is the sub-list for method input_type
+	25, // [25:25] is the sub-list for extension type_name
+	25, // [25:25] is the sub-list for extension extendee
+	0,  // [0:25] is the sub-list for field type_name
 }
 
 func init() { file_fedsim_v1_status_proto_init() }
@@ -1534,7 +2000,7 @@ func file_fedsim_v1_status_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fedsim_v1_status_proto_rawDesc), len(file_fedsim_v1_status_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   14,
+			NumMessages:   18,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

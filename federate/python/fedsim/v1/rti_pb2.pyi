@@ -580,6 +580,7 @@ class Joined(google.protobuf.message.Message):
     RESTORER_FIELD_NUMBER: builtins.int
     CAPABILITIES_FIELD_NUMBER: builtins.int
     HOSTED_INSTEAD_FIELD_NUMBER: builtins.int
+    WATCHED_FIELD_NUMBER: builtins.int
     @property
     def federates(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
         """The names of those in the federation now, this one included, and other observers not."""
@@ -609,6 +610,9 @@ class Joined(google.protobuf.message.Message):
     the capability "hostable".
     """
 
+    watched: builtins.bool
+    """The daemon has a live page, which shows Progress.network."""
+
     def __init__(self,
         *,
         federates: typing.Optional[typing.Iterable[typing.Text]] = ...,
@@ -619,9 +623,10 @@ class Joined(google.protobuf.message.Message):
         restorer: typing.Text = ...,
         capabilities: typing.Optional[typing.Iterable[typing.Text]] = ...,
         hosted_instead: builtins.bool = ...,
+        watched: builtins.bool = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["time_management",b"time_management"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["capabilities",b"capabilities","federates",b"federates","hosted_instead",b"hosted_instead","open",b"open","reason",b"reason","restorer",b"restorer","time_management",b"time_management","time_ns",b"time_ns"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["capabilities",b"capabilities","federates",b"federates","hosted_instead",b"hosted_instead","open",b"open","reason",b"reason","restorer",b"restorer","time_management",b"time_management","time_ns",b"time_ns","watched",b"watched"]) -> None: ...
 global___Joined = Joined
 
 class Synchronize(google.protobuf.message.Message):
@@ -710,6 +715,7 @@ class Progress(google.protobuf.message.Message):
     BUSY_NS_FIELD_NUMBER: builtins.int
     DISK_NS_FIELD_NUMBER: builtins.int
     KERNEL_FIELD_NUMBER: builtins.int
+    NETWORK_FIELD_NUMBER: builtins.int
     time_ns: builtins.int
     work: builtins.int
     """Work done so far, in the federate's own unit, such as packet hops."""
@@ -732,6 +738,10 @@ class Progress(google.protobuf.message.Message):
     def kernel(self) -> global___Kernel:
         """Only the Go SDK sends this, as a rank starts. The other fields then don't count."""
         pass
+    @property
+    def network(self) -> fedsim.v1.status_pb2.NetworkProgress:
+        """If it is absent or beyond its limits, the last one stands."""
+        pass
     def __init__(self,
         *,
         time_ns: builtins.int = ...,
@@ -741,9 +751,10 @@ class Progress(google.protobuf.message.Message):
         busy_ns: builtins.int = ...,
         disk_ns: builtins.int = ...,
         kernel: typing.Optional[global___Kernel] = ...,
+        network: typing.Optional[fedsim.v1.status_pb2.NetworkProgress] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["kernel",b"kernel"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["busy_ns",b"busy_ns","disk_ns",b"disk_ns","end_ns",b"end_ns","kernel",b"kernel","time_ns",b"time_ns","unit",b"unit","work",b"work"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["kernel",b"kernel","network",b"network"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["busy_ns",b"busy_ns","disk_ns",b"disk_ns","end_ns",b"end_ns","kernel",b"kernel","network",b"network","time_ns",b"time_ns","unit",b"unit","work",b"work"]) -> None: ...
 global___Progress = Progress
 
 class Kernel(google.protobuf.message.Message):

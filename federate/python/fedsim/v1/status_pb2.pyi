@@ -160,6 +160,7 @@ class FederationStatus(google.protobuf.message.Message):
     CENTRAL_FIELD_NUMBER: builtins.int
     NEEDS_FIELD_NUMBER: builtins.int
     TOPICS_FIELD_NUMBER: builtins.int
+    NETWORK_MAP_FIELD_NUMBER: builtins.int
     name: typing.Text
     expected: builtins.int
     """How many federates it waits for before time starts."""
@@ -212,6 +213,10 @@ class FederationStatus(google.protobuf.message.Message):
     def topics(self) -> global___TopicLog:
         """Only if it was asked for."""
         pass
+    @property
+    def network_map(self) -> global___NetworkMap:
+        """Only with detail, and if a federate has sent one."""
+        pass
     def __init__(self,
         *,
         name: typing.Text = ...,
@@ -232,9 +237,10 @@ class FederationStatus(google.protobuf.message.Message):
         central: builtins.bool = ...,
         needs: typing.Optional[typing.Iterable[typing.Text]] = ...,
         topics: typing.Optional[global___TopicLog] = ...,
+        network_map: typing.Optional[global___NetworkMap] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["ending",b"ending","stall",b"stall","tally",b"tally","time_management",b"time_management","topics",b"topics","traffic",b"traffic"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["age_ns",b"age_ns","central",b"central","channels",b"channels","channels_omitted",b"channels_omitted","ending",b"ending","expected",b"expected","federates",b"federates","missing",b"missing","name",b"name","needs",b"needs","run",b"run","stall",b"stall","started",b"started","tally",b"tally","time_management",b"time_management","topics",b"topics","traffic",b"traffic","work",b"work"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["ending",b"ending","network_map",b"network_map","stall",b"stall","tally",b"tally","time_management",b"time_management","topics",b"topics","traffic",b"traffic"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["age_ns",b"age_ns","central",b"central","channels",b"channels","channels_omitted",b"channels_omitted","ending",b"ending","expected",b"expected","federates",b"federates","missing",b"missing","name",b"name","needs",b"needs","network_map",b"network_map","run",b"run","stall",b"stall","started",b"started","tally",b"tally","time_management",b"time_management","topics",b"topics","traffic",b"traffic","work",b"work"]) -> None: ...
 global___FederationStatus = FederationStatus
 
 class TopicLog(google.protobuf.message.Message):
@@ -312,6 +318,7 @@ class FederateStatus(google.protobuf.message.Message):
     CAPABILITIES_FIELD_NUMBER: builtins.int
     OBSERVER_FIELD_NUMBER: builtins.int
     ROUND_FIELD_NUMBER: builtins.int
+    NETWORK_FIELD_NUMBER: builtins.int
     name: typing.Text
     hosted: builtins.bool
     time_ns: builtins.int
@@ -360,6 +367,10 @@ class FederateStatus(google.protobuf.message.Message):
     round: builtins.int
     """If it is iterating: the round that it waits for, or is working on."""
 
+    @property
+    def network(self) -> global___NetworkProgress:
+        """Only with detail: the latest in its Progress."""
+        pass
     def __init__(self,
         *,
         name: typing.Text = ...,
@@ -383,9 +394,10 @@ class FederateStatus(google.protobuf.message.Message):
         capabilities: typing.Optional[typing.Iterable[typing.Text]] = ...,
         observer: builtins.bool = ...,
         round: builtins.int = ...,
+        network: typing.Optional[global___NetworkProgress] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["tally",b"tally","traffic",b"traffic"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["activity",b"activity","busy_ns",b"busy_ns","capabilities",b"capabilities","disk_ns",b"disk_ns","end_ns",b"end_ns","hosted",b"hosted","name",b"name","next_ns",b"next_ns","observer",b"observer","publications",b"publications","round",b"round","still_ns",b"still_ns","synchronizing",b"synchronizing","tally",b"tally","task",b"task","time_ns",b"time_ns","traffic",b"traffic","unit",b"unit","waiting_ns",b"waiting_ns","waits_for",b"waits_for","work",b"work"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["network",b"network","tally",b"tally","traffic",b"traffic"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["activity",b"activity","busy_ns",b"busy_ns","capabilities",b"capabilities","disk_ns",b"disk_ns","end_ns",b"end_ns","hosted",b"hosted","name",b"name","network",b"network","next_ns",b"next_ns","observer",b"observer","publications",b"publications","round",b"round","still_ns",b"still_ns","synchronizing",b"synchronizing","tally",b"tally","task",b"task","time_ns",b"time_ns","traffic",b"traffic","unit",b"unit","waiting_ns",b"waiting_ns","waits_for",b"waits_for","work",b"work"]) -> None: ...
 global___FederateStatus = FederateStatus
 
 class Traffic(google.protobuf.message.Message):
@@ -637,3 +649,169 @@ class EndpointReport(google.protobuf.message.Message):
     def HasField(self, field_name: typing_extensions.Literal["need",b"need","next",b"next","safe",b"safe","traffic",b"traffic"]) -> builtins.bool: ...
     def ClearField(self, field_name: typing_extensions.Literal["activity",b"activity","advances",b"advances","busy_ns",b"busy_ns","delivered",b"delivered","dropped",b"dropped","epoch",b"epoch","frozen",b"frozen","need",b"need","next",b"next","publications",b"publications","published",b"published","round",b"round","round_waits_for",b"round_waits_for","safe",b"safe","sent",b"sent","slowed_by",b"slowed_by","subscribed",b"subscribed","time_ns",b"time_ns","traffic",b"traffic","undeliverable",b"undeliverable","wakes",b"wakes"]) -> None: ...
 global___EndpointReport = EndpointReport
+
+class NetworkProgress(google.protobuf.message.Message):
+    """NetworkProgress is how far a federate's part of a simulated network has got. Only a daemon that
+    is watched keeps it: see Joined.watched.
+    """
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    FLOWS_COMPLETED_FIELD_NUMBER: builtins.int
+    PACKETS_DROPPED_FIELD_NUMBER: builtins.int
+    FLOWS_FIELD_NUMBER: builtins.int
+    DELIVERED_BITS_PER_SECOND_FIELD_NUMBER: builtins.int
+    SPAN_NS_FIELD_NUMBER: builtins.int
+    DIRECTIONS_FIELD_NUMBER: builtins.int
+    BUSIEST_FIELD_NUMBER: builtins.int
+    LOADED_FIELD_NUMBER: builtins.int
+    DOWN_FIELD_NUMBER: builtins.int
+    MAP_FIELD_NUMBER: builtins.int
+    TIME_NS_FIELD_NUMBER: builtins.int
+    flows_completed: builtins.int
+    """So far."""
+
+    packets_dropped: builtins.int
+    flows: builtins.int
+    """Those of the whole scenario that are known at its start."""
+
+    delivered_bits_per_second: builtins.float
+    """This and the loads below are over the simulated time since the last report, which is span_ns."""
+
+    span_ns: builtins.int
+    @property
+    def directions(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """How many link directions were idle, and how many were sending for under 10%, under 50%, under
+        90% and more of the time. It is empty if the federate does not look at its links.
+        """
+        pass
+    @property
+    def busiest(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___BusyLink]:
+        """At most 8, the busiest first."""
+        pass
+    @property
+    def loaded(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """The lines of the map that were not idle, each as in NetworkMap.lines, plus the percentage of the
+        time for which its busiest link was sending, rounded down. At most 12,000.
+        """
+        pass
+    @property
+    def down(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """The lines that have a link that is down, as in NetworkMap.lines. At most 12,000."""
+        pass
+    @property
+    def map(self) -> global___NetworkMap:
+        """One federate sends it, once. The daemon moves it to FederationStatus.network_map."""
+        pass
+    time_ns: builtins.int
+    """The simulated time of this report."""
+
+    def __init__(self,
+        *,
+        flows_completed: builtins.int = ...,
+        packets_dropped: builtins.int = ...,
+        flows: builtins.int = ...,
+        delivered_bits_per_second: builtins.float = ...,
+        span_ns: builtins.int = ...,
+        directions: typing.Optional[typing.Iterable[builtins.int]] = ...,
+        busiest: typing.Optional[typing.Iterable[global___BusyLink]] = ...,
+        loaded: typing.Optional[typing.Iterable[builtins.int]] = ...,
+        down: typing.Optional[typing.Iterable[builtins.int]] = ...,
+        map: typing.Optional[global___NetworkMap] = ...,
+        time_ns: builtins.int = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["map",b"map"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["busiest",b"busiest","delivered_bits_per_second",b"delivered_bits_per_second","directions",b"directions","down",b"down","flows",b"flows","flows_completed",b"flows_completed","loaded",b"loaded","map",b"map","packets_dropped",b"packets_dropped","span_ns",b"span_ns","time_ns",b"time_ns"]) -> None: ...
+global___NetworkProgress = NetworkProgress
+
+class BusyLink(google.protobuf.message.Message):
+    """BusyLink is one direction of a link."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    FROM_FIELD_NUMBER: builtins.int
+    TO_FIELD_NUMBER: builtins.int
+    UTILIZATION_FIELD_NUMBER: builtins.int
+    DROPS_FIELD_NUMBER: builtins.int
+    to: typing.Text
+    utilization: builtins.float
+    """The share of the time for which it was sending."""
+
+    drops: builtins.int
+    """So far."""
+
+    def __init__(self,
+        *,
+        to: typing.Text = ...,
+        utilization: builtins.float = ...,
+        drops: builtins.int = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["drops",b"drops","from",b"from","to",b"to","utilization",b"utilization"]) -> None: ...
+global___BusyLink = BusyLink
+
+class NetworkMap(google.protobuf.message.Message):
+    """NetworkMap is a picture of a network, laid out from its top left corner."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    WIDTH_FIELD_NUMBER: builtins.int
+    HEIGHT_FIELD_NUMBER: builtins.int
+    POINTS_FIELD_NUMBER: builtins.int
+    LINES_FIELD_NUMBER: builtins.int
+    width: builtins.int
+    height: builtins.int
+    @property
+    def points(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___MapPoint]:
+        """At most 4,096."""
+        pass
+    @property
+    def lines(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """Each joins the points at the places a and b of that list, and is a << 20 | b << 8, with a below b. At most 12,000."""
+        pass
+    def __init__(self,
+        *,
+        width: builtins.int = ...,
+        height: builtins.int = ...,
+        points: typing.Optional[typing.Iterable[global___MapPoint]] = ...,
+        lines: typing.Optional[typing.Iterable[builtins.int]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["height",b"height","lines",b"lines","points",b"points","width",b"width"]) -> None: ...
+global___NetworkMap = NetworkMap
+
+class MapPoint(google.protobuf.message.Message):
+    """MapPoint is one or more nodes, named after the first."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    NAME_FIELD_NUMBER: builtins.int
+    NODES_FIELD_NUMBER: builtins.int
+    X_FIELD_NUMBER: builtins.int
+    Y_FIELD_NUMBER: builtins.int
+    RADIUS_FIELD_NUMBER: builtins.int
+    LABEL_FIELD_NUMBER: builtins.int
+    LABEL_X_FIELD_NUMBER: builtins.int
+    LABEL_Y_FIELD_NUMBER: builtins.int
+    LABEL_LENGTH_FIELD_NUMBER: builtins.int
+    LEADER_FIELD_NUMBER: builtins.int
+    name: typing.Text
+    nodes: builtins.int
+    x: builtins.float
+    y: builtins.float
+    radius: builtins.float
+    label: typing.Text
+    """If there is room for its name: that as it is shown, the left end of its baseline, and its length."""
+
+    label_x: builtins.float
+    label_y: builtins.float
+    label_length: builtins.float
+    @property
+    def leader(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """If the label stands apart, the x and y to which a line leads from the point."""
+        pass
+    def __init__(self,
+        *,
+        name: typing.Text = ...,
+        nodes: builtins.int = ...,
+        x: builtins.float = ...,
+        y: builtins.float = ...,
+        radius: builtins.float = ...,
+        label: typing.Text = ...,
+        label_x: builtins.float = ...,
+        label_y: builtins.float = ...,
+        label_length: builtins.float = ...,
+        leader: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["label",b"label","label_length",b"label_length","label_x",b"label_x","label_y",b"label_y","leader",b"leader","name",b"name","nodes",b"nodes","radius",b"radius","x",b"x","y",b"y"]) -> None: ...
+global___MapPoint = MapPoint

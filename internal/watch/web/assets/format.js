@@ -19,11 +19,15 @@ export function wallTime(seconds) {
 }
 
 export function count(x) {
-  const [size, suffix] = [[1e9, " G"], [1e6, " M"], [1e3, " k"]].find(([size]) => x >= size) ?? [1, ""];
+  const [size, suffix] = [[1e12, " T"], [1e9, " G"], [1e6, " M"], [1e3, " k"]].find(([size]) => x >= size) ?? [1, ""];
   return digits(x / size) + suffix;
 }
 
 export const percent = (share) => `${Math.round(100 * share)}%`;
+
+export const share = (part) => `${digits(100 * part, part < 0.1 ? 2 : 3)}%`;
+
+export const whole = (n) => n.toLocaleString("en-US");
 
 export function shortened(name, most) {
   const letters = [...name];

@@ -4,6 +4,7 @@ import { byId, html, put } from "./dom.js";
 import { showFederates } from "./federates.js";
 import { count, time, wallTime } from "./format.js";
 import { graph } from "./graph.js";
+import { showNetwork } from "./network.js";
 import { charts } from "./plot.js";
 
 const pollEvery = 1000; // ms
@@ -36,6 +37,7 @@ function showFederation(shown) {
     shown.end > 0 && html("progress", { max: shown.end, value: shown.history.at(-1)?.clock ?? 0, "aria-label": "Simulated time" }));
   Object.assign(byId("trouble"), { hidden: !shown.heading, className: shown.state });
   put("trouble", html("h2", {}, shown.heading), html("ul", {}, shown.lines.map((line) => html("li", {}, line))));
+  showNetwork(shown);
   put("graph", graph(shown, hasEnded(shown)));
   showFederates(shown, hasEnded(shown));
   put("charts", charts(shown));

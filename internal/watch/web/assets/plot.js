@@ -1,7 +1,7 @@
 // Axes, and the charts of a federation's history.
 
 import { html, key, svg } from "./dom.js";
-import { count, digits, timeUnit } from "./format.js";
+import { count, timeUnit } from "./format.js";
 
 // ticks returns round values from at or below low to at or above high.
 function ticks(low, high, wanted, least = 0) {
@@ -17,7 +17,7 @@ export const rising = (high, label, format = count) => ({ ticks: ticks(0, high, 
 
 // frame draws two axes, each with ticks, a label and a format, and returns the scales onto them.
 export function frame(width, height, across, up) {
-  const [left, right, top, bottom] = [62, width - 14, 8, height - 34];
+  const [left, right, top, bottom] = [62, width - 22, 8, height - 34];
   const scale = (axis, from, to) => {
     const [low, high] = axis.range ?? [axis.ticks[0], axis.ticks.at(-1)];
     return (value) => from + ((to - from) * (value - low)) / (high - low);
@@ -35,14 +35,17 @@ export function frame(width, height, across, up) {
   return { picture, x, y };
 }
 
-// chart draws some fields of the history. Each line is a field, a colour and a name.
-function chart(title, history, lines, axis) {
-  const high = Math.max(0, ...lines.flatMap(([field]) => history.map((p) => p[field])));
+function wallTimeOf(history) {
   const first = history[0]?.age ?? 0;
-  const across = { ticks: ticks(first < 5 ? 0 : first, history.at(-1)?.age ?? 0, 4, 1), label: "wall time (s)", format: String };
-  const { picture, x, y } = frame(262, 160, across, axis(high));
+  return { field: "age", axis: { ticks: ticks(first < 5 ? 0 : first, history.at(-1)?.age ?? 0, 4, 1), label: "wall time (s)", format: String }, width: 262 };
+}
+
+// chart draws some fields of the history over another. Each line is a field, a colour and a name.
+export function chart(title, history, lines, axis, over = wallTimeOf(history)) {
+  const high = Math.max(0, ...lines.flatMap(([field]) => history.map((p) => p[field])));
+  const { picture, x, y } = frame(over.width, 160, over.axis, axis(high));
   for (const [field, colour] of history.length > 0 ? lines : []) {
-    const points = history.map((p) => [x(p.age).toFixed(1), y(p[field]).toFixed(1)]);
+    const points = history.map((p) => [x(p[over.field]).toFixed(1), y(p[field]).toFixed(1)]);
     picture.append(
       svg("polyline", { class: `line ${colour}`, points: points.join(" ") }),
       svg("circle", { class: `solid ${colour}`, cx: points.at(-1)[0], cy: points.at(-1)[1], r: 2.5 }));
@@ -53,7 +56,7 @@ function chart(title, history, lines, axis) {
 // timeAxis goes from 0 to some seconds, in the unit that suits them.
 export function timeAxis(high, what) {
   const [size, unit] = timeUnit(high);
-  return rising(high || 1, `${what} (${unit})`, (value) => digits(value / size));
+  return rising(high || 1, `${what} (${unit})`, (value) => count(value / size));
 }
 
 export function charts({ history, unit }) {

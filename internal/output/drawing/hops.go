@@ -1,4 +1,4 @@
-package report
+package drawing
 
 import (
 	"math"
@@ -6,9 +6,6 @@ import (
 
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 )
-
-// place is a position in a picture.
-type place struct{ X, Y float64 }
 
 const (
 	layoutRounds = 40
@@ -19,10 +16,7 @@ const (
 // hopCounts has the hops between any two points, row by row. Those with no path are a little
 // further apart than any others.
 func hopCounts(points int, edges []result.Edge) (hops []uint16, most uint16) {
-	neighbours := make([][]int, points)
-	for _, e := range edges {
-		neighbours[e.A], neighbours[e.B] = append(neighbours[e.A], e.B), append(neighbours[e.B], e.A)
-	}
+	neighbours := neighboursOf(points, edges)
 	hops = make([]uint16, points*points)
 	for from := range points {
 		row := hops[from*points:]
@@ -46,11 +40,11 @@ func hopCounts(points int, edges []result.Edge) (hops []uint16, most uint16) {
 
 // layOut places points so that their distances follow their hops: random pairs move towards the
 // right distance, in shrinking steps. The seed is fixed, so a folder always gives the same picture.
-func layOut(points int, edges []result.Edge) []place {
+func layOut(points int, edges []result.Edge) []Place {
 	hops, most := hopCounts(points, edges)
-	random, at := rand.New(rand.NewPCG(1, 1)), make([]place, points)
+	random, at := rand.New(rand.NewPCG(1, 1)), make([]Place, points)
 	for i := range at {
-		at[i] = place{random.Float64(), random.Float64()}
+		at[i] = Place{random.Float64(), random.Float64()}
 	}
 	first := float64(most) * float64(most)
 	for round := range layoutRounds {
@@ -68,8 +62,8 @@ func layOut(points int, edges []result.Edge) []place {
 }
 
 // fit turns a layout to lie lengthwise, and centres it in a box. It returns the length of one hop.
-func fit(at []place, width, height, margin float64) (hop float64) {
-	var mean place
+func fit(at []Place, width, height, margin float64) (hop float64) {
+	var mean Place
 	for _, p := range at {
 		mean.X, mean.Y = mean.X+p.X/float64(len(at)), mean.Y+p.Y/float64(len(at))
 	}
@@ -79,36 +73,14 @@ func fit(at []place, width, height, margin float64) (hop float64) {
 		along, across = along+x*x-y*y, across+2*x*y
 	}
 	sin, cos := math.Sincos(math.Atan2(across, along) / 2)
-	low, high := place{math.Inf(1), math.Inf(1)}, place{math.Inf(-1), math.Inf(-1)}
+	low, high := Place{math.Inf(1), math.Inf(1)}, Place{math.Inf(-1), math.Inf(-1)}
 	for i, p := range at {
-		p = place{p.X*cos + p.Y*sin, p.Y*cos - p.X*sin}
-		at[i], low, high = p, place{min(low.X, p.X), min(low.Y, p.Y)}, place{max(high.X, p.X), max(high.Y, p.Y)}
+		p = Place{p.X*cos + p.Y*sin, p.Y*cos - p.X*sin}
+		at[i], low, high = p, Place{min(low.X, p.X), min(low.Y, p.Y)}, Place{max(high.X, p.X), max(high.Y, p.Y)}
 	}
 	hop = min((width-4*margin)/max(high.X-low.X, 1), (height-2*margin)/max(high.Y-low.Y, 1))
 	for i, p := range at {
-		at[i] = place{width/2 + hop*(p.X-(low.X+high.X)/2), height/2 + hop*(p.Y-(low.Y+high.Y)/2)}
+		at[i] = Place{width/2 + hop*(p.X-(low.X+high.X)/2), height/2 + hop*(p.Y-(low.Y+high.Y)/2)}
 	}
 	return hop
 }
-
-// spread nudges apart the points that would hide each other, such as a fat-tree's core switches.
-func spread(at []place, apart float64) {
-	const passes = 10
-	for range passes {
-		for i := range at {
-			for j := range i {
-				dx, dy := at[i].X-at[j].X+0.01, at[i].Y-at[j].Y // never quite on top of each other
-				if squared := dx*dx + dy*dy; squared < apart*apart && squared > 0 {
-					move := (apart/math.Sqrt(squared) - 1) / 2
-					at[i], at[j] = place{at[i].X + move*dx, at[i].Y + move*dy}, place{at[j].X - move*dx, at[j].Y - move*dy}
-				}
-			}
-		}
-	}
-	for i, p := range at {
-		at[i] = place{tenths(p.X), tenths(p.Y)}
-	}
-}
-
-// tenths keeps a coordinate short in the page.
-func tenths(x float64) float64 { return math.Round(10*x) / 10 }
