@@ -2,6 +2,7 @@ package run
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
@@ -10,6 +11,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/model/simformat"
 	"github.com/fedsim-rti/fedsim/internal/output/checkpoint"
 	"github.com/fedsim-rti/fedsim/internal/plan/partition"
+	"github.com/fedsim-rti/fedsim/internal/text"
 )
 
 // ownModel is any model that a user has registered.
@@ -51,6 +53,14 @@ func (m ownModel) build(s *simulator) (instance, error) {
 
 func (m ownModel) eachSaved(visit func(checkpoint.Record) error) error {
 	return m.eachSavedRange(visit)
+}
+
+func (m ownModel) resumeWarnings() []string {
+	if m.clusterOf() == nil || m.clusters() >= m.federates() {
+		return nil
+	}
+	return []string{fmt.Sprintf("the checkpoint has %s, and those of a model with links can't be divided: federates beyond that number stay idle",
+		text.Plural(m.clusters(), "cluster"))}
 }
 
 func (m ownModel) footprint() []int64 {
