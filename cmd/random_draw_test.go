@@ -189,6 +189,7 @@ func (d dice) network() drawnScenario {
 	d.addRDMA(s.keys)
 	d.addControls(s.keys)
 	d.addSwitches(s.keys)
+	addStudies(s.keys)
 	return s
 }
 

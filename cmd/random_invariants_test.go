@@ -75,6 +75,7 @@ func (s drawnScenario) checkInvariants(m *machine, folder string) {
 		holds("each drop is a lost datagram", summary.DatagramsLost == summary.PacketsDropped)
 	}
 	checkRDMA(flows, holds)
+	s.checkStudies(m, folder, flows, links, holds)
 	s.checkSlowdowns(t, summary.Slowdown, summary.SlowdownBySize, flows)
 	checkSwitches(&summary.Summary, func(column string) uint64 { return total(links, column) }, holds)
 	s.checkWorkloads(m, folder, flows, holds)

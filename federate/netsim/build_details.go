@@ -11,11 +11,12 @@ import (
 // chosen is an Observation's lists, as sets.
 type chosen struct {
 	sampled, captured map[int]bool
-	flows             map[uint32]bool
+	// flows has those that are sampled or contested.
+	flows, sampledFlows, contested map[uint32]bool
 }
 
 func newChosen(o *Observation) chosen {
-	return chosen{setOf(o.Links), setOf(o.Capture), setOf(o.Flows)}
+	return chosen{setOf(o.Links), setOf(o.Capture), setOf(slices.Concat(o.Flows, o.Contest.Flows)), setOf(o.Flows), setOf(o.Contest.Flows)}
 }
 
 func setOf[T comparable](members []T) map[T]bool {
@@ -123,7 +124,11 @@ func (b *builder) watchFlows() {
 }
 
 func (b *builder) watch(d *draft, id, index uint32, f *Flow) {
-	interval := b.cfg.Observe.Interval
-	first := after(max(f.Start-1, time.Duration(0))/interval*interval, interval)
-	d.observed.flows = append(d.observed.flows, watchedFlow{id: id, index: index, protocol: f.Protocol, nextSample: first})
+	o := &b.cfg.Observe
+	w := watchedFlow{id: id, index: index, protocol: f.Protocol, nextSample: sim.Forever, contested: b.chosen.contested[id], nextMark: o.Contest.From}
+	if b.chosen.sampledFlows[id] {
+		w.nextSample = after(max(f.Start-1, time.Duration(0))/o.Interval*o.Interval, o.Interval)
+	}
+	d.observed.contest.from, d.observed.contest.until = o.Contest.From, o.Contest.Until
+	d.observed.flows = append(d.observed.flows, w)
 }

@@ -112,7 +112,9 @@ func (b *builder) addFlowEnds() {
 		if d != nil {
 			memory.Expect(counts[id].bytes(b.sendingBytes, b.receivingBytes))
 			d.variants = b.variants
-			d.makeEnds(counts[id], b.cfg.Jitter)
+			if d.makeEnds(counts[id], b.cfg.Jitter); b.cfg.Observe.Delays {
+				d.delays.flows = memory.Make[flowDelays](len(d.sinks))
+			}
 		}
 	}
 }
@@ -195,13 +197,17 @@ func (b *builder) addReceiving(d *draft, f *localFlow, t *roundTripRoute) {
 const paceStreams = 'u'<<56 | 'd'<<48 | 'p'<<40
 
 func (b *builder) newPace(f *localFlow, arcs []uint32) pace {
+	return b.cfg.newPace(f, arcs, b.kernel.Stream(paceStreams|uint64(f.id)))
+}
+
+func (cfg *Config) newPace(f *localFlow, arcs []uint32, random sim.Stream) pace {
 	p := pace{
-		data: newTransfer(f.Size, f.Payload(b.cfg.TCP.MSS)), start: f.Start, on: f.On, off: f.Off,
-		exponential: f.Exponential, random: b.kernel.Stream(paceStreams | uint64(f.id)),
+		data: newTransfer(f.Size, f.Payload(cfg.TCP.MSS)), start: f.Start, on: f.On, off: f.Off,
+		exponential: f.Exponential, random: random,
 	}
 	rate := f.Rate
 	if p.stride = uint32(p.data.full); rate == 0 {
-		rate, p.stride = b.cfg.Links[arcs[0]/2].Bandwidth, p.stride+udpHeader
+		rate, p.stride = cfg.Links[arcs[0]/2].Bandwidth, p.stride+udpHeader
 	}
 	p.perByte, p.until = newByteTime(rate), sim.Forever
 	if f.Off > 0 {

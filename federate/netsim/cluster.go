@@ -71,6 +71,7 @@ type clusterState struct {
 	cards         cards
 	programs      programs
 	observed      observed
+	delays        delays
 	departures    []departure
 	departed      []byte // the departures' payloads
 	scratch       []byte // an attachment being put together

@@ -137,6 +137,9 @@ type Observation struct {
 	Links    []int
 	Flows    []uint32
 	Capture  []int // the links whose packets are recorded
+	// Delays keeps a [DelayResult] for every UDP flow.
+	Delays  bool
+	Contest Contest
 }
 
 // Protocol is a transport protocol.

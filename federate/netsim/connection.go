@@ -73,6 +73,15 @@ func (l wayFacts) product(rtt time.Duration) int64 {
 	return int64(min(mulDiv(uint64(rtt), 1<<fractionBits, uint64(l.perByte)), noWindow/2))
 }
 
+// entropy is the value by which switches hash the flow, or the first of those that it sprays over.
+func (m message) entropy(from uint32) uint16 {
+	stream := sim.NewStream(0, uint64(m.flow))
+	if m.paired {
+		stream = sim.NewStream(1, uint64(from)<<32|uint64(m.to))
+	}
+	return uint16(stream.Uint64())
+}
+
 // startMessage starts a flow from the current node now.
 func (s *clusterState) startMessage(c *sim.Cluster, m message) {
 	k := &s.cards
@@ -81,13 +90,9 @@ func (s *clusterState) startMessage(c *sim.Cluster, m message) {
 	}
 	s.beforeSenderEvent(c, m.flow)
 	payload, header := rdmaPacketSize(m.protocol, m.control, &k.settings.RoCE, &k.settings.uet)
-	stream := sim.NewStream(0, uint64(m.flow))
-	if m.paired {
-		stream = sim.NewStream(1, uint64(c.Entity())<<32|uint64(m.to))
-	}
 	slot := k.connections.take(connection{
 		flow: m.flow, peer: m.to, protocol: m.protocol, control: m.control.For(m.protocol, 0), unlisted: m.unlisted,
-		class: s.fabric.classOf(m.priority), open: true, entropy: uint16(stream.Uint64()),
+		class: s.fabric.classOf(m.priority), open: true, entropy: m.entropy(c.Entity()),
 		header: uint16(header), data: newTransfer(m.size, payload), window: window{cwnd: noWindow},
 		paceTimer: stoppedTimer(), lossTimer: stoppedTimer(), start: c.Now(),
 	})

@@ -74,7 +74,7 @@ func (d *Ideals) over(path []hop, f Flow) time.Duration {
 	}
 	// These are when some packets have left a hop, without the delays: the first, those before the last, the last, and all.
 	var first, others, final, all, fixed time.Duration
-	sprayed, inOrder := d.sprays(f), true
+	sprayed, inOrder := d.cfg.sprays(f), true
 	for i, h := range path {
 		if !sprayed {
 			h.together = h.perByte
@@ -99,9 +99,9 @@ func (d *Ideals) over(path []hop, f Flow) time.Duration {
 	return max(after(all, fixed), 1)
 }
 
-func (d *Ideals) sprays(f Flow) bool {
-	routing := &d.cfg.Routing
-	return routing.Balance == BalanceRegistered || routing.ECMP && f.Protocol.RDMA() && (routing.Balance != BalanceHash || f.Protocol == ProtocolUET && d.cfg.UET.Entropies != 1)
+func (cfg *Config) sprays(f Flow) bool {
+	routing := &cfg.Routing
+	return routing.Balance == BalanceRegistered || routing.ECMP && f.Protocol.RDMA() && (routing.Balance != BalanceHash || f.Protocol == ProtocolUET && cfg.UET.Entropies != 1)
 }
 
 // ackSize is 0 for UDP.

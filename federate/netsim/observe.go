@@ -16,6 +16,8 @@ type observed struct {
 	links    []uint32      // positions in the cluster's details
 	flows    []watchedFlow // by id
 
+	contest contest
+
 	linkSamples []LinkSample
 	flowSamples []FlowSample
 	sightings   []capturedPacket
@@ -30,6 +32,8 @@ type watchedFlow struct {
 	id, index  uint32
 	protocol   Protocol
 	nextSample time.Duration // or Forever
+	contested  bool
+	nextMark   time.Duration // of the contest
 	// A card's connection is gone once it is over, so it leaves its last state here.
 	over bool
 	last FlowSample
@@ -103,29 +107,36 @@ func (s *clusterState) watched(flow uint32) *watchedFlow {
 
 func (s *clusterState) beforeFlowEvent(flow uint32, now time.Duration) {
 	if w := s.watched(flow); w != nil {
-		s.sampleFlow(w, now)
+		if s.sampleFlow(w, now); w.contested && w.nextMark <= now {
+			s.noteDelivery(w, now)
+		}
 	}
 }
 
 func (s *clusterState) sampleFlow(w *watchedFlow, now time.Duration) {
 	for w.nextSample <= now {
-		sample, over := w.last, w.over
-		switch {
-		case w.protocol == ProtocolUDP:
-			sample.Delivered, over = s.sinks[w.index].delivered, s.sinks[w.index].done()
-		case w.protocol.RDMA():
-			if t := s.cards.connectionOf(w.id); t != nil {
-				sample = t.sample()
-			}
-		default:
-			t := &s.senders[w.index]
-			sample.Delivered, sample.Window, sample.SRTT = t.data.bytesBefore(t.unacked), t.window.cwnd, t.estimator.srtt
-			over = t.phase >= phaseDone
-		}
+		sample, over := s.stateOf(w)
 		sample.ID, sample.Time = w.id, w.nextSample
 		s.observed.flowSamples, s.observed.pending = memory.Append(s.observed.flowSamples, sample), true
 		if w.nextSample = after(w.nextSample, s.observed.interval); over {
 			w.nextSample = sim.Forever
 		}
 	}
+}
+
+func (s *clusterState) stateOf(w *watchedFlow) (sample FlowSample, over bool) {
+	sample, over = w.last, w.over
+	switch {
+	case w.protocol == ProtocolUDP:
+		sample.Delivered, over = s.sinks[w.index].delivered, s.sinks[w.index].done()
+	case w.protocol.RDMA():
+		if t := s.cards.connectionOf(w.id); t != nil {
+			sample = t.sample()
+		}
+	default:
+		t := &s.senders[w.index]
+		sample.Delivered, sample.Window, sample.SRTT = t.data.bytesBefore(t.unacked), t.window.cwnd, t.estimator.srtt
+		over = t.phase >= phaseDone
+	}
+	return sample, over
 }

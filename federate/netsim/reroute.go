@@ -63,16 +63,19 @@ type exposedFlow struct {
 	out, back       chain    // detours
 }
 
-// expose picks the path that a flow is set up with, which gives a UDP flow its rate and TCP its first
-// guesses. That is not one over a link that has been down from the start, unless there is no other.
 func (b *builder) expose(f *localFlow, intact []uint32) exposedFlow {
-	e := exposedFlow{localFlow: f, intact: slices.Clone(intact), current: slices.Clone(intact)}
-	if b.cfg.Routing.StartConverged && b.paths.broken(intact, f.Start) {
-		if first := b.paths.repair(slices.Clone(intact), route.FlowHash(f.id), 0); len(first) > 0 {
-			e.current = first
+	return exposedFlow{localFlow: f, intact: slices.Clone(intact), current: b.paths.firstPath(f, intact)}
+}
+
+// firstPath is the one that a flow is set up with, which gives a UDP flow its rate and TCP its first
+// guesses. That is not one over a link that has been down from the start, unless there is no other.
+func (p *pathfinder) firstPath(f *localFlow, intact []uint32) []uint32 {
+	if p.routing.StartConverged && p.broken(intact, f.Start) {
+		if first := p.repair(slices.Clone(intact), route.FlowHash(f.id), 0); len(first) > 0 {
+			return first
 		}
 	}
-	return e
+	return slices.Clone(intact)
 }
 
 // addDetours goes through the changes of route in order, so that each needs only one router.

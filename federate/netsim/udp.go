@@ -57,6 +57,9 @@ func (u *udpSink) onDatagram(c *sim.Cluster, s *clusterState, p packet) {
 	u.delivered += int64(p.size() - udpHeader)
 	s.delivered += uint64(p.size() - udpHeader)
 	u.reached, u.last, u.maxDelay = max(u.reached, p.sequence()+1), c.Now(), max(u.maxDelay, delay)
+	if len(s.delays.flows) > 0 {
+		s.delays.add(s.endIndex(c, p.port()), delay)
+	}
 	if u.gateway != 0 {
 		h := flowHeader(u.flow, u.source, c.Entity(), ipUDP)
 		h.gateway = u.gateway

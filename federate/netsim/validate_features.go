@@ -93,6 +93,9 @@ func (o *Observation) check(links int) error {
 	if o.Interval < 0 || o.Interval == 0 && len(o.Links)+len(o.Flows) > 0 {
 		return fmt.Errorf("the sampling interval is %v: it must be above 0", o.Interval)
 	}
+	if o.Contest.From < 0 || o.Contest.Until < 0 {
+		return fmt.Errorf("the contest is from %v until %v: neither may be negative", o.Contest.From, o.Contest.Until)
+	}
 	for _, link := range slices.Concat(o.Links, o.Capture) {
 		if err := checkLinkExists(link, links); err != nil {
 			return fmt.Errorf("observing: %w", err)
@@ -102,7 +105,7 @@ func (o *Observation) check(links int) error {
 }
 
 func (o *Observation) checkFlows(flows int64) error {
-	for _, id := range o.Flows {
+	for _, id := range slices.Concat(o.Flows, o.Contest.Flows) {
 		if int64(id) >= flows {
 			return fmt.Errorf("observing: there is no flow %d: the network has %d, numbered from 0", id, flows)
 		}

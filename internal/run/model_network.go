@@ -61,7 +61,9 @@ func (m networkModel) setupBytes(footprint int64) int64 {
 	return whole + max(footprint/batches/int64(m.federates()), 4*mebibyte) + 2*mebibyte
 }
 
-func (m networkModel) optionalFiles() []string { return result.OptionalFiles(m.Scenario.Network) }
+func (m networkModel) optionalFiles() []string {
+	return append(result.OptionalFiles(m.Scenario.Network), flowStudyFiles(m.Scenario)...)
+}
 
 func (m networkModel) resumeWarnings() (warnings []string) {
 	for node, rank := range m.Scenario.Owners {

@@ -37,6 +37,12 @@ func (n *networkInstance) report(ctx context.Context, span time.Duration, send f
 	if err := sendBlockages(n.network.Blockages(), send); err != nil {
 		return err
 	}
+	if err := n.sendDelays(send); err != nil {
+		return err
+	}
+	if err := n.sendDeliveries(send); err != nil {
+		return err
+	}
 	if err := sendLosses(n.network.Losses(), send); err != nil {
 		return err
 	}
@@ -62,6 +68,7 @@ type networkResults struct {
 	flows    *flowTable
 	loads    *loads
 	progress *result.Progress
+	studies  *flowStudies
 
 	blockages []netsim.Blockage
 }
@@ -69,7 +76,10 @@ type networkResults struct {
 func (n *networkInstance) newResults(summary *result.Summary, span time.Duration) (results, error) {
 	config := n.model.Scenario.Network
 	flows := newFlowTable(summary.Flows, waitingFlows(config), n.model.Paging)
-	return &networkResults{own: n, config: config, summary: summary, span: span, flows: flows, loads: newLoads(), progress: result.NewProgress(config.Workloads)}, n.findPoints()
+	return &networkResults{
+		own: n, config: config, summary: summary, span: span, flows: flows, loads: newLoads(), progress: result.NewProgress(config.Workloads),
+		studies: newFlowStudies(n.model.Scenario, n.model.Paging),
+	}, n.findPoints()
 }
 
 func (r *networkResults) add(record any) error {
@@ -89,7 +99,7 @@ func (r *networkResults) add(record any) error {
 	case outputPiece:
 		return r.own.outputs.add(record)
 	}
-	return unexpected(record)
+	return r.studies.add(record)
 }
 
 func (r *networkResults) files(whole bool) ([]result.File, error) {
@@ -97,7 +107,7 @@ func (r *networkResults) files(whole bool) ([]result.File, error) {
 		return nil, fmt.Errorf("the federates reported on %d flows of %d", r.flows.added, r.flows.firstWaiting)
 	}
 	r.summary.Deadlocks = r.findDeadlocks()
-	files := []result.File{{Name: result.FlowsFile, Write: r.writeFlows}}
+	files := append([]result.File{{Name: result.FlowsFile, Write: r.writeFlows}}, r.studyFiles()...)
 	if r.progress.Summarize(r.summary); result.HasCollectives(r.config) {
 		files = append(files, result.File{Name: result.CollectivesFile, Write: r.progress.WriteCollectives})
 	}
@@ -134,8 +144,11 @@ func (r *networkResults) writeFlows(w io.Writer) error {
 	if err = cmp.Or(err, r.flows.err); err != nil {
 		return err
 	}
-	r.summary.Notes = outcome.Notes(r.summary)
+	r.summary.Notes = r.own.model.review().Add(outcome.Notes(r.summary), r.studies.notes)
 	return sums.finish()
 }
 
-func (r *networkResults) close() { r.flows.close() }
+func (r *networkResults) close() {
+	r.flows.close()
+	r.studies.close()
+}

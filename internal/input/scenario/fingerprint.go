@@ -20,6 +20,9 @@ var laterFields = fieldLists{
 		{"federates", func(s *Scenario) any { return s.federatesText() }},
 		{"outputs.record", func(s *Scenario) any { return s.Record }},
 		{"parameters", func(s *Scenario) any { return s.parametersText() }},
+		{"outputs.paths", func(s *Scenario) any { return s.Paths }},
+		{"outputs.delays", func(s *Scenario) any { return s.Network != nil && s.Network.Observe.Delays }},
+		{"outputs.fairness", func(s *Scenario) any { return s.fairnessText() }},
 	},
 	network: []field[*netsim.Config]{
 		{"tcp.handshake", func(n *netsim.Config) any { return n.TCP.NoHandshake }},

@@ -83,6 +83,8 @@ var keyNeeds = [][]string{
 	{`^federates\.0\.directory`, "federates.0.command=[x]"},
 	{`^federates\.0\.(start|inputs)`, "federates.0.fmu=x"},
 	{`^outputs\.series`, "outputs.series={flows: [0], links: [{from: r, to: s}]}"},
+	{`^outputs\.fairness`, "traffic=[{from: a, to: b, size: 1kB}, {from: a, to: b, size: 1kB}, {from: a, to: b, size: 1kB}, {from: a, to: b, size: 1kB}, {from: a, to: b, size: 1kB}]"},
+	{`^outputs\.fairness\.groups`, "outputs.fairness.groups=[{name: g, flows: [0]}, {name: h, flows: [3]}]"},
 	{`^outputs\.pcap`, "outputs.pcap=[{from: r, to: s}]"},
 }
 
@@ -96,6 +98,7 @@ var keyValues = map[string][]string{
 	`\.units\.`:                       {"Mbps", "Gbps", "ms", "us"},
 	`^traffic\.0\.groups\.0`:          {"a, b", "b, c"},
 	`^traffic\.0\.hosts`:              {"a, b", "b, c", "3"},
+	`^outputs\.fairness\.flows`:       {"0, 1", "0, 2"},
 	`oversubscription`:                {"1", "2"},
 	`\.dimensions`:                    {"2x2", "3x3"},
 	`\.networks`:                      {"8.8.8.8", "9.9.9.9"},

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -23,6 +24,10 @@ const (
 var (
 	outputLinks = key.New(outputsSection.Keys, "links", key.Bool(), key.Default("false"),
 		"Whether to write each link's totals, such as its packets and drops.")
+	outputPaths = key.New(outputsSection.Keys, "paths", key.Bool(), key.Default("false"),
+		"Whether to write the path of each flow, and each change of it.")
+	outputDelays = key.New(outputsSection.Keys, "delays", key.Bool(), key.Default("false"),
+		"Whether to write percentiles of each UDP flow's delay and jitter.")
 	seriesSection = key.NewGroup(outputsSection.Keys, "series", key.NewSet("", ""), key.Optional,
 		"Samples links and flows at regular times. It needs `links`, `flows` or both.")
 	seriesInterval = key.New(seriesSection.Keys, "interval", key.Time(1, 24*time.Hour), key.Default("10ms"),
@@ -38,7 +43,9 @@ var (
 func (s *Scenario) planOutputs(root *key.Section) step {
 	section := outputsSection.Open(root)
 	s.Network.Observe.LinkTotals = outputLinks.Read(section)
+	s.Paths, s.Network.Observe.Delays = outputPaths.Read(section), outputDelays.Read(section)
 	s.readRecord(section)
+	fairness := s.planFairness(section)
 	series := s.planSeries(section)
 	capture := outputPcap.read(section)
 	return func(network *topology.Network) (err error) {
@@ -48,7 +55,7 @@ func (s *Scenario) planOutputs(root *key.Section) step {
 		if n := len(s.Network.Observe.Capture); n > maxCaptures {
 			return section.Errorf(outputPcap.list, "it chooses %d links, and the limit is %d: list those that matter", n, maxCaptures)
 		}
-		return series(network)
+		return cmp.Or(series(network), fairness(network))
 	}
 }
 

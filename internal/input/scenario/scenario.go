@@ -62,6 +62,10 @@ type Scenario struct {
 	Federates []*Federate
 	// Record asks for the messages of all outside federates.
 	Record bool
+	// Paths asks for each flow's path.
+	Paths bool
+	// FairGroups has the group of each flow in Network.Observe.Contest, or "".
+	FairGroups []string
 	// Notes tells the user what was filled in or passed over in the files. Some have a kind, and may be silenced.
 	Notes []string
 	// GuessedHosts says in words who the hosts of generated traffic are, if the topology does not.

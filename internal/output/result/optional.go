@@ -24,6 +24,9 @@ func optionalStart(name string) string {
 	if name == MessagesFile {
 		return messagesHeader
 	}
+	if header, ok := map[string]string{PathsFile: pathsHeader, DelaysFile: DelaysHeader, FairnessFile: fairnessHeader}[name]; ok {
+		return header
+	}
 	if captureNames.MatchString(name) {
 		return pcapHeader
 	}

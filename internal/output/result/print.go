@@ -93,6 +93,9 @@ func (s *Summary) printModel(r *rows) {
 	if s.Slowdown != nil {
 		r.add("slowdown", "%s", s.Slowdown.words(s.FlowsCompleted))
 	}
+	s.Fairness.print(r)
+	s.UDPDelay.print(r, "delay")
+	s.UDPJitter.print(r, "jitter")
 	r.add("packets", "%s, %s dropped", text.Plural(s.PacketHops, "hop"), text.Count(s.PacketsDropped))
 	if losses := s.losses(); losses != "" {
 		r.addLong("losses", losses)

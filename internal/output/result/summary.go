@@ -78,6 +78,11 @@ type Summary struct {
 	Slowdown       *Percentiles `json:"slowdown,omitempty"`
 	SlowdownBySize []SizeBin    `json:"slowdown_by_size,omitempty"`
 
+	// These are absent unless outputs asks for them. UDPJitter is of the change in delay from one datagram of a flow to the next.
+	UDPDelay  *TimePercentiles `json:"udp_delay,omitempty"`
+	UDPJitter *TimePercentiles `json:"udp_jitter,omitempty"`
+	Fairness  *Fairness        `json:"fairness,omitempty"`
+
 	Workloads
 
 	// Notes are those of `fedsim check`, and those that need the result. The first release left them out.
