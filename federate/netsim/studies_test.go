@@ -34,7 +34,7 @@ func pathsOf(cfg *Config, o outcome, seed uint64) map[uint32][]Path {
 	return paths
 }
 
-// The reference is where the packets of data were seen.
+// The reference is where the SYNs and the packets of data were seen.
 func TestPathsAreThoseThatPacketsTook(t *testing.T) {
 	for _, protocol := range []Protocol{ProtocolTCP, ProtocolUDP, ProtocolRoCE} {
 		var flows []Flow
@@ -50,7 +50,7 @@ func TestPathsAreThoseThatPacketsTook(t *testing.T) {
 		for id, paths := range pathsOf(cfg, o, 1) {
 			seen, listed := map[Direction]bool{}, map[Direction]bool{}
 			for _, p := range o.records.Packets {
-				if p.Flow == id && p.Size > 200 {
+				if p.Flow == id && (p.Size > 200 || p.Flags == 0x02) {
 					seen[p.Direction] = true
 				}
 			}
@@ -77,7 +77,7 @@ func TestASprayedFlowHasAPathOnlyWhileThereIsOne(t *testing.T) {
 	cfg.Observe.Capture = nil
 	paths := pathsOf(cfg, run(t, cfg), 1)[0]
 	want := []Direction{{0, false}, {6, false}, {7, true}, {1, true}}
-	if len(paths) != 2 || !paths[0].Sprayed || paths[1].Since != 301*time.Millisecond || !slices.Equal(paths[1].Links, want) {
+	if len(paths) != 3 || !paths[0].Sprayed || !paths[2].Sprayed || paths[1].Since != 301*time.Millisecond || !slices.Equal(paths[1].Links, want) {
 		t.Errorf("got %+v", paths)
 	}
 }
