@@ -135,7 +135,7 @@ func (s *Scenario) groupOf(flow netsim.Flow, by string) string {
 
 // fairnessText is for the fingerprint.
 func (s *Scenario) fairnessText() string {
-	if s.Network == nil || reflect.ValueOf(s.Network.Observe.Contest).IsZero() {
+	if s.Network == nil || s.FairGroups == nil && reflect.ValueOf(s.Network.Observe.Contest).IsZero() {
 		return ""
 	}
 	return fmt.Sprint(s.Network.Observe.Contest, strings.Join(s.FairGroups, "\n"))
