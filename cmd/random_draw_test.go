@@ -190,6 +190,7 @@ func (d dice) network() drawnScenario {
 	d.addControls(s.keys)
 	d.addSwitches(s.keys)
 	addStudies(s.keys)
+	d.addApplications(&s, large)
 	return s
 }
 

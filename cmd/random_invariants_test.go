@@ -57,7 +57,8 @@ func (s drawnScenario) checkInvariants(m *machine, folder string) {
 	accepted, drops := total(links, "packets"), total(links, "drops")
 	holds("the stretches add up to the hops", total(stretches, "packet_hops") == summary.PacketHops)
 	holds("the stretches add up to the drops", total(stretches, "packets_dropped") == summary.PacketsDropped)
-	holds("the stretches add up to what the flows delivered", total(stretches, "delivered") == total(flows, "delivered"))
+	holds("the stretches add up to what the flows delivered", total(stretches, "delivered") == total(flows, "delivered") ||
+		summary.Applications != nil && total(stretches, "delivered") > total(flows, "delivered"))
 	holds("the links add up to the marks", total(links, "marks") == summary.PacketsMarked)
 	holds("a link accepted the packet of each hop", accepted >= summary.PacketHops)
 	if s.keys["failures"] == nil { // or a node may drop a packet for want of a route
@@ -68,16 +69,17 @@ func (s drawnScenario) checkInvariants(m *machine, folder string) {
 		holds("each accepted packet arrived or was dropped", accepted <= summary.PacketHops+drops)
 		last := stretches[len(stretches)-1]
 		holds("the stretches stop at the run's end", last.number(t, "start_s") <= summary.Simulated && summary.Simulated < last.number(t, "end_s"))
-		holds("a run with no drop ends as a packet arrives", summary.PacketsDropped > 0 || s.trace != "" || last.number(t, "packet_hops") > 0)
+		holds("a run with no drop ends as a packet arrives", summary.PacketsDropped > 0 || s.trace != "" || summary.Applications != nil || last.number(t, "packet_hops") > 0)
 	}
 	holds("each lost datagram was dropped", summary.DatagramsLost <= summary.PacketsDropped)
-	if !slices.ContainsFunc(flows, func(flow tableRow) bool { return flow["protocol"] != "udp" }) {
+	if summary.Applications == nil && !slices.ContainsFunc(flows, func(flow tableRow) bool { return flow["protocol"] != "udp" }) {
 		holds("each drop is a lost datagram", summary.DatagramsLost == summary.PacketsDropped)
 	}
 	checkRDMA(flows, holds)
 	s.checkStudies(m, folder, flows, links, holds)
 	s.checkSlowdowns(t, summary.Slowdown, summary.SlowdownBySize, flows)
 	checkSwitches(&summary.Summary, func(column string) uint64 { return total(links, column) }, holds)
+	s.checkApplications(&summary.Summary, holds)
 	s.checkWorkloads(m, folder, flows, holds)
 	for _, flow := range flows {
 		s.checkFlow(t, flow)

@@ -36,7 +36,7 @@ func build(k *sim.Kernel, cfg *Config, clusterOf []uint32, wrap func(*clusterSta
 			return nil, err
 		}
 	}
-	n.flows, n.whole = b.facts, len(n.clusters) == len(b.sizes)
+	n.flows, n.whole, n.placements = b.facts, len(n.clusters) == len(b.sizes), len(cfg.Applications)
 	return n, nil
 }
 
@@ -57,6 +57,8 @@ type builder struct {
 	addresses []sim.Address // by node
 	sizes     []uint32      // by cluster: its nodes
 	ends      []uint32      // by node: its flow ends so far
+
+	applications *applicationPlans // nil unless there are some
 
 	registered registeredControls
 	variants   tcpVariants
@@ -104,6 +106,9 @@ func newBuilder(k *sim.Kernel, cfg *Config, clusterOf []uint32) (_ *builder, err
 	if err := b.planWorkloads(); err != nil {
 		return nil, err
 	}
+	if err := b.planApplications(); err != nil {
+		return nil, err
+	}
 	if k.Paged() { // batches go by the number of flow ends
 		err = b.readFlows()
 	}
@@ -126,6 +131,7 @@ func (b *builder) assemble(batch []uint32) error {
 		b.addFlowClasses()
 	}
 	b.watchFlows()
+	b.addApplications()
 	if err := b.addPrograms(); err != nil {
 		return err
 	}
@@ -216,6 +222,7 @@ func (b *builder) start(n *Network, wrap func(*clusterState) sim.Handler) error 
 			d.startCards(b.cards)
 		}
 		d.schedulePrograms()
+		d.startApplications()
 		if len(d.observed.links)+len(d.observed.flows) == 0 {
 			d.observed.due = sim.Forever
 		}

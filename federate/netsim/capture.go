@@ -22,6 +22,7 @@ type capturedPacket struct {
 	Direction
 	time   time.Duration
 	packet packet
+	to     uint32 // the node at the end of its route, if it is an application's
 }
 
 // flowFacts is what a packet's headers need that its event does not carry.
@@ -34,10 +35,12 @@ type flowFacts struct {
 func (f flowFacts) byteNumber(segment uint32) uint32 { return uint32(1 + f.data.bytesBefore(segment)) }
 
 func (s *clusterState) capture(d *linkDetail, start time.Duration, p packet, attached []byte) {
-	_, cargo := p.split(attached)
-	o := &s.observed
-	o.pending = true
-	o.sightings, o.cargo = append(o.sightings, capturedPacket{d.totals.Direction, start, p}), append(o.cargo, cargo...)
+	later, cargo := p.split(attached)
+	o, seen := &s.observed, capturedPacket{Direction: d.totals.Direction, time: start, packet: p}
+	if o.pending = true; p.socket().ofApplication() && !p.routed() {
+		seen.to = followRoute(s.rerouter.graph, d.totals.Direction, p.A, later)
+	}
+	o.sightings, o.cargo = append(o.sightings, seen), append(o.cargo, cargo...)
 }
 
 // factsOf works out those of a collective's flow, which are in no list.
@@ -64,6 +67,8 @@ func (n *Network) appendCaptured(packets []Captured, o *observed) []Captured {
 		case p.kind() == kindOutside:
 			h, _, payload := readOutside(cargo)
 			c.Outside, c.Packet = true, h.packet(p.size(), payload)
+		case p.socket().ofApplication():
+			c.describeApplication(p, seen.to, cargo, n.clusters[0].tcp.MSS)
 		case p.routed():
 			c.describeRouted(p, n.factsOf(p.flow()).to)
 		default:
@@ -72,6 +77,21 @@ func (n *Network) appendCaptured(packets []Captured, o *observed) []Captured {
 		packets = append(packets, c)
 	}
 	return packets
+}
+
+// describeApplication has only the packet to go by. So TCP's numbers take every segment as full,
+// and a card's acknowledgement comes from 0.0.0.0.
+func (c *Captured) describeApplication(p packet, to uint32, cargo []byte, mss int) {
+	f := flowFacts{p.socket().other(to), to, transfer{full: uint16(mss)}}
+	switch k := p.kind(); {
+	case p.routed():
+		c.describeRouted(p, 1<<32-firstAddress)
+	case k == kindAck || k == kindSynAck:
+		f.from, f.to = f.to, f.from
+		c.describe(p, f, cargo)
+	default:
+		c.describe(p, f, nil)
+	}
 }
 
 // describe fills in the headers of a flow's packet.

@@ -11,7 +11,7 @@ import (
 // Packets and timers name a flow by its id, never by its slot, so one that comes late finds nothing.
 type cards struct {
 	connections slots[connection]
-	sending     idTable // each open connection's slot
+	sending     keyTable[uint64] // by flowKey: each open connection's slot
 	receptions  slots[reception]
 	receiving   idTable
 	received    idSet // the flows that have arrived whole, so that a duplicate does not begin one again
@@ -73,8 +73,8 @@ func cardTimer(flow, which uint32) sim.Data {
 }
 
 // connectionOf is nil if the flow is over. Starting a flow moves the connections.
-func (k *cards) connectionOf(flow uint32) *connection {
-	slot, open := k.sending.get(flow)
+func (k *cards) connectionOf(key uint64) *connection {
+	slot, open := k.sending.get(key)
 	if !open {
 		return nil
 	}
@@ -115,7 +115,7 @@ func (s *clusterState) pullFromCard(c *sim.Cluster, i uint32, class uint8) (p pa
 		next := k.turns.cells[line.head].value
 		k.turns.remove(line, 0)
 		t := &k.connections.items[next.slot]
-		if !t.open || t.flow != next.flow {
+		if !t.open || t.flow != next.flow || t.source != c.Entity() {
 			continue
 		}
 		if t.queued = false; t.maySend(s) {
@@ -123,7 +123,11 @@ func (s *clusterState) pullFromCard(c *sim.Cluster, i uint32, class uint8) (p pa
 			s.schedule(c, t)
 		}
 	}
-	return p, nil, line.head != 0
+	if p.endsMessage() {
+		s.scratch = s.applications.messages.appendEnvelope(s.scratch[:0], c, p.flow())
+		attached = s.scratch
+	}
+	return p, attached, line.head != 0
 }
 
 // receiveAtCard takes a routed packet that has reached its destination.
@@ -147,15 +151,18 @@ func (s *clusterState) receiveAtCard(c *sim.Cluster, p packet, attached []byte) 
 		s.schedule(c, t)
 		return
 	}
-	s.closeConnection(c, t)
-	s.onFlowAcknowledged(c, p.flow())
+	if s.closeConnection(c, t); p.socket().ofApplication() {
+		s.finishMessage(c, p.flow(), true)
+	} else {
+		s.onFlowAcknowledged(c, p.flow())
+	}
 }
 
 func (s *clusterState) beforeSenderEvent(c *sim.Cluster, flow uint32) *connection {
 	if len(s.observed.flows) > 0 {
 		s.beforeFlowEvent(flow, c.Now())
 	}
-	return s.cards.connectionOf(flow)
+	return s.cards.connectionOf(flowKey(c.Entity(), flow))
 }
 
 // onCardTimer takes an event of a routed kind that has no size.
@@ -184,7 +191,9 @@ func (s *clusterState) onCardTimer(c *sim.Cluster, p packet) {
 			return
 		}
 		s.lastOffLink = max(s.lastOffLink, c.Now())
-		s.closeConnection(c, t)
+		if s.closeConnection(c, t); p.socket().ofApplication() {
+			s.finishMessage(c, p.flow(), false)
+		}
 	}
 }
 

@@ -24,6 +24,10 @@ func (s *clusterState) recordEnd(c *sim.Cluster, t *connection) {
 	if w := s.watched(t.flow); w != nil {
 		w.last, w.over = t.sample(), true
 	}
+	if t.flow >= firstApplicationFlow {
+		s.countRepairs(c, r)
+		return
+	}
 	if t.unlisted {
 		s.countUnlisted(c, r)
 		return

@@ -70,6 +70,7 @@ type clusterState struct {
 	fabric        fabric
 	cards         cards
 	programs      programs
+	applications  applications
 	observed      observed
 	delays        delays
 	departures    []departure
@@ -158,6 +159,10 @@ func (s *clusterState) endIndex(c *sim.Cluster, port uint32) uint32 {
 
 // deliver hands an event to the flow end that it is for.
 func (s *clusterState) deliver(c *sim.Cluster, p packet, cargo []byte) {
+	if p.socket().ofApplication() {
+		s.deliverToApplication(c, p, cargo)
+		return
+	}
 	if p.kind() == kindProgram {
 		s.onProgramEvent(c, p, cargo)
 		return
@@ -169,7 +174,11 @@ func (s *clusterState) deliver(c *sim.Cluster, p packet, cargo []byte) {
 	if len(s.observed.flows) > 0 {
 		s.beforeFlowEvent(p.flow(), c.Now())
 	}
-	i := s.endIndex(c, p.port())
+	s.deliverToEnd(c, s.endIndex(c, p.port()), p, cargo)
+}
+
+// deliverToEnd is given the end's position in the slices for its kind.
+func (s *clusterState) deliverToEnd(c *sim.Cluster, i uint32, p packet, cargo []byte) {
 	switch p.kind() {
 	case kindOpen:
 		s.senders[i].open(c, s)
@@ -178,7 +187,7 @@ func (s *clusterState) deliver(c *sim.Cluster, p packet, cargo []byte) {
 	case kindSynAck:
 		s.senders[i].onSynAck(c, s)
 	case kindSegment:
-		if s.receivers[i].onSegment(c, s, p); len(s.programs.connections) > 0 {
+		if s.receivers[i].onSegment(c, s, p); len(s.programs.connections) > 0 && !p.socket().ofApplication() {
 			s.afterSegment(c, &s.receivers[i])
 		}
 	case kindAck:

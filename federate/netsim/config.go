@@ -17,9 +17,11 @@ type Config struct {
 	Flows iter.Seq[Flow]
 	// Workloads have the flows that wait for other flows.
 	Workloads []Workload
-	TCP       TCP
-	RoCE      RoCE
-	UET       UET
+	// Applications make traffic of their own as they run.
+	Applications []Placement
+	TCP          TCP
+	RoCE         RoCE
+	UET          UET
 	// Policies are what Link.Policy chooses from. With none, every link has the zero Policy.
 	Policies []Policy
 	Switches Switches

@@ -24,6 +24,7 @@ type message struct {
 // Invariant: unacked <= next <= unsent <= data.packets.
 type connection struct {
 	flow, peer uint32
+	source     uint32 // its own node
 	slot       uint32
 	control    Control
 	protocol   Protocol
@@ -91,12 +92,12 @@ func (s *clusterState) startMessage(c *sim.Cluster, m message) {
 	s.beforeSenderEvent(c, m.flow)
 	payload, header := rdmaPacketSize(m.protocol, m.control, &k.settings.RoCE, &k.settings.uet)
 	slot := k.connections.take(connection{
-		flow: m.flow, peer: m.to, protocol: m.protocol, control: m.control.For(m.protocol, 0), unlisted: m.unlisted,
+		flow: m.flow, peer: m.to, source: c.Entity(), protocol: m.protocol, control: m.control.For(m.protocol, 0), unlisted: m.unlisted,
 		class: s.fabric.classOf(m.priority), open: true, entropy: m.entropy(c.Entity()),
 		header: uint16(header), data: newTransfer(m.size, payload), window: window{cwnd: noWindow},
 		paceTimer: stoppedTimer(), lossTimer: stoppedTimer(), start: c.Now(),
 	})
-	k.sending.set(m.flow, slot)
+	k.sending.set(flowKey(c.Entity(), m.flow), slot)
 	t := &k.connections.items[slot]
 	t.slot = slot
 	i, routed := s.nextLink(c, addressTo(t.peer, t.entropy), t.class)
@@ -135,7 +136,7 @@ func (s *clusterState) closeConnection(c *sim.Cluster, t *connection) {
 		k.penalties.release(t.spray.penalties - 1)
 	}
 	t.open = false
-	k.sending.remove(t.flow)
+	k.sending.remove(flowKey(t.source, t.flow))
 	k.connections.release(t.slot)
 }
 

@@ -25,7 +25,7 @@ func (s *clusterState) end() time.Duration {
 		end = max(end, s.sinks[i].last)
 	}
 	for i := range s.senders {
-		end = max(end, s.senderResult(i).End)
+		end = max(end, s.senders[i].end)
 	}
 	for _, p := range s.programs.progress { // a program may end with a computation
 		end = max(end, p.End)

@@ -37,6 +37,7 @@ type switching struct {
 	alpha              uint64             // in units of 1/alphaOne
 	control            uint8              // the class of ControlPriority, or noClass
 	router             *hopRouter
+	placements         []placementPlan // for their classes
 }
 
 const noClass = priorities

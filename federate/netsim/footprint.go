@@ -49,6 +49,7 @@ func Footprint(cfg *Config, clusterOf []uint32, clusters int) []int64 {
 		}
 	}
 	cfg.weighWorkloads(add)
+	cfg.weighApplications(add)
 	return bytes
 }
 

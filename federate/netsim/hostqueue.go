@@ -82,7 +82,7 @@ func (t *tcpSender) waitsForLink(c *sim.Cluster, s *clusterState, x *tracker) bo
 	if x.waiting = true; !q.awake {
 		q.awake = true
 		port := i - s.nodes[c.Self().Index].firstLink // which no partition changes
-		c.Send(c.Self(), turn, sim.Data(newPacket(kindLinkReady, socket{t.peer.flow, t.port}, port, 0)))
+		c.Send(c.Self(), turn, sim.Data(newPacket(kindLinkReady, t.own(), port, 0)))
 	}
 	return true
 }

@@ -14,8 +14,11 @@ type flowClass struct {
 }
 
 // flowClass is the class of a TCP or UDP flow with an end in this cluster.
-func (f *fabric) flowClass(flow uint32) uint8 {
-	if at, listed := slices.BinarySearchFunc(f.flowClasses, flow, func(x flowClass, id uint32) int { return cmp.Compare(x.flow, id) }); listed {
+func (f *fabric) flowClass(of socket) uint8 {
+	if of.ofApplication() {
+		return f.classOf(f.placements[of.placement()].like.Priority)
+	}
+	if at, listed := slices.BinarySearchFunc(f.flowClasses, of.flow, func(x flowClass, id uint32) int { return cmp.Compare(x.flow, id) }); listed {
 		return f.flowClasses[at].class
 	}
 	return 0
@@ -25,7 +28,7 @@ func (f *fabric) flowClass(flow uint32) uint8 {
 func (s *clusterState) admitOwn(c *sim.Cluster, i uint32, p packet, attached []byte, late time.Duration) {
 	from := fromHost
 	if k := p.kind(); k != kindOutside {
-		if p.setClass(s.fabric.flowClass(p.flow())); s.tcp.WaitForLink && (k == kindSyn || k == kindSegment) {
+		if p.setClass(s.fabric.flowClass(p.socket())); s.tcp.WaitForLink && (k == kindSyn || k == kindSegment) {
 			from = fromSender
 		}
 	}
@@ -41,7 +44,7 @@ func (t *tcpSender) waitsForHeldLink(s *clusterState, x *tracker, i uint32) bool
 	}
 	q := &s.hostQueues[i]
 	if s.holds() {
-		q = &s.hostQueues[i*s.fabric.classes+uint32(s.fabric.flowClass(t.peer.flow))]
+		q = &s.hostQueues[i*s.fabric.classes+uint32(s.fabric.flowClass(t.peer))]
 	}
 	if x.waiting = q.packets >= s.ownLimit(&s.links[i]) || q.senders.head != 0 && !x.hasTurn; x.waiting {
 		s.turns.insert(&q.senders, q.senders.tail, t.port)

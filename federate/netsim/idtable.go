@@ -6,21 +6,27 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
-// idTable maps flow ids to numbers. It stands in for a map, which an image can't hold.
-type idTable struct {
-	entries []idEntry // a power of two of them, probed linearly
+// idTable maps flow ids to numbers.
+type idTable = keyTable[uint32]
+
+// keyTable stands in for a map, which an image can't hold.
+type keyTable[K uint32 | uint64] struct {
+	entries []idEntry[K] // a power of two of them, probed linearly
 	used    uint32
 }
 
-type idEntry struct{ key, value uint32 } // the key is 1 + the id, or 0 if the entry is empty
+type idEntry[K any] struct {
+	key   K // 1 + the id, or 0 if the entry is empty
+	value uint32
+}
 
-func (t *idTable) home(key uint32) uint32 {
+func (t *keyTable[K]) home(key K) uint32 {
 	const golden = 0x9e3779b9
-	return key * golden >> bits.LeadingZeros32(uint32(len(t.entries)-1))
+	return (uint32(key) ^ bits.ReverseBytes32(uint32(uint64(key)>>32)*golden)) * golden >> bits.LeadingZeros32(uint32(len(t.entries)-1))
 }
 
 // probe finds an id's entry, or the empty one in which it belongs.
-func (t *idTable) probe(id uint32) uint32 {
+func (t *keyTable[K]) probe(id K) uint32 {
 	i := t.home(id + 1)
 	for key := t.entries[i].key; key != id+1 && key != 0; key = t.entries[i].key {
 		i = (i + 1) & uint32(len(t.entries)-1)
@@ -28,7 +34,7 @@ func (t *idTable) probe(id uint32) uint32 {
 	return i
 }
 
-func (t *idTable) get(id uint32) (value uint32, ok bool) {
+func (t *keyTable[K]) get(id K) (value uint32, ok bool) {
 	if t.used == 0 {
 		return 0, false
 	}
@@ -36,10 +42,10 @@ func (t *idTable) get(id uint32) (value uint32, ok bool) {
 	return e.value, e.key != 0
 }
 
-func (t *idTable) set(id, value uint32) {
+func (t *keyTable[K]) set(id K, value uint32) {
 	if 4*int(t.used) >= 3*len(t.entries) {
 		old := t.entries
-		t.entries = memory.Make[idEntry](max(2*len(old), 8))
+		t.entries = memory.Make[idEntry[K]](max(2*len(old), 8))
 		for _, e := range old {
 			if e.key != 0 {
 				t.entries[t.probe(e.key-1)] = e
@@ -50,18 +56,18 @@ func (t *idTable) set(id, value uint32) {
 	if e.key == 0 {
 		t.used++
 	}
-	*e = idEntry{id + 1, value}
+	*e = idEntry[K]{id + 1, value}
 }
 
 // remove takes out an id that is there, and moves back the entries that had to pass it.
-func (t *idTable) remove(id uint32) {
+func (t *keyTable[K]) remove(id K) {
 	hole, mask := t.probe(id), uint32(len(t.entries)-1)
 	for i := (hole + 1) & mask; t.entries[i].key != 0; i = (i + 1) & mask {
 		if (i-t.home(t.entries[i].key))&mask >= (i-hole)&mask {
 			t.entries[hole], hole = t.entries[i], i
 		}
 	}
-	t.entries[hole] = idEntry{}
+	t.entries[hole] = idEntry[K]{}
 	t.used--
 }
 

@@ -44,7 +44,7 @@ func (j *jitter) inOrder(c *sim.Cluster, s *clusterState, from *flowEnd, p packe
 	l := &s.links[i]
 	start := max(l.free, c.Now())
 	if f := &s.fabric; s.holds() {
-		class := f.flowClass(from.peer.flow)
+		class := f.flowClass(from.peer)
 		if f.lossless&(1<<class) != 0 { // no queue drops it, and headroom has no room for a late packet
 			return 0
 		}

@@ -94,7 +94,7 @@ func (s *clusterState) countOverflow(i uint32, p packet) {
 }
 
 // Meter reads one cluster's totals so far, even while it is on disk. Delivered is the sum of
-// FlowResult.Delivered over the flows whose results it holds.
+// FlowResult.Delivered over the flows whose results it holds, with the same for applications.
 type Meter func() (counters Counters, delivered uint64)
 
 // Meters yields each of this kernel's clusters with its meter.

@@ -26,7 +26,7 @@ func (s *clusterState) discard(now time.Duration, p packet) {
 
 // add takes any packet that is dropped.
 func (l *lossLog) add(p packet) {
-	if p.kind() != kindDatagram {
+	if p.kind() != kindDatagram || p.socket().ofApplication() {
 		return
 	}
 	if last := len(l.entries) - 1; last >= 0 && l.entries[last].flow == p.flow() {

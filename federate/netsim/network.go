@@ -15,6 +15,7 @@ type Network struct {
 	clusters      []ownCluster
 	gatewayRouter *gatewayRouter // nil unless this kernel has a gateway
 	flows         []flowFacts    // by id; nil unless this kernel captures a link
+	placements    int
 	linkTotals    bool
 	whole         bool // this kernel runs every cluster
 }
@@ -105,7 +106,7 @@ func (n *Network) FlowsAt(now time.Duration) iter.Seq[FlowResult] {
 				return
 			}
 			for i := range s.senders {
-				if !yield(s.senderResult(i)) {
+				if !s.senders[i].peer.ofApplication() && !yield(s.senderResult(i)) {
 					return
 				}
 			}

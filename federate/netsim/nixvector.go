@@ -62,3 +62,20 @@ func (s *clusterState) laterWords(r sourceRoute) []byte {
 func nextWord(later []byte) (word uint64, rest []byte) {
 	return binary.LittleEndian.Uint64(later), later[wordBytes:]
 }
+
+// followRoute finds where a packet ends, from the link that it is on and the rest of its route.
+func followRoute(g *route.Graph, on Direction, word uint64, later []byte) uint32 {
+	arc := 2 * uint32(on.Link)
+	if on.Reverse {
+		arc++
+	}
+	for word > routeEnd || len(later) > 0 {
+		if word == routeEnd {
+			word, later = nextWord(later)
+		}
+		arcs := g.Arcs(g.Head(arc))
+		width := choiceBits(len(arcs))
+		arc, word = arcs[word&(1<<width-1)], word>>width
+	}
+	return g.Head(arc)
+}

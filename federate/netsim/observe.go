@@ -130,7 +130,7 @@ func (s *clusterState) stateOf(w *watchedFlow) (sample FlowSample, over bool) {
 	case w.protocol == ProtocolUDP:
 		sample.Delivered, over = s.sinks[w.index].delivered, s.sinks[w.index].done()
 	case w.protocol.RDMA():
-		if t := s.cards.connectionOf(w.id); t != nil {
+		if t := s.cards.connectionOf(uint64(w.id)); t != nil {
 			sample = t.sample()
 		}
 	default:

@@ -71,6 +71,7 @@ func newPacket(k kind, to socket, sequence, size uint32) packet {
 
 func (p packet) flow() uint32       { return uint32(p.B) }
 func (p packet) port() uint32       { return uint32(p.B >> 32) }
+func (p packet) socket() socket     { return socket{p.flow(), p.port()} }
 func (p packet) size() uint32       { return uint32(uint16(p.C)) }
 func (p packet) kind() kind         { return kind(p.C >> 16 & 31) }
 func (p packet) sequence() uint32   { return uint32(p.C >> 32) }
@@ -109,7 +110,15 @@ func (f *flowEnd) packet(k kind, sequence, size uint32, flags uint64) packet {
 
 // reminder is the content of an event that comes back to this end.
 func (f *flowEnd) reminder(k kind) sim.Data {
-	return sim.Data(newPacket(k, socket{f.peer.flow, f.port}, 0, 0))
+	return sim.Data(newPacket(k, f.own(), 0, 0))
+}
+
+// own names this end in an event.
+func (f *flowEnd) own() socket {
+	if f.peer.ofApplication() {
+		return f.peer
+	}
+	return socket{f.peer.flow, f.port}
 }
 
 // transfer is a flow's data, cut into packets that are numbered from 0.

@@ -24,11 +24,15 @@ func (p packet) source() uint32      { return p.port() }
 func (p packet) flowPackets() uint32 { return p.stamp() }
 
 func (s *clusterState) receiveData(c *sim.Cluster, p packet, attached []byte) {
+	if p.socket().ofApplication() {
+		s.receiveMessageData(c, p, attached)
+		return
+	}
 	k := &s.cards
 	slot, known := k.receiving.get(p.flow())
 	if !known {
 		if s.hasReceived(c, p.flow()) { // its sender may have missed the last acknowledgement
-			whole := reception{reassembly: reassembly{needed: p.flowPackets()}, hasLast: true}
+			whole := wholeReception(p)
 			whole.receive(c, s, p, attached)
 			return
 		}
@@ -44,6 +48,11 @@ func (s *clusterState) receiveData(c *sim.Cluster, p packet, attached []byte) {
 		}
 		s.onFlowArrived(c, p.flow())
 	}
+}
+
+// wholeReception answers a duplicate of a flow that has arrived.
+func wholeReception(p packet) reception {
+	return reception{reassembly: reassembly{needed: p.flowPackets()}, hasLast: true}
 }
 
 // hasReceived asks a ring, whose flows can be too many to keep a bit for each.

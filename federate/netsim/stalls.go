@@ -41,7 +41,7 @@ func (s *clusterState) senderResult(i int) FlowResult {
 		ID: t.peer.flow, Done: t.phase == phaseDone, End: t.end, Retransmits: t.retransmits, Delivered: t.data.bytesBefore(t.unacked),
 		GaveUp: t.phase == phaseAbandoned, WindowLimited: t.traits&traitSmallWindow != 0 && t.window.cwnd >= window && t.unacked > 2*window,
 	}
-	if opened := s.programs.opened; len(opened) > 0 && opened[i] > 0 {
+	if opened := s.programs.opened; i < len(opened) && opened[i] > 0 {
 		r.Started, r.Start = true, opened[i]-1
 	}
 	if len(s.stalls) > 0 {

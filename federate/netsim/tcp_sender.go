@@ -250,9 +250,16 @@ func (t *tcpSender) sendSegment(c *sim.Cluster, s *clusterState, sequence uint32
 	if s.tcp.QuickAck && sequence == t.data.packets-1 {
 		p.C |= flagPush
 	}
+	var late time.Duration
 	if len(s.senderJitters) > 0 {
-		s.emitLate(c, &t.flowEnd, p, s.senderJitters[s.endIndex(c, t.port)].draw(c, s, &t.flowEnd, p))
-	} else {
+		late = s.senderJitters[s.endIndex(c, t.port)].draw(c, s, &t.flowEnd, p)
+	}
+	switch {
+	case t.peer.ofApplication() && sequence == t.data.packets-1:
+		s.emitLastSegment(c, &t.flowEnd, p, late)
+	case late != 0:
+		s.emitLate(c, &t.flowEnd, p, late)
+	default:
 		s.emit(c, &t.flowEnd, p)
 	}
 }

@@ -240,12 +240,15 @@ func (cfg *Config) ListedFlows(yield func(Flow) bool) {
 	yieldAll(sources, yield)
 }
 
-// Demand yields Config.Flows, and flows that load the network about as the workloads do. It is for
-// estimates: a collective has a few flows for each host, however many it makes.
+// Demand yields Config.Flows, and flows that load the network about as the workloads and applications do. It is for
+// estimates: a collective has a few flows for each host, however many it makes, and those of an application are a guess.
 func (cfg *Config) Demand(yield func(Flow) bool) {
 	sources := []iter.Seq[Flow]{cfg.plainFlows}
 	for i := range cfg.Workloads {
 		sources = append(sources, cfg.Workloads[i].demand)
+	}
+	for i := range cfg.Applications {
+		sources = append(sources, func(yield func(Flow) bool) { cfg.Applications[i].demand(cfg, yield) })
 	}
 	yieldAll(sources, yield)
 }

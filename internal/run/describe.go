@@ -33,6 +33,8 @@ type Description struct {
 	PerFederate []PlannedFederate `json:"per_federate"`
 	Gateways    []PlannedGateway  `json:"gateways,omitempty"`
 	Workloads   []PlannedWorkload `json:"workloads,omitempty"`
+	// With Applications, the expected events and the imbalance are guesses.
+	Applications []PlannedApplication `json:"applications,omitempty"`
 	// Outside is absent unless the scenario lists federates.
 	Outside *wiring.Wiring `json:"outside,omitempty"`
 	// Hosts says in words who they are, if a traffic generator had to guess.
@@ -148,7 +150,7 @@ func (j *Job) Warnings() []string {
 	if j.Scenario.OnlyOutside() {
 		return []string{}
 	}
-	if len(j.Scenario.Gateways) > 0 { // the plan can't know what the outside federates will send
+	if j.unforeseen() {
 		if empty := plan.Federates - len(slices.Compact(slices.Sorted(slices.Values(plan.Layout.Owner)))); empty > 0 {
 			return []string{fmt.Sprintf("%d of %d federates would have no nodes: %s", empty, plan.Federates, advice)}
 		}

@@ -58,6 +58,9 @@ func (d *Description) printOverview(b *strings.Builder) {
 	for _, w := range d.Workloads {
 		row("workload", "%s: %s on %s, in %s", w.Name, text.Plural(w.Flows, "flow"), text.Plural(w.Hosts, "host"), text.Plural(w.Groups, "group"))
 	}
+	for _, a := range d.Applications {
+		row("runs", "%s, from %s to %s", strings.TrimPrefix(a.Name+": "+a.Application, ": "), text.Plural(a.Hosts, "host"), text.Plural(a.Peers, "peer"))
+	}
 	if d.Hosts != "" {
 		row("hosts", "%s", d.Hosts)
 	}
@@ -72,6 +75,9 @@ func (d *Description) printOverview(b *strings.Builder) {
 	}
 	if d.Federates > 1 {
 		row("balance", "the busiest federate should get %.2f times the mean load", d.Imbalance)
+		if len(d.Applications) > 0 {
+			row("", "that and the expected events take every host of an application to send 100 kB")
+		}
 	}
 }
 

@@ -12,6 +12,7 @@ const maxListedCuts = 8
 
 func (m networkModel) describe(d *Description) {
 	d.Gateways, d.Workloads = m.plannedGateways(), plannedWorkloads(m.Scenario.Network)
+	d.Applications = plannedApplications(m.Scenario.Network)
 	if m.Plan.CutLinks > 0 {
 		d.ShortestCuts = shortestCuts(m.Scenario.Network, m.Plan)
 		d.TightestLink = d.ShortestCuts[0].From + "-" + d.ShortestCuts[0].To

@@ -34,6 +34,9 @@ func (n *networkInstance) report(ctx context.Context, span time.Duration, send f
 	if err := sendProgress(n.network.Progress(), send); err != nil {
 		return err
 	}
+	if err := n.sendApplications(send); err != nil {
+		return err
+	}
 	if err := sendBlockages(n.network.Blockages(), send); err != nil {
 		return err
 	}
@@ -70,7 +73,8 @@ type networkResults struct {
 	progress *result.Progress
 	studies  *flowStudies
 
-	blockages []netsim.Blockage
+	blockages    []netsim.Blockage
+	applications []netsim.ApplicationTotals
 }
 
 func (n *networkInstance) newResults(summary *result.Summary, span time.Duration) (results, error) {
@@ -96,6 +100,8 @@ func (r *networkResults) add(record any) error {
 		return r.flows.addLosses(record)
 	case progressBatch:
 		return r.addProgress(record)
+	case applicationBatch:
+		return r.addApplications(record)
 	case outputPiece:
 		return r.own.outputs.add(record)
 	}

@@ -69,6 +69,7 @@ var laterFields = fieldLists{
 		{"uet.retries", func(n *netsim.Config) any { return n.UET.Retries }},
 		{"uet.target_delay", func(n *netsim.Config) any { return n.UET.TargetDelay }},
 		{"workloads", func(n *netsim.Config) any { return workloadsText(n) }},
+		{"applications", func(n *netsim.Config) any { return applicationsText(n) }},
 	},
 	policy: []field[netsim.Policy]{
 		{"red_above_max", func(p netsim.Policy) any { return p.MarkAboveMax }},

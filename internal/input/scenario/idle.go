@@ -72,7 +72,7 @@ func (d dependency) otherFor(k string) string {
 
 // idleSeedNotes speaks only if it is sure that nothing is drawn.
 func (s *Scenario) idleSeedNotes(doc *settings.Document, chosen []string) []string {
-	if s.Network == nil || !slices.Contains(chosen, runSeed.Name) || len(s.Gateways) > 0 || s.Network.Jitter ||
+	if s.Network == nil || !slices.Contains(chosen, runSeed.Name) || len(s.Gateways)+len(s.Network.Applications) > 0 || s.Network.Jitter ||
 		s.Network.Routing.ECMP && (doc.Value("routing.hash_seed") == "seed" || s.choices.fixedHash) ||
 		doc.Value("topology.generator") == "transit-stub" || doc.Value("topology.chord_delay.min") != "" ||
 		slices.ContainsFunc(s.Network.Policies, draws) || s.Network.Routing.Balancer != "" || len(s.Network.Switches.Classes) > 0 {

@@ -52,7 +52,10 @@ var (
 		key.Computed("required for a network"), "The nodes and links of the network.")
 	trafficList = key.NewList(rootKeys, "traffic",
 		key.NewSet("`traffic`", "Each item of the list is a file of flows, one flow or a generator. Flows are numbered from 0 in the list's order."),
-		key.Default("{generator: random-pairs}"), "The flows that cross the network. Write `[]` for none, which is the default if a federate is placed with `at`.")
+		key.Default("{generator: random-pairs}"), "The flows that cross the network. Write `[]` for none, which is the default if there are `applications`, or a federate is placed with `at`.")
+	applicationList = key.NewList(rootKeys, "applications",
+		key.NewSet("`applications`", "Each item places an application on some hosts, which talk to each other: see [Applications](applications.md)."),
+		key.Optional, "The programs that run on hosts, and make traffic as they go.")
 	tcpSection = key.NewGroup(rootKeys, "tcp", key.NewSet("`tcp`", "These apply to every TCP flow. In edition 2 the defaults follow Linux, "+
 		"and [the network model](network-model.md) explains each mechanism."), key.Optional,
 		"How TCP behaves.")

@@ -29,7 +29,9 @@ func init() {
 			keys.readers = append(keys.readers, declareParameter(set, p))
 		}
 		keys.group = key.NewGroup(parametersSection.Keys, e.Name, set, key.Optional, fmt.Sprintf("The parameters of the %s `%s`.", e.Kind, e.Name))
-		declaredCode[e.Name] = keys
+		if declaredCode[e.Name] = keys; e.Kind == extension.Application {
+			declareApplication(e)
+		}
 	})
 }
 
@@ -105,7 +107,7 @@ func (s *Scenario) use(e *extension.Entry) {
 // namingKeys end the keys whose values name code.
 var namingKeys = map[extension.Kind][]string{
 	extension.Congestion: {".congestion"}, extension.Discipline: {".discipline"}, extension.NextHop: {".balance"}, extension.Model: {".model"},
-	extension.Application: {".application", ".name", ".run"},
+	extension.Application: {".application"},
 }
 
 // settleCode finds the code that the scenario uses, and adds the defaults of its parameters to the resolved scenario.

@@ -48,7 +48,7 @@ type trafficItem struct {
 
 func (s *Scenario) planTraffic(root *key.Section, layout topologyPlan) step {
 	var items []*key.Section
-	if root.Has(trafficList) || !slices.ContainsFunc(s.Gateways, func(g Gateway) bool { return g.Placed }) {
+	if root.Has(trafficList) || !root.Has(applicationList) && !slices.ContainsFunc(s.Gateways, func(g Gateway) bool { return g.Placed }) {
 		items = trafficList.Open(root)
 	}
 	plans := make([]trafficPlan, len(items))
@@ -57,11 +57,7 @@ func (s *Scenario) planTraffic(root *key.Section, layout topologyPlan) step {
 		plans[i] = item.plan(root.Has(trafficList))
 	}
 	return func(network *topology.Network) (err error) {
-		var gateways []uint32
-		for _, gateway := range s.Network.Gateways {
-			gateways = append(gateways, gateway.Node)
-		}
-		site := traffic.NewSite(network, s.Network.TCP.MSS, gateways)
+		site := s.newSite(network)
 		site.Reading, site.TCP = &s.tables, s.Network.TCP.Usual()
 		sources, totals := make([]traffic.Source, len(plans)), &flowTotals{}
 		for i, plan := range plans {
@@ -82,6 +78,14 @@ func (s *Scenario) planTraffic(root *key.Section, layout topologyPlan) step {
 		s.useControlsOf(s.Network.Flows)
 		return nil
 	}
+}
+
+func (s *Scenario) newSite(network *topology.Network) *traffic.Site {
+	var gateways []uint32
+	for _, gateway := range s.Network.Gateways {
+		gateways = append(gateways, gateway.Node)
+	}
+	return traffic.NewSite(network, s.Network.TCP.MSS, gateways)
 }
 
 // plan reads a file's name, one flow or a generator. An item that is not given is the default.

@@ -107,10 +107,7 @@ var (
 func (item trafficItem) readPace() (flow netsim.Flow) {
 	section := item.Section
 	flow.Protocol = flowProtocol.Read(section)
-	flow.Congestion = item.readControl(flowCongestion, flow.Protocol)
-	if flow.Priority = traffic.UsualPriority(flow.Protocol); item.Has(flowPriority) || flow.Protocol.RDMA() {
-		flow.Priority = uint8(flowPriority.ReadOr(section, int(flow.Priority)))
-	}
+	item.readService(&flow, flowCongestion, flowPriority)
 	if flow.Protocol != netsim.ProtocolUDP {
 		for _, k := range udpKeys.Own {
 			if k == udpDatagramSize.Declaration && item.Has(k) {
@@ -128,6 +125,14 @@ func (item trafficItem) readPace() (flow netsim.Flow) {
 		flow.Exponential = udpPeriodLengths.Read(section) == "exponential"
 	}
 	return flow
+}
+
+// readService reads the congestion control and the priority of a flow that has its protocol.
+func (item trafficItem) readService(flow *netsim.Flow, control key.Key[netsim.Control], priority key.Key[int]) {
+	flow.Congestion = item.readControl(control, flow.Protocol)
+	if flow.Priority = traffic.UsualPriority(flow.Protocol); item.Has(priority) || flow.Protocol.RDMA() {
+		flow.Priority = uint8(priority.ReadOr(item.Section, int(flow.Priority)))
+	}
 }
 
 // readControl returns 0 for the protocol's usual control, so that naming it changes no fingerprint.

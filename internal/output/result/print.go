@@ -84,7 +84,8 @@ func (s *Summary) printModel(r *rows) {
 		r.add("speed", "%s events a second", text.Rounded(s.EventsPerSecond))
 		return
 	}
-	if s.Workloads.print(r); s.Flows > 0 || len(s.Collectives) == 0 {
+	s.printApplications(r)
+	if s.Workloads.print(r); s.Flows > 0 || len(s.Collectives)+len(s.Applications) == 0 {
 		r.add("flows", "%s", s.flows())
 	}
 	if s.FlowsCompleted > 1 && s.MaxFlow > 0 {

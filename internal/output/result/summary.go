@@ -84,6 +84,8 @@ type Summary struct {
 	Fairness  *Fairness        `json:"fairness,omitempty"`
 
 	Workloads
+	// Applications has each placement, in the scenario's order.
+	Applications []Application `json:"applications,omitempty"`
 
 	// Notes are those of `fedsim check`, and those that need the result. The first release left them out.
 	Notes []string `json:"notes"`

@@ -52,7 +52,7 @@ func dataPackets(f *netsim.Flow, cfg *netsim.Config) uint64 {
 }
 
 func estimateLoad(cfg *netsim.Config) (*load, error) {
-	if cfg.Flows == nil && len(cfg.Workloads) == 0 {
+	if cfg.Flows == nil && len(cfg.Workloads)+len(cfg.Applications) == 0 {
 		return &load{packets: memory.Make[uint32](2 * len(cfg.Links))}, nil
 	}
 	t, err := countTraffic(cfg)

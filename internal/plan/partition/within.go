@@ -12,7 +12,7 @@ import (
 // It is for estimates, and decides nothing.
 func (p *Plan) Within(cfg *netsim.Config, duration time.Duration) *Plan {
 	left := duration.Seconds() - p.start
-	if cfg.Flows == nil && len(cfg.Workloads) == 0 || p.span <= left {
+	if cfg.Flows == nil && len(cfg.Workloads)+len(cfg.Applications) == 0 || p.span <= left {
 		return p
 	}
 	within := *p

@@ -89,7 +89,7 @@ func (o *Outcome) lifetime(flow netsim.Flow, ended netsim.FlowResult) time.Durat
 
 // Notes follows the last Add, and needs the summary's counts. It includes the notes of the [Review].
 func (o *Outcome) Notes(s *result.Summary) []string {
-	later := slices.Concat(pfcNotes(s), o.unfinishedWorkloads(s), o.unfinished(s), o.lateFailures(s), o.window(),
+	later := slices.Concat(pfcNotes(s), o.unfinishedWorkloads(s), o.applications(s), o.unfinished(s), o.lateFailures(s), o.window(),
 		o.ownQueue(), o.forwardingSender(), o.unmarkedBottleneck(s), o.timeouts(s), o.timeoutsOfCards(s.PacketsDropped), o.delayedAcks(), o.lockOut(s))
 	return o.arrange(slices.Concat(o.notes, o.withoutFutile(later, s)))
 }
@@ -121,6 +121,9 @@ func (o *Outcome) unfinished(s *result.Summary) (notes []string) {
 
 // lateFailures finds those that came within the run's time, but after its traffic.
 func (o *Outcome) lateFailures(s *result.Summary) []string {
+	if len(o.network.Applications) > 0 {
+		return nil
+	}
 	if s.WorkloadTime != nil {
 		o.lastEnd = max(o.lastEnd, o.census.firstWorkloadStart+time.Duration(*s.WorkloadTime*1e9))
 	} else if s.Flows == 0 || len(o.network.Workloads) > 0 {

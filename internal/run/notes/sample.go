@@ -65,7 +65,7 @@ func drawSample(network *netsim.Config, flows int) sample {
 		}
 	}
 	slices.SortFunc(s.flows, func(a, b sampledFlow) int { return a.id - b.id })
-	s.whole = len(s.flows) == flows && len(network.Workloads) == 0
+	s.whole = len(s.flows) == flows && len(network.Workloads)+len(network.Applications) == 0
 	return s
 }
 

@@ -55,6 +55,19 @@ func (s *Site) Check(flow netsim.Flow) error {
 	return cmp.Or(s.forwarding(flow.From, flow.To), CheckBursts(flow))
 }
 
+// CheckPeers says why an application can't run on two nodes, which may be the same.
+func (s *Site) CheckPeers(first, other uint32) error {
+	switch name := s.Network.Names.Name; {
+	case s.gateways[other]:
+		return fmt.Errorf("%q is a gateway, so only its federate sends from it: leave it out", name(other))
+	case first == other:
+		return nil
+	case s.components()[first] != s.components()[other]:
+		return fmt.Errorf("there is no path from %q to %q: add a link that joins them, or list hosts that are joined", name(first), name(other))
+	}
+	return s.forwarding(first, other)
+}
+
 // findGroups lists the hosts of each component that has two or more, leaving out gateways.
 func (s *Site) findGroups() [][]uint32 {
 	var groups [][]uint32
