@@ -1,0 +1,5 @@
+module example.org/worm
+
+go 1.26.0
+
+replace github.com/fedsim-rti/fedsim => ../..
