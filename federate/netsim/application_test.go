@@ -278,3 +278,41 @@ func TestBadPlacementsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+// Hosts 0 and 1 are at the ends of a diamond, and "in-turn" takes its two ways by turns.
+func TestABalancerSteersAnApplicationsPackets(t *testing.T) {
+	cfg := &Config{Nodes: 4, TCP: linuxLike, Routing: Routing{ECMP: true, Balance: BalanceRegistered, Balancer: "in-turn"}}
+	for _, ends := range [][2]uint32{{0, 2}, {0, 3}, {2, 1}, {3, 1}} {
+		cfg.Links = append(cfg.Links, Link{From: ends[0], To: ends[1], Bandwidth: 1e9, Delay: ms, Queue: 100})
+	}
+	cfg.Observe = Observation{LinkTotals: true, Capture: []int{0, 3}}
+	received := 0
+	begin(func(h *Host) { h.Send(Message{Size: 40_000}); h.SendDatagram(Message{Size: 1}) })
+	moves.receive = func(*Host, Message) { received++ }
+	o := run(t, place(cfg, ProtocolTCP, []uint32{0}, []uint32{1}))
+	if received != 2 || o.links[0].Packets != 21 || o.links[2].Packets != 21 {
+		t.Errorf("%d of 2 arrived, in %d and %d of 42 packets", received, o.links[0].Packets, o.links[2].Packets)
+	}
+	for _, p := range o.records.Packets {
+		if p.Reverse {
+			p.Source, p.Destination = p.Destination, p.Source
+		}
+		if p.Source != Address(0) || p.Destination != Address(1) {
+			t.Fatalf("captured %+v", p)
+		}
+	}
+}
+
+func TestADisciplineSeesHowMuchOfAMessageRemains(t *testing.T) {
+	var remaining []int
+	begin(func(h *Host) { h.Send(Message{Size: 2500}) })
+	runTapped(t, place(line([]Link{{Bandwidth: 1e9, Delay: ms, Queue: 9}}), ProtocolTCP, []uint32{0}, []uint32{1}), func(_ time.Duration, node uint32, p packet) bool {
+		if node == 1 {
+			remaining = append(remaining, (&viewer{}).view(node, p, nil).Remaining())
+		}
+		return false
+	})
+	if !slices.Equal(remaining, []int{0, 3, 2, 1}) {
+		t.Errorf("the SYN and the segments have %v", remaining)
+	}
+}

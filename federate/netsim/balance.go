@@ -122,28 +122,37 @@ func (s *clusterState) balance(c *sim.Cluster, p *packet, to uint32) (i uint32, 
 }
 
 // onward is the route of a steered packet that has further to go.
-const onward = routeEnd << 1
+const (
+	onward     = routeEnd << 1
+	onwardBits = 2
+)
 
 // steer is admit for a packet of TCP or UDP, where a Balancer overrules its route. It reports false for any other packet.
 func (s *clusterState) steer(c *sim.Cluster, p *packet, attached []byte, from origin, late time.Duration) bool {
-	f := s.plugIns.factsOf(*p)
-	if f == nil {
+	to, further := uint32(0), uint64(onward)
+	switch f := s.plugIns.factsOf(*p); {
+	case p.socket().ofApplication(): // which is in no list, and so carries its destination
+		if to = uint32(p.A >> onwardBits); from < 0 {
+			to = p.socket().other(c.Entity())
+		}
+		further |= uint64(to) << onwardBits
+	case f == nil:
 		return false
-	}
-	to := f.to
-	if p.returns() {
+	case p.returns():
 		to = f.from
+	default:
+		to = f.to
 	}
 	i, routed := s.balance(c, p, to)
 	if !routed {
 		s.discard(c.Now(), *p)
 		return true
 	}
-	if p.A = onward; s.fabric.ports[i].farNode == to {
+	if p.A = further; s.fabric.ports[i].farNode == to {
 		p.A = routeEnd
 	}
 	if first, end := s.linksOf(c.Self().Index); from == fromSender && end-first > 1 {
-		s.steered.set(p.flow(), i)
+		s.steered.set(flowKey(c.Entity(), p.flow()), i)
 	}
 	_, cargo := p.split(attached)
 	s.admit(c, i, p, cargo, from, late)

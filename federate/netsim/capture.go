@@ -38,7 +38,9 @@ func (s *clusterState) capture(d *linkDetail, start time.Duration, p packet, att
 	later, cargo := p.split(attached)
 	o, seen := &s.observed, capturedPacket{Direction: d.totals.Direction, time: start, packet: p}
 	if o.pending = true; p.socket().ofApplication() && !p.routed() {
-		seen.to = followRoute(s.rerouter.graph, d.totals.Direction, p.A, later)
+		if seen.to = uint32(p.A >> onwardBits); !s.balances() || p.A == routeEnd {
+			seen.to = followRoute(s.rerouter.graph, d.totals.Direction, p.A, later)
+		}
 	}
 	o.sightings, o.cargo = append(o.sightings, seen), append(o.cargo, cargo...)
 }

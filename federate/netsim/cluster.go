@@ -64,9 +64,9 @@ type clusterState struct {
 	queuedSizes   slab[uint16]
 	queues        heldQueues
 	blocks        blocks
-	balancers     []uint32 // by node: its state in blocks, or 0 until it is used
-	steered       idTable  // by flow: the link that a balancer last gave a sender that waits for its link
-	plugIns       *plugIns `sim:"-"`
+	balancers     []uint32         // by node: its state in blocks, or 0 until it is used
+	steered       keyTable[uint64] // by flowKey: the link that a balancer last gave a sender that waits for its link
+	plugIns       *plugIns         `sim:"-"`
 	fabric        fabric
 	cards         cards
 	programs      programs

@@ -72,7 +72,7 @@ func (t *tcpSender) waitsForLink(c *sim.Cluster, s *clusterState, x *tracker) bo
 		return x.waiting
 	}
 	if s.holds() || s.disciplined(&s.links[i]) {
-		return t.waitsForHeldLink(s, x, i)
+		return t.waitsForHeldLink(c, s, x, i)
 	}
 	q, turn := &s.hostQueues[i], s.nextTurn(i, c.Now())
 	if turn == c.Now() && (q.senders.head == 0 || x.hasTurn) {

@@ -38,8 +38,8 @@ func (s *clusterState) admitOwn(c *sim.Cluster, i uint32, p packet, attached []b
 }
 
 // waitsForHeldLink is waitsForLink where each class has its own turns, which come as its packets leave.
-func (t *tcpSender) waitsForHeldLink(s *clusterState, x *tracker, i uint32) bool {
-	if last, steered := s.steered.get(t.peer.flow); steered {
+func (t *tcpSender) waitsForHeldLink(c *sim.Cluster, s *clusterState, x *tracker, i uint32) bool {
+	if last, steered := s.steered.get(flowKey(c.Entity(), t.peer.flow)); steered {
 		i = last
 	}
 	q := &s.hostQueues[i]

@@ -94,6 +94,9 @@ func (s *clusterState) deliverToMessageSender(c *sim.Cluster, p packet, cargo []
 	if len(s.trackers) > 0 && s.trackers[i].waiting {
 		s.leaveLine(c, t.port)
 	}
+	if _, steered := s.steered.get(flowKey(c.Entity(), p.flow())); steered {
+		s.steered.remove(flowKey(c.Entity(), p.flow()))
+	}
 	m.freeSenders = memory.Append(m.freeSenders, o.end)
 	s.finishMessage(c, p.flow(), t.phase == phaseDone)
 }
@@ -113,8 +116,14 @@ func (s *clusterState) leaveLine(c *sim.Cluster, port uint32) {
 	}
 }
 
-// emitLastSegment is emitLate for the segment that carries its message's envelope.
-func (s *clusterState) emitLastSegment(c *sim.Cluster, from *flowEnd, p packet, late time.Duration) {
+// emitOfMessage is emitLate for a segment of a message, of which so many remain. The last carries the
+// envelope. The others have that count in place of a cargo's length, for [PacketView.Remaining].
+func (s *clusterState) emitOfMessage(c *sim.Cluster, from *flowEnd, p packet, remaining uint32, late time.Duration) {
+	if remaining > 1 {
+		p.D |= uint64(remaining)
+		s.emitLate(c, from, p, late)
+		return
+	}
 	if s.reroute(from, c.Now()); from.route.first == noRoute {
 		s.discard(c.Now(), p)
 		return

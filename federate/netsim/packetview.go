@@ -14,6 +14,7 @@ type PacketView struct {
 func (p PacketView) Size() int { return int(p.packet.size()) }
 
 // Flow is the id of the packet's flow, or -1 if the packet came through a gateway.
+// An application's message has an id from 2^31 on, which only tells it from its sender's others.
 func (p PacketView) Flow() int {
 	if p.packet.kind() == kindOutside {
 		return -1
@@ -81,6 +82,10 @@ func (v *viewer) view(node uint32, p packet, attached []byte) PacketView {
 		}
 		if f := v.factsOf(p); f != nil {
 			seen.remaining = f.data.packets - p.sequence()
+		} else if p.socket().ofApplication() {
+			if seen.remaining = 1; k == kindSegment && !p.has(flagCargo) {
+				seen.remaining = uint32(p.D)
+			}
 		}
 	}
 	stream := sim.NewStream(v.salt+uint64(node), tuple)

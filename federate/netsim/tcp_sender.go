@@ -255,8 +255,8 @@ func (t *tcpSender) sendSegment(c *sim.Cluster, s *clusterState, sequence uint32
 		late = s.senderJitters[s.endIndex(c, t.port)].draw(c, s, &t.flowEnd, p)
 	}
 	switch {
-	case t.peer.ofApplication() && sequence == t.data.packets-1:
-		s.emitLastSegment(c, &t.flowEnd, p, late)
+	case t.peer.ofApplication():
+		s.emitOfMessage(c, &t.flowEnd, p, t.data.packets-sequence, late)
 	case late != 0:
 		s.emitLate(c, &t.flowEnd, p, late)
 	default:

@@ -32,6 +32,17 @@ func BuildOwn(ctx context.Context, dir, path string) (Fedsim, error) {
 	return Fedsim(binary), err
 }
 
+// BuildExample compiles an example that is a module of its own, and also returns its folder.
+func BuildExample(ctx context.Context, dir, name string) (_ Fedsim, source string, err error) {
+	root, _, err := execute(ctx, "go", "list", "-m", "-f", "{{.Dir}}")
+	if err != nil {
+		return "", "", err
+	}
+	binary, source := filepath.Join(dir, name), filepath.Join(strings.TrimSpace(root.String()), "examples", name)
+	_, _, err = execute(ctx, "env", "-C", source, "../with-fedsim.sh", "go", "build", "-pgo=../../cmd/fedsim/default.pgo", "-o", binary, ".")
+	return Fedsim(binary), source, err
+}
+
 func build(ctx context.Context, source, binary string, flags ...string) (Fedsim, error) {
 	_, _, err := execute(ctx, "go", slices.Concat([]string{"build", "-C", source, "-o", binary}, flags, []string{"github.com/fedsim-rti/fedsim/cmd/fedsim"})...)
 	return Fedsim(binary), err

@@ -134,7 +134,7 @@ func checkPlacement(p *netsim.Placement, site *traffic.Site) error {
 	checked, ok := p.Parameters.(interface {
 		CheckPlacement(others int, protocol netsim.Protocol) error
 	})
-	if !ok {
+	if !ok || !extension.Find(extension.Application, p.Application).BuiltIn {
 		return nil
 	}
 	others := len(p.Peers)
