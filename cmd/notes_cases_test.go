@@ -12,6 +12,9 @@ var noteScenarios = map[string]string{
 	"training": `
 topology: {generator: leaf-spine, leaves: 2, spines: 1, hosts: 2, defaults: {bandwidth: 100Gbps, delay: 1us}}
 traffic: [{generator: all-reduce, size: 40kB, protocol: uet}]`,
+	"requests": `
+topology: {links: [[a, b, 1Gbps, 1ms]]}
+applications: [{application: request-response, hosts: [a], peers: [b], parameters: {requests: 20}}]`,
 	"pair": pairScenario,
 	"line": `
 topology: {links: [[a, r, 1Gbps, 50us], [r, b, 100Mbps, 50us]]}
@@ -70,6 +73,7 @@ type noteCase struct {
 }
 
 var notesBeforeTheRun = []noteCase{
+	{note.NotStarted, "requests", "duration=1s; applications.0.start=2s", "applications.0 to start", "applications.0.start=0s"},
 	{note.RemoteTriggers, "training", "traffic.0={protocol: uet, file: " + notesFile("remote.cm") + "}", "reaches another host", "traffic.0.file=" + notesFile("local.cm")},
 	{note.UnlistedFlows, "training", "traffic.0.iterations=1000000; duration=20us", "too many for flows.csv", "traffic.0.iterations=2"},
 	{note.NeverMarks, "dctcp", "topology.bottleneck.queue=30kB", "a queue of 20", "topology.bottleneck.queue=40kB"},
@@ -156,5 +160,8 @@ var notesAfterTheRun = []noteCase{
 	{note.SenderForwards, "line", "edition=2; traffic=[{from: a, to: b, size: 3MB}, {from: r, to: b, size: 1MB}]", `flow 1, from "r" to "b", starts`, "tcp.wait_for_link=false"},
 	{note.SenderForwards, "line", "edition=2; traffic=[{from: a, to: b, size: 3MB}, {from: r, to: b, size: 1MB}]", "less than they do", "traffic.1.start=1s"},
 	{note.DelayedAck, "line", "tcp.delayed_ack=true; traffic.0.size=1kB", "waiting 40 ms", "tcp.quick_ack=true"},
+	{note.PartialMean, "requests", "applications.0.parameters.timeout=5ms", "only 0 of 20 requests (20 failed)", "applications.0.parameters.timeout=7ms"},
+	{note.PartialMean, "requests", "applications.0.parameters.think=0s; duration=9ms", "1 in progress at the end", "duration=1s"},
+	{note.GaveUp, "requests", "failures=[{from: a, to: b, down: 0s}]", "gave up on 20 messages", "failures=null"},
 	{note.LockOut, "merge", "topology.links.2=[r, c, 1Gbps, 4us]", "flows 0 and 1 are alike", "topology.links.2=[r, c, 2Gbps, 4us]"},
 }

@@ -42,7 +42,7 @@ var defaultCases = []benchCase{
 	{"phold-million", sparsePhold},
 	{"own-algorithm", preparation(newRenoBesideItsCopy)},
 	{"own-model", preparation(pholdBesideItsCopy)},
-	{"worm", wormMemory{campuses: 1969, duration: "11min"}},
+	{"worm", wormMemory{campuses: 1969, duration: "10min"}},
 	{"steps-2", stepsOfTwo},
 	{"steps-8", stepsOfEight},
 	{"messages", messagesOfTwo},
