@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
 )
@@ -28,7 +29,11 @@ func (x XAxis) apply(to *plot.Axis) {
 	switch {
 	case x.Log:
 		to.Scale, to.Min, to.Max = plot.LogScale{}, least/1.15, most*1.15
-		to.Label.Text += " (log scale)"
+		if strings.HasSuffix(x.Label, ")") { // it ends with its unit
+			to.Label.Text += ", log scale"
+		} else {
+			to.Label.Text += " (log scale)"
+		}
 	case x.Numeric:
 		to.Min, to.Max = least-(most-least)/30, most+(most-least)/30
 	default:

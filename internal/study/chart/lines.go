@@ -172,10 +172,13 @@ func (c *linePlot) svg(height vg.Length) []byte {
 	page.SetColor(color.White)
 	page.Fill(page.Path())
 	area, upright := draw.Crop(page, margin, -c.legendWidth-margin, margin, -margin), c.Y.Label.TextStyle
+	xLabel, level := c.X.Label.Text, c.X.Label.TextStyle
+	c.X.Label.Text = " " // as for the y axis
 	c.Draw(area)
 	upright.Rotation = math.Pi / 2
 	data := c.DataCanvas(area)
 	page.FillText(upright, vg.Point{X: margin + upright.Font.Size, Y: data.Center().Y}, c.yLabel)
+	page.FillText(level, vg.Point{X: data.Center().X, Y: area.Min.Y + level.FontExtents().Descent}, xLabel)
 	c.legend.Draw(draw.Crop(page, plotWidth, 0, 0, -4*margin))
 	return svgOf(canvas)
 }

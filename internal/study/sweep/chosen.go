@@ -123,7 +123,9 @@ func (s *Sweep) chosenPlots(yield func(string, []byte) bool) {
 // chosenChart has no title but for what its bars mean, since a paper gives it a caption.
 func (s *Sweep) chosenChart(columns, names []string, label string) chart.LineChart {
 	c := s.newChart("", slices.ContainsFunc(columns, ofCompletedFlows))
-	c.Title, c.Signed = s.marksAre(), true
+	if c.Signed = true; s.marksAre() != "" {
+		c.Title = "M" + s.marksAre()[1:] // of mean or median
+	}
 	var largest float64
 	for i, column := range columns {
 		for _, line := range s.seriesOf(s.table.rows, column) {

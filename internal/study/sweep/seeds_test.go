@@ -98,7 +98,7 @@ func TestIntervalsSayWhatTheyLack(t *testing.T) {
 	}
 	wantText(t, fmt.Sprint(opened.Medians()), "[1 3 11 ms ± 2.5 ms 6 of 6 ", "[2 3 5 ms 0 of 0", "[3 1 10 ms 2 of 2 ", "(2 seeds) 5 of 6* 3 s ± 0 s*")
 	svg := read(t, dir, "figure-y_seconds.svg")
-	if wantText(t, svg, "&lt;wait&gt; (ms)", "mean of 3 seeds, 95% confidence", "some seeds missing"); string(opened.Drawings()[0]) != svg {
+	if wantText(t, svg, "&lt;wait&gt; (ms)", "Mean of 3 seeds, 95% confidence", "some seeds missing"); string(opened.Drawings()[0]) != svg {
 		t.Error("a report would draw another plot than the sweep did")
 	}
 }
