@@ -154,5 +154,6 @@ func (e *Endpoint) leave(to int, messages []*pb.Message) []*pb.Message {
 
 // mustLook reports whether messages that have just been put in may have given the endpoint something to do.
 func (e *Endpoint) mustLook() bool {
-	return len(e.flowControl.owed) > 0 || e.inbox.bytes > maxInbox || e.Waiting() && e.grantable(e.local())
+	return len(e.flowControl.owed) > 0 || e.inbox.bytes > maxInbox || e.Waiting() && e.grantable(e.local()) ||
+		e.rules.Listening() && e.inbox.anyAtOnce()
 }

@@ -45,12 +45,13 @@ type Endpoint struct {
 	cut      *cut // nil unless frozen
 	watches  []watch
 
-	reached tm.Bound      // its last horizon, or clock, that was not forever
-	assumed time.Duration // the latest floor that it has had while a message could wake it
-	stepped bool
-	queried bool // its pending QUERY needs no cut
-	paced   bool // its last advance was for a window
-	parked  bool // it waits at a synchronization point
+	reached  tm.Bound      // its last horizon, or clock, that was not forever
+	assumed  time.Duration // the latest floor that it has had while a message could wake it
+	stepped  bool
+	queried  bool // its pending QUERY needs no cut
+	flushing bool // its pending advance takes every message that waits
+	paced    bool // its last advance was for a window
+	parked   bool // it waits at a synchronization point
 	// target is where a pending QUERY or RETIME will be granted, once a cut has settled that.
 	target *tm.Bound
 	stall  stall
@@ -320,7 +321,10 @@ func (e *Endpoint) end() Output {
 		e.reportFault()
 		return e.out
 	}
-	if e.grant(); len(e.watches) > 0 {
+	if e.deliverAtOnce(); e.out.Failure == nil {
+		e.grant()
+	}
+	if len(e.watches) > 0 {
 		e.answerWatches()
 	}
 	if e.reportFault(); e.out.Failure != nil {

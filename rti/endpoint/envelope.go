@@ -51,10 +51,11 @@ func weigh(messages []*pb.Message) int {
 // Output is an endpoint's answer to an input, to be carried out in the order of its fields.
 // Send is valid until the endpoint's next call.
 type Output struct {
-	Send     []Envelope
-	Snapshot *pb.Snapshot // for the federate, at a checkpoint
-	Grant    *pb.Grant    // for the federate, if its advance is now granted
-	WantCut  bool         // for the daemon
-	Frozen   *pb.Frozen   // for the daemon
-	Failure  *pb.Error    // in place of a Grant whose messages the federate can't take; it ends the federate
+	Send       []Envelope
+	Deliveries []*pb.Message // for a federate that does not take turns, in receive order
+	Snapshot   *pb.Snapshot  // for the federate, at a checkpoint
+	Grant      *pb.Grant     // for the federate, if its advance is now granted
+	WantCut    bool          // for the daemon
+	Frozen     *pb.Frozen    // for the daemon
+	Failure    *pb.Error     // in place of a Grant whose messages the federate can't take; it ends the federate
 }

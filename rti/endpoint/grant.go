@@ -76,6 +76,9 @@ func (e *Endpoint) grant() {
 func (e *Endpoint) answer(local tm.Local) {
 	r, kind := e.rules, e.rules.Pending.GetKind()
 	horizon, due := e.reach(kind, local)
+	if e.flushing {
+		due, e.flushing = tm.Forever, false
+	}
 	grant := &pb.Grant{
 		TimeNs: int64(local.Next.Time), Open: local.Next.Open, UntilNs: int64(horizon.First()), Messages: e.recordTaken(e.inbox.take(due, horizon), kind),
 		Restored: e.restored, SubscribedFromNs: int64(e.subscriptions.start),

@@ -20,7 +20,8 @@ type inbox struct {
 
 	horizon tm.Bound // every message before it has been delivered
 	// ahead has the numbers of the published messages that were delivered for the horizon's own time.
-	ahead map[uint64]bool
+	ahead   map[uint64]bool
+	flushed flushed
 
 	loose []queuedMessage // in receive order
 	timed messageHeap
@@ -105,13 +106,10 @@ func (in *inbox) anyAtOnce() bool {
 // take delivers the receive-order messages, and the others for times before due, and moves the
 // horizon. A message that is before the old one is too late to be in time order, and is marked so.
 func (in *inbox) take(due time.Duration, horizon tm.Bound) []*pb.Message {
-	messages := in.takeDiscovered()
-	for _, l := range in.loose {
-		in.remove(l, true)
-		messages = append(messages, asPublished(l.message))
-	}
-	if in.loose = nil; in.horizon != horizon {
+	messages := in.takeLoose()
+	if in.horizon != horizon {
 		in.ahead = nil
+		in.flushed.pass(horizon.First())
 	}
 	deliver := func(l queuedMessage) {
 		in.remove(l, true)
@@ -119,6 +117,8 @@ func (in *inbox) take(due time.Duration, horizon tm.Bound) []*pb.Message {
 		if !in.rules.Constrained || l.time() < in.horizon.First() {
 			m = topics.Copy(m)
 			m.ReceiveOrder = true
+		} else if l.subscription != nil && in.rules.Asynchronous && l.time() >= horizon.First() {
+			in.flushed.add(l)
 		} else if l.subscription != nil && l.time() >= horizon.First() {
 			mark(&in.ahead, l.number)
 		}
@@ -136,6 +136,19 @@ func (in *inbox) take(due time.Duration, horizon tm.Bound) []*pb.Message {
 		deliver(in.timed.pop())
 	}
 	in.horizon = horizon
+	return messages
+}
+
+func (in *inbox) takeLoose() []*pb.Message {
+	if in.rules.Asynchronous && !in.rules.Listening() {
+		return nil
+	}
+	messages := in.takeDiscovered()
+	for _, l := range in.loose {
+		in.remove(l, true)
+		messages = append(messages, asPublished(l.message))
+	}
+	in.loose = nil
 	return messages
 }
 

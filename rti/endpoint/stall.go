@@ -21,6 +21,7 @@ const (
 type stall struct {
 	ticked, stuck   bool // for at least part of a tick, and a whole one
 	ticks, patience int  // since the last cut, and until it asks for another
+	queries         int  // for its bounds
 	unread          int  // ticks for which an observer has had the turn, and has had messages to take
 }
 
@@ -37,6 +38,9 @@ func (e *Endpoint) tick() Output {
 	s := &e.stall
 	if e.cut != nil {
 		return e.out
+	}
+	if e.isPolling() {
+		s.queries, e.out.WantCut = 1, true
 	}
 	if e.flowControl.keepsMuch() {
 		e.hold.ticks++

@@ -50,7 +50,8 @@ func (r reader) Hears(a *topics.Audience) bool {
 }
 
 func (r reader) Passed(e topics.Entry) bool {
-	return !r.rules.Constrained || e.Number <= r.subscriptions.unconstrained || e.Time() < r.inbox.horizon.First() || r.inbox.ahead[e.Number]
+	return !r.rules.Constrained || e.Number <= r.subscriptions.unconstrained || e.Time() < r.inbox.horizon.First() ||
+		r.inbox.ahead[e.Number] || r.inbox.flushed.numbers[e.Number]
 }
 
 func (e *Endpoint) stores() []*topics.Store {
@@ -127,6 +128,9 @@ func (e *Endpoint) resubscribe(step *pb.Step) {
 	found := e.read(slices.Compact(names))
 	for _, object := range found.Objects {
 		object.TimeNs = int64(e.rules.Clock.Time)
+	}
+	if e.rules.Asynchronous {
+		e.withoutWaking(&found)
 	}
 	e.inbox.discover(found.Objects)
 	for _, entry := range found.Ahead {

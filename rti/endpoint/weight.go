@@ -18,7 +18,7 @@ const (
 // Weight estimates the bytes that the endpoint holds for its federate.
 func (e *Endpoint) Weight() int {
 	in := &e.inbox
-	return in.bytes + in.overhead + 32*len(in.ahead) + e.earlyWeight + e.subscriptions.store.Weight() + e.rules.Weight() +
+	return in.bytes + in.overhead + 32*len(in.ahead) + 64*len(in.flushed.numbers) + e.earlyWeight + e.subscriptions.store.Weight() + e.rules.Weight() +
 		e.converter.Weight() + accountWeight*len(e.flowControl.accounts)
 }
 

@@ -35,6 +35,9 @@ type Rules struct {
 	// Round is the last of an iteration that it has had at its clock, and Converged what its request for the next says.
 	Round     uint32
 	Converged bool
+	// Asynchronous is set once it has made an Interjection.
+	Asynchronous bool
+	anyTime      bool
 
 	objects   objects
 	published published

@@ -18,7 +18,7 @@ func (r *Rules) checkSend(m *pb.Message, d *draft) error {
 	if m.GetEarliest() {
 		r.stampEarliest(m)
 	}
-	if r.Finished || r.Pending.GetKind() == pb.AdvanceKind_ADVANCE_KIND_RETIME {
+	if r.Finished || r.Pending.GetKind() == pb.AdvanceKind_ADVANCE_KIND_RETIME && !r.maySendWhileRetiming(m) {
 		return r.refuse(pb.ErrorCode_ERROR_CODE_OUT_OF_TURN, "sent a message after it had finished, or while it waits for a change of timing")
 	}
 	if !m.GetReceiveOrder() {

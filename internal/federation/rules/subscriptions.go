@@ -41,7 +41,7 @@ func (r *Rules) checkSubscriptions(step *pb.Step) error {
 	}
 	s, names := &r.subscriptions, Subscribes(step)
 	switch {
-	case r.Pending != nil:
+	case r.Pending != nil && !r.Asynchronous:
 		return r.refuse(pb.ErrorCode_ERROR_CODE_OUT_OF_TURN, "changed its subscriptions while it waits for a grant: wait for that first")
 	case slices.ContainsFunc(slices.Concat(names, step.GetUnsubscribe(), step.GetSubscribeMatching(), step.GetUnsubscribeMatching()), badName):
 		return r.refuse(pb.ErrorCode_ERROR_CODE_MALFORMED, "gave a topic that is not 1 to %d bytes of UTF-8", pb.MaxName)

@@ -32,7 +32,7 @@ func checkSeed(t *testing.T, seed uint64) {
 		c.log = t.Logf
 	}
 	_, churnErr := c.run()
-	if err = errors.Join(err, churnErr, drawCoupling(seed).run(seed)); err != nil {
+	if err = errors.Join(err, churnErr, drawCoupling(seed).run(seed), runAsynchronous(seed)); err != nil {
 		t.Errorf("%v\nrepeat with: go test ./internal/federation/simtest -v -run 'TestSeed$' -args -seed=%d", err, seed)
 	}
 }

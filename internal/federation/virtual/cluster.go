@@ -27,6 +27,14 @@ type Move struct {
 	Step          *pb.Step
 	Draw          func() *pb.Step
 	Resign, Crash bool
+	// Act takes the place of all those for a federate that does not take turns. It gives the endpoint
+	// one input. Any move that it returns is the next, unless a grant comes first.
+	Act func(*endpoint.Endpoint) (endpoint.Output, *Move, error)
+}
+
+// Listener is a Federate that does not take turns, and so gets messages without a grant.
+type Listener interface {
+	Deliver(messages []*pb.Message) error
 }
 
 // Member is a federate. Members are numbered as they are listed, which must
@@ -223,7 +231,7 @@ func (r *run) arrive(i int, envelope endpoint.Envelope, now, cost time.Duration)
 
 func (r *run) move(i int) error {
 	p := &r.processors[i]
-	if p.move.Step == nil && p.move.Draw == nil {
+	if p.move.Step == nil && p.move.Draw == nil && p.move.Act == nil {
 		crash := p.move.Crash && !r.Members[i].Hosted // a hosted endpoint lives on until the cut
 		p.done, p.gone = true, crash
 		r.result.Wall = max(r.result.Wall, p.free)
@@ -238,6 +246,9 @@ func (r *run) move(i int) error {
 	if p.held = !p.endpoint.Ready(); p.held {
 		return nil
 	}
+	if p.move.Act != nil {
+		return r.act(i)
+	}
 	if p.move.Draw != nil {
 		p.move.Step = p.move.Draw()
 	}
@@ -250,6 +261,17 @@ func (r *run) move(i int) error {
 	}
 	if err != nil {
 		return err
+	}
+	return r.emit(i, output)
+}
+
+func (r *run) act(i int) error {
+	output, next, err := r.processors[i].move.Act(r.processors[i].endpoint)
+	if err != nil {
+		return err
+	}
+	if next != nil {
+		r.schedule(i, *next)
 	}
 	return r.emit(i, output)
 }
@@ -277,6 +299,11 @@ func (r *run) emit(i int, output endpoint.Output) error {
 	}
 	if output.Failure != nil {
 		return output.Failure
+	}
+	if len(output.Deliveries) > 0 {
+		if err := r.Members[i].Federate.(Listener).Deliver(output.Deliveries); err != nil {
+			return err
+		}
 	}
 	if output.Grant != nil {
 		return r.resume(i, output.Grant)
