@@ -51,6 +51,9 @@ func (f *federation) anyMayAct() bool {
 
 // mayAct reports whether a federate has the turn, or has lately got somewhere.
 func (m *federate) mayAct(stallAfter time.Duration) bool {
+	if m.hla != nil {
+		return true // it may send, or give up its roles, while it waits
+	}
 	switch seen := m.progress.seen; seen.GetActivity() {
 	case pb.Activity_ACTIVITY_ADVANCING, pb.Activity_ACTIVITY_SYNCHRONIZING, pb.Activity_ACTIVITY_FINISHING:
 		return seen.GetWaitsFor() == "" || time.Duration(seen.GetStillNs()) < stallAfter

@@ -96,6 +96,7 @@ func (f *federation) thaw(orders *cut.Orders) {
 	wire := orders.Roster
 	f.markCheckpoint(wire)
 	f.listCapabilities(wire)
+	f.listToHLA(wire)
 	central := f.isCentral(wire)
 	f.central = central
 	roster, err := f.newRoster(wire, central)

@@ -13,6 +13,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/federation/rules"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/endpoint"
+	"github.com/fedsim-rti/fedsim/rti/internal/hla"
 )
 
 // federation is guarded by its mutex, which nobody holds while waiting for anything.
@@ -54,6 +55,7 @@ type federation struct {
 
 	recording recording
 	kernels   map[uint64]firstKernel // by the hash of their ranks
+	hla       *hla.Execution         // nil until an HLA federate joins
 
 	inlets   map[string]*pb.Inlet // by the name that they lead to
 	placed   map[string]string    // that name, by the sender of a placed inlet
@@ -74,6 +76,7 @@ type federate struct {
 	endpoint  *endpoint.Endpoint // nil unless hosted and started
 	joinTimer *time.Timer        // limits its wait for the others
 	ready     chan struct{}      // its session waits on this for its endpoint to take a step
+	hla       *hlaSeat           // nil unless it speaks the HLA's protocol
 
 	capabilities  []string
 	hostedInstead bool // it offered to run its own endpoint
@@ -108,6 +111,9 @@ func (m *federate) end() {
 		m.joinTimer.Stop()
 	}
 	m.out.Close()
+	if m.hla != nil {
+		m.hla.vacate()
+	}
 	close(m.gone)
 }
 
@@ -145,6 +151,9 @@ func (f *federation) federateNames() []string {
 
 // tell queues a response. Weight is the size of any bulk in it.
 func (f *federation) tell(m *federate, response *pb.SessionResponse, weight int) {
+	if m.hla != nil {
+		return // it gets its grants from its seat, and the HLA has no word for the rest
+	}
 	f.memory.atMost += int64(weight + 512)
 	if err := m.out.Put(response, weight+512); err != nil {
 		f.lose(m, fmt.Sprintf("federate %q does not read its stream: %v", m.name, err))
@@ -196,7 +205,7 @@ func (f *federation) drop(m *federate, code pb.ErrorCode, reason string) {
 	if m.left || f.over {
 		return
 	}
-	if f.terms.lost != pb.LostPolicy_LOST_POLICY_RESIGN && !m.observes() {
+	if !f.survivesLoss(m) {
 		f.watchdog.lost = m.name
 		f.fail(code, "%s", reason)
 		return

@@ -106,6 +106,10 @@ func (f *federation) emit(m *federate, output endpoint.Output) {
 	if output.Snapshot != nil {
 		f.tellSnapshot(m, output.Snapshot)
 	}
+	if m.hla != nil {
+		m.hla.occupant.Delivered(output.Deliveries)
+		m.hla.remindIfReady()
+	}
 	if output.Grant != nil {
 		f.tellGrant(m, output.Grant)
 	}
@@ -131,6 +135,10 @@ func (f *federation) tellGrant(m *federate, grant *pb.Grant) {
 	if from := grant.GetSubscribedFromNs(); from > 0 && !m.toldOfGap {
 		m.toldOfGap = true
 		f.log.Warn(fmt.Sprintf("%q subscribed when it was far behind, and misses messages for times before %v: subscribe sooner", m.name, time.Duration(from)))
+	}
+	if m.hla != nil {
+		m.hla.occupant.Granted(grant)
+		return
 	}
 	splitGrant(grant, func(piece *pb.SessionResponse, weight int) { f.tell(m, piece, weight) })
 }

@@ -83,6 +83,7 @@ func (f *federation) admit(m *federate) *pb.Error {
 	f.federates = append(f.federates, m)
 	f.reweigh(&m.usage.join, weighJoin(join))
 	f.terms.add(join)
+	f.seatHLA(m)
 	f.reach.admit(join)
 	f.topicLog.admit(join)
 	f.addInlets(join)
@@ -153,8 +154,9 @@ func (f *federation) missing() []string {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(f.terms.waitFor)), func(name string) bool { return f.names[name] != nil })
 }
 
+// complete needs nobody to say whom to wait for once an HLA federate has joined, since those come one by one.
 func (f *federation) complete() bool {
-	return (f.terms.federates > 0 || len(f.terms.waitFor) > 0) && f.seats() >= max(int(f.terms.federates), 1) && len(f.missing()) == 0
+	return (f.terms.federates > 0 || len(f.terms.waitFor) > 0 || f.hla != nil) && f.seats() >= max(int(f.terms.federates), 1) && len(f.missing()) == 0
 }
 
 func quoted(names []string) string {

@@ -26,7 +26,7 @@ func (s *Server) destroy(name string, force bool) (refusal *pb.Error) {
 	s.mu.Lock()
 	f, created := s.federations[name], s.created[name] != nil
 	s.mu.Unlock()
-	if f == nil && !created {
+	if f == nil && !s.hlaServices.Forget(name) && !created {
 		return pb.Errorf(pb.ErrorCode_ERROR_CODE_NOT_FOUND, "there is no federation %.255q", name)
 	}
 	if f != nil {
@@ -39,6 +39,7 @@ func (s *Server) destroy(name string, force bool) (refusal *pb.Error) {
 		})
 	}
 	if refusal == nil {
+		s.hlaServices.Forget(name)
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		delete(s.created, name)

@@ -1,9 +1,11 @@
 package rti
 
 import (
+	"context"
 	"sync/atomic"
 
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
+	"github.com/fedsim-rti/fedsim/rti/internal/hla"
 	"github.com/fedsim-rti/fedsim/rti/transport"
 )
 
@@ -23,6 +25,7 @@ type outbox struct {
 	grants    atomic.Int64 // among those
 	session   eagerSession // may be nil
 	streams   *atomic.Int64
+	occupant  hla.Occupant // of an HLA federate, whose session has a queue of its own
 }
 
 func (s *Server) newOutbox(stream transport.DaemonStream, join *pb.Join) *outbox {
@@ -43,6 +46,14 @@ func (o *outbox) Put(response *pb.SessionResponse, weight int) error {
 		o.grants.Add(1)
 	}
 	return o.Queue.Put(response, weight)
+}
+
+// AwaitRoom slows a sender down to the pace of the federate.
+func (o *outbox) AwaitRoom(ctx context.Context) error {
+	if o.occupant != nil {
+		o.occupant.AwaitRoom(ctx)
+	}
+	return o.Queue.AwaitRoom(ctx)
 }
 
 // Drain passes each queued response to send, until the outbox is closed and empty or send fails.

@@ -112,6 +112,9 @@ func (m *federate) observe(now time.Time, period time.Duration) {
 	if m.syncPoint != nil {
 		s.seen.Synchronizing = m.syncPoint.label
 	}
+	if m.hla != nil {
+		m.hla.describe(s.seen)
+	}
 	if s.seen.GetActivity() == pb.Activity_ACTIVITY_ADVANCING {
 		s.seen.NextNs = max(s.report.GetNext().GetTimeNs(), m.time) // a Progress may be newer than the report
 	}

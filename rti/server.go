@@ -16,6 +16,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/link/bidi"
 	"github.com/fedsim-rti/fedsim/internal/link/pki"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
+	"github.com/fedsim-rti/fedsim/rti/internal/hla"
 	"github.com/fedsim-rti/fedsim/rti/transport"
 )
 
@@ -24,14 +25,15 @@ const farewellTimeout = 2 * time.Second
 
 // Server is an RTI daemon. It serves any number of listeners and in-process federates at once.
 type Server struct {
-	log       *zap.Logger
-	grpc      *grpc.Server
-	diversion *bidi.Diversion // serves the Go SDK's sessions, for less than gRPC's own server would
-	transport transport.Options
-	limits    Limits
-	admission *admission
-	health    *health.Server
-	sessions  transport.Sessions
+	log         *zap.Logger
+	grpc        *grpc.Server
+	diversion   *bidi.Diversion // serves the Go SDK's sessions, for less than gRPC's own server would
+	transport   transport.Options
+	limits      Limits
+	admission   *admission
+	health      *health.Server
+	sessions    transport.Sessions
+	hlaServices *hla.Server
 
 	mu          sync.Mutex // may be taken while a federation's is held, but not the reverse
 	federations map[string]*federation
@@ -51,6 +53,7 @@ func NewServer(log *zap.Logger, options ...Option) *Server {
 		option(s)
 	}
 	s.admission, s.transport.Idle = &admission{limits: s.limits, log: log}, s.limits.Idle
+	s.hlaServices = hla.NewServer(s.admitHLA, s.limits.Federations)
 	s.guard()
 	pb.RegisterRTIServiceServer(s.grpc, service{server: s})
 	return s

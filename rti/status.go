@@ -70,6 +70,11 @@ func (s *Server) Status(federation string) *pb.StatusResponse {
 func (s *Server) Inspect(request *pb.StatusRequest) *pb.StatusResponse {
 	wanted := func(name string) bool { return request.GetFederation() == "" || request.GetFederation() == name }
 	all, live := map[string]*pb.FederationStatus{}, map[uint64]bool{}
+	for _, name := range s.hlaServices.Federations() {
+		if wanted(name) {
+			all[name] = &pb.FederationStatus{Name: name}
+		}
+	}
 	s.mu.Lock()
 	for name, terms := range s.created {
 		if wanted(name) {

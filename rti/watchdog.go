@@ -97,7 +97,9 @@ func (f *federation) traceOutsideTime() {
 	for _, m := range f.federates {
 		switch seen := m.progress.seen; seen.GetActivity() {
 		case pb.Activity_ACTIVITY_SYNCHRONIZING:
-			seen.WaitsFor = awaited[m.syncPoint]
+			if m.hla == nil { // its points are the HLA's own
+				seen.WaitsFor = awaited[m.syncPoint]
+			}
 		case pb.Activity_ACTIVITY_SLOWED:
 			if receiver := f.byID[m.progress.report.GetSlowedBy()]; receiver != nil {
 				seen.WaitsFor = receiver.name

@@ -1,0 +1,37 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<objectModel xmlns="http://standards.ieee.org/IEEE1516-2010">
+  <objects>
+    <objectClass>
+      <name>HLAobjectRoot</name>
+      <objectClass>
+        <name>Vehicle</name>
+        <attribute><name>position</name><transportation>HLAreliable</transportation><order>TimeStamp</order></attribute>
+        <attribute><name>fuel</name><transportation>HLAreliable</transportation><order>TimeStamp</order></attribute>
+        <attribute><name>colour</name><transportation>HLAbestEffort</transportation><order>Receive</order></attribute>
+        <objectClass>
+          <name>Truck</name>
+          <attribute><name>load</name><transportation>HLAreliable</transportation><order>TimeStamp</order></attribute>
+        </objectClass>
+      </objectClass>
+    </objectClass>
+  </objects>
+  <interactions>
+    <interactionClass>
+      <name>HLAinteractionRoot</name>
+      <interactionClass>
+        <name>Signal</name><transportation>HLAreliable</transportation><order>TimeStamp</order>
+        <parameter><name>code</name></parameter>
+        <interactionClass>
+          <name>Alarm</name><transportation>HLAreliable</transportation><order>TimeStamp</order>
+          <parameter><name>level</name></parameter>
+        </interactionClass>
+      </interactionClass>
+    </interactionClass>
+  </interactions>
+  <dimensions>
+    <dimension><name>Zone</name><dataType>HLAinteger32BE</dataType><upperBound>16</upperBound></dimension>
+  </dimensions>
+  <updateRates>
+    <updateRate><name>Slow</name><rate>2</rate></updateRate>
+  </updateRates>
+</objectModel>
