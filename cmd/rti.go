@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -18,6 +19,7 @@ const defaultRTI = "127.0.0.1:7411"
 // daemon is how an RTI daemon is to serve.
 type daemon struct {
 	addresses []string
+	hla       []string // addresses for the Federate Protocol
 	options   transport.Options
 	limits    rti.Limits
 	watch     watchFlags
@@ -32,7 +34,8 @@ func (a *app) rtiCommand() *cobra.Command {
 		Short: "Run the RTI daemon, which serves any number of federations",
 		Example: `  fedsim rti
   fedsim rti --listen 127.0.0.1:7411 --listen unix:/tmp/fedsim.sock
-  fedsim rti --listen :7411 --tls tls`,
+  fedsim rti --listen :7411 --tls tls
+  fedsim rti --hla 127.0.0.1:15164`,
 		Args: noArguments,
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
 			if d.limits, err = limits.parse(); err != nil {
@@ -49,6 +52,7 @@ func (a *app) rtiCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().StringArrayVar(&d.addresses, "listen", []string{defaultRTI}, "the `ADDR` to listen on: host:port or unix:PATH; may be repeated")
+	cmd.Flags().StringArrayVar(&d.hla, "hla", nil, "an `ADDR` on which to serve HLA 4's Federate Protocol, whose usual port is 15164; may be repeated")
 	registerTimeout(cmd.Flags(), &d.options.Timeout)
 	cmd.Flags().DurationVar(&a.drain, "drain", defaultDrain, "on SIGTERM, how long federations without checkpoints have to finish")
 	limits.register(cmd.Flags())
@@ -83,7 +87,7 @@ func closeAll(listeners []net.Listener) {
 // serve announces each address once it listens there.
 func (a *app) serve(ctx context.Context, d daemon, announce func(what, address string) error) error {
 	defer a.holdExit()()
-	listeners, err := listenAll(d.addresses, d.options)
+	listeners, err := listenAll(slices.Concat(d.addresses, d.hla), d.options)
 	if err != nil {
 		return explainExposed(err)
 	}
@@ -103,9 +107,13 @@ func (a *app) serve(ctx context.Context, d daemon, announce func(what, address s
 	defer server.Stop()
 	asked := a.takeOverSignal()
 	broken := make(chan error, len(listeners))
-	for _, listener := range listeners {
-		go func() { broken <- server.Serve(listener) }()
-		err = cmp.Or(err, announce("listening on", transport.AddressOf(listener).String()))
+	for i, listener := range listeners {
+		serve, what := server.Serve, "listening on"
+		if i >= len(d.addresses) {
+			serve, what = server.ServeHLA, "serving HLA on"
+		}
+		go func() { broken <- serve(listener) }()
+		err = cmp.Or(err, announce(what, transport.AddressOf(listener).String()))
 	}
 	if page != nil {
 		err = cmp.Or(err, announce("live page at", page.URL))

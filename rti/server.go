@@ -14,6 +14,7 @@ import (
 	"google.golang.org/grpc/health"
 
 	"github.com/fedsim-rti/fedsim/internal/link/bidi"
+	"github.com/fedsim-rti/fedsim/internal/link/fedpro"
 	"github.com/fedsim-rti/fedsim/internal/link/pki"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/internal/hla"
@@ -41,6 +42,8 @@ type Server struct {
 	stopped     bool
 	draining    bool
 	statusStore statusStore
+
+	hlaSessions *fedpro.Server
 }
 
 // NewServer returns a daemon that logs to log, which may be nil.
@@ -56,6 +59,7 @@ func NewServer(log *zap.Logger, options ...Option) *Server {
 	s.hlaServices = hla.NewServer(s.admitHLA, s.limits.Federations)
 	s.guard()
 	pb.RegisterRTIServiceServer(s.grpc, service{server: s})
+	s.hlaSessions = s.newHLASessions()
 	return s
 }
 
@@ -84,6 +88,7 @@ func (s *Server) Stop() {
 	for _, f := range s.list() {
 		f.promptly(func() { f.fail(pb.ErrorCode_ERROR_CODE_FEDERATION_FAILED, "the RTI daemon was shut down") })
 	}
+	s.stopHLA()
 	force := time.AfterFunc(farewellTimeout, func() {
 		s.diversion.Stop()
 		s.grpc.Stop()

@@ -19,14 +19,14 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/link/pki"
 )
 
-// identify is the one guard of gRPC and HTTP. State is nil without TLS. Whatever is shown and can be
+// identify is the one guard of gRPC, HTTP and HLA. State is nil without TLS. Whatever is shown and can be
 // checked must be right, and the narrower limit holds.
-func (c *Credentials) identify(state *tls.ConnectionState, token string) (Caller, error) {
+func (c *Credentials) identify(state *tls.ConnectionState, token string, remedy remedies) (Caller, error) {
 	switch {
 	case c != nil && !c.daemon:
 		return Caller{}, errors.New("this server was given a client's credentials")
 	case c.encrypts() && state == nil:
-		return Caller{}, errors.New("it takes only TLS: give the folder of certificates, with --tls or FEDSIM_TLS")
+		return Caller{}, errors.New("it takes only TLS: " + remedy.tls)
 	}
 	var shown []Caller
 	if c.encrypts() && c.roots != nil && len(state.PeerCertificates) > 0 {
@@ -45,7 +45,7 @@ func (c *Credentials) identify(state *tls.ConnectionState, token string) (Caller
 	}
 	switch {
 	case len(shown) == 0:
-		return Caller{}, c.missing(token != "")
+		return Caller{}, c.missing(token != "", remedy)
 	case len(shown) == 1 || shown[0].within(shown[1]):
 		return shown[0], nil
 	case shown[1].within(shown[0]):
@@ -55,8 +55,8 @@ func (c *Credentials) identify(state *tls.ConnectionState, token string) (Caller
 }
 
 // missing says what a client that has proved nothing lacks, if anything.
-func (c *Credentials) missing(gaveToken bool) error {
-	const token, certificate = "a token (--token-file or FEDSIM_TOKEN)", "a client certificate (client.pem in the --tls folder)"
+func (c *Credentials) missing(gaveToken bool, remedy remedies) error {
+	token, certificate := "a token ("+remedy.token+")", "a client certificate ("+remedy.certificate+")"
 	switch {
 	case !c.identifies() && gaveToken: // its user believes that the daemon is guarded
 		return errors.New("it takes no token, and lets anyone in: give it the token too, or give the client none")
@@ -76,7 +76,7 @@ func (o Options) guardCall(ctx context.Context, call *tap.Info) (context.Context
 	if values := call.Header.Get("authorization"); len(values) > 0 {
 		token = bearer(values[0])
 	}
-	caller, err := o.Credentials.identify(tlsState(ctx), token)
+	caller, err := o.Credentials.identify(tlsState(ctx), token, ownRemedies)
 	if err != nil {
 		if from, ok := peer.FromContext(ctx); ok {
 			o.logRefusal(fmt.Sprint(from.Addr), err)

@@ -45,7 +45,7 @@ func (o Options) guardHTTP(handler http.Handler) http.Handler {
 		if _, password, ok := r.BasicAuth(); ok { // a browser's only way to ask its user
 			token = password
 		}
-		caller, err := o.Credentials.identify(r.TLS, token)
+		caller, err := o.Credentials.identify(r.TLS, token, ownRemedies)
 		if err != nil {
 			o.logRefusal(r.RemoteAddr, err)
 			if o.Credentials.secret() != "" {
