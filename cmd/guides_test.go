@@ -16,6 +16,7 @@ var guides = map[string]struct {
 	environment []string
 }{
 	"own-network.md": {},
+	"wide-area.md":   {},
 	"data-centre.md": {},
 	"ai-fabric.md":   {},
 	"sweeps.md":      {until: "## Measure the simulator itself"},

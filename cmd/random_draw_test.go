@@ -191,6 +191,7 @@ func (d dice) network() drawnScenario {
 	d.addSwitches(s.keys)
 	addStudies(s.keys)
 	d.addApplications(&s, large)
+	d.addLinkControls(&s, fallible)
 	return s
 }
 

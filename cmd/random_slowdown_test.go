@@ -21,7 +21,7 @@ func (s drawnScenario) checkSlowdowns(t *testing.T, all *result.Percentiles, bin
 	}
 	for _, flow := range flows {
 		ideal, slowdown := flow.number(t, "ideal_s"), flow.number(t, "slowdown")
-		if ideal <= 0 || (flow["end_s"] == "") != (flow["slowdown"] == "") {
+		if hopeless := flow["ideal_s"] == "" && flow["end_s"] == "" && s.keys["changes"] != nil; ideal <= 0 && !hopeless || (flow["end_s"] == "") != (flow["slowdown"] == "") {
 			t.Errorf("a flow lacks its ideal, or has a slowdown but no end: %v", flow)
 		} else if took := flow.number(t, "end_s") - flow.number(t, "start_s"); slowdown != 0 && math.Abs(took/ideal/slowdown-1) > 1e-5 {
 			t.Errorf("a flow's slowdown is not its duration over its ideal: %v", flow)

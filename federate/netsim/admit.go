@@ -29,8 +29,11 @@ func (s *clusterState) admit(c *sim.Cluster, i uint32, p *packet, attached []byt
 	for l.free <= now && o.offered == 0 && o.ready() != 0 {
 		s.serve(c, i)
 	}
-	if o.general && !s.screen(c, i, p) {
-		return
+	if o.general {
+		if !s.screen(c, i, p) {
+			return
+		}
+		s.passSpare(i, now, from)
 	}
 	idle := l.free <= now && o.ready()|o.paused&(1<<p.class()) == 0
 	if o.general && s.disciplinedClass(i, p.class()) {

@@ -56,7 +56,7 @@ func (h *NextHops) Port(hop int) int { return int(h.ports[hop]) }
 func (h *NextHops) Backlog(hop int) time.Duration {
 	i := h.first + uint32(h.ports[hop])
 	l := &h.s.links[i]
-	return after(max(l.free-h.c.Now(), 0), l.perByte.total(h.s.fabric.ports[i].bytes))
+	return after(max(l.free-h.c.Now(), 0), h.s.byteTimeAt(i, h.c.Now()).total(h.s.fabric.ports[i].bytes))
 }
 
 // Paused reports whether PFC has paused the packet's class on a hop's link.

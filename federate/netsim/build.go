@@ -13,7 +13,7 @@ import (
 //
 // clusterOf has each node's cluster; nil puts all in cluster 0, as [sim.NewReference] needs.
 // Within a cluster, nodes are indexed in the order of their numbers. A cluster's lookahead must
-// not exceed the delay of any link that joins it to another.
+// not exceed the delay of any link that joins it to another: see [Config.LinksAtLeastDelay].
 //
 // Build keeps neither cfg nor clusterOf. It ranges over cfg.Flows once, unless the kernel pages:
 // it then builds a few clusters at a time, and ranges over the flows again for each such batch.
@@ -60,6 +60,7 @@ type builder struct {
 
 	applications *applicationPlans // nil unless there are some
 
+	timetables timetables
 	registered registeredControls
 	variants   tcpVariants
 
@@ -95,7 +96,7 @@ func newBuilder(k *sim.Kernel, cfg *Config, clusterOf []uint32) (_ *builder, err
 		return nil, err
 	}
 	b.paths = newPathfinder(cfg, b.graph)
-	if cfg.Switches.InUse() {
+	if b.timetables = cfg.timetables(); cfg.Switches.InUse() || len(cfg.Changes) > 0 {
 		if err := b.holdPackets(); err != nil {
 			return nil, err
 		}
@@ -125,6 +126,7 @@ func (b *builder) assemble(batch []uint32) error {
 		b.addNodes(b.drafts[id])
 		if b.addDetails(b.drafts[id]); b.switching != nil {
 			b.addPorts(b.drafts[id])
+			b.addTimetables(b.drafts[id])
 		}
 	}
 	if b.addFlowEnds(); b.switching != nil {

@@ -26,7 +26,12 @@ type Config struct {
 	Policies []Policy
 	Switches Switches
 	Routing  Routing
+	// Weights, if not nil, has each link's weight, from 1 to MaxLinkWeight. Routes then have the least weight, as with
+	// OSPF: paths of equal weight are equal whatever their hops, and with ECMP each node picks evenly among its next hops.
+	Weights  []int64
 	Failures []Failure
+	// Changes give links other bandwidths, delays or losses as time goes on. Links then hold their packets, as with Switches.
+	Changes  []Change
 	Gateways []Gateway
 	// Jitter delays each data packet at random, by up to its time on the slowest link of its path.
 	// Without it, equal flows can fall into step so that one takes nearly all the losses.
@@ -245,5 +250,6 @@ const (
 	MaxWindow       = 1 << 20   // segments
 	MaxSegments     = 1<<31 - 1 // in one flow
 	MaxBandwidth    = 1e15      // bits a second
+	MaxLinkWeight   = 1 << 44
 	MaxDelay        = 24 * time.Hour
 )

@@ -40,6 +40,9 @@ func (s *clusterState) lastArrival(l *link) time.Duration {
 		return 0
 	case l.detail == 0:
 		return l.free + l.delay
+	case s.fabric.changes(l.detail - 1):
+		w, _ := s.fabric.timetableOf(l.detail - 1)
+		return min(w.lastArrival, s.outages[s.details[l.detail-1].outage].down)
 	}
 	return min(l.free+l.delay, s.outages[s.details[l.detail-1].outage].down)
 }

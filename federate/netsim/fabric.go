@@ -18,6 +18,7 @@ type fabric struct {
 	lateUntil []time.Duration // likewise, with jitter: when the last packet arrives
 	limits    []limits        // by kind of link, then class
 	buffers   []buffer        // by node
+	changing  []changingLink
 	held      slab[heldPacket]
 	parcels   slab[[parcelBytes]byte]
 	// flowClasses has the TCP and UDP flows of this cluster whose class is not the first, by id.
@@ -38,6 +39,7 @@ type switching struct {
 	control            uint8              // the class of ControlPriority, or noClass
 	router             *hopRouter
 	placements         []placementPlan // for their classes
+	timetables         []*timetable
 }
 
 const noClass = priorities

@@ -24,7 +24,7 @@ func Footprint(cfg *Config, clusterOf []uint32, clusters int) []int64 {
 	}
 	for i := range cfg.Links {
 		arc := int64(unsafe.Sizeof(link{})) + 8 // with its count of bytes accepted
-		fabric := cfg.Switches.InUse() || cfg.Routing.Balance == BalanceRegistered
+		fabric := cfg.Switches.InUse() || len(cfg.Changes) > 0 || cfg.Routing.Balance == BalanceRegistered
 		if fabric {
 			arc += cfg.Switches.portBytes()
 		}

@@ -120,7 +120,7 @@ func run(t *testing.T, cfg *Config, in ...injection) outcome {
 // layoutFor gives each cluster the lookahead that its links allow.
 func layoutFor(cfg *Config, clusterOf []uint32, owner []int) sim.Layout {
 	layout := sim.Layout{Owner: owner, Lookahead: slices.Repeat([]time.Duration{sim.Forever}, len(owner))}
-	for _, l := range cfg.Links {
+	for _, l := range cfg.LinksAtLeastDelay() {
 		if a, b := clusterOf[l.From], clusterOf[l.To]; a != b {
 			layout.Lookahead[a] = min(layout.Lookahead[a], l.Delay)
 			layout.Lookahead[b] = min(layout.Lookahead[b], l.Delay)

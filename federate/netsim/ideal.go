@@ -2,6 +2,7 @@ package netsim
 
 import (
 	"iter"
+	"slices"
 	"time"
 
 	"github.com/fedsim-rti/fedsim/internal/model/route"
@@ -24,6 +25,13 @@ type Ideals struct {
 	// detours has the paths of the flows of TCP and UDP that start while their own is broken.
 	detours map[uint32][]hop
 
+	// With Changes, cfg has the links at their best, and links has them as they were given.
+	links        []Link
+	timetables   timetables
+	changingHops map[uint32]*changingHop // by arc
+	legs         []changingHop
+	sent         []transmitter
+
 	path           []hop
 	arcs           []uint32
 	level, reached []uint32
@@ -35,6 +43,7 @@ type hop struct {
 	perByte  byteTime      // of the fastest
 	together byteTime      // of all at once
 	delay    time.Duration // of the shortest
+	changing *changingHop  // nil unless it is a single link that changes
 }
 
 // NewIdeals takes about as long as finding the network's routes does. [Build] must have accepted the Config.
@@ -42,6 +51,8 @@ type hop struct {
 func NewIdeals(cfg *Config, flows iter.Seq2[Flow, FlowResult]) *Ideals {
 	d := &Ideals{cfg: cfg, paths: newPathfinder(cfg, route.NewGraph(cfg.Nodes, len(cfg.Links), cfg.linkEnds)), between: map[[2]uint64]shortestPaths{}}
 	d.hops.paths = d.paths
+	d.links, d.timetables, d.changingHops = cfg.Links, cfg.timetables(), map[uint32]*changingHop{}
+	d.cfg = cfg.atBest(d.timetables)
 	d.findTwins()
 	d.findDetours(flows)
 	return d
@@ -53,6 +64,8 @@ func NewIdeals(cfg *Config, flows iter.Seq2[Flow, FlowResult]) *Ideals {
 // The path of TCP or UDP is the one that the flow started on. RoCE and Ultra Ethernet have the best of
 // the intact network's shortest paths, and all of them at once if they spray. If a failure
 // moved a flow to a better path, so that it ended sooner than that, the path at its end counts.
+//
+// Links change under the flow as they did in the run. If they would never let it end, its ideal is Forever.
 func (d *Ideals) Of(id uint32, f Flow, r FlowResult) time.Duration {
 	ideal := d.over(d.firstPath(id, f), f)
 	if r.Done && r.End-f.Start < ideal && len(d.paths.changes) > 0 {
@@ -95,6 +108,9 @@ func (d *Ideals) over(path []hop, f Flow) time.Duration {
 		if fixed = after(fixed, h.delay); ack > 0 {
 			fixed = after(fixed, h.delay+h.perByte.total(ack))
 		}
+	}
+	if len(d.timetables.all) > 0 && slices.ContainsFunc(path, func(h hop) bool { return h.changing != nil }) {
+		return max(after(all, fixed), d.overChanging(path, f), 1)
 	}
 	return max(after(all, fixed), 1)
 }

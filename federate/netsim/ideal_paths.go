@@ -48,7 +48,7 @@ func (d *Ideals) appendArcs(path []hop, arcs ...uint32) []hop {
 	for _, arc := range arcs {
 		l := &d.cfg.Links[arc/2]
 		perByte := newByteTime(l.Bandwidth)
-		path = append(path, hop{perByte, perByte, l.Delay})
+		path = append(path, hop{perByte, perByte, l.Delay, d.changing(arc)})
 	}
 	return path
 }

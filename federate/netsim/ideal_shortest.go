@@ -1,12 +1,14 @@
 package netsim
 
 import (
+	"slices"
+
 	"github.com/fedsim-rti/fedsim/federate/sim"
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
-// shortestPaths sums up all those between two nodes, which have equally many hops.
+// shortestPaths sums up all those between two nodes, as far as the fewest hops of any. Only Config.Weights make them differ in that.
 type shortestPaths struct {
 	hops  []hop
 	alike bool // at each hop, all links are
@@ -19,7 +21,7 @@ const keptPairs = 1 << 16
 func (d *Ideals) findTwins() {
 	g, stops := d.paths.graph, setOf(d.cfg.NonForwarding)
 	isHost := func(node uint32) bool { return len(g.Arcs(node)) == 1 || stops[node] }
-	d.twins, d.fabric = memory.Make[uint64](d.cfg.Nodes), !d.cfg.Routing.ByDelay
+	d.twins, d.fabric = memory.Make[uint64](d.cfg.Nodes), !d.cfg.Routing.ByDelay && d.cfg.Weights == nil && len(d.cfg.Changes) == 0
 	keys := map[uint64]bool{}
 	for node := range uint32(d.cfg.Nodes) {
 		if d.fabric = d.fabric && len(g.Arcs(node)) <= route.MaxPorts; isHost(node) {
@@ -32,7 +34,11 @@ func (d *Ideals) findTwins() {
 			} else {
 				link := sim.NewStream(uint64(l.Bandwidth), uint64(l.Delay))
 				end := sim.NewStream(link.Uint64(), uint64(head))
-				key += end.Uint64()
+				if key += end.Uint64(); d.changing(arc) != nil { // it has no twin
+					key += uint64(arc) + 1
+				} else if d.cfg.Weights != nil {
+					key += uint64(d.cfg.Weights[arc/2]) * end.Uint64()
+				}
 			}
 		}
 		if hasHosts {
@@ -65,7 +71,7 @@ func (d *Ideals) shortest(from, to uint32, must bool) (alike bool) {
 		d.path, alike = append(d.path, middle.hops...), middle.alike
 	}
 	if only {
-		d.path = d.appendArcs(d.path, last)
+		d.path = d.appendArcs(d.path, last^1)
 	}
 	return alike
 }
@@ -111,8 +117,9 @@ func (d *Ideals) walk(table *route.Table, from, to uint32) shortestPaths {
 		d.seen = make([]bool, d.cfg.Nodes)
 	}
 	paths := shortestPaths{alike: true}
-	for d.level = append(d.level[:0], from); d.level[0] != to; d.level, d.reached = d.reached, d.level {
+	for d.level = append(d.level[:0], from); !slices.Contains(d.level, to); d.level, d.reached = d.reached, d.level {
 		var fastest, sum int64
+		var changing *changingHop
 		delay := MaxDelay
 		d.reached = d.reached[:0]
 		for _, node := range d.level {
@@ -120,6 +127,9 @@ func (d *Ideals) walk(table *route.Table, from, to uint32) shortestPaths {
 			for _, port := range table.Ports(node, to) {
 				l, head := &d.cfg.Links[arcs[port]/2], d.paths.graph.Head(arcs[port])
 				paths.alike = paths.alike && (sum == 0 || l.Bandwidth == fastest && l.Delay == delay)
+				if changing = nil; sum == 0 {
+					changing = d.changing(arcs[port])
+				}
 				fastest, sum, delay = max(fastest, l.Bandwidth), min(sum+l.Bandwidth, 1<<62), min(delay, l.Delay)
 				if !d.seen[head] {
 					d.seen[head], d.reached = true, append(d.reached, head)
@@ -132,7 +142,7 @@ func (d *Ideals) walk(table *route.Table, from, to uint32) shortestPaths {
 		for _, node := range d.reached {
 			d.seen[node] = false
 		}
-		paths.hops = append(paths.hops, hop{newByteTime(fastest), newByteTime(sum), delay})
+		paths.hops = append(paths.hops, hop{newByteTime(fastest), newByteTime(sum), delay, changing})
 	}
 	return paths
 }

@@ -14,7 +14,8 @@ type LinkLoad struct {
 	Port         uint32
 	Near, Far    sim.Address
 	Bytes, Drops uint64 // as in LinkResult
-	// Busy is how long those bytes take to send, without any that were still waiting.
+	// Busy is how long those bytes take to send, without any that were still waiting. For a direction with
+	// Changes it is the time so far, times the share of its capacity that they have used.
 	Busy time.Duration
 	// These are as in LinkResult too.
 	Marks, Trims uint64
@@ -80,7 +81,9 @@ func (s *clusterState) load(i uint32, now time.Duration) LinkLoad {
 	} else if len(s.overflows) > 0 {
 		load.Drops = s.overflows[i]
 	}
-	load.Busy = max(l.perByte.total(sent)-max(l.free-now, 0), 0)
+	if load.Busy = max(l.perByte.total(sent)-max(l.free-now, 0), 0); s.fabric.changes(i) {
+		load.Busy = s.fabric.busyTime(i, now)
+	}
 	return load
 }
 

@@ -39,7 +39,7 @@ const (
 
 func newPathfinder(cfg *Config, graph *route.Graph) *pathfinder {
 	p := &pathfinder{graph: graph, routing: cfg.Routing, outages: mergeFailures(cfg.Failures)}
-	p.options = route.Options{NonForwarding: slices.Clone(cfg.NonForwarding), HashSeed: cfg.Routing.HashSeed}
+	p.options = route.Options{NonForwarding: slices.Clone(cfg.NonForwarding), HashSeed: cfg.Routing.HashSeed, Weights: slices.Clone(cfg.Weights)}
 	if cfg.Routing.ByDelay {
 		delays := memory.Make[int64](len(cfg.Links))
 		for i := range delays {

@@ -152,7 +152,7 @@ func (s *clusterState) signal(c *sim.Cluster, i uint32, class uint8) {
 	frame := packet{A: uint64(f.ports[i].farPort), B: uint64(g.frames % 2), C: uint64(kindLinkControl) << 16}
 	frame.setClass(class)
 	g.frames++
-	c.Send(l.far, l.transmit(c.Now(), pauseFrameSize), sim.Data(frame))
+	c.Send(l.far, s.transmitFrame(i, c.Now()), sim.Data(frame))
 }
 
 func (s *clusterState) onLinkControl(c *sim.Cluster, p packet) {

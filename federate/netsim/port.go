@@ -154,8 +154,12 @@ func (f *fabric) activate(i uint32, class uint8) {
 func (s *clusterState) launch(c *sim.Cluster, i uint32, p *packet, attached []byte, from origin, late time.Duration) {
 	f := &s.fabric
 	o, l := &f.ports[i], &s.links[i]
-	arrival, sent := l.transmit(c.Now(), p.size()), o.sent
-	o.sent += uint64(p.size())
+	arrival, sent := time.Duration(0), o.sent
+	if o.general && f.changes(i) {
+		arrival = s.launchChanging(i, c.Now(), p.size())
+	} else {
+		arrival, o.sent = l.transmit(c.Now(), p.size()), sent+uint64(p.size())
+	}
 	if (o.general || arrival > horizon) && !s.survives(c, i, p, attached, arrival) {
 		return
 	}
@@ -167,7 +171,7 @@ func (s *clusterState) launch(c *sim.Cluster, i uint32, p *packet, attached []by
 		arrival += f.Latency
 	}
 	if p.has(flagTelemetry) && from >= 0 {
-		f.outgoing = hopRecord{c.Now(), sent, f.queue(i, p.class()).bytes, l.perByte}.appendTo(append(f.outgoing[:0], attached...))
+		f.outgoing = hopRecord{c.Now(), sent, f.queue(i, p.class()).bytes, s.byteTimeAt(i, c.Now())}.appendTo(append(f.outgoing[:0], attached...))
 		attached = f.outgoing
 	}
 	if len(attached) == 0 {
@@ -198,8 +202,11 @@ func (s *clusterState) launchSourceRouted(c *sim.Cluster, i uint32, p *packet, a
 func (s *clusterState) survives(c *sim.Cluster, i uint32, p *packet, attached []byte, arrival time.Duration) bool {
 	d, t, now := &s.details[i], &s.fabric.tallies[i], c.Now()
 	failure, loss := s.heldFailure(d, now), s.policies[d.policy].loss
+	if s.fabric.changes(i) {
+		loss = s.lossOfLast(i)
+	}
 	t.lastEnd, t.lastSize = s.links[i].free, p.size()
-	if d.captured && now < failure {
+	if d.captured && now < failure && arrival != sim.Forever {
 		s.capture(d, now, *p, attached)
 	}
 	if arrival > min(failure, horizon) || loss > 0 && c.Random().Below(one) < loss {

@@ -9,6 +9,7 @@ type tally struct {
 	// The last packet of a general port, without the pause frames after it.
 	lastEnd  time.Duration
 	lastSize uint32
+	changing uint32 // 1 + its position among the changing links, or 0
 }
 
 // linkResult gives the totals of one of a cluster's details.
@@ -30,5 +31,8 @@ func (s *clusterState) linkResult(i int, now time.Duration) LinkResult {
 // heldSample is the bytes that a held link has transmitted, and its queue, at a time since its last event.
 func (s *clusterState) heldSample(i uint32, at time.Duration) (bytes uint64, queue uint32) {
 	o, t := &s.fabric.ports[i], &s.fabric.tallies[i]
+	if s.fabric.changes(i) {
+		return o.sent - min(s.fabric.unsent(i, at), uint64(t.lastSize), o.sent), o.packets
+	}
 	return o.sent - min(s.links[i].perByte.bytesIn(max(t.lastEnd-at, 0)), uint64(t.lastSize)), o.packets
 }

@@ -142,9 +142,9 @@ func (s *clusterState) onProgramEvent(c *sim.Cluster, e packet, route []byte) {
 
 // passSignal sends news over the next link of its route. It takes the link's delay, but is no packet: it never waits, and is never lost.
 func (s *clusterState) passSignal(c *sim.Cluster, e packet, route []byte) {
-	l, rest := &s.links[s.nodes[c.Self().Index].firstLink+binary.LittleEndian.Uint32(route)], route[4:]
+	i, rest := s.nodes[c.Self().Index].firstLink+binary.LittleEndian.Uint32(route), route[4:]
 	e.C, e.D = e.C|flagCargo, uint64(len(rest))
-	c.SendWith(l.far, c.Now()+l.delay, sim.Data(e), rest)
+	c.SendWith(s.links[i].far, c.Now()+s.delayAt(i, c.Now()), sim.Data(e), rest)
 }
 
 // send starts one of the workload's flows.

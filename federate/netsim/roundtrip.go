@@ -74,7 +74,9 @@ func (s *sweep) from(start uint32) (far reach, leaf uint32) {
 					trip = after(trip, 2*s.cfg.Switches.Latency)
 				}
 				length := time.Duration(1)
-				if s.cfg.Routing.ByDelay {
+				if s.cfg.Weights != nil {
+					length = time.Duration(s.cfg.Weights[arc/2])
+				} else if s.cfg.Routing.ByDelay {
 					length += l.Delay
 				}
 				s.front = append(s.front, reach{after(at.length, length), after(at.roundTrip, trip), head})

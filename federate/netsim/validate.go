@@ -43,7 +43,8 @@ func (cfg *Config) check() error {
 			return fmt.Errorf("policy %d: %w", i, err)
 		}
 	}
-	return cmp.Or(cfg.TCP.check(), cfg.checkRDMA(), cfg.Switches.check(), cfg.checkNonForwarding(), cfg.checkFailures(), cfg.checkGateways(), cfg.Observe.check(len(cfg.Links)))
+	return cmp.Or(cfg.TCP.check(), cfg.checkRDMA(), cfg.Switches.check(), cfg.checkNonForwarding(), cfg.checkFailures(),
+		cfg.checkWeights(), cfg.checkChanges(), cfg.checkGateways(), cfg.Observe.check(len(cfg.Links)))
 }
 
 func (cfg *Config) checkEnds(from, to uint32) error {

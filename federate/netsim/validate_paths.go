@@ -20,6 +20,18 @@ func (cfg *Config) checkNonForwarding() error {
 	return nil
 }
 
+func (cfg *Config) checkWeights() error {
+	if cfg.Weights != nil && len(cfg.Weights) != len(cfg.Links) {
+		return fmt.Errorf("there are %d weights for %d links: give each link one", len(cfg.Weights), len(cfg.Links))
+	}
+	for i, weight := range cfg.Weights {
+		if weight < 1 || weight > MaxLinkWeight {
+			return fmt.Errorf("link %d has the weight %d: it must be 1 to %d", i, weight, int64(MaxLinkWeight))
+		}
+	}
+	return nil
+}
+
 // newReach lets every federate refuse a flow that has no path, though each routes only its own.
 func (cfg *Config) newReach() *route.Reach {
 	return route.NewReach(cfg.Nodes, len(cfg.Links), cfg.linkEnds, cfg.NonForwarding)

@@ -31,9 +31,10 @@ func (m networkModel) tightestLink(plan *partition.Plan) string {
 func shortestCuts(network *netsim.Config, plan *partition.Plan) []CutLink {
 	owner := func(node uint32) int { return plan.Layout.Owner[plan.ClusterOf[node]] }
 	var links []*netsim.Link
-	for i, l := range network.Links {
+	least := network.LinksAtLeastDelay()
+	for i, l := range least {
 		if owner(l.From) != owner(l.To) {
-			links = append(links, &network.Links[i])
+			links = append(links, &least[i])
 		}
 	}
 	slices.SortStableFunc(links, func(a, b *netsim.Link) int { return cmp.Compare(a.Delay, b.Delay) })

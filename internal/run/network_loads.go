@@ -135,6 +135,7 @@ func nameLinks(list []netsim.LinkLoad, network *netsim.Config, span time.Duratio
 	for _, load := range list {
 		ports[load.Node] = 0
 	}
+	means := network.MeanBandwidths(span)
 	for number, link := range network.Links {
 		for _, ends := range [2][2]uint32{{link.From, link.To}, {link.To, link.From}} {
 			port, listed := ports[ends[0]]
@@ -145,6 +146,9 @@ func nameLinks(list []netsim.LinkLoad, network *netsim.Config, span time.Duratio
 			if i := slices.IndexFunc(list, func(l netsim.LinkLoad) bool { return l.Node == ends[0] && l.Port == port }); i >= 0 {
 				named[i] = result.LinkLoad{
 					From: network.NodeName(ends[0]), To: network.NodeName(ends[1]), Link: number, Bandwidth: link.Bandwidth, Load: loadOf(list[i], span),
+				}
+				if mean, changes := means[netsim.Direction{Link: number, Reverse: ends[0] != link.From}]; changes {
+					named[i].Bandwidth = int64(mean + 0.5)
 				}
 			}
 		}

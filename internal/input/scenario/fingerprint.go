@@ -68,6 +68,8 @@ var laterFields = fieldLists{
 		{"uet.timeout", func(n *netsim.Config) any { return n.UET.Timeout }},
 		{"uet.retries", func(n *netsim.Config) any { return n.UET.Retries }},
 		{"uet.target_delay", func(n *netsim.Config) any { return n.UET.TargetDelay }},
+		{"routing.weights", func(n *netsim.Config) any { return n.Weights }},
+		{"changes", func(n *netsim.Config) any { return changesText(n.Changes) }},
 		{"workloads", func(n *netsim.Config) any { return workloadsText(n) }},
 		{"applications", func(n *netsim.Config) any { return applicationsText(n) }},
 	},

@@ -61,7 +61,7 @@ type routeComparison struct {
 func newRouteComparison(n *netsim.Config) *routeComparison {
 	c := &routeComparison{routing: n.Routing, fails: map[uint32]bool{}}
 	g := route.NewGraph(n.Nodes, len(n.Links), func(i int) (uint32, uint32) { return n.Links[i].From, n.Links[i].To })
-	var options route.Options
+	options := route.Options{Weights: n.Weights}
 	if n.Routing.ByDelay {
 		options.Weight = func(link int) int64 { return int64(n.Links[link].Delay) }
 	}

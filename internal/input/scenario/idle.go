@@ -75,12 +75,13 @@ func (s *Scenario) idleSeedNotes(doc *settings.Document, chosen []string) []stri
 	if s.Network == nil || !slices.Contains(chosen, runSeed.Name) || len(s.Gateways)+len(s.Network.Applications) > 0 || s.Network.Jitter ||
 		s.Network.Routing.ECMP && (doc.Value("routing.hash_seed") == "seed" || s.choices.fixedHash) ||
 		doc.Value("topology.generator") == "transit-stub" || doc.Value("topology.chord_delay.min") != "" ||
+		slices.ContainsFunc(s.Network.Changes, changesLoss) ||
 		slices.ContainsFunc(s.Network.Policies, draws) || s.Network.Routing.Balancer != "" || len(s.Network.Switches.Classes) > 0 {
 		return nil
 	}
 	for i := 0; ; i++ {
 		item := "traffic." + strconv.Itoa(i) + "."
-		if doc.Value(item+"generator") != "" {
+		if doc.Value(item+"generator") != "" || doc.Value(item+"demands.file") != "" {
 			return nil
 		}
 		if doc.Value(item+"from") == "" && doc.Value(item+"file") == "" {
@@ -94,6 +95,8 @@ func (s *Scenario) idleSeedNotes(doc *settings.Document, chosen []string) []stri
 	}
 	return []string{note.Idle([]string{runSeed.Name}, "nothing in this scenario is random", "set jitter to true")}
 }
+
+func changesLoss(c netsim.Change) bool { return len(c.Trace.Loss) > 0 }
 
 func draws(p netsim.Policy) bool {
 	return p.Loss > 0 || p.Discipline >= netsim.DisciplineFQCoDel || p.Discipline == netsim.DisciplineRED || p.Discipline == netsim.DisciplineECN && p.MaxThreshold != p.Threshold

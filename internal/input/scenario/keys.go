@@ -73,6 +73,10 @@ var (
 	failureList = key.NewList(rootKeys, "failures",
 		key.NewSet("`failures`", "Each item takes a link out of service in both directions, or a node with all of its links."),
 		key.Optional, "The links and nodes that go out of service, and when.")
+	changeList = key.NewList(rootKeys, "changes",
+		key.NewSet("`changes`", "Each item changes one link, as in `{from: paris, to: london, bandwidth: 10Mbps}`, and takes any of the [link settings](#link-settings). "+
+			"With `at`, `trace` or `one_way` it can change only `bandwidth`, `delay` and `loss`: see [Links that change](changing-links.md)."),
+		key.Optional, "The links that differ from what the topology says, from the start or as time goes on.")
 	gatewayList = key.NewList(rootKeys, "gateways",
 		key.NewSet("`gateways`", "Each item hands one node to an outside federate: see [Gateways](../guides/gateways.md). "+
 			"No flow may start at a gateway, and only a UDP flow may end at one."),

@@ -1,8 +1,11 @@
 package scenario
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
+	"github.com/fedsim-rti/fedsim/internal/input/note"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/key"
 	"github.com/fedsim-rti/fedsim/internal/input/topology"
 )
@@ -57,7 +60,7 @@ func findLinks(choices []linkChoice, network *topology.Network) ([][]int, error)
 	for i, c := range choices {
 		switch chosen[i] = between[wanted[i]]; {
 		case len(chosen[i]) == 0:
-			return nil, c.section.Errorf(nil, "no link joins %q and %q: name the two ends of one link", c.from, c.to)
+			return nil, c.section.Errorf(nil, "no link joins %q and %q: %s, so name the two ends of one link", c.from, c.to, c.neighbours(network))
 		case c.parallel > len(chosen[i]):
 			return nil, c.section.Errorf(linkChoiceParallel, "the links between %q and %q number %d: write 1 to %[3]d, or all", c.from, c.to, len(chosen[i]))
 		case c.parallel > 0:
@@ -65,4 +68,20 @@ func findLinks(choices []linkChoice, network *topology.Network) ([][]int, error)
 		}
 	}
 	return chosen, nil
+}
+
+// neighbours says where the links of the choice's first node lead.
+func (c linkChoice) neighbours(network *topology.Network) string {
+	const most = 6
+	node, _ := findNode(c.section, linkChoiceFrom, c.from, network) // findLinks found it
+	var names []string
+	for _, l := range network.Links {
+		if l.From == node || l.To == node {
+			names = append(names, fmt.Sprintf("%.40q", network.Names.Name(l.From^l.To^node)))
+		}
+	}
+	if names == nil {
+		return fmt.Sprintf("%q has no links", c.from)
+	}
+	return fmt.Sprintf("%q has links to %s", c.from, note.List(slices.Compact(names), most))
 }

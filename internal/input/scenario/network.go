@@ -19,7 +19,7 @@ const (
 // step is a part of a scenario whose keys are read, and which waits for the topology.
 type step func(network *topology.Network) error
 
-var networkKeys = []key.Any{topologySection, trafficList, applicationList, tcpSection, roceSection, uetSection, switchSection, routingSection, jitterKey, failureList, gatewayList}
+var networkKeys = []key.Any{topologySection, trafficList, applicationList, tcpSection, roceSection, uetSection, switchSection, routingSection, jitterKey, failureList, changeList, gatewayList}
 
 // planNetwork only reads keys, so that all are checked before anything is built. That may take seconds.
 func (s *Scenario) planNetwork(root *key.Section) (build func() error) {
@@ -35,9 +35,11 @@ func (s *Scenario) planNetwork(root *key.Section) (build func() error) {
 	s.Network.Routing, s.choices.fabric = s.readRouting(routing, layout), layout.clos
 	s.Network.Jitter = jitterKey.Read(root)
 	s.readFederates(root)
+	edits, changes := s.planChanges(root)
+	layout = layout.then(s.planWeightsFile(routing)).then(edits)
 	// Traffic avoids the gateways, and outputs name the flows, so the order matters.
 	steps := []step{
-		partition, s.planMetric(routing), s.planForwarding(routing), s.planFailures(root), s.planGateways(root),
+		partition, s.planMetric(routing), s.useWeights, s.planForwarding(routing), s.planFailures(root), s.planGateways(root), changes,
 		s.planTraffic(root, layout), s.planApplications(root), s.planSwitches(root, routing), s.planPathCheck(root), s.planOutputs(root),
 	}
 	return func() error { return s.buildNetwork(layout, steps) }

@@ -26,6 +26,8 @@ type choices struct {
 	fabric    bool
 	shadow    bool
 	linkUses  topology.Uses
+	// byWeight says that routes go by weights, and weightsInTopology that they have no file of their own.
+	byWeight, weightsInTopology bool
 }
 
 // Silences reports whether the scenario asks for no notes of a kind.

@@ -16,9 +16,9 @@ const followsSeed = -1
 var balanceNames = []string{netsim.BalanceHash: "hash", netsim.BalancePacket: "packet", netsim.BalanceAdaptive: "adaptive"}
 
 var (
-	routingMetric = key.New(routingSection.Keys, "metric", key.Choice("hops", "delay"),
+	routingMetric = key.New(routingSection.Keys, "metric", key.Choice("hops", "delay", metricWeight),
 		key.Default("hops").Since(2, key.Computed("`hops`, but `delay` for a graph of Shadow's")),
-		"Whether the shortest path is the one with the fewest hops, or with the least delay.")
+		"Whether the shortest path is the one with the fewest hops, the least delay, or the least sum of [weights](scenarios.md#link-weights).")
 	routingMultipath = key.New(routingSection.Keys, "multipath", key.Bool(),
 		key.Default("false").Since(2, key.Computed("`true` for htsim's `.topo` files, and the generators `fat-tree`, `leaf-spine`, `clos`, `rail-optimized` and `dragonfly`")),
 		"Whether flows spread over equally short paths (ECMP). A hash of each flow picks its path. With RoCE or Ultra Ethernet it is on in every edition.")
@@ -39,8 +39,10 @@ var (
 )
 
 func (s *Scenario) readRouting(section *key.Section, layout topologyPlan) netsim.Routing {
+	metric := routingMetric.ReadOr(section, "hops")
+	s.choices.byWeight = metric == metricWeight
 	routing := netsim.Routing{
-		ByDelay:        routingMetric.ReadOr(section, "hops") == "delay",
+		ByDelay:        metric == "delay",
 		ECMP:           routingMultipath.ReadOr(section, layout.clos),
 		HashSeed:       s.Seed,
 		RerouteDelay:   routingRerouteDelay.Read(section),

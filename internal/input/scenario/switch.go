@@ -19,7 +19,7 @@ func (s *Scenario) planSwitches(root, routing *key.Section) step {
 		section = switchSection.Open(root)
 	}
 	return func(network *topology.Network) error {
-		needs := findNeeds(s.Network, network, root.Mentions(topologySection, linkQueue))
+		needs := findNeeds(s.Network, network, root.Mentions(topologySection, linkQueue) || root.Mentions(changeList, linkQueue))
 		s.suitRouting(routing, needs.rdma())
 		if section == nil && !needs.rdma() && !needs.prioritized() {
 			return nil

@@ -72,6 +72,7 @@ func (s *Scenario) planFile(section *key.Section) topologyPlan {
 		if err != nil {
 			return nil, section.Errorf(topologyFile, "%w", err)
 		}
+		options.RoutesByWeight = s.choices.weightsInTopology
 		network, err := topology.Parse(path, file.Text, options)
 		if err != nil {
 			return nil, err

@@ -19,6 +19,7 @@ var (
 		key.New(inlineLinks.Keys, "from", nodeNames, key.Required, "The node at one end of the link."),
 		key.New(inlineLinks.Keys, "to", nodeNames, key.Required, "The node at its other end."),
 	}
+	inlineLinkWeight = key.New(inlineLinks.Keys, "weight", linkWeights, key.Computed("`1`"), "The link's weight, for `routing.metric: weight`.")
 
 	inlineNodes = key.NewList(inlineKeys, "nodes", key.NewSet("", "").InRows("name"), key.Optional,
 		"The nodes of the network, each as keys or as a name alone. With this list, a link that names any other node is an error.")
@@ -63,6 +64,9 @@ func planInline(section *key.Section) topologyPlan {
 			if item.Has(k) {
 				edge.Set(k.setting, k.Read(item))
 			}
+		}
+		if item.Has(inlineLinkWeight) {
+			edge.SetWeight(inlineLinkWeight.Read(item))
 		}
 		if err := edge.Check(); err != nil {
 			item.Failf(nil, "%w", err)

@@ -9,7 +9,7 @@ import (
 )
 
 var linkKeys = key.NewSet("Link settings", "A link carries packets in both directions, and has a queue at each end. "+
-	"These keys go inside `defaults`, `override`, `access`, `core`, `internal`, `global`, `transit` and `bottleneck`, and in each item of `links`. "+
+	"These keys go inside `defaults`, `override`, `access`, `core`, `internal`, `global`, `transit` and `bottleneck`, and in each item of `links` and `changes`. "+
 	"What you put in `defaults` also holds for the other links, unless you set it for them too, or a table above gives them their own default.")
 
 // A link's keys are also columns of tables and attributes of graphs, so [topology.Settings] has their ranges.
@@ -20,7 +20,7 @@ var (
 		"How long a bit takes to travel from one end to the other.")
 	linkQueue = newLinkKey("queue", key.Default("100"),
 		"How many packets may wait at each end, not counting the one that is being sent. With a unit, as in `200kB`, it counts bytes.")
-	_ = newLinkKey("loss", key.Default("0"),
+	linkLoss = newLinkKey("loss", key.Default("0"),
 		"The chance that a packet is lost on the wire, written as `0.01` or `1%`.")
 	_ = newLinkKey("discipline", key.Default("drop-tail"),
 		"What the queue does as it fills. `drop-tail` drops packets once it is full, `red` drops or marks some at random before that, "+

@@ -67,7 +67,7 @@ func (s *Scenario) planTraffic(root *key.Section, layout topologyPlan) step {
 			if err := s.addSource(items[i], sources[i], totals); err != nil {
 				return err
 			}
-			if sources[i].Count == 0 && sources[i].Workload == nil && !items[i].Has(flowFile) {
+			if sources[i].Count == 0 && sources[i].Workload == nil && !items[i].Has(flowFile) && !items[i].Has(demandSection) {
 				s.Notes = append(s.Notes, note.NoEffect.Sprintf("traffic.%d makes no flows, since no two hosts have a path between them: add links or hosts", i))
 			}
 		}
@@ -91,6 +91,8 @@ func (s *Scenario) newSite(network *topology.Network) *traffic.Site {
 // plan reads a file's name, one flow or a generator. An item that is not given is the default.
 func (item trafficItem) plan(given bool) trafficPlan {
 	switch file, generator := item.Has(flowFile), item.Has(trafficGenerator); {
+	case item.Has(demandSection):
+		return item.planDemands()
 	case file && generator:
 		item.Failf(flowFile, "there is also a generator: keep one, or replace the whole item, as in {file: NAME}")
 	case file:

@@ -103,11 +103,17 @@ var (
 		"Whether `on` and `off` are exact lengths, or the means of random ones. With `exponential`, `duration` holds only on average.")
 )
 
-// readPace reads a flow's protocol and, for UDP, when and how fast it sends.
-func (item trafficItem) readPace() (flow netsim.Flow) {
+// readProtocol reads a flow's protocol, congestion control and priority.
+func (item trafficItem) readProtocol() (flow netsim.Flow) {
 	section := item.Section
 	flow.Protocol = flowProtocol.Read(section)
 	item.readService(&flow, flowCongestion, flowPriority)
+	return flow
+}
+
+// readPace reads a flow's protocol and, for UDP, when and how fast it sends.
+func (item trafficItem) readPace() netsim.Flow {
+	section, flow := item.Section, item.readProtocol()
 	if flow.Protocol != netsim.ProtocolUDP {
 		for _, k := range udpKeys.Own {
 			if k == udpDatagramSize.Declaration && item.Has(k) {

@@ -30,6 +30,8 @@ func (d *Draft) addEdgeBetween(from, to uint32, e *element) error {
 	edge := d.Edge(from, to)
 	if a, ok := e.get(keyWeight); ok && d.options.Weight != "" {
 		e.add(d.options.Weight, a.value, a.line)
+	} else if err := d.readWeight(&edge, a.value); err != nil {
+		return d.errorf(a.line, "%w", err)
 	}
 	if err := d.readSettings(e, &edge); err != nil {
 		return err

@@ -28,7 +28,7 @@ func (d *Draft) passOver(e *element) {
 		if isUnknown && len(d.unused) < most && !slices.Contains(d.unused, key) {
 			d.unused = append(d.unused, key)
 		}
-		if a.key == keyWeight && d.options.Weight == "" {
+		if a.key == keyWeight && d.options.Weight == "" && !d.readsWeights() {
 			d.weights++
 		}
 	}
@@ -42,7 +42,10 @@ func (d *Draft) noteDoubts() {
 		}
 	}
 	if d.weights > 0 {
-		d.doubtf("%d edges have a weight, which is not used: set topology.weight to delay, bandwidth, length or none", d.weights)
+		d.doubtf("%d edges have a weight, which is not used: set topology.weight to delay, bandwidth, length or none, or routing.metric to weight", d.weights)
+	}
+	if d.network.UnevenWeights > 0 {
+		d.doubtf("%d links have another weight in each direction, and take the first for both, so routes may differ from the file's: give both the same", d.network.UnevenWeights)
 	}
 	if d.unused != nil {
 		for i, key := range d.unused {

@@ -29,6 +29,7 @@ type Edge struct {
 	from, to     uint32
 	link         Defaults
 	speed, delay origin
+	weight       float64    // for routing, or 0
 	own, fixed   SettingSet // what the file gives, and what it may not change
 }
 
@@ -145,7 +146,9 @@ func (d *Draft) Add(e Edge) {
 	d.speeds[e.speed]++
 	d.delays[e.delay]++
 	d.countUses(&e)
-	d.network.join(e.from, e.to, e.link)
+	if d.network.join(e.from, e.to, e.link); e.weight != 0 {
+		d.network.SetWeight(len(d.network.Links)-1, e.weight)
+	}
 }
 
 func (d *Draft) countUses(e *Edge) {
@@ -181,6 +184,9 @@ func (d *Draft) addArc(e Edge) {
 		d.paired++
 		if d.locateDelay(&e); d.network.link(to, from, e.link) != d.network.Links[waiting[0]] {
 			d.uneven++
+		}
+		if e.weight != d.network.Weight(waiting[0]) {
+			d.network.UnevenWeights++
 		}
 		return
 	}

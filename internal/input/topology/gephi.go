@@ -34,6 +34,9 @@ func (d *Draft) addGephiColumns(text string, columns []table.Column) ([]table.Co
 	switch i := slices.IndexFunc(columns, func(c table.Column) bool { return c.Name == d.options.Weight }); {
 	case i >= 0:
 		columns[i].Synonyms = slices.Concat(columns[i].Synonyms, []string{keyWeight})
+	case d.readsWeights():
+		columns = append(columns, table.Column{Name: keyWeight, Synonyms: []string{"cost", "metric", "igpweight", "ospfcost"}, Need: table.Rare})
+		g.weight = len(columns) - 1
 	case d.options.Weight == keyLength:
 		g.weight = add(keyWeight, &units.Count)
 	default:
@@ -75,6 +78,10 @@ func (e *Edge) lacks(setting int) bool { return !(e.own | e.fixed).Has(setting) 
 func (g *gephiColumns) readWeight(d *Draft, rows *table.Table, edge *Edge) {
 	weight := rows.Text(g.weight)
 	switch {
+	case d.readsWeights() && weight != "":
+		if err := d.readWeight(edge, rows.Number(g.weight)); err != nil {
+			rows.Failf("%w", err)
+		}
 	case d.options.Weight != keyLength:
 		g.unusedWeight = g.unusedWeight || weight != ""
 		// Gephi writes 1 for an edge that has no weight.

@@ -45,7 +45,7 @@ var startsRocketfuelLatencies = matches(`^\S*[^\s\d:]\d*[ \t]+\S+[ \t]+[\d.]+[ \
 // readRocketfuelLatencies reads a latencies.intra file, which lists each link from both ends.
 func readRocketfuelLatencies(d *Draft, text string) error {
 	r := &rows{Draft: d, rest: text}
-	if d.options.Weight != "" {
+	if d.options.Weight != "" || d.readsWeights() && !strings.Contains(strings.ToLower(filepath.Base(d.name)), "latenc") {
 		return readEdgeList(d, text)
 	}
 	unit := "ms"

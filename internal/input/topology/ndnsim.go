@@ -46,8 +46,8 @@ func readNdnSIM(d *Draft, text string) error {
 	if r.inherited > 0 {
 		d.notef("rows that take a delay or a queue from the row above, as in ndnSIM: %d", r.inherited)
 	}
-	if len(r.metrics) > 1 {
-		d.notef("routes ignore the links' metrics")
+	if len(r.metrics) > 1 && !d.readsWeights() {
+		d.notef("routes ignore the links' metrics: to follow them, set routing.metric to weight")
 	}
 	if r.unread != nil {
 		d.doubtf("some links have a queue or an error model of ns-3 that is not read, %.60q: set discipline, queue or loss under topology.defaults", r.unread)
@@ -87,6 +87,7 @@ func (r *ndnSIMReader) readLink() {
 			r.set(&edge, setting, value, r.bareUnits[setting])
 		}
 	}
+	r.check(r.readWeight(&edge, metric))
 	r.Add(edge)
 }
 

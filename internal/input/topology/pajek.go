@@ -118,7 +118,7 @@ func (r *rows) addWeight(e *element, word string) {
 	if err != nil {
 		r.failf("%.60q is no number: correct it", word)
 	}
-	if weight != 1 || r.options.Weight != "" {
+	if weight != 1 || r.options.Weight != "" || r.readsWeights() {
 		e.add(keyWeight, word, r.line)
 	}
 }

@@ -33,11 +33,15 @@ func readREPETITA(d *Draft, text string) error {
 		edge := r.edge(r.words[1], r.words[2])
 		r.set(&edge, settingBandwidth, r.words[4], cmp.Or(d.bareUnits[settingBandwidth], "kbps"))
 		r.set(&edge, settingDelay, r.words[5], cmp.Or(d.bareUnits[settingDelay], "us"))
+		r.check(d.readWeight(&edge, r.words[3]))
 		d.addArc(edge)
 	}
 	r.refuseMore()
-	d.notef("bandwidths are taken as %s and delays as %s, and routes ignore the weights",
+	d.notef("bandwidths are taken as %s and delays as %s",
 		cmp.Or(d.bareUnits[settingBandwidth], "kbps"), cmp.Or(d.bareUnits[settingDelay], "us"))
+	if !d.readsWeights() {
+		d.notef("routes ignore the file's weights: to follow them, set routing.metric to weight")
+	}
 	const short = 250 * time.Microsecond // 50 km of fibre; as milliseconds, further than round the earth
 	isLong := func(l netsim.Link) bool { return l.Delay > short }
 	if d.bareUnits[settingDelay] == "" && !d.options.Override.Settings.Has(settingDelay) && !slices.ContainsFunc(d.network.Links, isLong) {

@@ -137,6 +137,8 @@ type Options struct {
 	Format string
 	// Weight is one of [Weights], or empty if the user has not said.
 	Weight string
+	// RoutesByWeight takes an edge's weight as that for routing, if Weight is empty.
+	RoutesByWeight bool
 	// AttachesHosts says that [Network.Attach] will follow.
 	AttachesHosts bool
 	// AsFirstRelease leaves out the corrections that set [Network.Corrected], for that release's checkpoints.

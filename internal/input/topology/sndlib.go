@@ -10,7 +10,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/machine/memory"
 )
 
-// sndlib is a network of SNDlib, from either of its two forms. Its demands and costs are left out.
+// sndlib is a network of SNDlib, from either of its two forms. Its costs are left out, and package traffic reads its demands.
 type sndlib struct {
 	graph
 	unit    string // of capacities
@@ -19,6 +19,9 @@ type sndlib struct {
 }
 
 var sndlibUnits = map[string]string{"BITSPERSEC": "bps", "BITPERSEC": "bps", "KBITPERSEC": "kbps", "MBITPERSEC": "Mbps", "GBITPERSEC": "Gbps"}
+
+// SNDlibUnit returns the usual spelling of a file's unit, or nothing if it is not a rate.
+func SNDlibUnit(word string) string { return sndlibUnits[strings.ToUpper(word)] }
 
 func (s *sndlib) addNode(line int, id, x, y string) {
 	e := element{line: line}
@@ -46,7 +49,7 @@ func (s *sndlib) finish(d *Draft) error {
 	if s.edges == nil {
 		return d.errorf(1, "there are no links, as in a file of demands, a model or a solution: name the network's own file")
 	}
-	d.lenient, d.bareUnits[settingBandwidth] = true, cmp.Or(d.bareUnits[settingBandwidth], sndlibUnits[strings.ToUpper(s.unit)])
+	d.lenient, d.bareUnits[settingBandwidth] = true, cmp.Or(d.bareUnits[settingBandwidth], SNDlibUnit(s.unit))
 	if s.planned > 0 && d.bareUnits[settingBandwidth] != "" {
 		d.notef("links with no capacity installed, which get that of their first module: %d", s.planned)
 	}

@@ -24,7 +24,11 @@ type Network struct {
 	Links []netsim.Link
 	// Policies is for [netsim.Config]. It is nil if every link is drop-tail and loses nothing.
 	Policies []netsim.Policy
-	Names    Names
+	// Weights has the links' weights for routing, as far as the last link that was given one.
+	Weights []float64
+	// UnevenWeights counts the links to whose other direction a file gives another weight.
+	UnevenWeights int
+	Names         Names
 	// Hosts lists, in rising order, the nodes that generated traffic starts and ends at. It is nil
 	// if the file or generator does not say which they are.
 	Hosts []uint32

@@ -15,9 +15,10 @@ type place struct {
 // A block numbers its members from 0, as slots. A cut node has a slot in each of its blocks, so
 // that a search never meets a link that leads outside.
 type block struct {
-	start, size uint32  // its part of the arrays that cover all blocks' slots
-	outward     *search // from where the last query entered; nil before the first
-	credit      int     // arcs that searches from destinations have cost, and outward has not matched
+	start, size uint32     // its part of the arrays that cover all blocks' slots
+	outward     *search    // from where the last query entered; nil before the first
+	igp         *igpSearch // in its place, for Options.Weights
+	credit      int        // arcs that searches from destinations have cost, and outward has not matched
 }
 
 const gateSlot = 0

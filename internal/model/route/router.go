@@ -12,6 +12,9 @@ type Options struct {
 	// Weight is a link's cost, which may be 0 but not negative. Of paths of equal weight, those with
 	// the fewest hops are shortest. If it is nil, only hops count.
 	Weight func(link int) int64
+	// Weights, if not nil, takes the place of Weight, and has each link's. They are above 0. Hops then do not
+	// count at all, and [Router.PathByHash] picks evenly at each node, not among whole paths.
+	Weights []int64
 	// Down reports the links that no path may use. It may be nil.
 	Down func(link int) bool
 	// NonForwarding lists the nodes at which a path may start or end, but which it may not pass through.
@@ -40,7 +43,8 @@ type Router struct {
 
 	nonForwarding, nonForwardingSlots []bool // by node and by slot; nil if all nodes forward
 
-	salt uint64 // of hashes; 0 if the seed is
+	byIGP bool   // there are Options.Weights
+	salt  uint64 // of hashes; 0 if the seed is
 
 	inward  search   // from the destination, in whichever block is being crossed
 	best    meeting  // of the two searches, if they are by weight
@@ -61,7 +65,8 @@ func NewRouterWith(g *Graph, o Options) *Router {
 		}
 	}
 	memory.Expect(32 * int64(g.Nodes())) // the forest and the places
-	r := &Router{salt: mix(o.HashSeed)}
+	o = o.resolved()
+	r := &Router{salt: mix(o.HashSeed), byIGP: o.Weights != nil}
 	f := newForest(g, down)
 	r.linkSlots(g, f, r.placeNodes(g, f))
 	r.rankNodes(f)
@@ -89,7 +94,7 @@ func (r *Router) weigh(weight func(link int) int64) {
 		equal = equal && weights[i] == weights[0]
 		total = min(total+weights[i], math.MaxInt64)
 	}
-	if equal {
+	if equal && !r.byIGP {
 		return
 	}
 	// Centuries of delay would overflow a search's sums.
@@ -98,8 +103,9 @@ func (r *Router) weigh(weight func(link int) int64) {
 			weights[i] = min(weights[i], total/uint64(len(r.places)))
 		}
 	}
-	r.weights = weights
-	r.sortByWeight()
+	if r.weights = weights; !r.byIGP {
+		r.sortByWeight()
+	}
 }
 
 // Locality ranks the nodes from 0. Queries sorted by their source's rank share most of their work.
@@ -156,6 +162,9 @@ func (r *Router) path(from, to uint32, c choice, buf []uint32) (arcs []uint32, o
 
 // cross appends the path between two slots of a block. Only nodes that do not forward can leave it without one.
 func (r *Router) cross(arcs []uint32, b *block, from, to uint32, c choice) (_ []uint32, ok bool) {
+	if r.byIGP {
+		return r.crossByIGP(arcs, b, from, to, c)
+	}
 	if b.outward == nil {
 		b.outward = &search{}
 	}

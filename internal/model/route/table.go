@@ -169,7 +169,7 @@ func (t *Table) resolve(cell *uint32, from, to uint32) {
 	a := answer{cost: t.answers[*cell].cost, edge: none}
 	there := t.switches[to]
 	for i, e := range t.edges[there.first:there.end] {
-		if e.head == from && (cost{e.weight, 1}) == a.cost {
+		if e.head == from && t.over(e.weight) == a.cost {
 			a.edge = uint32(i)
 			*cell = t.intern(a, nil)
 			return
@@ -235,15 +235,23 @@ func (t *Table) length(arc uint32) cost {
 	case t.options.Down != nil && t.options.Down(link):
 		return unreachable
 	case t.options.Weight != nil:
-		return cost{uint64(t.options.Weight(link)), 1}
+		return t.over(uint64(t.options.Weight(link)))
 	}
 	return cost{0, 1}
+}
+
+// over is the cost of a link with a weight.
+func (t *Table) over(weight uint64) cost {
+	if t.options.Weights != nil {
+		return cost{weight: weight}
+	}
+	return cost{weight, 1}
 }
 
 // NewTable takes time and memory linear in the graph's size. It keeps the options' functions, and
 // has no use for their HashSeed. No node may have over [MaxPorts] links.
 func NewTable(g *Graph, o Options) *Table {
-	t := &Table{graph: g, options: o, answers: make([]answer, 1), interned: map[string]uint32{}}
+	t := &Table{graph: g, options: o.resolved(), answers: make([]answer, 1), interned: map[string]uint32{}}
 	t.places = memory.Make[attachment](g.Nodes())
 	t.placeNodes()
 	t.addEdges()

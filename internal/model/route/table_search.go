@@ -48,7 +48,7 @@ func (t *Table) fillByWeight(g *group) {
 		}
 		*cell = t.intern(answer{cost: c.cost, edge: none}, nil)
 		for _, e := range t.edgesOf(c.at) {
-			if d, row := c.then(cost{e.weight, 1}), t.switches[e.head].index; d.less(best[row]) {
+			if d, row := c.then(t.over(e.weight)), t.switches[e.head].index; d.less(best[row]) {
 				best[row] = d
 				heap.Push(open, candidate{d, e.head})
 			}
@@ -83,7 +83,7 @@ func (c *candidates) Pop() any {
 func (t *Table) shortest(d cost, from, to uint32) []uint16 {
 	t.found = t.found[:0]
 	for _, e := range t.edgesOf(from) {
-		if t.between(e.head, to).then(cost{e.weight, 1}) == d {
+		if t.between(e.head, to).then(t.over(e.weight)) == d {
 			t.found = append(t.found, e.port)
 		}
 	}

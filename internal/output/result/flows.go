@@ -30,12 +30,16 @@ func WriteFlows(w io.Writer, network *netsim.Config, duration time.Duration, flo
 		if outcome.Done {
 			end, slowdown = text.Exact(outcome.End), outcome.Slowdown(flow).String()
 		}
+		ideal := ""
+		if outcome.Ideal != sim.Forever { // or its path stops sending for good
+			ideal = text.Exact(outcome.Ideal)
+		}
 		sent, lost, mean, most := datagrams(flow, outcome.FlowResult)
 		err := out.Write([]string{
 			text.Cell(network.NodeName(flow.From)), text.Cell(network.NodeName(flow.To)), flow.Protocol.String(),
 			strconv.FormatInt(flow.Size, 10), start, end,
 			strconv.FormatUint(outcome.Retransmits, 10), strconv.FormatInt(outcome.Delivered, 10), sent, lost, mean, most,
-			whole(outcome.Timeouts), string(StatusOf(network, duration, flow, outcome.FlowResult)), text.Exact(outcome.Ideal), slowdown,
+			whole(outcome.Timeouts), string(StatusOf(network, duration, flow, outcome.FlowResult)), ideal, slowdown,
 			congestion(network, flow),
 		})
 		if err != nil {

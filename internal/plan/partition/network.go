@@ -41,19 +41,24 @@ func planNetwork(cfg *netsim.Config, federates int, assign assignFunc) (*Plan, e
 	if err != nil {
 		return nil, err
 	}
-	g := networkGraph(cfg, load)
+	tight := *cfg // routes go by the links' own delays, and lookaheads by their least
+	tight.Links = cfg.LinksAtLeastDelay()
+	g := networkGraph(&tight, load)
 	clusters, owner, err := assign(g, findClusters(g))
 	if err != nil {
 		return nil, err
 	}
 	p.ClusterOf, p.Layout.Owner = clusters.of, owner
-	p.measure(cfg.Links, load)
+	p.measure(tight.Links, load)
 	return p, nil
 }
 
 func checkLinks(cfg *netsim.Config) error {
 	if cfg.Nodes < 0 || cfg.Nodes > sim.MaxEntities {
 		return fmt.Errorf("a network of %d nodes is outside the limits of 0 and %d", cfg.Nodes, sim.MaxEntities)
+	}
+	if cfg.Weights != nil && len(cfg.Weights) != len(cfg.Links) {
+		return fmt.Errorf("there are %d weights for %d links", len(cfg.Weights), len(cfg.Links))
 	}
 	for i, l := range cfg.Links {
 		if int64(max(l.From, l.To)) >= int64(cfg.Nodes) {

@@ -32,7 +32,7 @@ func checkOwners(cfg *netsim.Config, owners []int, federates int) error {
 				nodeName(cfg, uint32(node)), rank, federates-1)
 		}
 	}
-	for _, l := range cfg.Links {
+	for _, l := range cfg.LinksAtLeastDelay() {
 		if l.Delay == 0 && owners[l.From] != owners[l.To] {
 			return fmt.Errorf("the owners cut the link between %s (rank %d) and %s (rank %d), which has no delay and so gives no lookahead: "+
 				"give both ends one owner, or the link a delay", nodeName(cfg, l.From), owners[l.From], nodeName(cfg, l.To), owners[l.To])

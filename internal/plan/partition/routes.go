@@ -21,7 +21,7 @@ type routes struct {
 
 func newRoutes(cfg *netsim.Config) *routes {
 	g := route.NewGraph(cfg.Nodes, len(cfg.Links), func(i int) (uint32, uint32) { return cfg.Links[i].From, cfg.Links[i].To })
-	options := route.Options{NonForwarding: cfg.NonForwarding, HashSeed: cfg.Routing.HashSeed}
+	options := route.Options{NonForwarding: cfg.NonForwarding, HashSeed: cfg.Routing.HashSeed, Weights: cfg.Weights}
 	if cfg.Routing.ByDelay {
 		options.Weight = func(link int) int64 { return int64(cfg.Links[link].Delay) }
 	}

@@ -40,7 +40,7 @@ func (r *Review) idleRouting() (notes []string) {
 	switch {
 	case !r.sample.loops:
 		return append(notes, r.idle("no two nodes have more than one path between them", "add links", "routing.metric", "routing.multipath", "routing.hash_seed", r.balancerKey())...)
-	case !slices.ContainsFunc(n.Links, differs):
+	case n.Weights == nil && !slices.ContainsFunc(n.Links, differs):
 		notes = append(notes, r.idle("all links have the same delay", "give links their own delays", "routing.metric")...)
 	}
 	if n.Routing.ECMP && r.sample.withEqualPaths == 0 && len(n.Failures) == 0 && len(n.Gateways) == 0 {
@@ -48,7 +48,7 @@ func (r *Review) idleRouting() (notes []string) {
 		if !r.sample.whole {
 			why = fmt.Sprintf("none of %s has two equally short paths", text.Plural(len(r.sample.flows), "sampled flow"))
 		}
-		if n.Routing.ByDelay {
+		if n.Routing.ByDelay || n.Weights != nil {
 			remedy = "set routing.metric to hops"
 		}
 		notes = append(notes, r.idle(why, remedy, "routing.multipath", "routing.hash_seed", r.balancerKey())...)

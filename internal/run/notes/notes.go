@@ -35,7 +35,7 @@ func NewReview(s *scenario.Scenario) *Review {
 	if r.network != nil {
 		r.census = takeCensus(s.Network, s.Duration)
 		r.sample = drawSample(s.Network, r.census.flows)
-		r.notes = slices.Concat(r.notes, r.idleTCP(), r.controls(), r.idleRouting(), r.idleTimes(), r.marking(), r.disciplines(), r.paths(), r.traffic(), r.lateApplications(), r.rdma(), r.switches())
+		r.notes = slices.Concat(r.notes, r.idleTCP(), r.controls(), r.idleRouting(), r.idleTimes(), r.idleChanges(), r.marking(), r.disciplines(), r.paths(), r.traffic(), r.lateApplications(), r.rdma(), r.switches())
 		r.sample.spread = nil // the rest stays in memory throughout the run
 	}
 	return r

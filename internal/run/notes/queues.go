@@ -129,6 +129,7 @@ func (o *Outcome) unmarkedBottleneck(s *result.Summary) []string {
 func (r *Review) onlyOverflows(link int) bool {
 	p := r.policy(&r.network.Links[link])
 	return p.Loss == 0 && p.Discipline != netsim.DisciplineRED && !decidesAtDeparture(p) &&
+		!slices.ContainsFunc(r.network.Changes, func(c netsim.Change) bool { return c.Link == link }) &&
 		!slices.ContainsFunc(r.network.Failures, func(f netsim.Failure) bool { return f.Link == link })
 }
 
@@ -162,6 +163,6 @@ func (o *Outcome) lockOut(s *result.Summary) []string {
 func (f *sampledFlow) competesEqually(g *sampledFlow, lifetime time.Duration) bool {
 	return f.From != g.From && f.Protocol == g.Protocol && !f.Protocol.RDMA() && f.Size == g.Size && f.Rate == g.Rate && f.On == g.On && f.Off == g.Off &&
 		(f.Start-g.Start).Abs() <= lifetime/10 && (f.roundTrip-g.roundTrip).Abs() <= f.roundTrip/10 && f.bandwidth == g.bandwidth &&
-		!f.mayFail && !g.mayFail && !f.lossy && !g.lossy &&
+		!f.mayFail && !g.mayFail && !f.changing && !g.changing && !f.lossy && !g.lossy &&
 		slices.ContainsFunc(f.arcs, func(arc uint32) bool { return slices.Contains(g.arcs, arc) })
 }

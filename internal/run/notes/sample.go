@@ -37,6 +37,7 @@ type sampledFlow struct {
 	arcs       []uint32
 	equalPaths bool
 	mayFail    bool // a link of the path fails at some time
+	changing   bool // a link of the path does, so the bandwidth and round trip below may not hold
 	lossy      bool
 	roundTrip  time.Duration // of an idle path, without the time to send
 	bandwidth  int64         // of its slowest link
@@ -48,7 +49,7 @@ func drawSample(network *netsim.Config, flows int) sample {
 		return s
 	}
 	drawn, router, kept := drawFlows(network, flows), newRouter(network), 0
-	failing := map[int]bool{}
+	failing, changing := map[int]bool{}, changingArcs(network)
 	for _, f := range network.Failures {
 		failing[f.Link] = true
 	}
@@ -60,6 +61,7 @@ func drawSample(network *netsim.Config, flows int) sample {
 			f.tryOtherPaths(router, s.spread)
 		}
 		f.measurePath(network, failing)
+		f.meetChanges(changing)
 		if s.flows, kept = append(s.flows, f), kept+len(f.arcs); f.equalPaths {
 			s.withEqualPaths++
 		}
@@ -95,7 +97,7 @@ func drawFlows(network *netsim.Config, flows int) (drawn []sampledFlow) {
 func newRouter(network *netsim.Config) *route.Router {
 	links := network.Links
 	graph := route.NewGraph(network.Nodes, len(links), func(i int) (uint32, uint32) { return links[i].From, links[i].To })
-	options := route.Options{NonForwarding: network.NonForwarding, HashSeed: network.Routing.HashSeed}
+	options := route.Options{NonForwarding: network.NonForwarding, HashSeed: network.Routing.HashSeed, Weights: network.Weights}
 	if network.Routing.ByDelay {
 		options.Weight = func(link int) int64 { return int64(links[link].Delay) }
 	}

@@ -77,6 +77,8 @@ func (o *Outcome) cureForStalls() string {
 	switch {
 	case o.sample.meetsFailure():
 		return "a failure may be the cause, so see the column timeouts in " + result.FlowsFile + ", and try a shorter routing.reroute_delay or tcp.min_rto"
+	case slices.ContainsFunc(o.sample.flows, func(f sampledFlow) bool { return f.changing }):
+		return "a link that changes may be the cause, so see the column timeouts in " + result.FlowsFile + ", and sample that link with outputs.series"
 	case o.stalls.likeSYN > 0 && o.synTimeout() > tcp.MinRTO:
 		return fmt.Sprintf("a lost SYN costs %s whatever tcp.min_rto is, so lower tcp.syn_timeout, or set tcp.handshake to false", seconds(o.synTimeout()))
 	}
@@ -113,7 +115,7 @@ func (o *Outcome) delayedAcks() []string {
 	for i, ended := range o.sampled {
 		f := &o.sample.flows[i]
 		took := ended.End - f.Start - ended.TimeoutTime - ended.ProbeTime
-		if f.Protocol == netsim.ProtocolTCP && ended.Done && took >= delay && took < 2*delay && f.idleTime(tcp) < delay/2 {
+		if f.Protocol == netsim.ProtocolTCP && ended.Done && !f.changing && took >= delay && took < 2*delay && f.idleTime(tcp) < delay/2 {
 			waited++
 		}
 	}

@@ -145,9 +145,15 @@ func (l *Layout) Describe(loads map[[2]uint32]result.Load, span time.Duration) *
 		}
 		return &m.Edges[place]
 	}
+	means := l.network.MeanBandwidths(span)
 	for i, link := range l.network.Links {
-		e := edgeOf(i)
-		e.Links, e.Bandwidth = e.Links+1, e.Bandwidth+float64(link.Bandwidth)
+		e, bandwidth := edgeOf(i), float64(link.Bandwidth)
+		for _, reverse := range [2]bool{false, true} { // an edge has one figure for both directions
+			if mean, changes := means[netsim.Direction{Link: i, Reverse: reverse}]; changes {
+				bandwidth += (mean - float64(link.Bandwidth)) / 2
+			}
+		}
+		e.Links, e.Bandwidth = e.Links+1, e.Bandwidth+bandwidth
 	}
 	counted := map[int]bool{}
 	for _, f := range l.network.Failures {

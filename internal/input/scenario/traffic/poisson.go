@@ -13,8 +13,13 @@ import (
 // each flow to a random other host in its component.
 func (t Transfers) Poisson(site *Site, load float64, limit int) Source {
 	senders := newSenders(site)
+	return t.arrivals(float64(load*senders.total), limit, senders.drawPair)
+}
+
+// arrivals has flows that offer so many bits of payload a second in all.
+func (t Transfers) arrivals(rate float64, limit int, drawPair func(*sim.Stream) (from, to uint32)) Source {
 	bitsPerFlow := float64(8 * t.Size.Mean())
-	perNanosecond := float64(load*senders.total) / float64(bitsPerFlow*1e9)
+	perNanosecond := rate / float64(bitsPerFlow*1e9)
 	span := float64(t.Start.Max - t.Start.Min)
 	if perNanosecond == 0 {
 		return Listed()
@@ -27,7 +32,7 @@ func (t Transfers) Poisson(site *Site, load float64, limit int) Source {
 				return
 			}
 			flow := t.Like
-			flow.From, flow.To = senders.drawPair(&random)
+			flow.From, flow.To = drawPair(&random)
 			flow.Start, flow.Size = t.Start.Min+time.Duration(elapsed), t.Size.Draw(&random)
 			if !yield(flow) {
 				return
