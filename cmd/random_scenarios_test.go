@@ -174,7 +174,7 @@ func splitFreeParts(t *testing.T, folder string) map[string]string {
 	}
 	parts := map[string]string{}
 	later := strings.Fields("slowdown slowdown_by_size notes timeouts flows_not_started flows_gave_up flows_cut_off flows_lossy fairness udp_delay udp_jitter")
-	someKeys := map[string][]string{"summary.json": slices.Concat(splitFreeKeys, later), "load-map.json": strings.Fields("busiest_links most_drops most_paused most_marks most_trims tiers")}
+	someKeys := map[string][]string{"summary.json": slices.Concat(splitFreeKeys, later), "load-map.json": strings.Fields("busiest_links most_drops most_paused most_marks most_trims tiers incidents")}
 	for _, entry := range entries {
 		if name := entry.Name(); someKeys[name] != nil {
 			object := decodeObject(t, contentOf(t, folder, name))

@@ -3,7 +3,9 @@
 package interop
 
 import (
+	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -81,6 +83,18 @@ func TestPicturesInChromium(t *testing.T) {
 			`texts("#link-series figcaption").startsWith("Transmitted|Queue") && texts("#link-series .key").includes("Rome → <b onclick=x>")`,
 			`texts("#flow-series figcaption") === "Payload delivered|Congestion window|Smoothed round-trip time"`,
 			`texts("#flow-series .key").includes("flow 1: Lisbon → Oslo")`, marksAtTheirTimes)
+	})
+	t.Run("named series", func(t *testing.T) {
+		folder := filepath.Join(filepath.Dir(scenario), "cities")
+		summary, err := os.ReadFile(filepath.Join(folder, "summary.json"))
+		const rows = "time_s,name,kind,value,count,min,max\n1,infected,total,9,9,,\n2,infected,total,70,61,,\n1,wait_s,mean,2,2,1,3\n"
+		if err = errors.Join(err, os.WriteFile(filepath.Join(folder, "series.csv"), []byte(rows), 0o600),
+			os.WriteFile(filepath.Join(folder, "summary.json"), bytes.Replace(summary, []byte(`"link-series.csv"`), []byte(`"series.csv"`), 1), 0o600)); err != nil {
+			t.Fatal(err)
+		}
+		openReport(tab, t, fedsim, filepath.Dir(scenario), "cities")
+		holds(tab, t, `texts("#figure-series figcaption") === "infected|wait_s" && texts("#figure-series text").includes("total so far")`,
+			`texts("#figure-series figure .key") === "mean|highest|lowest"`)
 	})
 	t.Run("more hosts than points", func(t *testing.T) {
 		show(t, "routers", "run", scenario, "-n2", "--in-process", "--set=topology.hosts=300")

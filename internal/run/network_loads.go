@@ -114,7 +114,9 @@ func (l *loads) describe(s *scenario.Scenario, p *points, span time.Duration) *r
 	}
 	for _, f := range network.Failures {
 		a, b := int(p.ofNode(network.Links[f.Link].From)), int(p.ofNode(network.Links[f.Link].To))
-		if e, drawn := edges[[2]int{min(a, b), max(a, b)}]; drawn && f.Down <= span {
+		if a == b && f.Down <= span {
+			m.Points[a].Failed = true
+		} else if e, drawn := edges[[2]int{min(a, b), max(a, b)}]; drawn && f.Down <= span {
 			e.Failed = true
 			edges[[2]int{e.A, e.B}] = e
 		}

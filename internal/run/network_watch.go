@@ -6,15 +6,18 @@ import (
 	"slices"
 	"time"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/federate/sim"
 	"github.com/fedsim-rti/fedsim/internal/federation/netview"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
-// A rank surveys its network once a second, or as seldom as keeps that to one part in surveyShare of its time.
+// A rank reports its totals once a second. It surveys its links as often, or as seldom as keeps that to one
+// part in surveyShare of its time.
 const (
-	surveyEvery = time.Second
+	reportEvery = time.Second
 	surveyShare = 100
 	// allLoadedLines bounds what all ranks together send of the map's load.
 	allLoadedLines = 200_000
@@ -28,11 +31,12 @@ type watcher func(settled time.Duration, last bool) *pb.NetworkProgress
 // so each is measured against its own clock.
 type surveyor struct {
 	*networkInstance
-	flows    int
-	due      time.Time
-	settled  time.Duration // at the last survey
-	span     time.Duration
-	clusters map[uint32]*surveyedCluster
+	flows          int
+	due, surveyDue time.Time
+	latest         *pb.NetworkProgress // survey
+	settled        time.Duration       // at the last survey
+	span           time.Duration
+	clusters       map[uint32]*surveyedCluster
 	// By direction, in the order in which the network yields them.
 	busy        []time.Duration
 	utilization []float32
@@ -71,11 +75,15 @@ func (s *surveyor) report(settled time.Duration, last bool) *pb.NetworkProgress 
 	if !last && began.Before(s.due) {
 		return nil
 	}
-	if settled == sim.Forever {
+	if s.due = began.Add(reportEvery); settled == sim.Forever {
 		settled = max(s.end(), s.settled)
 	}
-	p := s.survey(settled)
-	s.due = began.Add(max(surveyEvery, surveyShare*time.Since(began)))
+	if last || !began.Before(s.surveyDue) {
+		s.latest = s.survey(settled)
+		s.surveyDue = began.Add(surveyShare * time.Since(began))
+	}
+	p := proto.CloneOf(s.latest)
+	p.TimeNs, p.Flows, p.FlowsCompleted, p.PacketsDropped = int64(settled), uint64(s.flows), s.network.Completed(), s.counters().PacketsDropped
 	if s.drawn != nil && (last || len(s.drawn) > 0) {
 		p.Map, s.drawn = <-s.drawn, nil
 	}
@@ -86,10 +94,7 @@ func (s *surveyor) survey(settled time.Duration) *pb.NetworkProgress {
 	if settled > s.settled {
 		s.span, s.settled = settled-s.settled, settled
 	}
-	p := &pb.NetworkProgress{
-		FlowsCompleted: s.network.Completed(), Flows: uint64(s.flows), PacketsDropped: s.counters().PacketsDropped,
-		TimeNs: int64(settled), SpanNs: int64(s.span),
-	}
+	p := &pb.NetworkProgress{SpanNs: int64(s.span)}
 	for id, read := range s.meters() {
 		_, delivered := read()
 		c, clock := s.clusters[id], max(settled, s.simulator.kernel.Cluster(id).Now())
@@ -132,9 +137,8 @@ func (s *surveyor) surveyLinks(p *pb.NetworkProgress, settled time.Duration) {
 		}
 		load.Busy = time.Duration(share * float64(whole))
 		ranked.rank(mostBusy, &load)
-		if a, b := s.points.liveEnds(&load); a != b {
-			lines[netview.Line(a, b)] = max(lines[netview.Line(a, b)], uint32(100*share))
-		}
+		line := netview.Line(s.points.liveEnds(&load))
+		lines[line] = max(lines[line], uint32(100*share))
 	}
 	network, busiest := s.model.Scenario.Network, ranked.Most[mostBusy]
 	for _, l := range nameLinks(busiest[:min(len(busiest), netview.MaxBusiest)], network, whole) {

@@ -81,7 +81,7 @@ func (p *points) liveMap(network *netsim.Config) *pb.NetworkMap {
 func (p *points) linesDown(network *netsim.Config, now time.Duration) []uint32 {
 	down := map[uint32]bool{}
 	for _, f := range network.Failures {
-		if line, drawn := p.liveLine(network.Links[f.Link]); drawn && f.Down <= now && (f.Up == 0 || now < f.Up) && len(down) < netview.MaxLines {
+		if line, _ := p.liveLine(network.Links[f.Link]); f.Down <= now && (f.Up == 0 || now < f.Up) && len(down) < netview.MaxLines {
 			down[line] = true
 		}
 	}

@@ -73,7 +73,7 @@ func neighboursOf(points int, edges []result.Edge) [][]int {
 
 func (d *Map) placeByHops(m *result.LoadMap) {
 	height := float64(wideHeight)
-	if len(m.Points) <= few || m.By != result.ByNode {
+	if len(m.Points) <= few || m.By == "" { // which is a map of federates
 		d.Width, height = Narrow, narrowHeight
 	}
 	at := layOut(len(m.Points), m.Edges)
@@ -107,8 +107,9 @@ func OfTiers(t *result.TierMap) *Map {
 	for _, p := range t.Points {
 		each := (Wide - 2*margin) / inRow[p.Tier]
 		at := Place{margin + each*(placed[p.Tier]+0.5), float64(margin + (top-p.Tier)*rowHeight)}
+		named := int(placed[p.Tier])%NameEvery(each, 60) == 0
 		placed[p.Tier]++
-		d.Spots = append(d.Spots, Spot{Place: at, Radius: min(0.3*each, 6), silent: p.Nodes > 1 || inRow[p.Tier] > 20})
+		d.Spots = append(d.Spots, Spot{Place: at, Radius: min(0.3*each, 6), silent: !named})
 		m.Points = append(m.Points, result.Point{Name: p.Name})
 	}
 	for _, e := range t.Edges {
@@ -117,6 +118,16 @@ func OfTiers(t *result.TierMap) *Map {
 	d.finish()
 	d.name(m, neighboursOf(len(m.Points), m.Edges))
 	return d
+}
+
+// NameEvery says at every how many points of a row there is room for a name of some length. It is a power
+// of two, as the sizes of racks and pods tend to be.
+func NameEvery(apart, length float64) int {
+	every := 1
+	for float64(every)*apart < length {
+		every *= 2
+	}
+	return every
 }
 
 // spread nudges apart the points that would hide each other, such as a fat-tree's core switches or

@@ -14,9 +14,10 @@ import (
 const (
 	// A label's text is 12 high, and reaches this far above and below its baseline.
 	ascent, descent = 11, 3
-	maxLabel        = 20 // characters
-	// More names than these would hide the network. Those of clusters only say which part is where.
-	maxLabels, maxClusterLabels = 120, 12
+	maxLabel        = 20  // characters
+	maxLabels       = 120 // more would hide the network
+	// The names of many clusters or federates only say which part is where, so the named points are this far apart.
+	landmarksApart = 70
 )
 
 // Label is a name. Its place is the left end of its baseline. A page fits the text to Length, so
@@ -89,13 +90,13 @@ func (d *Map) name(m *result.LoadMap, neighbours [][]int) {
 	slices.SortStableFunc(order, func(a, b int) int {
 		return cmp.Or(len(neighbours[b])-len(neighbours[a]), cmp.Compare(m.Points[b].Bytes, m.Points[a].Bytes))
 	})
-	most := maxLabels
-	if d.Width == Narrow && len(order) > few {
-		most = maxClusterLabels
-	}
+	landmarks := len(order) > few && (d.Width == Narrow || m.By == result.ByCluster)
 	for _, i := range order {
-		if len(d.Labels) == most {
-			break
+		near := func(l Label) bool {
+			return math.Hypot(d.Spots[l.Point].X-d.Spots[i].X, d.Spots[l.Point].Y-d.Spots[i].Y) < landmarksApart
+		}
+		if len(d.Labels) == maxLabels || landmarks && slices.ContainsFunc(d.Labels, near) {
+			continue
 		}
 		if l, found := d.roomFor(i, newLabel(m.Points[i].Name, Place{}), m.Edges); found {
 			l.Point = i

@@ -99,6 +99,8 @@ type Point struct {
 	Rank  int    `json:"rank"`
 	// At is its longitude and latitude, or its x and y. That of a cluster is the mean of its nodes'.
 	At *[2]float64 `json:"at,omitempty"`
+	// Failed says that a link between two of its nodes was down at some time.
+	Failed bool `json:"failed,omitempty"`
 	Load
 }
 

@@ -60,14 +60,15 @@ func (c Curves) SVG(width int) []byte {
 	}
 	c.X.apply(&p.X, least.X, most.X, "")
 	c.Y.apply(&p.Y, least.Y, most.Y, labelRoom)
-	// On a log scale gonum would put the label near the top.
-	label, upright := p.Y.Label.Text, p.Y.Label.TextStyle
-	p.Y.Label.Text, upright.Rotation = " ", math.Pi/2
+	// On a log scale gonum would put a label near the end of its axis, or make room for it there.
+	label, upright, below, level := p.Y.Label.Text, p.Y.Label.TextStyle, p.X.Label.Text, p.X.Label.TextStyle
+	p.X.Label.Text, p.Y.Label.Text, upright.Rotation = " ", " ", math.Pi/2
 	canvas := vgsvg.New(vg.Length(width), barChartHeight)
 	area := draw.Crop(draw.New(canvas), 2, -14, 4, -8)
 	p.Draw(area)
 	data := p.DataCanvas(area)
 	area.FillText(upright, vg.Point{X: 2 + upright.Font.Size, Y: data.Center().Y}, label)
+	area.FillText(level, vg.Point{X: data.Center().X, Y: area.Min.Y + level.FontExtents().Descent}, below)
 	return svgOf(canvas)
 }
 

@@ -184,7 +184,7 @@ func detail(nodes int, l result.Load) string {
 		percent(l.Paused), text.Plural(l.Drops, "drop"), text.Plural(l.Marks, "mark"), text.Plural(l.Trims, "trim"))
 }
 
-// labels names each row, and the points of a row that has room.
+// labels names each row, and as many of its points as have room.
 func (d *tierDrawing) labels() (labels []label) {
 	for tier := result.TopTier; tier >= result.ServerTier; tier-- {
 		if row := d.rows[tier]; row != nil {
@@ -194,8 +194,11 @@ func (d *tierDrawing) labels() (labels []label) {
 			}
 		}
 	}
+	passed := map[int]int{} // by tier
 	for i, p := range d.Points {
-		if row := d.rows[p.Tier]; row.each == 1 && row.points <= 16 && 8*row.longest*row.points < tiersWidth-tiersGutter {
+		row := d.rows[p.Tier]
+		every := drawing.NameEvery((tiersWidth-tiersGutter)/float64(row.points), float64(8*max(row.longest, 6)))
+		if passed[p.Tier]++; (passed[p.Tier]-1)%every == 0 {
 			at := place{X: d.at[i].X, Y: row.y - row.radius - 4}
 			if p.Tier <= 0 {
 				at.Y = row.y + row.radius + 13

@@ -235,6 +235,9 @@ func (d mapDrawing) load() panel {
 		}
 	}
 	for i, point := range d.Points {
+		if point.Failed {
+			p.Crosses = append(p.Crosses, d.Spots[i].Place)
+		}
 		colour := loadColours[level(point.Load)]
 		if point.Utilization == 0 {
 			colour = idleColour

@@ -53,6 +53,7 @@ type mapPoint struct {
 	Name   string     `json:"name"`
 	Nodes  uint32     `json:"nodes"`
 	Circle [3]float32 `json:"circle"` // x, y and radius
+	Band   int        `json:"band"`   // of its busiest link
 	Label  string     `json:"label,omitempty"`
 	At     []float32  `json:"at,omitempty"` // the label's x, y and length
 	Leader []float32  `json:"leader,omitempty"`
@@ -108,7 +109,7 @@ func mapOf(status *pb.FederationStatus) *networkMap {
 		}
 		m.Points = append(m.Points, point)
 	}
-	bands, down := map[[2]uint32]int{}, map[[2]uint32]bool{}
+	bands := map[[2]uint32]int{}
 	for _, line := range given.GetLines() {
 		a, b, _ := netview.Unpack(line)
 		bands[[2]uint32{a, b}] = 0
@@ -116,19 +117,22 @@ func mapOf(status *pb.FederationStatus) *networkMap {
 	for _, f := range status.GetFederates() {
 		for _, line := range f.GetNetwork().GetLoaded() {
 			a, b, percent := netview.Unpack(line)
-			if band, drawn := bands[[2]uint32{a, b}]; drawn {
-				bands[[2]uint32{a, b}] = max(band, netview.Band((float64(percent)+0.5)/100))
+			band := netview.Band((float64(percent) + 0.5) / 100)
+			if was, drawn := bands[[2]uint32{a, b}]; drawn {
+				bands[[2]uint32{a, b}] = max(was, band)
+			}
+			if int(max(a, b)) < len(m.Points) {
+				m.Points[a].Band, m.Points[b].Band = max(m.Points[a].Band, band), max(m.Points[b].Band, band)
 			}
 		}
 		for _, line := range f.GetNetwork().GetDown() {
-			a, b, _ := netview.Unpack(line)
-			down[[2]uint32{a, b}] = true
+			if a, b, _ := netview.Unpack(line); int(max(a, b)) < len(m.Points) && len(m.Down) < netview.MaxLines {
+				m.Down = append(m.Down, [2]uint32{a, b})
+			}
 		}
 	}
 	for _, ends := range slices.SortedFunc(maps.Keys(bands), func(a, b [2]uint32) int { return slices.Compare(a[:], b[:]) }) {
-		if m.Lines[bands[ends]] = append(m.Lines[bands[ends]], ends); down[ends] {
-			m.Down = append(m.Down, ends)
-		}
+		m.Lines[bands[ends]] = append(m.Lines[bands[ends]], ends)
 	}
 	return m
 }

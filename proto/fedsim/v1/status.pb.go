@@ -1349,7 +1349,7 @@ type NetworkProgress struct {
 	PacketsDropped uint64 `protobuf:"varint,2,opt,name=packets_dropped,json=packetsDropped,proto3" json:"packets_dropped,omitempty"`
 	// Those of the whole scenario that are known at its start.
 	Flows uint64 `protobuf:"varint,3,opt,name=flows,proto3" json:"flows,omitempty"`
-	// This and the loads below are over the simulated time since the last report, which is span_ns.
+	// This and the loads below are over a recent stretch of simulated time, which lasted span_ns.
 	DeliveredBitsPerSecond float64 `protobuf:"fixed64,4,opt,name=delivered_bits_per_second,json=deliveredBitsPerSecond,proto3" json:"delivered_bits_per_second,omitempty"`
 	SpanNs                 int64   `protobuf:"varint,5,opt,name=span_ns,json=spanNs,proto3" json:"span_ns,omitempty"`
 	// How many link directions were idle, and how many were sending for under 10%, under 50%, under
@@ -1358,9 +1358,10 @@ type NetworkProgress struct {
 	// At most 8, the busiest first.
 	Busiest []*BusyLink `protobuf:"bytes,7,rep,name=busiest,proto3" json:"busiest,omitempty"`
 	// The lines of the map that were not idle, each as in NetworkMap.lines, plus the percentage of the
-	// time for which its busiest link was sending, rounded down. At most 12,000.
+	// time for which its busiest link was sending, rounded down. The links within a point have that for
+	// both a and b. At most 12,000.
 	Loaded []uint32 `protobuf:"varint,8,rep,packed,name=loaded,proto3" json:"loaded,omitempty"`
-	// The lines that have a link that is down, as in NetworkMap.lines. At most 12,000.
+	// The lines that have a link that is down, written in the same way. At most 12,000.
 	Down []uint32 `protobuf:"varint,9,rep,packed,name=down,proto3" json:"down,omitempty"`
 	// One federate sends it, once. The daemon moves it to FederationStatus.network_map.
 	Map *NetworkMap `protobuf:"bytes,10,opt,name=map,proto3" json:"map,omitempty"`

@@ -674,7 +674,7 @@ class NetworkProgress(google.protobuf.message.Message):
     """Those of the whole scenario that are known at its start."""
 
     delivered_bits_per_second: builtins.float
-    """This and the loads below are over the simulated time since the last report, which is span_ns."""
+    """This and the loads below are over a recent stretch of simulated time, which lasted span_ns."""
 
     span_ns: builtins.int
     @property
@@ -690,12 +690,13 @@ class NetworkProgress(google.protobuf.message.Message):
     @property
     def loaded(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
         """The lines of the map that were not idle, each as in NetworkMap.lines, plus the percentage of the
-        time for which its busiest link was sending, rounded down. At most 12,000.
+        time for which its busiest link was sending, rounded down. The links within a point have that for
+        both a and b. At most 12,000.
         """
         pass
     @property
     def down(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
-        """The lines that have a link that is down, as in NetworkMap.lines. At most 12,000."""
+        """The lines that have a link that is down, written in the same way. At most 12,000."""
         pass
     @property
     def map(self) -> global___NetworkMap:

@@ -16,14 +16,14 @@ function picture({ width, height, points, lines, down }) {
       class: `load load${band}`, "stroke-width": thickness * (1 + band / 2.5), d: some.map(([a, b]) => `M${xy(a)}L${xy(b)}`).join(""),
     })),
     labelled.map((p) => p.leader?.length === 2 && svg("path", { class: "leader", d: `M${p.circle.slice(0, 2)}L${p.leader}` })),
-    points.map(({ name, nodes, circle: [cx, cy, r] }) =>
-      svg("circle", { cx, cy, r: 0.7 * r }, svg("title", {}, nodes > 1 ? `${name} and ${whole(nodes - 1)} more` : name))),
+    points.map(({ name, nodes, band, circle: [cx, cy, r] }) =>
+      svg("circle", { class: `solid load${band}`, cx, cy, r: 0.85 * r }, svg("title", {}, nodes > 1 ? `${name} and ${whole(nodes - 1)} more` : name))),
     down?.map((ends) => svg("path", { class: "down", d: cross(ends) })),
     labelled.map(({ label, at: [x, y, textLength] }) => svg("text", { class: "label", x, y, textLength, lengthAdjust: "spacingAndGlyphs" }, label)));
   drawing.style.maxWidth = `${1.2 * width}px`;
   return [drawing, html("p", { class: "note" },
-    "A line has the colour of its busier direction.",
-    points.some((p) => p.nodes > 1) && " Where a point is several nodes, it has that of the busiest link between them.",
+    "A line has the colour of its busier direction, and a point that of its busiest link.",
+    points.some((p) => p.nodes > 1) && " Where a point is several nodes, a line is all their links, and shows the busiest.",
     down && " A cross marks a link that is down.")];
 }
 
