@@ -33,9 +33,8 @@ type surveyor struct {
 	*networkInstance
 	flows          int
 	due, surveyDue time.Time
-	latest         *pb.NetworkProgress // survey
-	settled        time.Duration       // at the last survey
-	span           time.Duration
+	settled        time.Duration       // at the last report
+	latest         *pb.NetworkProgress // survey of the links
 	clusters       map[uint32]*surveyedCluster
 	// By direction, in the order in which the network yields them.
 	busy        []time.Duration
@@ -44,10 +43,11 @@ type surveyor struct {
 	drawn <-chan *pb.NetworkMap // on rank 0, until the map has been sent
 }
 
+// surveyedCluster keeps its figures for as long as its clock stands still.
 type surveyedCluster struct {
-	clock, span time.Duration // a span of 0 leaves its figures as they were
-	delivered   uint64
-	rate        float64
+	clock, surveyed time.Duration // at the last report, and at the last survey
+	delivered       uint64
+	rate            float64
 }
 
 // watch looks at no link in a rank that pages, since that would read every cluster from the disk.
@@ -66,7 +66,9 @@ func (n *networkInstance) watch(start time.Duration) (watcher, error) {
 			s.drawn = drawn
 		}
 	}
-	s.survey(start)
+	s.deliveryRate()
+	s.latest = &pb.NetworkProgress{LoadsUntilNs: int64(start)}
+	s.survey()
 	return s.report, nil
 }
 
@@ -76,60 +78,70 @@ func (s *surveyor) report(settled time.Duration, last bool) *pb.NetworkProgress 
 		return nil
 	}
 	if s.due = began.Add(reportEvery); settled == sim.Forever {
-		settled = max(s.end(), s.settled)
+		settled = s.end()
 	}
+	s.settled = max(s.settled, settled)
+	rate := s.deliveryRate()
 	if last || !began.Before(s.surveyDue) {
-		s.latest = s.survey(settled)
-		s.surveyDue = began.Add(surveyShare * time.Since(began))
+		used := processorTime()
+		s.survey()
+		// Wall time is too long on a crowded machine, and processor time where other threads are at work.
+		s.surveyDue = began.Add(surveyShare * min(time.Since(began), processorTime()-used))
 	}
 	p := proto.CloneOf(s.latest)
-	p.TimeNs, p.Flows, p.FlowsCompleted, p.PacketsDropped = int64(settled), uint64(s.flows), s.network.Completed(), s.counters().PacketsDropped
+	p.TimeNs, p.DeliveredBitsPerSecond = int64(s.settled), rate
+	p.Flows, p.FlowsCompleted, p.PacketsDropped = uint64(s.flows), s.network.Completed(), s.counters().PacketsDropped
+	if s.simulator.rank == 0 && s.points != nil {
+		p.Down = s.points.linesDown(s.model.Scenario.Network, s.settled)
+	}
 	if s.drawn != nil && (last || len(s.drawn) > 0) {
 		p.Map, s.drawn = <-s.drawn, nil
 	}
 	return p
 }
 
-func (s *surveyor) survey(settled time.Duration) *pb.NetworkProgress {
-	if settled > s.settled {
-		s.span, s.settled = settled-s.settled, settled
-	}
-	p := &pb.NetworkProgress{SpanNs: int64(s.span)}
+// deliveryRate also brings the clusters' clocks up to date.
+func (s *surveyor) deliveryRate() (bitsPerSecond float64) {
 	for id, read := range s.meters() {
 		_, delivered := read()
-		c, clock := s.clusters[id], max(settled, s.simulator.kernel.Cluster(id).Now())
+		c, clock := s.clusters[id], max(s.settled, s.simulator.kernel.Cluster(id).Now())
 		if c == nil {
-			c = &surveyedCluster{clock: clock, delivered: delivered}
+			c = &surveyedCluster{clock: clock, surveyed: clock, delivered: delivered}
 			s.clusters[id] = c
 		}
-		if c.span = max(clock-c.clock, 0); c.span > 0 {
-			c.rate, c.clock, c.delivered = 8*float64(delivered-c.delivered)/c.span.Seconds(), clock, delivered
+		if clock > c.clock {
+			c.rate, c.clock, c.delivered = 8*float64(delivered-c.delivered)/(clock-c.clock).Seconds(), clock, delivered
 		}
-		p.DeliveredBitsPerSecond += c.rate
+		bitsPerSecond += c.rate
 	}
-	if !s.simulator.kernel.Paged() {
-		s.surveyLinks(p, settled)
-	}
-	return p
+	return bitsPerSecond
 }
 
-func (s *surveyor) surveyLinks(p *pb.NetworkProgress, settled time.Duration) {
+func (s *surveyor) survey() {
+	if s.simulator.kernel.Paged() {
+		return
+	}
+	p := &pb.NetworkProgress{LoadsFromNs: s.latest.GetLoadsUntilNs(), LoadsUntilNs: int64(s.settled), Directions: make([]uint64, netview.Bands)}
+	if p.GetLoadsFromNs() == p.GetLoadsUntilNs() {
+		p.LoadsFromNs = s.latest.GetLoadsFromNs()
+	}
 	// Each load is restated as that of one second, so that those of all clusters compare.
 	const whole = time.Second
 	ranked, lines, i := newLoads(), map[uint32]uint32{}, -1
-	p.Directions = make([]uint64, netview.Bands)
 	var load netsim.LinkLoad // one for all, since it goes on the heap
-	var id uint32
 	var cluster *surveyedCluster
-	for load = range s.network.LoadsSoFar(settled) {
+	var id uint32
+	var span time.Duration
+	for load = range s.network.LoadsSoFar(s.settled) {
 		if i++; i == len(s.busy) {
 			s.busy, s.utilization = append(s.busy, load.Busy), append(s.utilization, 0)
 		}
 		if cluster == nil || id != load.Near.Cluster {
 			id, cluster = load.Near.Cluster, s.clusters[load.Near.Cluster]
+			span, cluster.surveyed = cluster.clock-cluster.surveyed, cluster.clock
 		}
-		if cluster.span > 0 {
-			s.utilization[i], s.busy[i] = min(float32(max(load.Busy-s.busy[i], 0))/float32(cluster.span), 1), load.Busy
+		if span > 0 {
+			s.utilization[i], s.busy[i] = min(float32(max(load.Busy-s.busy[i], 0))/float32(span), 1), load.Busy
 		}
 		share := float64(s.utilization[i])
 		if p.Directions[netview.Band(share)]++; share == 0 {
@@ -148,7 +160,5 @@ func (s *surveyor) surveyLinks(p *pb.NetworkProgress, settled time.Duration) {
 	for _, line := range loaded[:min(len(loaded), netview.MaxLines, allLoadedLines/s.model.federates())] {
 		p.Loaded = append(p.Loaded, line+lines[line])
 	}
-	if s.simulator.rank == 0 {
-		p.Down = s.points.linesDown(network, settled)
-	}
+	s.latest = p
 }

@@ -23,8 +23,9 @@ type networkTotals struct {
 type network struct {
 	networkTotals
 	Flows uint64 `json:"flows"`
-	// Span is the longest simulated time that a rank's loads are over.
-	Span float64 `json:"span"`
+	// From and Until span the simulated times that the ranks' loads are over.
+	From  float64 `json:"from"`
+	Until float64 `json:"until"`
 	// Directions counts those of links in each band of load.
 	Directions [netview.Bands]uint64 `json:"directions"`
 	// Unseen counts the ranks that don't look at their links.
@@ -80,9 +81,14 @@ func networkOf(status *pb.FederationStatus) *network {
 	n := &network{networkTotals: totalsOf(status), Busiest: []busyLink{}, Map: mapOf(status)}
 	for _, m := range status.GetFederates() {
 		own := m.GetNetwork()
-		n.Flows, n.Span = max(n.Flows, own.GetFlows()), max(n.Span, seconds(own.GetSpanNs()))
-		if own != nil && len(own.GetDirections()) == 0 {
+		switch n.Flows = max(n.Flows, own.GetFlows()); {
+		case own == nil:
+		case len(own.GetDirections()) == 0:
 			n.Unseen++
+		case n.Until == 0:
+			n.From, n.Until = seconds(own.GetLoadsFromNs()), seconds(own.GetLoadsUntilNs())
+		default:
+			n.From, n.Until = min(n.From, seconds(own.GetLoadsFromNs())), max(n.Until, seconds(own.GetLoadsUntilNs()))
 		}
 		for band, count := range own.GetDirections() {
 			n.Directions[band] += count

@@ -1349,9 +1349,11 @@ type NetworkProgress struct {
 	PacketsDropped uint64 `protobuf:"varint,2,opt,name=packets_dropped,json=packetsDropped,proto3" json:"packets_dropped,omitempty"`
 	// Those of the whole scenario that are known at its start.
 	Flows uint64 `protobuf:"varint,3,opt,name=flows,proto3" json:"flows,omitempty"`
-	// This and the loads below are over a recent stretch of simulated time, which lasted span_ns.
+	// Over the simulated time since the last report.
 	DeliveredBitsPerSecond float64 `protobuf:"fixed64,4,opt,name=delivered_bits_per_second,json=deliveredBitsPerSecond,proto3" json:"delivered_bits_per_second,omitempty"`
-	SpanNs                 int64   `protobuf:"varint,5,opt,name=span_ns,json=spanNs,proto3" json:"span_ns,omitempty"`
+	// The simulated time that directions, busiest and loaded are over. They may be older than the report.
+	LoadsFromNs  int64 `protobuf:"varint,5,opt,name=loads_from_ns,json=loadsFromNs,proto3" json:"loads_from_ns,omitempty"`
+	LoadsUntilNs int64 `protobuf:"varint,12,opt,name=loads_until_ns,json=loadsUntilNs,proto3" json:"loads_until_ns,omitempty"`
 	// How many link directions were idle, and how many were sending for under 10%, under 50%, under
 	// 90% and more of the time. It is empty if the federate does not look at its links.
 	Directions []uint64 `protobuf:"varint,6,rep,packed,name=directions,proto3" json:"directions,omitempty"`
@@ -1429,9 +1431,16 @@ func (x *NetworkProgress) GetDeliveredBitsPerSecond() float64 {
 	return 0
 }
 
-func (x *NetworkProgress) GetSpanNs() int64 {
+func (x *NetworkProgress) GetLoadsFromNs() int64 {
 	if x != nil {
-		return x.SpanNs
+		return x.LoadsFromNs
+	}
+	return 0
+}
+
+func (x *NetworkProgress) GetLoadsUntilNs() int64 {
+	if x != nil {
+		return x.LoadsUntilNs
 	}
 	return 0
 }
@@ -1864,13 +1873,14 @@ const file_fedsim_v1_status_proto_rawDesc = "" +
 	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\x1a:\n" +
 	"\fDroppedEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\rR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\"\x8a\x03\n" +
+	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\"\xbb\x03\n" +
 	"\x0fNetworkProgress\x12'\n" +
 	"\x0fflows_completed\x18\x01 \x01(\x04R\x0eflowsCompleted\x12'\n" +
 	"\x0fpackets_dropped\x18\x02 \x01(\x04R\x0epacketsDropped\x12\x14\n" +
 	"\x05flows\x18\x03 \x01(\x04R\x05flows\x129\n" +
-	"\x19delivered_bits_per_second\x18\x04 \x01(\x01R\x16deliveredBitsPerSecond\x12\x17\n" +
-	"\aspan_ns\x18\x05 \x01(\x03R\x06spanNs\x12\x1e\n" +
+	"\x19delivered_bits_per_second\x18\x04 \x01(\x01R\x16deliveredBitsPerSecond\x12\"\n" +
+	"\rloads_from_ns\x18\x05 \x01(\x03R\vloadsFromNs\x12$\n" +
+	"\x0eloads_until_ns\x18\f \x01(\x03R\floadsUntilNs\x12\x1e\n" +
 	"\n" +
 	"directions\x18\x06 \x03(\x04R\n" +
 	"directions\x12-\n" +

@@ -659,7 +659,8 @@ class NetworkProgress(google.protobuf.message.Message):
     PACKETS_DROPPED_FIELD_NUMBER: builtins.int
     FLOWS_FIELD_NUMBER: builtins.int
     DELIVERED_BITS_PER_SECOND_FIELD_NUMBER: builtins.int
-    SPAN_NS_FIELD_NUMBER: builtins.int
+    LOADS_FROM_NS_FIELD_NUMBER: builtins.int
+    LOADS_UNTIL_NS_FIELD_NUMBER: builtins.int
     DIRECTIONS_FIELD_NUMBER: builtins.int
     BUSIEST_FIELD_NUMBER: builtins.int
     LOADED_FIELD_NUMBER: builtins.int
@@ -674,9 +675,12 @@ class NetworkProgress(google.protobuf.message.Message):
     """Those of the whole scenario that are known at its start."""
 
     delivered_bits_per_second: builtins.float
-    """This and the loads below are over a recent stretch of simulated time, which lasted span_ns."""
+    """Over the simulated time since the last report."""
 
-    span_ns: builtins.int
+    loads_from_ns: builtins.int
+    """The simulated time that directions, busiest and loaded are over. They may be older than the report."""
+
+    loads_until_ns: builtins.int
     @property
     def directions(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
         """How many link directions were idle, and how many were sending for under 10%, under 50%, under
@@ -711,7 +715,8 @@ class NetworkProgress(google.protobuf.message.Message):
         packets_dropped: builtins.int = ...,
         flows: builtins.int = ...,
         delivered_bits_per_second: builtins.float = ...,
-        span_ns: builtins.int = ...,
+        loads_from_ns: builtins.int = ...,
+        loads_until_ns: builtins.int = ...,
         directions: typing.Optional[typing.Iterable[builtins.int]] = ...,
         busiest: typing.Optional[typing.Iterable[global___BusyLink]] = ...,
         loaded: typing.Optional[typing.Iterable[builtins.int]] = ...,
@@ -720,7 +725,7 @@ class NetworkProgress(google.protobuf.message.Message):
         time_ns: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["map",b"map"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["busiest",b"busiest","delivered_bits_per_second",b"delivered_bits_per_second","directions",b"directions","down",b"down","flows",b"flows","flows_completed",b"flows_completed","loaded",b"loaded","map",b"map","packets_dropped",b"packets_dropped","span_ns",b"span_ns","time_ns",b"time_ns"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["busiest",b"busiest","delivered_bits_per_second",b"delivered_bits_per_second","directions",b"directions","down",b"down","flows",b"flows","flows_completed",b"flows_completed","loaded",b"loaded","loads_from_ns",b"loads_from_ns","loads_until_ns",b"loads_until_ns","map",b"map","packets_dropped",b"packets_dropped","time_ns",b"time_ns"]) -> None: ...
 global___NetworkProgress = NetworkProgress
 
 class BusyLink(google.protobuf.message.Message):

@@ -64,7 +64,7 @@ function totals({ completed, flows, dropped, delivered }) {
 export function showNetwork({ network, history: all }) {
   byId("network").hidden = byId("network-charts").hidden = !network;
   if (!network) return;
-  byId("load-heading").textContent = `Load over the last ${time(network.span, 3)} of simulated time`;
+  byId("load-heading").textContent = network.until > 0 ? `Load from ${time(network.from)} to ${time(network.until)} of simulated time` : "Load";
   put("map",
     network.map ? picture(network.map) : html("p", { class: "note" }, network.unseen > 0 ? "There is no map." : "The map is being laid out."),
     network.unseen > 0 && html("p", { class: "note" }, "A rank that pages to disk does not show its links."));
