@@ -5,10 +5,7 @@ import (
 	"errors"
 	"net"
 
-	"google.golang.org/protobuf/proto"
-
 	"github.com/fedsim-rti/fedsim/internal/link/fedpro"
-	"github.com/fedsim-rti/fedsim/internal/link/fedpro/fedpropb"
 )
 
 // ServeHLA accepts federates that speak HLA 4's Federate Protocol on a listener, which it takes over, until Stop.
@@ -22,8 +19,7 @@ func (s *Server) newHLASessions() *fedpro.Server {
 	options.Logger = s.log
 	guard := options.Guard()
 	return fedpro.NewServer(fedpro.Options{
-		NewHandler: func(*fedpro.Session) fedpro.Handler { return noServices{} },
-		TLS:        guard.TLS, Admit: guard.Admit, Timeout: guard.Timeout, Logger: s.log,
+		NewHandler: s.hlaServices.NewHandler, TLS: guard.TLS, Admit: guard.Admit, Timeout: guard.Timeout, Logger: s.log,
 		Count: func(ctx context.Context) error {
 			_, err := s.admission.openStream(ctx, nil)
 			return err
@@ -33,11 +29,3 @@ func (s *Server) newHLASessions() *fedpro.Server {
 
 // stopHLA comes after the federations have failed, so their federates have been told why.
 func (s *Server) stopHLA() { s.hlaSessions.Close(errors.New("the RTI daemon was shut down")) }
-
-// noServices refuses every call.
-type noServices struct{}
-
-func (noServices) Call(call *fedpropb.Call) (proto.Message, error) {
-	return nil, fedpro.NotServed(call)
-}
-func (noServices) End(error) {}
