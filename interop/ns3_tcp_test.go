@@ -184,11 +184,11 @@ func runStudyOnNS3(t *testing.T, driver, rival string, cfg *netsim.Config) (r ns
 	return r
 }
 
-func buildTCPDriver(t *testing.T) string {
+func buildNS3Driver(t *testing.T, name string) string {
 	t.Helper()
 	need(t, "g++", "g++")
-	driver := filepath.Join(t.TempDir(), "ns3_tcp")
-	out, err := exec.CommandContext(t.Context(), "g++", "-std=c++17", "testdata/ns3_tcp.cc", "-o", driver,
+	driver := filepath.Join(t.TempDir(), name)
+	out, err := exec.CommandContext(t.Context(), "g++", "-std=c++17", "testdata/"+name+".cc", "-o", driver,
 		"-lns3-core", "-lns3-network", "-lns3-internet", "-lns3-point-to-point", "-lns3-traffic-control").CombinedOutput()
 	if err != nil {
 		t.Fatalf("compiling the driver, which needs the Debian package libns3-dev: %v\n%s", err, out)
@@ -221,7 +221,7 @@ func (s tcpStudy) compare(t *testing.T, driver string) (runs []ns3Run) {
 }
 
 func TestTCPMatchesNS3(t *testing.T) {
-	driver := buildTCPDriver(t)
+	driver := buildNS3Driver(t, "ns3_tcp")
 	for _, s := range tcpStudies {
 		t.Run(s.name, func(t *testing.T) {
 			t.Parallel()
