@@ -230,7 +230,7 @@ func (d dice) linkSettings() section {
 	return d.some(drawnLinkKeys).with("%s", oneOf(d, "", "", "discipline=threshold threshold=2", "discipline=red threshold=2 red_weight=0.3",
 		"discipline=red threshold=1 red_weight=1 red_above_max="+oneOf(d, "mark", "drop"), "discipline=ecn ecn_kmin=1 ecn_kmax=4 ecn_pmax=0.5",
 		"discipline=codel codel_target=200us codel_interval=3ms codel_ecn="+oneOf(d, "true", "false"),
-		"discipline=fq-codel "+oneOf(d, "", "codel_target=200us codel_interval=3ms fq_flows=2 fq_quantum=300")))
+		"discipline=lottery", "discipline=fq-codel "+oneOf(d, "", "codel_target=200us codel_interval=3ms fq_flows=2 fq_quantum=300")))
 }
 
 func (d dice) flow(sizes ...int) section {
