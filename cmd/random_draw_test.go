@@ -189,6 +189,7 @@ func (d dice) network() drawnScenario {
 	d.addRDMA(s.keys)
 	d.addControls(s.keys)
 	d.addSwitches(s.keys)
+	d.addBalancer(s.keys)
 	addStudies(s.keys)
 	d.addApplications(&s, large)
 	d.addLinkControls(&s, fallible)

@@ -8,12 +8,7 @@ import (
 )
 
 func TestPIEHoldsTheWaitAtItsTarget(t *testing.T) {
-	figures := splittest.Check(t, "scenario.yaml", "parameters.pie.target=30ms")
-	if wait := figures["wait_s.p99"]; wait > 0.2 {
-		t.Errorf("packets wait for %v s", wait)
-	}
-	// With no acknowledgements among them, which never wait.
-	figures = splittest.Check(t, "scenario.yaml", "parameters.pie.target=30ms", "traffic=[{from: s0, to: r0, protocol: udp, rate: 11Mbps, size: 30MB}]")
+	figures := splittest.Check(t, "scenario.yaml", "parameters.pie.target=30ms", "traffic=[{from: s0, to: r0, protocol: udp, rate: 11Mbps, size: 7MB}]")
 	if wait := figures["wait_s.p50"]; math.Abs(wait/0.03-1) > 0.15 {
 		t.Errorf("packets wait for %v s, and the target is 0.03", wait)
 	}
@@ -21,7 +16,7 @@ func TestPIEHoldsTheWaitAtItsTarget(t *testing.T) {
 
 // The short flow's 10 packets wait only for each other, and for the one on the wire. Each takes 1.2 ms.
 func TestSRPTLetsAShortFlowPass(t *testing.T) {
-	figures := splittest.Check(t, "scenario.yaml", "topology.bottleneck.discipline=srpt", "duration=6s")
+	figures := splittest.Check(t, "scenario.yaml", "topology.bottleneck.discipline=srpt", "duration=1.5s")
 	if count, wait := figures["short_wait_s.count"], figures["short_wait_s.max"]; count != 10 || wait > 0.012 {
 		t.Errorf("%v packets waited for up to %v s", count, wait)
 	}

@@ -8,4 +8,4 @@ topology:
 traffic:
   - {from: s0, to: r0, size: 10MB}
   - {from: s1, to: r1, size: 10MB}
-  - {from: s2, to: r2, size: 14kB, start: 5s}
+  - {from: s2, to: r2, size: 14kB, start: 1s}

@@ -87,7 +87,7 @@ func (f *fqCoDel) Dequeue(q *Queue) *QueuedPacket {
 			return p
 		}
 		// A new bucket that is empty takes a turn among the old, or a flow could stay new for ever and starve them.
-		if list.head = b.next; spent || list == &f.fresh && f.old.head != 0 {
+		if list.head = b.next; spent || list == &f.fresh {
 			f.push(q, &f.old, number, b)
 		} else if b.listed = false; !b.recalls() {
 			f.buckets.Delete(q, uint64(number))

@@ -29,6 +29,7 @@ var defaultCases = []benchCase{
 	{"phold-release", preparation(pholdBesideRelease)},
 	{"paged-release", preparation(pagedBesideRelease)},
 	{"fabric-128", preparation(smallFabric)},
+	{"fq-codel", preparation(fabricWithFQCoDel)},
 	{"fabric-8192", preparation(largeFabric)},
 	{"uet-1024", preparation(sprayingBesideHtsim)},
 	{"uet-8192", largeSpraying{}},

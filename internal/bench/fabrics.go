@@ -29,6 +29,16 @@ func smallFabric(_ context.Context, s *session, dir string) (comparison, error) 
 	return c, os.WriteFile(scenarioIn(dir), fabric, 0o600)
 }
 
+// fabricWithFQCoDel has the discipline on one link in three, and then on all.
+func fabricWithFQCoDel(_ context.Context, s *session, dir string) (comparison, error) {
+	c := comparison{unit: packetHops}
+	w := s.workload("", dir, scenarioIn(dir))
+	c.enter(w.today("drop-tail", oneCore, "-n=1"))
+	c.enter(w.today("FQ-CoDel at the hosts", oneCore, "-n=1", "--set=topology.access.discipline=fq-codel"))
+	c.enter(w.today("FQ-CoDel everywhere", oneCore, "-n=1", "--set=topology.defaults.discipline=fq-codel"))
+	return c, os.WriteFile(scenarioIn(dir), fabric, 0o600)
+}
+
 func largeFabric(_ context.Context, s *session, dir string) (comparison, error) {
 	large := s.workload("", dir, scenarioIn(dir), "--set=topology.k=32", "--set=traffic.0.size=1MB")
 	c := comparison{unit: packetHops}
