@@ -115,9 +115,14 @@ func (d *Ideals) over(path []hop, f Flow) time.Duration {
 	return max(after(all, fixed), 1)
 }
 
+// hopByHop reports whether switches choose a flow's path, and not a route that its packets carry.
+func (cfg *Config) hopByHop(f Flow) bool {
+	return f.Protocol.RDMA() || cfg.Routing.Balance == BalanceRegistered
+}
+
 func (cfg *Config) sprays(f Flow) bool {
 	routing := &cfg.Routing
-	return routing.Balance == BalanceRegistered || routing.ECMP && f.Protocol.RDMA() && (routing.Balance != BalanceHash || f.Protocol == ProtocolUET && cfg.UET.Entropies != 1)
+	return routing.ECMP && cfg.hopByHop(f) && (routing.Balance != BalanceHash || f.Protocol == ProtocolUET && cfg.UET.Entropies != 1)
 }
 
 // ackSize is 0 for UDP.

@@ -21,7 +21,7 @@ func (d *Ideals) findDetours(all iter.Seq2[Flow, FlowResult]) {
 	var flows []diverted
 	var id uint32
 	for f := range all {
-		if !f.Protocol.RDMA() && d.paths.broken(d.search(id, f.From, f.To), f.Start) {
+		if !d.cfg.hopByHop(f) && d.paths.broken(d.search(id, f.From, f.To), f.Start) {
 			flows = append(flows, diverted{id, f.From, f.To, f.Start})
 		}
 		id++
@@ -55,7 +55,7 @@ func (d *Ideals) appendArcs(path []hop, arcs ...uint32) []hop {
 
 // pathAt is empty if there is none at that time.
 func (d *Ideals) pathAt(id uint32, f Flow, now time.Duration) []hop {
-	if f.Protocol.RDMA() {
+	if d.cfg.hopByHop(f) {
 		d.hops.seek(now)
 		d.path = d.walk(cmp.Or(d.hops.current, d.hops.intact), f.From, f.To).hops
 	} else {
@@ -69,8 +69,8 @@ func (d *Ideals) firstPath(id uint32, f Flow) []hop {
 	if detour, ok := d.detours[id]; ok {
 		return detour
 	}
-	if f.Protocol.RDMA() || d.fabric {
-		if alike := d.shortest(f.From, f.To, f.Protocol.RDMA()); alike || f.Protocol.RDMA() {
+	if d.cfg.hopByHop(f) || d.fabric {
+		if alike := d.shortest(f.From, f.To, d.cfg.hopByHop(f)); alike || d.cfg.hopByHop(f) {
 			return d.path
 		}
 	}

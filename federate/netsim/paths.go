@@ -105,11 +105,9 @@ func newPathTracer(cfg *Config, seed uint64) *pathTracer {
 	return t
 }
 
-func (t *pathTracer) hopByHop(f tracedFlow) bool { return f.Protocol.RDMA() || t.cfg.sprays(f.Flow) }
-
 // intact is a flow's path while no link is down. Its arcs are valid until the next call.
 func (t *pathTracer) intact(f tracedFlow) tracedPath {
-	if !t.hopByHop(f) {
+	if !t.cfg.hopByHop(f.Flow) {
 		t.arcs = t.paths.search(t.paths.intact, f.From, f.To, route.FlowHash(f.id), t.arcs)
 		return tracedPath{since: f.Start, arcs: t.arcs}
 	}
@@ -122,7 +120,7 @@ func (t *pathTracer) intact(f tracedFlow) tracedPath {
 
 // at is a flow's path at a time, given its intact one.
 func (t *pathTracer) at(f tracedFlow, intact []uint32, now time.Duration) tracedPath {
-	if t.hopByHop(f) {
+	if t.cfg.hopByHop(f.Flow) {
 		t.hops.seek(now)
 		return t.walk(f, now)
 	}

@@ -32,10 +32,9 @@ func smallFabric(_ context.Context, s *session, dir string) (comparison, error) 
 // fabricWithFQCoDel has the discipline on one link in three, and then on all.
 func fabricWithFQCoDel(_ context.Context, s *session, dir string) (comparison, error) {
 	c := comparison{unit: packetHops}
-	w := s.workload("", dir, scenarioIn(dir))
-	c.enter(w.today("drop-tail", oneCore, "-n=1"))
-	c.enter(w.today("FQ-CoDel at the hosts", oneCore, "-n=1", "--set=topology.access.discipline=fq-codel"))
-	c.enter(w.today("FQ-CoDel everywhere", oneCore, "-n=1", "--set=topology.defaults.discipline=fq-codel"))
+	for _, links := range [][2]string{{"drop-tail", "defaults.discipline=drop-tail"}, {"FQ-CoDel at the hosts", "access.discipline=fq-codel"}, {"FQ-CoDel", "defaults.discipline=fq-codel"}} {
+		c.enter(s.workload(links[0], dir, scenarioIn(dir), "--set=topology."+links[1]).today("one core", oneCore, "-n=1"))
+	}
 	return c, os.WriteFile(scenarioIn(dir), fabric, 0o600)
 }
 
