@@ -102,7 +102,7 @@ func leastLoaded(hops *NextHops) (best int) {
 func (s *clusterState) balances() bool { return s.plugIns != nil && s.plugIns.balancer.bind != nil }
 
 // balance is nextLink under a registered Balancer.
-func (s *clusterState) balance(c *sim.Cluster, p *packet, to uint32) (i uint32, ok bool) {
+func (s *clusterState) balance(c *sim.Cluster, p *packet, attached []byte, to uint32) (i uint32, ok bool) {
 	ports, first := s.fabric.router.ports(c, to), s.nodes[c.Self().Index].firstLink
 	if len(ports) == 0 {
 		return 0, false
@@ -112,7 +112,7 @@ func (s *clusterState) balance(c *sim.Cluster, p *packet, to uint32) (i uint32, 
 		code, hops := &s.plugIns.balancer, &s.plugIns.hops
 		*hops = NextHops{codeCall{c, s, code.title}, first, ports, p.class()}
 		state := s.blocks.stateAt(&s.balancers[c.Self().Index], code.first)
-		hop = code.bind(unsafe.Pointer(&state[0])).Choose(hops, s.plugIns.view(c.Entity(), *p, nil))
+		hop = code.bind(unsafe.Pointer(&state[0])).Choose(hops, s.plugIns.view(c.Entity(), *p, attached))
 		if s.blocks.settle(); uint(hop) >= uint(len(ports)) {
 			hops.failf("chose hop %d of %d: return a number from 0 to Len() - 1, which differs from packet to packet", hop, len(ports))
 			return 0, false
@@ -143,7 +143,7 @@ func (s *clusterState) steer(c *sim.Cluster, p *packet, attached []byte, from or
 	default:
 		to = f.to
 	}
-	i, routed := s.balance(c, p, to)
+	i, routed := s.balance(c, p, attached, to)
 	if !routed {
 		s.discard(c.Now(), *p)
 		return true

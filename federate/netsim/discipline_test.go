@@ -298,6 +298,31 @@ func TestBuildRefusesPlugInsThatCannotRun(t *testing.T) {
 	}
 }
 
+func TestMessagesOfDifferentHostsHashApart(t *testing.T) {
+	var v viewer
+	var plan placementPlan
+	hashes := map[uint32]bool{}
+	for from := range uint32(8) {
+		for to := range uint32(8) {
+			carried := newPacket(kindSegment, plan.socket(firstApplicationFlow, from, to), from, 100)
+			routed := newPacket(kindUET, socket{firstApplicationFlow, from}, from, 100)
+			carried.A, routed.A = 8|uint64(to), addressTo(100+to, 0)
+			for _, p := range []packet{carried, routed} {
+				next := p
+				if next.C += 1 << 32; p.routed() {
+					next.A = addressTo(100+to, 7)
+				}
+				if hashes[v.view(0, p, nil).Hash()] = true; v.view(0, next, nil).Hash() != v.view(0, p, nil).Hash() {
+					t.Errorf("the packets of a message from %d to %d have several hashes", from, to)
+				}
+			}
+		}
+	}
+	if len(hashes) != 128 {
+		t.Errorf("128 messages have %d hashes", len(hashes))
+	}
+}
+
 func TestAForestAgreesWithMaps(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 33))
 	var f forest[int]

@@ -66,7 +66,7 @@ func (s *clusterState) route(c *sim.Cluster, p *packet, attached []byte, from or
 	var i uint32
 	var ok bool
 	if s.balances() {
-		i, ok = s.balance(c, p, p.destination())
+		i, ok = s.balance(c, p, attached, p.destination())
 	} else {
 		i, ok = s.nextLink(c, p.A, p.class())
 	}

@@ -57,10 +57,30 @@ func (p packet) returns() bool {
 	return k == kindAck || k == kindSynAck || k == kindRoCEAck || k == kindUETAck
 }
 
+// endsOf hashes what tells apart the messages of different hosts, whose ids may be the same.
+func endsOf(p packet, attached []byte) uint64 {
+	ends := sim.NewStream(uint64(p.port()), p.A) // a source route's rest stands for the destination
+	if p.routed() {
+		if ends = sim.NewStream(uint64(p.source()), uint64(p.destination())); p.returns() {
+			ends = sim.NewStream(0, uint64(p.destination()))
+		}
+		return ends.Uint64()
+	}
+	for later, _ := p.split(attached); len(later) > 0; {
+		var word uint64
+		word, later = nextWord(later)
+		ends = sim.NewStream(ends.Uint64(), word)
+	}
+	return ends.Uint64()
+}
+
 func (v *viewer) view(node uint32, p packet, attached []byte) PacketView {
 	seen, tuple := PacketView{packet: p}, uint64(p.flow())
 	if p.returns() {
 		tuple |= 1 << 32
+	}
+	if p.socket().ofApplication() {
+		tuple ^= endsOf(p, attached)
 	}
 	switch k := p.kind(); k {
 	case kindOutside:
