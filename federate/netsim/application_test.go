@@ -308,7 +308,11 @@ func TestADisciplineSeesHowMuchOfAMessageRemains(t *testing.T) {
 	begin(func(h *Host) { h.Send(Message{Size: 2500}) })
 	runTapped(t, place(line([]Link{{Bandwidth: 1e9, Delay: ms, Queue: 9}}), ProtocolTCP, []uint32{0}, []uint32{1}), func(_ time.Duration, node uint32, p packet) bool {
 		if node == 1 {
-			remaining = append(remaining, (&viewer{}).view(node, p, nil).Remaining())
+			var cargo []byte
+			if p.has(flagCargo) {
+				cargo = make([]byte, p.cargoBytes())
+			}
+			remaining = append(remaining, (&viewer{}).view(node, p, cargo).Remaining())
 		}
 		return false
 	})
