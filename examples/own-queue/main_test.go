@@ -7,8 +7,9 @@ import (
 	"github.com/fedsim-rti/fedsim/cmd/splittest"
 )
 
+// The controller takes some seconds to settle, so the flow lasts for the whole run.
 func TestPIEHoldsTheWaitAtItsTarget(t *testing.T) {
-	figures := splittest.Check(t, "scenario.yaml", "parameters.pie.target=30ms", "traffic=[{from: s0, to: r0, protocol: udp, rate: 11Mbps, size: 7MB}]")
+	figures := splittest.Check(t, "scenario.yaml", "parameters.pie.target=30ms", "traffic=[{from: s0, to: r0, protocol: udp, rate: 11Mbps, size: 30MB}]")
 	if wait := figures["wait_s.p50"]; math.Abs(wait/0.03-1) > 0.15 {
 		t.Errorf("packets wait for %v s, and the target is 0.03", wait)
 	}
