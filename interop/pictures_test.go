@@ -96,6 +96,11 @@ func TestPicturesInChromium(t *testing.T) {
 		holds(tab, t, `texts("#figure-series figcaption") === "infected|wait_s" && texts("#figure-series text").includes("total so far")`,
 			`texts("#figure-series figure .key") === "mean|highest|lowest"`)
 	})
+	t.Run("a change", func(t *testing.T) {
+		show(t, "changed", "run", scenario, "--sequential", "--set=failures=null", "--set=changes=[{from: Oslo, to: Rome, at: 1s, bandwidth: 2Mbps}]")
+		holds(tab, t, `texts("#incidents td") === "1|Oslo – Rome gets a bandwidth of 2Mbps|1 s|"`,
+			`all("#flow-series .chart > svg").every(chart => all("path[style*='stroke:#5A626E']", chart).length === 1)`)
+	})
 	t.Run("more hosts than points", func(t *testing.T) {
 		show(t, "routers", "run", scenario, "-n2", "--in-process", "--set=topology.hosts=300")
 		holds(tab, t, `texts("#topology p").includes("Each point is a router") && all(".map .name").length === 2 * 5`, `at("Oslo").y < at("Rome").y`)

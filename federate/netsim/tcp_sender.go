@@ -105,7 +105,9 @@ func (t *tcpSender) finish(c *sim.Cluster, s *clusterState) {
 		t.close(s, x)
 	}
 	t.unacked, t.next, t.phase, t.end = t.unsent, t.unsent, phaseDone, c.Now()
-	s.completed++
+	if !t.peer.ofApplication() {
+		s.completed++
+	}
 	t.timer.stop()
 }
 

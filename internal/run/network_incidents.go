@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/federate/sim"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/input/units"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
@@ -36,13 +37,14 @@ func listIncidents(s *scenario.Scenario, span time.Duration) (listed []result.In
 			add(result.Failure, linkName(network, f.Link)+" is down", f.Down, cmp.Or(f.Up, -1))
 		}
 	}
-	for rest := network.Changes; len(rest) > 0; rest = rest[1:] {
-		c, back := rest[0], rest[0]
+	changes := slices.SortedStableFunc(slices.Values(network.Changes), func(a, b netsim.Change) int { return cmp.Compare(a.At, b.At) })
+	for i, ends := 0, changeEnds(changes); i < len(changes); i++ {
+		c, back := changes[i], changes[i]
 		what := directionName(network, c.Direction)
-		if back.Reverse = !c.Reverse; len(rest) > 1 && rest[1] == back {
-			what, rest = linkName(network, c.Link), rest[1:]
+		if back.Reverse = !c.Reverse; i+1 < len(changes) && changes[i+1] == back && ends[i+1] == ends[i] {
+			what, i = linkName(network, c.Link), i+1
 		}
-		add(result.Change, what+" "+changeInWords(c.Trace), c.At, c.At)
+		add(result.Change, what+" "+changeInWords(c.Trace), c.At, ends[i])
 	}
 	slices.SortStableFunc(listed, func(a, b result.Incident) int { return cmp.Compare(a.Start, b.Start) })
 	kept := min(len(listed), result.MaxIncidents)
@@ -75,7 +77,46 @@ func changeInWords(t *netsim.LinkTrace) string {
 		values, single = append(values, fmt.Sprintf("a loss of %.4g%%", 100*t.Loss[0].Value)), t.Loss[0].Time == 0
 	}
 	if !single {
-		return "starts to follow a trace"
+		return "follows a trace"
 	}
 	return "gets " + strings.Join(values, " and ")
+}
+
+// changeEnds has, for changes in the order of their times, when each takes its last step, or when later ones have replaced all that it gives.
+func changeEnds(changes []netsim.Change) []time.Duration {
+	ends, replaced := make([]time.Duration, len(changes)), map[netsim.Direction][3]time.Duration{}
+	for i, c := range slices.Backward(changes) {
+		next, known := replaced[c.Direction]
+		if !known {
+			next = [3]time.Duration{sim.Forever, sim.Forever, sim.Forever}
+		}
+		for property, last := range lastSteps(c.Trace) {
+			if last >= 0 {
+				ends[i], next[property] = max(ends[i], c.At+min(last, next[property]-c.At)), c.At
+			}
+		}
+		replaced[c.Direction] = next
+	}
+	return ends
+}
+
+// lastSteps is when a trace last moves the bandwidth, the delay and the loss, or -1 for one that it lacks.
+func lastSteps(t *netsim.LinkTrace) [3]time.Duration {
+	last := [3]time.Duration{lastStep(t.Bandwidth), lastStep(t.Delay), lastStep(t.Loss)}
+	if n := len(t.Deliveries); n > 0 {
+		last[0] = t.Deliveries[n-1]
+	}
+	for i := range last {
+		if t.Period > 0 && last[i] >= 0 {
+			last[i] = sim.Forever
+		}
+	}
+	return last
+}
+
+func lastStep[T any](steps []netsim.Step[T]) time.Duration {
+	if len(steps) == 0 {
+		return -1
+	}
+	return steps[len(steps)-1].Time
 }

@@ -50,7 +50,7 @@ function loads({ directions, busiest }) {
   ];
 }
 
-// Flows that applications open are not known at the start, so more may complete than were planned.
+// Only rank 0 knows how many flows there are, and it may not have reported yet.
 function totals({ completed, flows, dropped, delivered }) {
   const planned = flows > 0 && completed <= flows;
   return [
