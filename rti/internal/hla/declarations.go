@@ -20,6 +20,8 @@ type declarations struct {
 	advised map[*class]bool
 	// defaults are for the objects that it registers or acquires from now on, and for its interactions.
 	defaults map[classField]delivery
+	// These two are the directed interactions that it publishes and subscribes to.
+	directs, directed directions
 }
 
 type subscription struct {
@@ -31,7 +33,7 @@ type subscription struct {
 func newDeclarations() declarations {
 	return declarations{
 		published: map[*class]attributeSet{}, subscribed: map[*class]subscription{}, followed: map[*class]bool{},
-		advised: map[*class]bool{}, defaults: map[classField]delivery{},
+		advised: map[*class]bool{}, defaults: map[classField]delivery{}, directs: directions{}, directed: directions{},
 	}
 }
 
@@ -212,7 +214,7 @@ func (m *member) resubscribe(top *class) {
 	}
 	request := rules.Interjection{Kind: rules.Resubscribe}
 	for c := range top.family {
-		wanted := m.promoted(c) != nil
+		wanted := m.promoted(c) != nil || m.directed.cover(c)
 		switch {
 		case wanted && !m.followed[c]:
 			m.followed[c], request.Subscribe = true, append(request.Subscribe, c.topic)

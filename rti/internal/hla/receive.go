@@ -62,7 +62,9 @@ func (x *Execution) warnOfGarbled(message *pb.Message, to *member) {
 
 // receive reports whether the federate has been given anything.
 func (m *member) receive(a arrival) bool {
-	if a.Kind == notice.Interaction {
+	if a.Kind == notice.Interaction && a.Object != "" {
+		return m.receiveDirected(a)
+	} else if a.Kind == notice.Interaction {
 		return m.receiveInteraction(a)
 	}
 	o := m.execution.objects.byKey[objectKey{a.Registrar, a.Serial}]

@@ -74,14 +74,18 @@ func (m *member) sendInteraction(a *fp.Send, n notice.Notice) error {
 	if err != nil {
 		return err
 	}
-	values, err := sortedValues(a.GetValues(), c.parameter)
+	return m.interact(c, a.GetValues(), a.GetTag(), n)
+}
+
+func (m *member) interact(c *class, parameters *fp.Values, tag []byte, n notice.Notice) error {
+	values, err := sortedValues(parameters, c.parameter)
 	if err != nil {
 		return err
 	}
 	if c.isManagement() {
 		return notServed("the management interaction " + c.name)
 	}
-	n.Kind, n.Tag = notice.Interaction, a.GetTag()
+	n.Kind, n.Tag = notice.Interaction, tag
 	for _, v := range values {
 		n.Values = append(n.Values, notice.Value{Name: v.field.name, Data: v.data})
 	}

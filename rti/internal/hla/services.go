@@ -78,6 +78,16 @@ var services = map[string]service{
 	"subscribeInteractionClassPassively":              command(subscribeInteraction(true)),
 	"unsubscribeInteractionClass":                     command((*member).unsubscribeInteraction),
 
+	"publishObjectClassDirectedInteractions":              command((*member).publishDirected),
+	"unpublishObjectClassDirectedInteractions":            command((*member).unpublishAllDirected),
+	"unpublishObjectClassDirectedInteractionsWithSet":     command((*member).unpublishDirected),
+	"subscribeObjectClassDirectedInteractions":            command(subscribeDirected(byOwnership)),
+	"subscribeObjectClassDirectedInteractionsUniversally": command(subscribeDirected(universally)),
+	"unsubscribeObjectClassDirectedInteractions":          command((*member).unsubscribeAllDirected),
+	"unsubscribeObjectClassDirectedInteractionsWithSet":   command((*member).unsubscribeDirected),
+	"sendDirectedInteraction":                             untimed((*member).sendDirected),
+	"sendDirectedInteractionWithTime":                     timed((*member).sendDirected),
+
 	"reserveObjectInstanceName":                  command((*member).reserveName),
 	"releaseObjectInstanceName":                  command((*member).releaseName),
 	"reserveMultipleObjectInstanceNames":         command((*member).reserveNames),

@@ -96,6 +96,8 @@ type Callback struct {
 	//	*Callback_ReflectAttributeValuesWithTime
 	//	*Callback_ReceiveInteraction
 	//	*Callback_ReceiveInteractionWithTime
+	//	*Callback_ReceiveDirectedInteraction
+	//	*Callback_ReceiveDirectedInteractionWithTime
 	//	*Callback_RemoveObjectInstance
 	//	*Callback_RemoveObjectInstanceWithTime
 	//	*Callback_AttributesInScope
@@ -355,6 +357,24 @@ func (x *Callback) GetReceiveInteractionWithTime() *Receive {
 	if x != nil {
 		if x, ok := x.Service.(*Callback_ReceiveInteractionWithTime); ok {
 			return x.ReceiveInteractionWithTime
+		}
+	}
+	return nil
+}
+
+func (x *Callback) GetReceiveDirectedInteraction() *ReceiveDirected {
+	if x != nil {
+		if x, ok := x.Service.(*Callback_ReceiveDirectedInteraction); ok {
+			return x.ReceiveDirectedInteraction
+		}
+	}
+	return nil
+}
+
+func (x *Callback) GetReceiveDirectedInteractionWithTime() *ReceiveDirected {
+	if x != nil {
+		if x, ok := x.Service.(*Callback_ReceiveDirectedInteractionWithTime); ok {
+			return x.ReceiveDirectedInteractionWithTime
 		}
 	}
 	return nil
@@ -671,6 +691,14 @@ type Callback_ReceiveInteractionWithTime struct {
 	ReceiveInteractionWithTime *Receive `protobuf:"bytes,34,opt,name=receive_interaction_with_time,json=receiveInteractionWithTime,proto3,oneof"`
 }
 
+type Callback_ReceiveDirectedInteraction struct {
+	ReceiveDirectedInteraction *ReceiveDirected `protobuf:"bytes,35,opt,name=receive_directed_interaction,json=receiveDirectedInteraction,proto3,oneof"`
+}
+
+type Callback_ReceiveDirectedInteractionWithTime struct {
+	ReceiveDirectedInteractionWithTime *ReceiveDirected `protobuf:"bytes,36,opt,name=receive_directed_interaction_with_time,json=receiveDirectedInteractionWithTime,proto3,oneof"`
+}
+
 type Callback_RemoveObjectInstance struct {
 	RemoveObjectInstance *Remove `protobuf:"bytes,37,opt,name=remove_object_instance,json=removeObjectInstance,proto3,oneof"`
 }
@@ -812,6 +840,10 @@ func (*Callback_ReflectAttributeValuesWithTime) isCallback_Service() {}
 func (*Callback_ReceiveInteraction) isCallback_Service() {}
 
 func (*Callback_ReceiveInteractionWithTime) isCallback_Service() {}
+
+func (*Callback_ReceiveDirectedInteraction) isCallback_Service() {}
+
+func (*Callback_ReceiveDirectedInteractionWithTime) isCallback_Service() {}
 
 func (*Callback_RemoveObjectInstance) isCallback_Service() {}
 
@@ -1374,6 +1406,123 @@ func (x *Receive) GetRetraction() *Handle {
 	return nil
 }
 
+// ReceiveDirected has the fields from 7 on only with a timestamp.
+type ReceiveDirected struct {
+	state          protoimpl.MessageState `protogen:"open.v1"`
+	Class          *Handle                `protobuf:"bytes,1,opt,name=class,proto3" json:"class,omitempty"`
+	Object         *Handle                `protobuf:"bytes,2,opt,name=object,proto3" json:"object,omitempty"`
+	Values         *Values                `protobuf:"bytes,3,opt,name=values,proto3" json:"values,omitempty"`
+	Tag            []byte                 `protobuf:"bytes,4,opt,name=tag,proto3" json:"tag,omitempty"`
+	Transportation *Handle                `protobuf:"bytes,5,opt,name=transportation,proto3" json:"transportation,omitempty"`
+	Producer       *Handle                `protobuf:"bytes,6,opt,name=producer,proto3" json:"producer,omitempty"`
+	Time           *Time                  `protobuf:"bytes,7,opt,name=time,proto3" json:"time,omitempty"`
+	Sent           Order                  `protobuf:"varint,8,opt,name=sent,proto3,enum=fedsim.fedpro.v1.Order" json:"sent,omitempty"`
+	Received       Order                  `protobuf:"varint,9,opt,name=received,proto3,enum=fedsim.fedpro.v1.Order" json:"received,omitempty"`
+	Retraction     *Handle                `protobuf:"bytes,10,opt,name=retraction,proto3" json:"retraction,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
+}
+
+func (x *ReceiveDirected) Reset() {
+	*x = ReceiveDirected{}
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ReceiveDirected) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ReceiveDirected) ProtoMessage() {}
+
+func (x *ReceiveDirected) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ReceiveDirected.ProtoReflect.Descriptor instead.
+func (*ReceiveDirected) Descriptor() ([]byte, []int) {
+	return file_fedsim_fedpro_v1_callbacks_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *ReceiveDirected) GetClass() *Handle {
+	if x != nil {
+		return x.Class
+	}
+	return nil
+}
+
+func (x *ReceiveDirected) GetObject() *Handle {
+	if x != nil {
+		return x.Object
+	}
+	return nil
+}
+
+func (x *ReceiveDirected) GetValues() *Values {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+func (x *ReceiveDirected) GetTag() []byte {
+	if x != nil {
+		return x.Tag
+	}
+	return nil
+}
+
+func (x *ReceiveDirected) GetTransportation() *Handle {
+	if x != nil {
+		return x.Transportation
+	}
+	return nil
+}
+
+func (x *ReceiveDirected) GetProducer() *Handle {
+	if x != nil {
+		return x.Producer
+	}
+	return nil
+}
+
+func (x *ReceiveDirected) GetTime() *Time {
+	if x != nil {
+		return x.Time
+	}
+	return nil
+}
+
+func (x *ReceiveDirected) GetSent() Order {
+	if x != nil {
+		return x.Sent
+	}
+	return Order_ORDER_RECEIVE
+}
+
+func (x *ReceiveDirected) GetReceived() Order {
+	if x != nil {
+		return x.Received
+	}
+	return Order_ORDER_RECEIVE
+}
+
+func (x *ReceiveDirected) GetRetraction() *Handle {
+	if x != nil {
+		return x.Retraction
+	}
+	return nil
+}
+
 // Remove has the fields from 4 on only with a timestamp.
 type Remove struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -1390,7 +1539,7 @@ type Remove struct {
 
 func (x *Remove) Reset() {
 	*x = Remove{}
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[9]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1402,7 +1551,7 @@ func (x *Remove) String() string {
 func (*Remove) ProtoMessage() {}
 
 func (x *Remove) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[9]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1415,7 +1564,7 @@ func (x *Remove) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Remove.ProtoReflect.Descriptor instead.
 func (*Remove) Descriptor() ([]byte, []int) {
-	return file_fedsim_fedpro_v1_callbacks_proto_rawDescGZIP(), []int{9}
+	return file_fedsim_fedpro_v1_callbacks_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Remove) GetObject() *Handle {
@@ -1478,7 +1627,7 @@ type AttributeTransportationReport struct {
 
 func (x *AttributeTransportationReport) Reset() {
 	*x = AttributeTransportationReport{}
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[10]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1490,7 +1639,7 @@ func (x *AttributeTransportationReport) String() string {
 func (*AttributeTransportationReport) ProtoMessage() {}
 
 func (x *AttributeTransportationReport) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[10]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1503,7 +1652,7 @@ func (x *AttributeTransportationReport) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AttributeTransportationReport.ProtoReflect.Descriptor instead.
 func (*AttributeTransportationReport) Descriptor() ([]byte, []int) {
-	return file_fedsim_fedpro_v1_callbacks_proto_rawDescGZIP(), []int{10}
+	return file_fedsim_fedpro_v1_callbacks_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *AttributeTransportationReport) GetObject() *Handle {
@@ -1538,7 +1687,7 @@ type InteractionTransportationReport struct {
 
 func (x *InteractionTransportationReport) Reset() {
 	*x = InteractionTransportationReport{}
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[11]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1550,7 +1699,7 @@ func (x *InteractionTransportationReport) String() string {
 func (*InteractionTransportationReport) ProtoMessage() {}
 
 func (x *InteractionTransportationReport) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[11]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1563,7 +1712,7 @@ func (x *InteractionTransportationReport) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use InteractionTransportationReport.ProtoReflect.Descriptor instead.
 func (*InteractionTransportationReport) Descriptor() ([]byte, []int) {
-	return file_fedsim_fedpro_v1_callbacks_proto_rawDescGZIP(), []int{11}
+	return file_fedsim_fedpro_v1_callbacks_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *InteractionTransportationReport) GetFederate() *Handle {
@@ -1598,7 +1747,7 @@ type Owner struct {
 
 func (x *Owner) Reset() {
 	*x = Owner{}
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[12]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1610,7 +1759,7 @@ func (x *Owner) String() string {
 func (*Owner) ProtoMessage() {}
 
 func (x *Owner) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[12]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1623,7 +1772,7 @@ func (x *Owner) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Owner.ProtoReflect.Descriptor instead.
 func (*Owner) Descriptor() ([]byte, []int) {
-	return file_fedsim_fedpro_v1_callbacks_proto_rawDescGZIP(), []int{12}
+	return file_fedsim_fedpro_v1_callbacks_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Owner) GetObject() *Handle {
@@ -1657,7 +1806,7 @@ type FlushGrant struct {
 
 func (x *FlushGrant) Reset() {
 	*x = FlushGrant{}
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[13]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1669,7 +1818,7 @@ func (x *FlushGrant) String() string {
 func (*FlushGrant) ProtoMessage() {}
 
 func (x *FlushGrant) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[13]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1682,7 +1831,7 @@ func (x *FlushGrant) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FlushGrant.ProtoReflect.Descriptor instead.
 func (*FlushGrant) Descriptor() ([]byte, []int) {
-	return file_fedsim_fedpro_v1_callbacks_proto_rawDescGZIP(), []int{13}
+	return file_fedsim_fedpro_v1_callbacks_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *FlushGrant) GetTime() *Time {
@@ -1709,7 +1858,7 @@ type FederationReport_Federation struct {
 
 func (x *FederationReport_Federation) Reset() {
 	*x = FederationReport_Federation{}
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[14]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1721,7 +1870,7 @@ func (x *FederationReport_Federation) String() string {
 func (*FederationReport_Federation) ProtoMessage() {}
 
 func (x *FederationReport_Federation) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[14]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1760,7 +1909,7 @@ type FederationReport_List struct {
 
 func (x *FederationReport_List) Reset() {
 	*x = FederationReport_List{}
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[15]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1772,7 +1921,7 @@ func (x *FederationReport_List) String() string {
 func (*FederationReport_List) ProtoMessage() {}
 
 func (x *FederationReport_List) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[15]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1805,7 +1954,7 @@ type MemberReport_Federate struct {
 
 func (x *MemberReport_Federate) Reset() {
 	*x = MemberReport_Federate{}
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[16]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1817,7 +1966,7 @@ func (x *MemberReport_Federate) String() string {
 func (*MemberReport_Federate) ProtoMessage() {}
 
 func (x *MemberReport_Federate) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[16]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1856,7 +2005,7 @@ type MemberReport_List struct {
 
 func (x *MemberReport_List) Reset() {
 	*x = MemberReport_List{}
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[17]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1868,7 +2017,7 @@ func (x *MemberReport_List) String() string {
 func (*MemberReport_List) ProtoMessage() {}
 
 func (x *MemberReport_List) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[17]
+	mi := &file_fedsim_fedpro_v1_callbacks_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1895,7 +2044,7 @@ var File_fedsim_fedpro_v1_callbacks_proto protoreflect.FileDescriptor
 
 const file_fedsim_fedpro_v1_callbacks_proto_rawDesc = "" +
 	"\n" +
-	" fedsim/fedpro/v1/callbacks.proto\x12\x10fedsim.fedpro.v1\x1a\x1dfedsim/fedpro/v1/values.proto\"\xb6%\n" +
+	" fedsim/fedpro/v1/callbacks.proto\x12\x10fedsim.fedpro.v1\x1a\x1dfedsim/fedpro/v1/values.proto\"\x96'\n" +
 	"\bCallback\x12A\n" +
 	"\x0fconnection_lost\x18\x01 \x01(\v2\x16.fedsim.fedpro.v1.TextH\x00R\x0econnectionLost\x12f\n" +
 	"\x1creport_federation_executions\x18\x02 \x01(\v2\".fedsim.fedpro.v1.FederationReportH\x00R\x1areportFederationExecutions\x12o\n" +
@@ -1918,7 +2067,9 @@ const file_fedsim_fedpro_v1_callbacks_proto_rawDesc = "" +
 	"\x18reflect_attribute_values\x18\x1f \x01(\v2\x19.fedsim.fedpro.v1.ReceiveH\x00R\x16reflectAttributeValues\x12g\n" +
 	"\"reflect_attribute_values_with_time\x18  \x01(\v2\x19.fedsim.fedpro.v1.ReceiveH\x00R\x1ereflectAttributeValuesWithTime\x12L\n" +
 	"\x13receive_interaction\x18! \x01(\v2\x19.fedsim.fedpro.v1.ReceiveH\x00R\x12receiveInteraction\x12^\n" +
-	"\x1dreceive_interaction_with_time\x18\" \x01(\v2\x19.fedsim.fedpro.v1.ReceiveH\x00R\x1areceiveInteractionWithTime\x12P\n" +
+	"\x1dreceive_interaction_with_time\x18\" \x01(\v2\x19.fedsim.fedpro.v1.ReceiveH\x00R\x1areceiveInteractionWithTime\x12e\n" +
+	"\x1creceive_directed_interaction\x18# \x01(\v2!.fedsim.fedpro.v1.ReceiveDirectedH\x00R\x1areceiveDirectedInteraction\x12w\n" +
+	"&receive_directed_interaction_with_time\x18$ \x01(\v2!.fedsim.fedpro.v1.ReceiveDirectedH\x00R\"receiveDirectedInteractionWithTime\x12P\n" +
 	"\x16remove_object_instance\x18% \x01(\v2\x18.fedsim.fedpro.v1.RemoveH\x00R\x14removeObjectInstance\x12b\n" +
 	" remove_object_instance_with_time\x18& \x01(\v2\x18.fedsim.fedpro.v1.RemoveH\x00R\x1cremoveObjectInstanceWithTime\x12N\n" +
 	"\x13attributes_in_scope\x18' \x01(\v2\x1c.fedsim.fedpro.v1.AttributesH\x00R\x11attributesInScope\x12U\n" +
@@ -1992,7 +2143,21 @@ const file_fedsim_fedpro_v1_callbacks_proto_rawDesc = "" +
 	"\n" +
 	"retraction\x18\n" +
 	" \x01(\v2\x18.fedsim.fedpro.v1.HandleR\n" +
-	"retractionJ\x04\b\x06\x10\a\"\xca\x02\n" +
+	"retractionJ\x04\b\x06\x10\a\"\xf7\x03\n" +
+	"\x0fReceiveDirected\x12.\n" +
+	"\x05class\x18\x01 \x01(\v2\x18.fedsim.fedpro.v1.HandleR\x05class\x120\n" +
+	"\x06object\x18\x02 \x01(\v2\x18.fedsim.fedpro.v1.HandleR\x06object\x120\n" +
+	"\x06values\x18\x03 \x01(\v2\x18.fedsim.fedpro.v1.ValuesR\x06values\x12\x10\n" +
+	"\x03tag\x18\x04 \x01(\fR\x03tag\x12@\n" +
+	"\x0etransportation\x18\x05 \x01(\v2\x18.fedsim.fedpro.v1.HandleR\x0etransportation\x124\n" +
+	"\bproducer\x18\x06 \x01(\v2\x18.fedsim.fedpro.v1.HandleR\bproducer\x12*\n" +
+	"\x04time\x18\a \x01(\v2\x16.fedsim.fedpro.v1.TimeR\x04time\x12+\n" +
+	"\x04sent\x18\b \x01(\x0e2\x17.fedsim.fedpro.v1.OrderR\x04sent\x123\n" +
+	"\breceived\x18\t \x01(\x0e2\x17.fedsim.fedpro.v1.OrderR\breceived\x128\n" +
+	"\n" +
+	"retraction\x18\n" +
+	" \x01(\v2\x18.fedsim.fedpro.v1.HandleR\n" +
+	"retraction\"\xca\x02\n" +
 	"\x06Remove\x120\n" +
 	"\x06object\x18\x01 \x01(\v2\x18.fedsim.fedpro.v1.HandleR\x06object\x12\x10\n" +
 	"\x03tag\x18\x02 \x01(\fR\x03tag\x124\n" +
@@ -2040,7 +2205,7 @@ func file_fedsim_fedpro_v1_callbacks_proto_rawDescGZIP() []byte {
 }
 
 var file_fedsim_fedpro_v1_callbacks_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_fedsim_fedpro_v1_callbacks_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
+var file_fedsim_fedpro_v1_callbacks_proto_msgTypes = make([]protoimpl.MessageInfo, 19)
 var file_fedsim_fedpro_v1_callbacks_proto_goTypes = []any{
 	(PointRefusal)(0),                       // 0: fedsim.fedpro.v1.PointRefusal
 	(*Callback)(nil),                        // 1: fedsim.fedpro.v1.Callback
@@ -2052,118 +2217,130 @@ var file_fedsim_fedpro_v1_callbacks_proto_goTypes = []any{
 	(*Synchronized)(nil),                    // 7: fedsim.fedpro.v1.Synchronized
 	(*Discover)(nil),                        // 8: fedsim.fedpro.v1.Discover
 	(*Receive)(nil),                         // 9: fedsim.fedpro.v1.Receive
-	(*Remove)(nil),                          // 10: fedsim.fedpro.v1.Remove
-	(*AttributeTransportationReport)(nil),   // 11: fedsim.fedpro.v1.AttributeTransportationReport
-	(*InteractionTransportationReport)(nil), // 12: fedsim.fedpro.v1.InteractionTransportationReport
-	(*Owner)(nil),                           // 13: fedsim.fedpro.v1.Owner
-	(*FlushGrant)(nil),                      // 14: fedsim.fedpro.v1.FlushGrant
-	(*FederationReport_Federation)(nil),     // 15: fedsim.fedpro.v1.FederationReport.Federation
-	(*FederationReport_List)(nil),           // 16: fedsim.fedpro.v1.FederationReport.List
-	(*MemberReport_Federate)(nil),           // 17: fedsim.fedpro.v1.MemberReport.Federate
-	(*MemberReport_List)(nil),               // 18: fedsim.fedpro.v1.MemberReport.List
-	(*Text)(nil),                            // 19: fedsim.fedpro.v1.Text
-	(*Subject)(nil),                         // 20: fedsim.fedpro.v1.Subject
-	(*Names)(nil),                           // 21: fedsim.fedpro.v1.Names
-	(*Attributes)(nil),                      // 22: fedsim.fedpro.v1.Attributes
-	(*AttributeTransportation)(nil),         // 23: fedsim.fedpro.v1.AttributeTransportation
-	(*InteractionTransportation)(nil),       // 24: fedsim.fedpro.v1.InteractionTransportation
-	(*Moment)(nil),                          // 25: fedsim.fedpro.v1.Moment
-	(*Nothing)(nil),                         // 26: fedsim.fedpro.v1.Nothing
-	(*Exception)(nil),                       // 27: fedsim.fedpro.v1.Exception
-	(*HandleSet)(nil),                       // 28: fedsim.fedpro.v1.HandleSet
-	(*Handle)(nil),                          // 29: fedsim.fedpro.v1.Handle
-	(*Values)(nil),                          // 30: fedsim.fedpro.v1.Values
-	(*Time)(nil),                            // 31: fedsim.fedpro.v1.Time
-	(Order)(0),                              // 32: fedsim.fedpro.v1.Order
+	(*ReceiveDirected)(nil),                 // 10: fedsim.fedpro.v1.ReceiveDirected
+	(*Remove)(nil),                          // 11: fedsim.fedpro.v1.Remove
+	(*AttributeTransportationReport)(nil),   // 12: fedsim.fedpro.v1.AttributeTransportationReport
+	(*InteractionTransportationReport)(nil), // 13: fedsim.fedpro.v1.InteractionTransportationReport
+	(*Owner)(nil),                           // 14: fedsim.fedpro.v1.Owner
+	(*FlushGrant)(nil),                      // 15: fedsim.fedpro.v1.FlushGrant
+	(*FederationReport_Federation)(nil),     // 16: fedsim.fedpro.v1.FederationReport.Federation
+	(*FederationReport_List)(nil),           // 17: fedsim.fedpro.v1.FederationReport.List
+	(*MemberReport_Federate)(nil),           // 18: fedsim.fedpro.v1.MemberReport.Federate
+	(*MemberReport_List)(nil),               // 19: fedsim.fedpro.v1.MemberReport.List
+	(*Text)(nil),                            // 20: fedsim.fedpro.v1.Text
+	(*Subject)(nil),                         // 21: fedsim.fedpro.v1.Subject
+	(*Names)(nil),                           // 22: fedsim.fedpro.v1.Names
+	(*Attributes)(nil),                      // 23: fedsim.fedpro.v1.Attributes
+	(*AttributeTransportation)(nil),         // 24: fedsim.fedpro.v1.AttributeTransportation
+	(*InteractionTransportation)(nil),       // 25: fedsim.fedpro.v1.InteractionTransportation
+	(*Moment)(nil),                          // 26: fedsim.fedpro.v1.Moment
+	(*Nothing)(nil),                         // 27: fedsim.fedpro.v1.Nothing
+	(*Exception)(nil),                       // 28: fedsim.fedpro.v1.Exception
+	(*HandleSet)(nil),                       // 29: fedsim.fedpro.v1.HandleSet
+	(*Handle)(nil),                          // 30: fedsim.fedpro.v1.Handle
+	(*Values)(nil),                          // 31: fedsim.fedpro.v1.Values
+	(*Time)(nil),                            // 32: fedsim.fedpro.v1.Time
+	(Order)(0),                              // 33: fedsim.fedpro.v1.Order
 }
 var file_fedsim_fedpro_v1_callbacks_proto_depIdxs = []int32{
-	19, // 0: fedsim.fedpro.v1.Callback.connection_lost:type_name -> fedsim.fedpro.v1.Text
+	20, // 0: fedsim.fedpro.v1.Callback.connection_lost:type_name -> fedsim.fedpro.v1.Text
 	3,  // 1: fedsim.fedpro.v1.Callback.report_federation_executions:type_name -> fedsim.fedpro.v1.FederationReport
 	4,  // 2: fedsim.fedpro.v1.Callback.report_federation_execution_members:type_name -> fedsim.fedpro.v1.MemberReport
-	19, // 3: fedsim.fedpro.v1.Callback.report_federation_execution_does_not_exist:type_name -> fedsim.fedpro.v1.Text
-	19, // 4: fedsim.fedpro.v1.Callback.federate_resigned:type_name -> fedsim.fedpro.v1.Text
-	19, // 5: fedsim.fedpro.v1.Callback.synchronization_point_registration_succeeded:type_name -> fedsim.fedpro.v1.Text
+	20, // 3: fedsim.fedpro.v1.Callback.report_federation_execution_does_not_exist:type_name -> fedsim.fedpro.v1.Text
+	20, // 4: fedsim.fedpro.v1.Callback.federate_resigned:type_name -> fedsim.fedpro.v1.Text
+	20, // 5: fedsim.fedpro.v1.Callback.synchronization_point_registration_succeeded:type_name -> fedsim.fedpro.v1.Text
 	5,  // 6: fedsim.fedpro.v1.Callback.synchronization_point_registration_failed:type_name -> fedsim.fedpro.v1.PointRefused
 	6,  // 7: fedsim.fedpro.v1.Callback.announce_synchronization_point:type_name -> fedsim.fedpro.v1.PointAnnounced
 	7,  // 8: fedsim.fedpro.v1.Callback.federation_synchronized:type_name -> fedsim.fedpro.v1.Synchronized
-	20, // 9: fedsim.fedpro.v1.Callback.start_registration_for_object_class:type_name -> fedsim.fedpro.v1.Subject
-	20, // 10: fedsim.fedpro.v1.Callback.stop_registration_for_object_class:type_name -> fedsim.fedpro.v1.Subject
-	20, // 11: fedsim.fedpro.v1.Callback.turn_interactions_on:type_name -> fedsim.fedpro.v1.Subject
-	20, // 12: fedsim.fedpro.v1.Callback.turn_interactions_off:type_name -> fedsim.fedpro.v1.Subject
-	19, // 13: fedsim.fedpro.v1.Callback.object_instance_name_reservation_succeeded:type_name -> fedsim.fedpro.v1.Text
-	19, // 14: fedsim.fedpro.v1.Callback.object_instance_name_reservation_failed:type_name -> fedsim.fedpro.v1.Text
-	21, // 15: fedsim.fedpro.v1.Callback.multiple_object_instance_name_reservation_succeeded:type_name -> fedsim.fedpro.v1.Names
-	21, // 16: fedsim.fedpro.v1.Callback.multiple_object_instance_name_reservation_failed:type_name -> fedsim.fedpro.v1.Names
+	21, // 9: fedsim.fedpro.v1.Callback.start_registration_for_object_class:type_name -> fedsim.fedpro.v1.Subject
+	21, // 10: fedsim.fedpro.v1.Callback.stop_registration_for_object_class:type_name -> fedsim.fedpro.v1.Subject
+	21, // 11: fedsim.fedpro.v1.Callback.turn_interactions_on:type_name -> fedsim.fedpro.v1.Subject
+	21, // 12: fedsim.fedpro.v1.Callback.turn_interactions_off:type_name -> fedsim.fedpro.v1.Subject
+	20, // 13: fedsim.fedpro.v1.Callback.object_instance_name_reservation_succeeded:type_name -> fedsim.fedpro.v1.Text
+	20, // 14: fedsim.fedpro.v1.Callback.object_instance_name_reservation_failed:type_name -> fedsim.fedpro.v1.Text
+	22, // 15: fedsim.fedpro.v1.Callback.multiple_object_instance_name_reservation_succeeded:type_name -> fedsim.fedpro.v1.Names
+	22, // 16: fedsim.fedpro.v1.Callback.multiple_object_instance_name_reservation_failed:type_name -> fedsim.fedpro.v1.Names
 	8,  // 17: fedsim.fedpro.v1.Callback.discover_object_instance:type_name -> fedsim.fedpro.v1.Discover
 	9,  // 18: fedsim.fedpro.v1.Callback.reflect_attribute_values:type_name -> fedsim.fedpro.v1.Receive
 	9,  // 19: fedsim.fedpro.v1.Callback.reflect_attribute_values_with_time:type_name -> fedsim.fedpro.v1.Receive
 	9,  // 20: fedsim.fedpro.v1.Callback.receive_interaction:type_name -> fedsim.fedpro.v1.Receive
 	9,  // 21: fedsim.fedpro.v1.Callback.receive_interaction_with_time:type_name -> fedsim.fedpro.v1.Receive
-	10, // 22: fedsim.fedpro.v1.Callback.remove_object_instance:type_name -> fedsim.fedpro.v1.Remove
-	10, // 23: fedsim.fedpro.v1.Callback.remove_object_instance_with_time:type_name -> fedsim.fedpro.v1.Remove
-	22, // 24: fedsim.fedpro.v1.Callback.attributes_in_scope:type_name -> fedsim.fedpro.v1.Attributes
-	22, // 25: fedsim.fedpro.v1.Callback.attributes_out_of_scope:type_name -> fedsim.fedpro.v1.Attributes
-	22, // 26: fedsim.fedpro.v1.Callback.provide_attribute_value_update:type_name -> fedsim.fedpro.v1.Attributes
-	22, // 27: fedsim.fedpro.v1.Callback.turn_updates_on_for_object_instance:type_name -> fedsim.fedpro.v1.Attributes
-	22, // 28: fedsim.fedpro.v1.Callback.turn_updates_off_for_object_instance:type_name -> fedsim.fedpro.v1.Attributes
-	23, // 29: fedsim.fedpro.v1.Callback.confirm_attribute_transportation_type_change:type_name -> fedsim.fedpro.v1.AttributeTransportation
-	11, // 30: fedsim.fedpro.v1.Callback.report_attribute_transportation_type:type_name -> fedsim.fedpro.v1.AttributeTransportationReport
-	24, // 31: fedsim.fedpro.v1.Callback.confirm_interaction_transportation_type_change:type_name -> fedsim.fedpro.v1.InteractionTransportation
-	12, // 32: fedsim.fedpro.v1.Callback.report_interaction_transportation_type:type_name -> fedsim.fedpro.v1.InteractionTransportationReport
-	22, // 33: fedsim.fedpro.v1.Callback.request_attribute_ownership_assumption:type_name -> fedsim.fedpro.v1.Attributes
-	22, // 34: fedsim.fedpro.v1.Callback.request_divestiture_confirmation:type_name -> fedsim.fedpro.v1.Attributes
-	22, // 35: fedsim.fedpro.v1.Callback.attribute_ownership_acquisition_notification:type_name -> fedsim.fedpro.v1.Attributes
-	22, // 36: fedsim.fedpro.v1.Callback.attribute_ownership_unavailable:type_name -> fedsim.fedpro.v1.Attributes
-	22, // 37: fedsim.fedpro.v1.Callback.request_attribute_ownership_release:type_name -> fedsim.fedpro.v1.Attributes
-	22, // 38: fedsim.fedpro.v1.Callback.confirm_attribute_ownership_acquisition_cancellation:type_name -> fedsim.fedpro.v1.Attributes
-	13, // 39: fedsim.fedpro.v1.Callback.inform_attribute_ownership:type_name -> fedsim.fedpro.v1.Owner
-	22, // 40: fedsim.fedpro.v1.Callback.attribute_is_not_owned:type_name -> fedsim.fedpro.v1.Attributes
-	22, // 41: fedsim.fedpro.v1.Callback.attribute_is_owned_by_rti:type_name -> fedsim.fedpro.v1.Attributes
-	25, // 42: fedsim.fedpro.v1.Callback.time_regulation_enabled:type_name -> fedsim.fedpro.v1.Moment
-	25, // 43: fedsim.fedpro.v1.Callback.time_constrained_enabled:type_name -> fedsim.fedpro.v1.Moment
-	14, // 44: fedsim.fedpro.v1.Callback.flush_queue_grant:type_name -> fedsim.fedpro.v1.FlushGrant
-	25, // 45: fedsim.fedpro.v1.Callback.time_advance_grant:type_name -> fedsim.fedpro.v1.Moment
-	26, // 46: fedsim.fedpro.v1.CallbackOutcome.succeeded:type_name -> fedsim.fedpro.v1.Nothing
-	27, // 47: fedsim.fedpro.v1.CallbackOutcome.failed:type_name -> fedsim.fedpro.v1.Exception
-	16, // 48: fedsim.fedpro.v1.FederationReport.list:type_name -> fedsim.fedpro.v1.FederationReport.List
-	18, // 49: fedsim.fedpro.v1.MemberReport.list:type_name -> fedsim.fedpro.v1.MemberReport.List
-	0,  // 50: fedsim.fedpro.v1.PointRefused.reason:type_name -> fedsim.fedpro.v1.PointRefusal
-	28, // 51: fedsim.fedpro.v1.Synchronized.failed:type_name -> fedsim.fedpro.v1.HandleSet
-	29, // 52: fedsim.fedpro.v1.Discover.object:type_name -> fedsim.fedpro.v1.Handle
-	29, // 53: fedsim.fedpro.v1.Discover.class:type_name -> fedsim.fedpro.v1.Handle
-	29, // 54: fedsim.fedpro.v1.Discover.producer:type_name -> fedsim.fedpro.v1.Handle
-	29, // 55: fedsim.fedpro.v1.Receive.of:type_name -> fedsim.fedpro.v1.Handle
-	30, // 56: fedsim.fedpro.v1.Receive.values:type_name -> fedsim.fedpro.v1.Values
-	29, // 57: fedsim.fedpro.v1.Receive.transportation:type_name -> fedsim.fedpro.v1.Handle
-	29, // 58: fedsim.fedpro.v1.Receive.producer:type_name -> fedsim.fedpro.v1.Handle
-	31, // 59: fedsim.fedpro.v1.Receive.time:type_name -> fedsim.fedpro.v1.Time
-	32, // 60: fedsim.fedpro.v1.Receive.sent:type_name -> fedsim.fedpro.v1.Order
-	32, // 61: fedsim.fedpro.v1.Receive.received:type_name -> fedsim.fedpro.v1.Order
-	29, // 62: fedsim.fedpro.v1.Receive.retraction:type_name -> fedsim.fedpro.v1.Handle
-	29, // 63: fedsim.fedpro.v1.Remove.object:type_name -> fedsim.fedpro.v1.Handle
-	29, // 64: fedsim.fedpro.v1.Remove.producer:type_name -> fedsim.fedpro.v1.Handle
-	31, // 65: fedsim.fedpro.v1.Remove.time:type_name -> fedsim.fedpro.v1.Time
-	32, // 66: fedsim.fedpro.v1.Remove.sent:type_name -> fedsim.fedpro.v1.Order
-	32, // 67: fedsim.fedpro.v1.Remove.received:type_name -> fedsim.fedpro.v1.Order
-	29, // 68: fedsim.fedpro.v1.Remove.retraction:type_name -> fedsim.fedpro.v1.Handle
-	29, // 69: fedsim.fedpro.v1.AttributeTransportationReport.object:type_name -> fedsim.fedpro.v1.Handle
-	29, // 70: fedsim.fedpro.v1.AttributeTransportationReport.attribute:type_name -> fedsim.fedpro.v1.Handle
-	29, // 71: fedsim.fedpro.v1.AttributeTransportationReport.transportation:type_name -> fedsim.fedpro.v1.Handle
-	29, // 72: fedsim.fedpro.v1.InteractionTransportationReport.federate:type_name -> fedsim.fedpro.v1.Handle
-	29, // 73: fedsim.fedpro.v1.InteractionTransportationReport.class:type_name -> fedsim.fedpro.v1.Handle
-	29, // 74: fedsim.fedpro.v1.InteractionTransportationReport.transportation:type_name -> fedsim.fedpro.v1.Handle
-	29, // 75: fedsim.fedpro.v1.Owner.object:type_name -> fedsim.fedpro.v1.Handle
-	28, // 76: fedsim.fedpro.v1.Owner.attributes:type_name -> fedsim.fedpro.v1.HandleSet
-	29, // 77: fedsim.fedpro.v1.Owner.federate:type_name -> fedsim.fedpro.v1.Handle
-	31, // 78: fedsim.fedpro.v1.FlushGrant.time:type_name -> fedsim.fedpro.v1.Time
-	31, // 79: fedsim.fedpro.v1.FlushGrant.optimistic:type_name -> fedsim.fedpro.v1.Time
-	15, // 80: fedsim.fedpro.v1.FederationReport.List.federations:type_name -> fedsim.fedpro.v1.FederationReport.Federation
-	17, // 81: fedsim.fedpro.v1.MemberReport.List.federates:type_name -> fedsim.fedpro.v1.MemberReport.Federate
-	82, // [82:82] is the sub-list for method output_type
-	82, // [82:82] is the sub-list for method input_type
-	82, // [82:82] is the sub-list for extension type_name
-	82, // [82:82] is the sub-list for extension extendee
-	0,  // [0:82] is the sub-list for field type_name
+	10, // 22: fedsim.fedpro.v1.Callback.receive_directed_interaction:type_name -> fedsim.fedpro.v1.ReceiveDirected
+	10, // 23: fedsim.fedpro.v1.Callback.receive_directed_interaction_with_time:type_name -> fedsim.fedpro.v1.ReceiveDirected
+	11, // 24: fedsim.fedpro.v1.Callback.remove_object_instance:type_name -> fedsim.fedpro.v1.Remove
+	11, // 25: fedsim.fedpro.v1.Callback.remove_object_instance_with_time:type_name -> fedsim.fedpro.v1.Remove
+	23, // 26: fedsim.fedpro.v1.Callback.attributes_in_scope:type_name -> fedsim.fedpro.v1.Attributes
+	23, // 27: fedsim.fedpro.v1.Callback.attributes_out_of_scope:type_name -> fedsim.fedpro.v1.Attributes
+	23, // 28: fedsim.fedpro.v1.Callback.provide_attribute_value_update:type_name -> fedsim.fedpro.v1.Attributes
+	23, // 29: fedsim.fedpro.v1.Callback.turn_updates_on_for_object_instance:type_name -> fedsim.fedpro.v1.Attributes
+	23, // 30: fedsim.fedpro.v1.Callback.turn_updates_off_for_object_instance:type_name -> fedsim.fedpro.v1.Attributes
+	24, // 31: fedsim.fedpro.v1.Callback.confirm_attribute_transportation_type_change:type_name -> fedsim.fedpro.v1.AttributeTransportation
+	12, // 32: fedsim.fedpro.v1.Callback.report_attribute_transportation_type:type_name -> fedsim.fedpro.v1.AttributeTransportationReport
+	25, // 33: fedsim.fedpro.v1.Callback.confirm_interaction_transportation_type_change:type_name -> fedsim.fedpro.v1.InteractionTransportation
+	13, // 34: fedsim.fedpro.v1.Callback.report_interaction_transportation_type:type_name -> fedsim.fedpro.v1.InteractionTransportationReport
+	23, // 35: fedsim.fedpro.v1.Callback.request_attribute_ownership_assumption:type_name -> fedsim.fedpro.v1.Attributes
+	23, // 36: fedsim.fedpro.v1.Callback.request_divestiture_confirmation:type_name -> fedsim.fedpro.v1.Attributes
+	23, // 37: fedsim.fedpro.v1.Callback.attribute_ownership_acquisition_notification:type_name -> fedsim.fedpro.v1.Attributes
+	23, // 38: fedsim.fedpro.v1.Callback.attribute_ownership_unavailable:type_name -> fedsim.fedpro.v1.Attributes
+	23, // 39: fedsim.fedpro.v1.Callback.request_attribute_ownership_release:type_name -> fedsim.fedpro.v1.Attributes
+	23, // 40: fedsim.fedpro.v1.Callback.confirm_attribute_ownership_acquisition_cancellation:type_name -> fedsim.fedpro.v1.Attributes
+	14, // 41: fedsim.fedpro.v1.Callback.inform_attribute_ownership:type_name -> fedsim.fedpro.v1.Owner
+	23, // 42: fedsim.fedpro.v1.Callback.attribute_is_not_owned:type_name -> fedsim.fedpro.v1.Attributes
+	23, // 43: fedsim.fedpro.v1.Callback.attribute_is_owned_by_rti:type_name -> fedsim.fedpro.v1.Attributes
+	26, // 44: fedsim.fedpro.v1.Callback.time_regulation_enabled:type_name -> fedsim.fedpro.v1.Moment
+	26, // 45: fedsim.fedpro.v1.Callback.time_constrained_enabled:type_name -> fedsim.fedpro.v1.Moment
+	15, // 46: fedsim.fedpro.v1.Callback.flush_queue_grant:type_name -> fedsim.fedpro.v1.FlushGrant
+	26, // 47: fedsim.fedpro.v1.Callback.time_advance_grant:type_name -> fedsim.fedpro.v1.Moment
+	27, // 48: fedsim.fedpro.v1.CallbackOutcome.succeeded:type_name -> fedsim.fedpro.v1.Nothing
+	28, // 49: fedsim.fedpro.v1.CallbackOutcome.failed:type_name -> fedsim.fedpro.v1.Exception
+	17, // 50: fedsim.fedpro.v1.FederationReport.list:type_name -> fedsim.fedpro.v1.FederationReport.List
+	19, // 51: fedsim.fedpro.v1.MemberReport.list:type_name -> fedsim.fedpro.v1.MemberReport.List
+	0,  // 52: fedsim.fedpro.v1.PointRefused.reason:type_name -> fedsim.fedpro.v1.PointRefusal
+	29, // 53: fedsim.fedpro.v1.Synchronized.failed:type_name -> fedsim.fedpro.v1.HandleSet
+	30, // 54: fedsim.fedpro.v1.Discover.object:type_name -> fedsim.fedpro.v1.Handle
+	30, // 55: fedsim.fedpro.v1.Discover.class:type_name -> fedsim.fedpro.v1.Handle
+	30, // 56: fedsim.fedpro.v1.Discover.producer:type_name -> fedsim.fedpro.v1.Handle
+	30, // 57: fedsim.fedpro.v1.Receive.of:type_name -> fedsim.fedpro.v1.Handle
+	31, // 58: fedsim.fedpro.v1.Receive.values:type_name -> fedsim.fedpro.v1.Values
+	30, // 59: fedsim.fedpro.v1.Receive.transportation:type_name -> fedsim.fedpro.v1.Handle
+	30, // 60: fedsim.fedpro.v1.Receive.producer:type_name -> fedsim.fedpro.v1.Handle
+	32, // 61: fedsim.fedpro.v1.Receive.time:type_name -> fedsim.fedpro.v1.Time
+	33, // 62: fedsim.fedpro.v1.Receive.sent:type_name -> fedsim.fedpro.v1.Order
+	33, // 63: fedsim.fedpro.v1.Receive.received:type_name -> fedsim.fedpro.v1.Order
+	30, // 64: fedsim.fedpro.v1.Receive.retraction:type_name -> fedsim.fedpro.v1.Handle
+	30, // 65: fedsim.fedpro.v1.ReceiveDirected.class:type_name -> fedsim.fedpro.v1.Handle
+	30, // 66: fedsim.fedpro.v1.ReceiveDirected.object:type_name -> fedsim.fedpro.v1.Handle
+	31, // 67: fedsim.fedpro.v1.ReceiveDirected.values:type_name -> fedsim.fedpro.v1.Values
+	30, // 68: fedsim.fedpro.v1.ReceiveDirected.transportation:type_name -> fedsim.fedpro.v1.Handle
+	30, // 69: fedsim.fedpro.v1.ReceiveDirected.producer:type_name -> fedsim.fedpro.v1.Handle
+	32, // 70: fedsim.fedpro.v1.ReceiveDirected.time:type_name -> fedsim.fedpro.v1.Time
+	33, // 71: fedsim.fedpro.v1.ReceiveDirected.sent:type_name -> fedsim.fedpro.v1.Order
+	33, // 72: fedsim.fedpro.v1.ReceiveDirected.received:type_name -> fedsim.fedpro.v1.Order
+	30, // 73: fedsim.fedpro.v1.ReceiveDirected.retraction:type_name -> fedsim.fedpro.v1.Handle
+	30, // 74: fedsim.fedpro.v1.Remove.object:type_name -> fedsim.fedpro.v1.Handle
+	30, // 75: fedsim.fedpro.v1.Remove.producer:type_name -> fedsim.fedpro.v1.Handle
+	32, // 76: fedsim.fedpro.v1.Remove.time:type_name -> fedsim.fedpro.v1.Time
+	33, // 77: fedsim.fedpro.v1.Remove.sent:type_name -> fedsim.fedpro.v1.Order
+	33, // 78: fedsim.fedpro.v1.Remove.received:type_name -> fedsim.fedpro.v1.Order
+	30, // 79: fedsim.fedpro.v1.Remove.retraction:type_name -> fedsim.fedpro.v1.Handle
+	30, // 80: fedsim.fedpro.v1.AttributeTransportationReport.object:type_name -> fedsim.fedpro.v1.Handle
+	30, // 81: fedsim.fedpro.v1.AttributeTransportationReport.attribute:type_name -> fedsim.fedpro.v1.Handle
+	30, // 82: fedsim.fedpro.v1.AttributeTransportationReport.transportation:type_name -> fedsim.fedpro.v1.Handle
+	30, // 83: fedsim.fedpro.v1.InteractionTransportationReport.federate:type_name -> fedsim.fedpro.v1.Handle
+	30, // 84: fedsim.fedpro.v1.InteractionTransportationReport.class:type_name -> fedsim.fedpro.v1.Handle
+	30, // 85: fedsim.fedpro.v1.InteractionTransportationReport.transportation:type_name -> fedsim.fedpro.v1.Handle
+	30, // 86: fedsim.fedpro.v1.Owner.object:type_name -> fedsim.fedpro.v1.Handle
+	29, // 87: fedsim.fedpro.v1.Owner.attributes:type_name -> fedsim.fedpro.v1.HandleSet
+	30, // 88: fedsim.fedpro.v1.Owner.federate:type_name -> fedsim.fedpro.v1.Handle
+	32, // 89: fedsim.fedpro.v1.FlushGrant.time:type_name -> fedsim.fedpro.v1.Time
+	32, // 90: fedsim.fedpro.v1.FlushGrant.optimistic:type_name -> fedsim.fedpro.v1.Time
+	16, // 91: fedsim.fedpro.v1.FederationReport.List.federations:type_name -> fedsim.fedpro.v1.FederationReport.Federation
+	18, // 92: fedsim.fedpro.v1.MemberReport.List.federates:type_name -> fedsim.fedpro.v1.MemberReport.Federate
+	93, // [93:93] is the sub-list for method output_type
+	93, // [93:93] is the sub-list for method input_type
+	93, // [93:93] is the sub-list for extension type_name
+	93, // [93:93] is the sub-list for extension extendee
+	0,  // [0:93] is the sub-list for field type_name
 }
 
 func init() { file_fedsim_fedpro_v1_callbacks_proto_init() }
@@ -2195,6 +2372,8 @@ func file_fedsim_fedpro_v1_callbacks_proto_init() {
 		(*Callback_ReflectAttributeValuesWithTime)(nil),
 		(*Callback_ReceiveInteraction)(nil),
 		(*Callback_ReceiveInteractionWithTime)(nil),
+		(*Callback_ReceiveDirectedInteraction)(nil),
+		(*Callback_ReceiveDirectedInteractionWithTime)(nil),
 		(*Callback_RemoveObjectInstance)(nil),
 		(*Callback_RemoveObjectInstanceWithTime)(nil),
 		(*Callback_AttributesInScope)(nil),
@@ -2230,7 +2409,7 @@ func file_fedsim_fedpro_v1_callbacks_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fedsim_fedpro_v1_callbacks_proto_rawDesc), len(file_fedsim_fedpro_v1_callbacks_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   18,
+			NumMessages:   19,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -55,6 +55,9 @@ type Call struct {
 	//	*Call_UnpublishObjectClassAttributes
 	//	*Call_PublishInteractionClass
 	//	*Call_UnpublishInteractionClass
+	//	*Call_PublishObjectClassDirectedInteractions
+	//	*Call_UnpublishObjectClassDirectedInteractions
+	//	*Call_UnpublishObjectClassDirectedInteractionsWithSet
 	//	*Call_SubscribeObjectClassAttributes
 	//	*Call_SubscribeObjectClassAttributesWithRate
 	//	*Call_SubscribeObjectClassAttributesPassively
@@ -64,6 +67,10 @@ type Call struct {
 	//	*Call_SubscribeInteractionClass
 	//	*Call_SubscribeInteractionClassPassively
 	//	*Call_UnsubscribeInteractionClass
+	//	*Call_SubscribeObjectClassDirectedInteractions
+	//	*Call_SubscribeObjectClassDirectedInteractionsUniversally
+	//	*Call_UnsubscribeObjectClassDirectedInteractions
+	//	*Call_UnsubscribeObjectClassDirectedInteractionsWithSet
 	//	*Call_ReserveObjectInstanceName
 	//	*Call_ReleaseObjectInstanceName
 	//	*Call_ReserveMultipleObjectInstanceNames
@@ -74,6 +81,8 @@ type Call struct {
 	//	*Call_UpdateAttributeValuesWithTime
 	//	*Call_SendInteraction
 	//	*Call_SendInteractionWithTime
+	//	*Call_SendDirectedInteraction
+	//	*Call_SendDirectedInteractionWithTime
 	//	*Call_DeleteObjectInstance
 	//	*Call_DeleteObjectInstanceWithTime
 	//	*Call_LocalDeleteObjectInstance
@@ -451,6 +460,33 @@ func (x *Call) GetUnpublishInteractionClass() *Subject {
 	return nil
 }
 
+func (x *Call) GetPublishObjectClassDirectedInteractions() *DirectedClasses {
+	if x != nil {
+		if x, ok := x.Service.(*Call_PublishObjectClassDirectedInteractions); ok {
+			return x.PublishObjectClassDirectedInteractions
+		}
+	}
+	return nil
+}
+
+func (x *Call) GetUnpublishObjectClassDirectedInteractions() *Subject {
+	if x != nil {
+		if x, ok := x.Service.(*Call_UnpublishObjectClassDirectedInteractions); ok {
+			return x.UnpublishObjectClassDirectedInteractions
+		}
+	}
+	return nil
+}
+
+func (x *Call) GetUnpublishObjectClassDirectedInteractionsWithSet() *DirectedClasses {
+	if x != nil {
+		if x, ok := x.Service.(*Call_UnpublishObjectClassDirectedInteractionsWithSet); ok {
+			return x.UnpublishObjectClassDirectedInteractionsWithSet
+		}
+	}
+	return nil
+}
+
 func (x *Call) GetSubscribeObjectClassAttributes() *Subscribe {
 	if x != nil {
 		if x, ok := x.Service.(*Call_SubscribeObjectClassAttributes); ok {
@@ -527,6 +563,42 @@ func (x *Call) GetUnsubscribeInteractionClass() *Subject {
 	if x != nil {
 		if x, ok := x.Service.(*Call_UnsubscribeInteractionClass); ok {
 			return x.UnsubscribeInteractionClass
+		}
+	}
+	return nil
+}
+
+func (x *Call) GetSubscribeObjectClassDirectedInteractions() *DirectedClasses {
+	if x != nil {
+		if x, ok := x.Service.(*Call_SubscribeObjectClassDirectedInteractions); ok {
+			return x.SubscribeObjectClassDirectedInteractions
+		}
+	}
+	return nil
+}
+
+func (x *Call) GetSubscribeObjectClassDirectedInteractionsUniversally() *DirectedClasses {
+	if x != nil {
+		if x, ok := x.Service.(*Call_SubscribeObjectClassDirectedInteractionsUniversally); ok {
+			return x.SubscribeObjectClassDirectedInteractionsUniversally
+		}
+	}
+	return nil
+}
+
+func (x *Call) GetUnsubscribeObjectClassDirectedInteractions() *Subject {
+	if x != nil {
+		if x, ok := x.Service.(*Call_UnsubscribeObjectClassDirectedInteractions); ok {
+			return x.UnsubscribeObjectClassDirectedInteractions
+		}
+	}
+	return nil
+}
+
+func (x *Call) GetUnsubscribeObjectClassDirectedInteractionsWithSet() *DirectedClasses {
+	if x != nil {
+		if x, ok := x.Service.(*Call_UnsubscribeObjectClassDirectedInteractionsWithSet); ok {
+			return x.UnsubscribeObjectClassDirectedInteractionsWithSet
 		}
 	}
 	return nil
@@ -617,6 +689,24 @@ func (x *Call) GetSendInteractionWithTime() *Send {
 	if x != nil {
 		if x, ok := x.Service.(*Call_SendInteractionWithTime); ok {
 			return x.SendInteractionWithTime
+		}
+	}
+	return nil
+}
+
+func (x *Call) GetSendDirectedInteraction() *SendDirected {
+	if x != nil {
+		if x, ok := x.Service.(*Call_SendDirectedInteraction); ok {
+			return x.SendDirectedInteraction
+		}
+	}
+	return nil
+}
+
+func (x *Call) GetSendDirectedInteractionWithTime() *SendDirected {
+	if x != nil {
+		if x, ok := x.Service.(*Call_SendDirectedInteractionWithTime); ok {
+			return x.SendDirectedInteractionWithTime
 		}
 	}
 	return nil
@@ -1565,6 +1655,18 @@ type Call_UnpublishInteractionClass struct {
 	UnpublishInteractionClass *Subject `protobuf:"bytes,39,opt,name=unpublish_interaction_class,json=unpublishInteractionClass,proto3,oneof"`
 }
 
+type Call_PublishObjectClassDirectedInteractions struct {
+	PublishObjectClassDirectedInteractions *DirectedClasses `protobuf:"bytes,40,opt,name=publish_object_class_directed_interactions,json=publishObjectClassDirectedInteractions,proto3,oneof"`
+}
+
+type Call_UnpublishObjectClassDirectedInteractions struct {
+	UnpublishObjectClassDirectedInteractions *Subject `protobuf:"bytes,41,opt,name=unpublish_object_class_directed_interactions,json=unpublishObjectClassDirectedInteractions,proto3,oneof"`
+}
+
+type Call_UnpublishObjectClassDirectedInteractionsWithSet struct {
+	UnpublishObjectClassDirectedInteractionsWithSet *DirectedClasses `protobuf:"bytes,42,opt,name=unpublish_object_class_directed_interactions_with_set,json=unpublishObjectClassDirectedInteractionsWithSet,proto3,oneof"`
+}
+
 type Call_SubscribeObjectClassAttributes struct {
 	SubscribeObjectClassAttributes *Subscribe `protobuf:"bytes,43,opt,name=subscribe_object_class_attributes,json=subscribeObjectClassAttributes,proto3,oneof"`
 }
@@ -1599,6 +1701,22 @@ type Call_SubscribeInteractionClassPassively struct {
 
 type Call_UnsubscribeInteractionClass struct {
 	UnsubscribeInteractionClass *Subject `protobuf:"bytes,51,opt,name=unsubscribe_interaction_class,json=unsubscribeInteractionClass,proto3,oneof"`
+}
+
+type Call_SubscribeObjectClassDirectedInteractions struct {
+	SubscribeObjectClassDirectedInteractions *DirectedClasses `protobuf:"bytes,52,opt,name=subscribe_object_class_directed_interactions,json=subscribeObjectClassDirectedInteractions,proto3,oneof"`
+}
+
+type Call_SubscribeObjectClassDirectedInteractionsUniversally struct {
+	SubscribeObjectClassDirectedInteractionsUniversally *DirectedClasses `protobuf:"bytes,53,opt,name=subscribe_object_class_directed_interactions_universally,json=subscribeObjectClassDirectedInteractionsUniversally,proto3,oneof"`
+}
+
+type Call_UnsubscribeObjectClassDirectedInteractions struct {
+	UnsubscribeObjectClassDirectedInteractions *Subject `protobuf:"bytes,54,opt,name=unsubscribe_object_class_directed_interactions,json=unsubscribeObjectClassDirectedInteractions,proto3,oneof"`
+}
+
+type Call_UnsubscribeObjectClassDirectedInteractionsWithSet struct {
+	UnsubscribeObjectClassDirectedInteractionsWithSet *DirectedClasses `protobuf:"bytes,55,opt,name=unsubscribe_object_class_directed_interactions_with_set,json=unsubscribeObjectClassDirectedInteractionsWithSet,proto3,oneof"`
 }
 
 type Call_ReserveObjectInstanceName struct {
@@ -1640,6 +1758,14 @@ type Call_SendInteraction struct {
 
 type Call_SendInteractionWithTime struct {
 	SendInteractionWithTime *Send `protobuf:"bytes,65,opt,name=send_interaction_with_time,json=sendInteractionWithTime,proto3,oneof"`
+}
+
+type Call_SendDirectedInteraction struct {
+	SendDirectedInteraction *SendDirected `protobuf:"bytes,66,opt,name=send_directed_interaction,json=sendDirectedInteraction,proto3,oneof"`
+}
+
+type Call_SendDirectedInteractionWithTime struct {
+	SendDirectedInteractionWithTime *SendDirected `protobuf:"bytes,67,opt,name=send_directed_interaction_with_time,json=sendDirectedInteractionWithTime,proto3,oneof"`
 }
 
 type Call_DeleteObjectInstance struct {
@@ -2068,6 +2194,12 @@ func (*Call_PublishInteractionClass) isCall_Service() {}
 
 func (*Call_UnpublishInteractionClass) isCall_Service() {}
 
+func (*Call_PublishObjectClassDirectedInteractions) isCall_Service() {}
+
+func (*Call_UnpublishObjectClassDirectedInteractions) isCall_Service() {}
+
+func (*Call_UnpublishObjectClassDirectedInteractionsWithSet) isCall_Service() {}
+
 func (*Call_SubscribeObjectClassAttributes) isCall_Service() {}
 
 func (*Call_SubscribeObjectClassAttributesWithRate) isCall_Service() {}
@@ -2085,6 +2217,14 @@ func (*Call_SubscribeInteractionClass) isCall_Service() {}
 func (*Call_SubscribeInteractionClassPassively) isCall_Service() {}
 
 func (*Call_UnsubscribeInteractionClass) isCall_Service() {}
+
+func (*Call_SubscribeObjectClassDirectedInteractions) isCall_Service() {}
+
+func (*Call_SubscribeObjectClassDirectedInteractionsUniversally) isCall_Service() {}
+
+func (*Call_UnsubscribeObjectClassDirectedInteractions) isCall_Service() {}
+
+func (*Call_UnsubscribeObjectClassDirectedInteractionsWithSet) isCall_Service() {}
 
 func (*Call_ReserveObjectInstanceName) isCall_Service() {}
 
@@ -2105,6 +2245,10 @@ func (*Call_UpdateAttributeValuesWithTime) isCall_Service() {}
 func (*Call_SendInteraction) isCall_Service() {}
 
 func (*Call_SendInteractionWithTime) isCall_Service() {}
+
+func (*Call_SendDirectedInteraction) isCall_Service() {}
+
+func (*Call_SendDirectedInteractionWithTime) isCall_Service() {}
 
 func (*Call_DeleteObjectInstance) isCall_Service() {}
 
@@ -3237,6 +3381,135 @@ func (x *Send) GetTime() *Time {
 	return nil
 }
 
+// DirectedClasses are interactions that are sent to one object of a class.
+type DirectedClasses struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	ObjectClass   *Handle                `protobuf:"bytes,1,opt,name=object_class,json=objectClass,proto3" json:"object_class,omitempty"`
+	Interactions  *HandleSet             `protobuf:"bytes,2,opt,name=interactions,proto3" json:"interactions,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DirectedClasses) Reset() {
+	*x = DirectedClasses{}
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DirectedClasses) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DirectedClasses) ProtoMessage() {}
+
+func (x *DirectedClasses) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DirectedClasses.ProtoReflect.Descriptor instead.
+func (*DirectedClasses) Descriptor() ([]byte, []int) {
+	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *DirectedClasses) GetObjectClass() *Handle {
+	if x != nil {
+		return x.ObjectClass
+	}
+	return nil
+}
+
+func (x *DirectedClasses) GetInteractions() *HandleSet {
+	if x != nil {
+		return x.Interactions
+	}
+	return nil
+}
+
+type SendDirected struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Class         *Handle                `protobuf:"bytes,1,opt,name=class,proto3" json:"class,omitempty"`
+	Object        *Handle                `protobuf:"bytes,2,opt,name=object,proto3" json:"object,omitempty"`
+	Values        *Values                `protobuf:"bytes,3,opt,name=values,proto3" json:"values,omitempty"`
+	Tag           []byte                 `protobuf:"bytes,4,opt,name=tag,proto3" json:"tag,omitempty"`
+	Time          *Time                  `protobuf:"bytes,5,opt,name=time,proto3" json:"time,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SendDirected) Reset() {
+	*x = SendDirected{}
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SendDirected) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SendDirected) ProtoMessage() {}
+
+func (x *SendDirected) ProtoReflect() protoreflect.Message {
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SendDirected.ProtoReflect.Descriptor instead.
+func (*SendDirected) Descriptor() ([]byte, []int) {
+	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{18}
+}
+
+func (x *SendDirected) GetClass() *Handle {
+	if x != nil {
+		return x.Class
+	}
+	return nil
+}
+
+func (x *SendDirected) GetObject() *Handle {
+	if x != nil {
+		return x.Object
+	}
+	return nil
+}
+
+func (x *SendDirected) GetValues() *Values {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+func (x *SendDirected) GetTag() []byte {
+	if x != nil {
+		return x.Tag
+	}
+	return nil
+}
+
+func (x *SendDirected) GetTime() *Time {
+	if x != nil {
+		return x.Time
+	}
+	return nil
+}
+
 type Delete struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Object        *Handle                `protobuf:"bytes,1,opt,name=object,proto3" json:"object,omitempty"`
@@ -3248,7 +3521,7 @@ type Delete struct {
 
 func (x *Delete) Reset() {
 	*x = Delete{}
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[17]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3260,7 +3533,7 @@ func (x *Delete) String() string {
 func (*Delete) ProtoMessage() {}
 
 func (x *Delete) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[17]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3273,7 +3546,7 @@ func (x *Delete) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Delete.ProtoReflect.Descriptor instead.
 func (*Delete) Descriptor() ([]byte, []int) {
-	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{17}
+	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Delete) GetObject() *Handle {
@@ -3307,7 +3580,7 @@ type FederateInteraction struct {
 
 func (x *FederateInteraction) Reset() {
 	*x = FederateInteraction{}
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[18]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3319,7 +3592,7 @@ func (x *FederateInteraction) String() string {
 func (*FederateInteraction) ProtoMessage() {}
 
 func (x *FederateInteraction) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[18]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3332,7 +3605,7 @@ func (x *FederateInteraction) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FederateInteraction.ProtoReflect.Descriptor instead.
 func (*FederateInteraction) Descriptor() ([]byte, []int) {
-	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{18}
+	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *FederateInteraction) GetFederate() *Handle {
@@ -3358,7 +3631,7 @@ type Lookahead struct {
 
 func (x *Lookahead) Reset() {
 	*x = Lookahead{}
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[19]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3370,7 +3643,7 @@ func (x *Lookahead) String() string {
 func (*Lookahead) ProtoMessage() {}
 
 func (x *Lookahead) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[19]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3383,7 +3656,7 @@ func (x *Lookahead) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Lookahead.ProtoReflect.Descriptor instead.
 func (*Lookahead) Descriptor() ([]byte, []int) {
-	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{19}
+	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Lookahead) GetInterval() *Time {
@@ -3405,7 +3678,7 @@ type AttributeOrder struct {
 
 func (x *AttributeOrder) Reset() {
 	*x = AttributeOrder{}
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[20]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3417,7 +3690,7 @@ func (x *AttributeOrder) String() string {
 func (*AttributeOrder) ProtoMessage() {}
 
 func (x *AttributeOrder) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[20]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3430,7 +3703,7 @@ func (x *AttributeOrder) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AttributeOrder.ProtoReflect.Descriptor instead.
 func (*AttributeOrder) Descriptor() ([]byte, []int) {
-	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{20}
+	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *AttributeOrder) GetOf() *Handle {
@@ -3464,7 +3737,7 @@ type InteractionOrder struct {
 
 func (x *InteractionOrder) Reset() {
 	*x = InteractionOrder{}
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[21]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3476,7 +3749,7 @@ func (x *InteractionOrder) String() string {
 func (*InteractionOrder) ProtoMessage() {}
 
 func (x *InteractionOrder) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[21]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3489,7 +3762,7 @@ func (x *InteractionOrder) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use InteractionOrder.ProtoReflect.Descriptor instead.
 func (*InteractionOrder) Descriptor() ([]byte, []int) {
-	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{21}
+	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *InteractionOrder) GetClass() *Handle {
@@ -3517,7 +3790,7 @@ type MemberName struct {
 
 func (x *MemberName) Reset() {
 	*x = MemberName{}
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[22]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3529,7 +3802,7 @@ func (x *MemberName) String() string {
 func (*MemberName) ProtoMessage() {}
 
 func (x *MemberName) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[22]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3542,7 +3815,7 @@ func (x *MemberName) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MemberName.ProtoReflect.Descriptor instead.
 func (*MemberName) Descriptor() ([]byte, []int) {
-	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{22}
+	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *MemberName) GetClass() *Handle {
@@ -3569,7 +3842,7 @@ type Number struct {
 
 func (x *Number) Reset() {
 	*x = Number{}
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[23]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3581,7 +3854,7 @@ func (x *Number) String() string {
 func (*Number) ProtoMessage() {}
 
 func (x *Number) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[23]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3594,7 +3867,7 @@ func (x *Number) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Number.ProtoReflect.Descriptor instead.
 func (*Number) Descriptor() ([]byte, []int) {
-	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{23}
+	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Number) GetValue() uint32 {
@@ -3613,7 +3886,7 @@ type Switch struct {
 
 func (x *Switch) Reset() {
 	*x = Switch{}
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[24]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3625,7 +3898,7 @@ func (x *Switch) String() string {
 func (*Switch) ProtoMessage() {}
 
 func (x *Switch) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[24]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3638,7 +3911,7 @@ func (x *Switch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Switch.ProtoReflect.Descriptor instead.
 func (*Switch) Descriptor() ([]byte, []int) {
-	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{24}
+	return file_fedsim_fedpro_v1_calls_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Switch) GetOn() bool {
@@ -3660,7 +3933,7 @@ type Connect_Configuration struct {
 
 func (x *Connect_Configuration) Reset() {
 	*x = Connect_Configuration{}
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[25]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3672,7 +3945,7 @@ func (x *Connect_Configuration) String() string {
 func (*Connect_Configuration) ProtoMessage() {}
 
 func (x *Connect_Configuration) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[25]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3719,7 +3992,7 @@ type Module_File struct {
 
 func (x *Module_File) Reset() {
 	*x = Module_File{}
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[26]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3731,7 +4004,7 @@ func (x *Module_File) String() string {
 func (*Module_File) ProtoMessage() {}
 
 func (x *Module_File) ProtoReflect() protoreflect.Message {
-	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[26]
+	mi := &file_fedsim_fedpro_v1_calls_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3765,7 +4038,7 @@ var File_fedsim_fedpro_v1_calls_proto protoreflect.FileDescriptor
 
 const file_fedsim_fedpro_v1_calls_proto_rawDesc = "" +
 	"\n" +
-	"\x1cfedsim/fedpro/v1/calls.proto\x12\x10fedsim.fedpro.v1\x1a\x1dfedsim/fedpro/v1/values.proto\"\x9cl\n" +
+	"\x1cfedsim/fedpro/v1/calls.proto\x12\x10fedsim.fedpro.v1\x1a\x1dfedsim/fedpro/v1/values.proto\"\xbcu\n" +
 	"\x04Call\x125\n" +
 	"\aconnect\x18\x01 \x01(\v2\x19.fedsim.fedpro.v1.NothingH\x00R\aconnect\x12d\n" +
 	"\x18connect_with_credentials\x18\x02 \x01(\v2(.fedsim.fedpro.v1.ConnectWithCredentialsH\x00R\x16connectWithCredentials\x12Y\n" +
@@ -3796,7 +4069,10 @@ const file_fedsim_fedpro_v1_calls_proto_rawDesc = "" +
 	"\x16unpublish_object_class\x18$ \x01(\v2\x19.fedsim.fedpro.v1.SubjectH\x00R\x14unpublishObjectClass\x12i\n" +
 	"!unpublish_object_class_attributes\x18% \x01(\v2\x1c.fedsim.fedpro.v1.AttributesH\x00R\x1eunpublishObjectClassAttributes\x12W\n" +
 	"\x19publish_interaction_class\x18& \x01(\v2\x19.fedsim.fedpro.v1.SubjectH\x00R\x17publishInteractionClass\x12[\n" +
-	"\x1bunpublish_interaction_class\x18' \x01(\v2\x19.fedsim.fedpro.v1.SubjectH\x00R\x19unpublishInteractionClass\x12h\n" +
+	"\x1bunpublish_interaction_class\x18' \x01(\v2\x19.fedsim.fedpro.v1.SubjectH\x00R\x19unpublishInteractionClass\x12\x7f\n" +
+	"*publish_object_class_directed_interactions\x18( \x01(\v2!.fedsim.fedpro.v1.DirectedClassesH\x00R&publishObjectClassDirectedInteractions\x12{\n" +
+	",unpublish_object_class_directed_interactions\x18) \x01(\v2\x19.fedsim.fedpro.v1.SubjectH\x00R(unpublishObjectClassDirectedInteractions\x12\x93\x01\n" +
+	"5unpublish_object_class_directed_interactions_with_set\x18* \x01(\v2!.fedsim.fedpro.v1.DirectedClassesH\x00R/unpublishObjectClassDirectedInteractionsWithSet\x12h\n" +
 	"!subscribe_object_class_attributes\x18+ \x01(\v2\x1b.fedsim.fedpro.v1.SubscribeH\x00R\x1esubscribeObjectClassAttributes\x12z\n" +
 	"+subscribe_object_class_attributes_with_rate\x18, \x01(\v2\x1b.fedsim.fedpro.v1.SubscribeH\x00R&subscribeObjectClassAttributesWithRate\x12{\n" +
 	"+subscribe_object_class_attributes_passively\x18- \x01(\v2\x1b.fedsim.fedpro.v1.SubscribeH\x00R'subscribeObjectClassAttributesPassively\x12\x8d\x01\n" +
@@ -3805,7 +4081,11 @@ const file_fedsim_fedpro_v1_calls_proto_rawDesc = "" +
 	"#unsubscribe_object_class_attributes\x180 \x01(\v2\x1c.fedsim.fedpro.v1.AttributesH\x00R unsubscribeObjectClassAttributes\x12[\n" +
 	"\x1bsubscribe_interaction_class\x181 \x01(\v2\x19.fedsim.fedpro.v1.SubjectH\x00R\x19subscribeInteractionClass\x12n\n" +
 	"%subscribe_interaction_class_passively\x182 \x01(\v2\x19.fedsim.fedpro.v1.SubjectH\x00R\"subscribeInteractionClassPassively\x12_\n" +
-	"\x1dunsubscribe_interaction_class\x183 \x01(\v2\x19.fedsim.fedpro.v1.SubjectH\x00R\x1bunsubscribeInteractionClass\x12Y\n" +
+	"\x1dunsubscribe_interaction_class\x183 \x01(\v2\x19.fedsim.fedpro.v1.SubjectH\x00R\x1bunsubscribeInteractionClass\x12\x83\x01\n" +
+	",subscribe_object_class_directed_interactions\x184 \x01(\v2!.fedsim.fedpro.v1.DirectedClassesH\x00R(subscribeObjectClassDirectedInteractions\x12\x9a\x01\n" +
+	"8subscribe_object_class_directed_interactions_universally\x185 \x01(\v2!.fedsim.fedpro.v1.DirectedClassesH\x00R3subscribeObjectClassDirectedInteractionsUniversally\x12\x7f\n" +
+	".unsubscribe_object_class_directed_interactions\x186 \x01(\v2\x19.fedsim.fedpro.v1.SubjectH\x00R*unsubscribeObjectClassDirectedInteractions\x12\x97\x01\n" +
+	"7unsubscribe_object_class_directed_interactions_with_set\x187 \x01(\v2!.fedsim.fedpro.v1.DirectedClassesH\x00R1unsubscribeObjectClassDirectedInteractionsWithSet\x12Y\n" +
 	"\x1creserve_object_instance_name\x188 \x01(\v2\x16.fedsim.fedpro.v1.TextH\x00R\x19reserveObjectInstanceName\x12Y\n" +
 	"\x1crelease_object_instance_name\x189 \x01(\v2\x16.fedsim.fedpro.v1.TextH\x00R\x19releaseObjectInstanceName\x12m\n" +
 	"&reserve_multiple_object_instance_names\x18: \x01(\v2\x17.fedsim.fedpro.v1.NamesH\x00R\"reserveMultipleObjectInstanceNames\x12m\n" +
@@ -3815,7 +4095,9 @@ const file_fedsim_fedpro_v1_calls_proto_rawDesc = "" +
 	"\x17update_attribute_values\x18> \x01(\v2\x16.fedsim.fedpro.v1.SendH\x00R\x15updateAttributeValues\x12b\n" +
 	"!update_attribute_values_with_time\x18? \x01(\v2\x16.fedsim.fedpro.v1.SendH\x00R\x1dupdateAttributeValuesWithTime\x12C\n" +
 	"\x10send_interaction\x18@ \x01(\v2\x16.fedsim.fedpro.v1.SendH\x00R\x0fsendInteraction\x12U\n" +
-	"\x1asend_interaction_with_time\x18A \x01(\v2\x16.fedsim.fedpro.v1.SendH\x00R\x17sendInteractionWithTime\x12P\n" +
+	"\x1asend_interaction_with_time\x18A \x01(\v2\x16.fedsim.fedpro.v1.SendH\x00R\x17sendInteractionWithTime\x12\\\n" +
+	"\x19send_directed_interaction\x18B \x01(\v2\x1e.fedsim.fedpro.v1.SendDirectedH\x00R\x17sendDirectedInteraction\x12n\n" +
+	"#send_directed_interaction_with_time\x18C \x01(\v2\x1e.fedsim.fedpro.v1.SendDirectedH\x00R\x1fsendDirectedInteractionWithTime\x12P\n" +
 	"\x16delete_object_instance\x18D \x01(\v2\x18.fedsim.fedpro.v1.DeleteH\x00R\x14deleteObjectInstance\x12b\n" +
 	" delete_object_instance_with_time\x18E \x01(\v2\x18.fedsim.fedpro.v1.DeleteH\x00R\x1cdeleteObjectInstanceWithTime\x12\\\n" +
 	"\x1clocal_delete_object_instance\x18F \x01(\v2\x19.fedsim.fedpro.v1.SubjectH\x00R\x19localDeleteObjectInstance\x12t\n" +
@@ -3987,7 +4269,16 @@ const file_fedsim_fedpro_v1_calls_proto_rawDesc = "" +
 	"\x02of\x18\x01 \x01(\v2\x18.fedsim.fedpro.v1.HandleR\x02of\x120\n" +
 	"\x06values\x18\x02 \x01(\v2\x18.fedsim.fedpro.v1.ValuesR\x06values\x12\x10\n" +
 	"\x03tag\x18\x03 \x01(\fR\x03tag\x12*\n" +
-	"\x04time\x18\x04 \x01(\v2\x16.fedsim.fedpro.v1.TimeR\x04time\"x\n" +
+	"\x04time\x18\x04 \x01(\v2\x16.fedsim.fedpro.v1.TimeR\x04time\"\x8f\x01\n" +
+	"\x0fDirectedClasses\x12;\n" +
+	"\fobject_class\x18\x01 \x01(\v2\x18.fedsim.fedpro.v1.HandleR\vobjectClass\x12?\n" +
+	"\finteractions\x18\x02 \x01(\v2\x1b.fedsim.fedpro.v1.HandleSetR\finteractions\"\xe0\x01\n" +
+	"\fSendDirected\x12.\n" +
+	"\x05class\x18\x01 \x01(\v2\x18.fedsim.fedpro.v1.HandleR\x05class\x120\n" +
+	"\x06object\x18\x02 \x01(\v2\x18.fedsim.fedpro.v1.HandleR\x06object\x120\n" +
+	"\x06values\x18\x03 \x01(\v2\x18.fedsim.fedpro.v1.ValuesR\x06values\x12\x10\n" +
+	"\x03tag\x18\x04 \x01(\fR\x03tag\x12*\n" +
+	"\x04time\x18\x05 \x01(\v2\x16.fedsim.fedpro.v1.TimeR\x04time\"x\n" +
 	"\x06Delete\x120\n" +
 	"\x06object\x18\x01 \x01(\v2\x18.fedsim.fedpro.v1.HandleR\x06object\x12\x10\n" +
 	"\x03tag\x18\x02 \x01(\fR\x03tag\x12*\n" +
@@ -4027,7 +4318,7 @@ func file_fedsim_fedpro_v1_calls_proto_rawDescGZIP() []byte {
 	return file_fedsim_fedpro_v1_calls_proto_rawDescData
 }
 
-var file_fedsim_fedpro_v1_calls_proto_msgTypes = make([]protoimpl.MessageInfo, 27)
+var file_fedsim_fedpro_v1_calls_proto_msgTypes = make([]protoimpl.MessageInfo, 29)
 var file_fedsim_fedpro_v1_calls_proto_goTypes = []any{
 	(*Call)(nil),                      // 0: fedsim.fedpro.v1.Call
 	(*Credentials)(nil),               // 1: fedsim.fedpro.v1.Credentials
@@ -4046,47 +4337,49 @@ var file_fedsim_fedpro_v1_calls_proto_goTypes = []any{
 	(*Subscribe)(nil),                 // 14: fedsim.fedpro.v1.Subscribe
 	(*Register)(nil),                  // 15: fedsim.fedpro.v1.Register
 	(*Send)(nil),                      // 16: fedsim.fedpro.v1.Send
-	(*Delete)(nil),                    // 17: fedsim.fedpro.v1.Delete
-	(*FederateInteraction)(nil),       // 18: fedsim.fedpro.v1.FederateInteraction
-	(*Lookahead)(nil),                 // 19: fedsim.fedpro.v1.Lookahead
-	(*AttributeOrder)(nil),            // 20: fedsim.fedpro.v1.AttributeOrder
-	(*InteractionOrder)(nil),          // 21: fedsim.fedpro.v1.InteractionOrder
-	(*MemberName)(nil),                // 22: fedsim.fedpro.v1.MemberName
-	(*Number)(nil),                    // 23: fedsim.fedpro.v1.Number
-	(*Switch)(nil),                    // 24: fedsim.fedpro.v1.Switch
-	(*Connect_Configuration)(nil),     // 25: fedsim.fedpro.v1.Connect.Configuration
-	(*Module_File)(nil),               // 26: fedsim.fedpro.v1.Module.File
-	(*Nothing)(nil),                   // 27: fedsim.fedpro.v1.Nothing
-	(*Text)(nil),                      // 28: fedsim.fedpro.v1.Text
-	(*Attributes)(nil),                // 29: fedsim.fedpro.v1.Attributes
-	(*Subject)(nil),                   // 30: fedsim.fedpro.v1.Subject
-	(*Names)(nil),                     // 31: fedsim.fedpro.v1.Names
-	(*AttributeTransportation)(nil),   // 32: fedsim.fedpro.v1.AttributeTransportation
-	(*Member)(nil),                    // 33: fedsim.fedpro.v1.Member
-	(*InteractionTransportation)(nil), // 34: fedsim.fedpro.v1.InteractionTransportation
-	(*Moment)(nil),                    // 35: fedsim.fedpro.v1.Moment
-	(ResignAction)(0),                 // 36: fedsim.fedpro.v1.ResignAction
-	(*HandleSet)(nil),                 // 37: fedsim.fedpro.v1.HandleSet
-	(*Handle)(nil),                    // 38: fedsim.fedpro.v1.Handle
-	(*Values)(nil),                    // 39: fedsim.fedpro.v1.Values
-	(*Time)(nil),                      // 40: fedsim.fedpro.v1.Time
-	(Order)(0),                        // 41: fedsim.fedpro.v1.Order
+	(*DirectedClasses)(nil),           // 17: fedsim.fedpro.v1.DirectedClasses
+	(*SendDirected)(nil),              // 18: fedsim.fedpro.v1.SendDirected
+	(*Delete)(nil),                    // 19: fedsim.fedpro.v1.Delete
+	(*FederateInteraction)(nil),       // 20: fedsim.fedpro.v1.FederateInteraction
+	(*Lookahead)(nil),                 // 21: fedsim.fedpro.v1.Lookahead
+	(*AttributeOrder)(nil),            // 22: fedsim.fedpro.v1.AttributeOrder
+	(*InteractionOrder)(nil),          // 23: fedsim.fedpro.v1.InteractionOrder
+	(*MemberName)(nil),                // 24: fedsim.fedpro.v1.MemberName
+	(*Number)(nil),                    // 25: fedsim.fedpro.v1.Number
+	(*Switch)(nil),                    // 26: fedsim.fedpro.v1.Switch
+	(*Connect_Configuration)(nil),     // 27: fedsim.fedpro.v1.Connect.Configuration
+	(*Module_File)(nil),               // 28: fedsim.fedpro.v1.Module.File
+	(*Nothing)(nil),                   // 29: fedsim.fedpro.v1.Nothing
+	(*Text)(nil),                      // 30: fedsim.fedpro.v1.Text
+	(*Attributes)(nil),                // 31: fedsim.fedpro.v1.Attributes
+	(*Subject)(nil),                   // 32: fedsim.fedpro.v1.Subject
+	(*Names)(nil),                     // 33: fedsim.fedpro.v1.Names
+	(*AttributeTransportation)(nil),   // 34: fedsim.fedpro.v1.AttributeTransportation
+	(*Member)(nil),                    // 35: fedsim.fedpro.v1.Member
+	(*InteractionTransportation)(nil), // 36: fedsim.fedpro.v1.InteractionTransportation
+	(*Moment)(nil),                    // 37: fedsim.fedpro.v1.Moment
+	(ResignAction)(0),                 // 38: fedsim.fedpro.v1.ResignAction
+	(*HandleSet)(nil),                 // 39: fedsim.fedpro.v1.HandleSet
+	(*Handle)(nil),                    // 40: fedsim.fedpro.v1.Handle
+	(*Values)(nil),                    // 41: fedsim.fedpro.v1.Values
+	(*Time)(nil),                      // 42: fedsim.fedpro.v1.Time
+	(Order)(0),                        // 43: fedsim.fedpro.v1.Order
 }
 var file_fedsim_fedpro_v1_calls_proto_depIdxs = []int32{
-	27,  // 0: fedsim.fedpro.v1.Call.connect:type_name -> fedsim.fedpro.v1.Nothing
+	29,  // 0: fedsim.fedpro.v1.Call.connect:type_name -> fedsim.fedpro.v1.Nothing
 	2,   // 1: fedsim.fedpro.v1.Call.connect_with_credentials:type_name -> fedsim.fedpro.v1.ConnectWithCredentials
 	3,   // 2: fedsim.fedpro.v1.Call.connect_with_configuration:type_name -> fedsim.fedpro.v1.Connect
 	3,   // 3: fedsim.fedpro.v1.Call.connect_with_configuration_and_credentials:type_name -> fedsim.fedpro.v1.Connect
-	27,  // 4: fedsim.fedpro.v1.Call.disconnect:type_name -> fedsim.fedpro.v1.Nothing
+	29,  // 4: fedsim.fedpro.v1.Call.disconnect:type_name -> fedsim.fedpro.v1.Nothing
 	6,   // 5: fedsim.fedpro.v1.Call.create_federation_execution:type_name -> fedsim.fedpro.v1.CreateWithModule
 	6,   // 6: fedsim.fedpro.v1.Call.create_federation_execution_with_time:type_name -> fedsim.fedpro.v1.CreateWithModule
 	7,   // 7: fedsim.fedpro.v1.Call.create_federation_execution_with_modules:type_name -> fedsim.fedpro.v1.CreateWithModules
 	7,   // 8: fedsim.fedpro.v1.Call.create_federation_execution_with_modules_and_time:type_name -> fedsim.fedpro.v1.CreateWithModules
 	8,   // 9: fedsim.fedpro.v1.Call.create_federation_execution_with_mim:type_name -> fedsim.fedpro.v1.CreateWithMIM
 	8,   // 10: fedsim.fedpro.v1.Call.create_federation_execution_with_mim_and_time:type_name -> fedsim.fedpro.v1.CreateWithMIM
-	28,  // 11: fedsim.fedpro.v1.Call.destroy_federation_execution:type_name -> fedsim.fedpro.v1.Text
-	27,  // 12: fedsim.fedpro.v1.Call.list_federation_executions:type_name -> fedsim.fedpro.v1.Nothing
-	28,  // 13: fedsim.fedpro.v1.Call.list_federation_execution_members:type_name -> fedsim.fedpro.v1.Text
+	30,  // 11: fedsim.fedpro.v1.Call.destroy_federation_execution:type_name -> fedsim.fedpro.v1.Text
+	29,  // 12: fedsim.fedpro.v1.Call.list_federation_executions:type_name -> fedsim.fedpro.v1.Nothing
+	30,  // 13: fedsim.fedpro.v1.Call.list_federation_execution_members:type_name -> fedsim.fedpro.v1.Text
 	9,   // 14: fedsim.fedpro.v1.Call.join_federation_execution:type_name -> fedsim.fedpro.v1.Join
 	9,   // 15: fedsim.fedpro.v1.Call.join_federation_execution_with_modules:type_name -> fedsim.fedpro.v1.Join
 	10,  // 16: fedsim.fedpro.v1.Call.join_federation_execution_with_name:type_name -> fedsim.fedpro.v1.JoinWithName
@@ -4095,157 +4388,172 @@ var file_fedsim_fedpro_v1_calls_proto_depIdxs = []int32{
 	12,  // 19: fedsim.fedpro.v1.Call.register_federation_synchronization_point:type_name -> fedsim.fedpro.v1.RegisterPoint
 	12,  // 20: fedsim.fedpro.v1.Call.register_federation_synchronization_point_with_set:type_name -> fedsim.fedpro.v1.RegisterPoint
 	13,  // 21: fedsim.fedpro.v1.Call.synchronization_point_achieved:type_name -> fedsim.fedpro.v1.AchievePoint
-	29,  // 22: fedsim.fedpro.v1.Call.publish_object_class_attributes:type_name -> fedsim.fedpro.v1.Attributes
-	30,  // 23: fedsim.fedpro.v1.Call.unpublish_object_class:type_name -> fedsim.fedpro.v1.Subject
-	29,  // 24: fedsim.fedpro.v1.Call.unpublish_object_class_attributes:type_name -> fedsim.fedpro.v1.Attributes
-	30,  // 25: fedsim.fedpro.v1.Call.publish_interaction_class:type_name -> fedsim.fedpro.v1.Subject
-	30,  // 26: fedsim.fedpro.v1.Call.unpublish_interaction_class:type_name -> fedsim.fedpro.v1.Subject
-	14,  // 27: fedsim.fedpro.v1.Call.subscribe_object_class_attributes:type_name -> fedsim.fedpro.v1.Subscribe
-	14,  // 28: fedsim.fedpro.v1.Call.subscribe_object_class_attributes_with_rate:type_name -> fedsim.fedpro.v1.Subscribe
-	14,  // 29: fedsim.fedpro.v1.Call.subscribe_object_class_attributes_passively:type_name -> fedsim.fedpro.v1.Subscribe
-	14,  // 30: fedsim.fedpro.v1.Call.subscribe_object_class_attributes_passively_with_rate:type_name -> fedsim.fedpro.v1.Subscribe
-	30,  // 31: fedsim.fedpro.v1.Call.unsubscribe_object_class:type_name -> fedsim.fedpro.v1.Subject
-	29,  // 32: fedsim.fedpro.v1.Call.unsubscribe_object_class_attributes:type_name -> fedsim.fedpro.v1.Attributes
-	30,  // 33: fedsim.fedpro.v1.Call.subscribe_interaction_class:type_name -> fedsim.fedpro.v1.Subject
-	30,  // 34: fedsim.fedpro.v1.Call.subscribe_interaction_class_passively:type_name -> fedsim.fedpro.v1.Subject
-	30,  // 35: fedsim.fedpro.v1.Call.unsubscribe_interaction_class:type_name -> fedsim.fedpro.v1.Subject
-	28,  // 36: fedsim.fedpro.v1.Call.reserve_object_instance_name:type_name -> fedsim.fedpro.v1.Text
-	28,  // 37: fedsim.fedpro.v1.Call.release_object_instance_name:type_name -> fedsim.fedpro.v1.Text
-	31,  // 38: fedsim.fedpro.v1.Call.reserve_multiple_object_instance_names:type_name -> fedsim.fedpro.v1.Names
-	31,  // 39: fedsim.fedpro.v1.Call.release_multiple_object_instance_names:type_name -> fedsim.fedpro.v1.Names
-	15,  // 40: fedsim.fedpro.v1.Call.register_object_instance:type_name -> fedsim.fedpro.v1.Register
-	15,  // 41: fedsim.fedpro.v1.Call.register_object_instance_with_name:type_name -> fedsim.fedpro.v1.Register
-	16,  // 42: fedsim.fedpro.v1.Call.update_attribute_values:type_name -> fedsim.fedpro.v1.Send
-	16,  // 43: fedsim.fedpro.v1.Call.update_attribute_values_with_time:type_name -> fedsim.fedpro.v1.Send
-	16,  // 44: fedsim.fedpro.v1.Call.send_interaction:type_name -> fedsim.fedpro.v1.Send
-	16,  // 45: fedsim.fedpro.v1.Call.send_interaction_with_time:type_name -> fedsim.fedpro.v1.Send
-	17,  // 46: fedsim.fedpro.v1.Call.delete_object_instance:type_name -> fedsim.fedpro.v1.Delete
-	17,  // 47: fedsim.fedpro.v1.Call.delete_object_instance_with_time:type_name -> fedsim.fedpro.v1.Delete
-	30,  // 48: fedsim.fedpro.v1.Call.local_delete_object_instance:type_name -> fedsim.fedpro.v1.Subject
-	29,  // 49: fedsim.fedpro.v1.Call.request_instance_attribute_value_update:type_name -> fedsim.fedpro.v1.Attributes
-	29,  // 50: fedsim.fedpro.v1.Call.request_class_attribute_value_update:type_name -> fedsim.fedpro.v1.Attributes
-	32,  // 51: fedsim.fedpro.v1.Call.request_attribute_transportation_type_change:type_name -> fedsim.fedpro.v1.AttributeTransportation
-	32,  // 52: fedsim.fedpro.v1.Call.change_default_attribute_transportation_type:type_name -> fedsim.fedpro.v1.AttributeTransportation
-	33,  // 53: fedsim.fedpro.v1.Call.query_attribute_transportation_type:type_name -> fedsim.fedpro.v1.Member
-	34,  // 54: fedsim.fedpro.v1.Call.request_interaction_transportation_type_change:type_name -> fedsim.fedpro.v1.InteractionTransportation
-	18,  // 55: fedsim.fedpro.v1.Call.query_interaction_transportation_type:type_name -> fedsim.fedpro.v1.FederateInteraction
-	29,  // 56: fedsim.fedpro.v1.Call.unconditional_attribute_ownership_divestiture:type_name -> fedsim.fedpro.v1.Attributes
-	29,  // 57: fedsim.fedpro.v1.Call.negotiated_attribute_ownership_divestiture:type_name -> fedsim.fedpro.v1.Attributes
-	29,  // 58: fedsim.fedpro.v1.Call.confirm_divestiture:type_name -> fedsim.fedpro.v1.Attributes
-	29,  // 59: fedsim.fedpro.v1.Call.attribute_ownership_acquisition:type_name -> fedsim.fedpro.v1.Attributes
-	29,  // 60: fedsim.fedpro.v1.Call.attribute_ownership_acquisition_if_available:type_name -> fedsim.fedpro.v1.Attributes
-	29,  // 61: fedsim.fedpro.v1.Call.attribute_ownership_release_denied:type_name -> fedsim.fedpro.v1.Attributes
-	29,  // 62: fedsim.fedpro.v1.Call.attribute_ownership_divestiture_if_wanted:type_name -> fedsim.fedpro.v1.Attributes
-	29,  // 63: fedsim.fedpro.v1.Call.cancel_negotiated_attribute_ownership_divestiture:type_name -> fedsim.fedpro.v1.Attributes
-	29,  // 64: fedsim.fedpro.v1.Call.cancel_attribute_ownership_acquisition:type_name -> fedsim.fedpro.v1.Attributes
-	29,  // 65: fedsim.fedpro.v1.Call.query_attribute_ownership:type_name -> fedsim.fedpro.v1.Attributes
-	33,  // 66: fedsim.fedpro.v1.Call.is_attribute_owned_by_federate:type_name -> fedsim.fedpro.v1.Member
-	19,  // 67: fedsim.fedpro.v1.Call.enable_time_regulation:type_name -> fedsim.fedpro.v1.Lookahead
-	27,  // 68: fedsim.fedpro.v1.Call.disable_time_regulation:type_name -> fedsim.fedpro.v1.Nothing
-	27,  // 69: fedsim.fedpro.v1.Call.enable_time_constrained:type_name -> fedsim.fedpro.v1.Nothing
-	27,  // 70: fedsim.fedpro.v1.Call.disable_time_constrained:type_name -> fedsim.fedpro.v1.Nothing
-	35,  // 71: fedsim.fedpro.v1.Call.time_advance_request:type_name -> fedsim.fedpro.v1.Moment
-	35,  // 72: fedsim.fedpro.v1.Call.time_advance_request_available:type_name -> fedsim.fedpro.v1.Moment
-	35,  // 73: fedsim.fedpro.v1.Call.next_message_request:type_name -> fedsim.fedpro.v1.Moment
-	35,  // 74: fedsim.fedpro.v1.Call.next_message_request_available:type_name -> fedsim.fedpro.v1.Moment
-	35,  // 75: fedsim.fedpro.v1.Call.flush_queue_request:type_name -> fedsim.fedpro.v1.Moment
-	27,  // 76: fedsim.fedpro.v1.Call.enable_asynchronous_delivery:type_name -> fedsim.fedpro.v1.Nothing
-	27,  // 77: fedsim.fedpro.v1.Call.disable_asynchronous_delivery:type_name -> fedsim.fedpro.v1.Nothing
-	27,  // 78: fedsim.fedpro.v1.Call.query_galt:type_name -> fedsim.fedpro.v1.Nothing
-	27,  // 79: fedsim.fedpro.v1.Call.query_logical_time:type_name -> fedsim.fedpro.v1.Nothing
-	27,  // 80: fedsim.fedpro.v1.Call.query_lits:type_name -> fedsim.fedpro.v1.Nothing
-	19,  // 81: fedsim.fedpro.v1.Call.modify_lookahead:type_name -> fedsim.fedpro.v1.Lookahead
-	27,  // 82: fedsim.fedpro.v1.Call.query_lookahead:type_name -> fedsim.fedpro.v1.Nothing
-	20,  // 83: fedsim.fedpro.v1.Call.change_attribute_order_type:type_name -> fedsim.fedpro.v1.AttributeOrder
-	20,  // 84: fedsim.fedpro.v1.Call.change_default_attribute_order_type:type_name -> fedsim.fedpro.v1.AttributeOrder
-	21,  // 85: fedsim.fedpro.v1.Call.change_interaction_order_type:type_name -> fedsim.fedpro.v1.InteractionOrder
-	28,  // 86: fedsim.fedpro.v1.Call.get_federate_handle:type_name -> fedsim.fedpro.v1.Text
-	30,  // 87: fedsim.fedpro.v1.Call.get_federate_name:type_name -> fedsim.fedpro.v1.Subject
-	28,  // 88: fedsim.fedpro.v1.Call.get_object_class_handle:type_name -> fedsim.fedpro.v1.Text
-	30,  // 89: fedsim.fedpro.v1.Call.get_object_class_name:type_name -> fedsim.fedpro.v1.Subject
-	30,  // 90: fedsim.fedpro.v1.Call.get_known_object_class_handle:type_name -> fedsim.fedpro.v1.Subject
-	28,  // 91: fedsim.fedpro.v1.Call.get_object_instance_handle:type_name -> fedsim.fedpro.v1.Text
-	30,  // 92: fedsim.fedpro.v1.Call.get_object_instance_name:type_name -> fedsim.fedpro.v1.Subject
-	22,  // 93: fedsim.fedpro.v1.Call.get_attribute_handle:type_name -> fedsim.fedpro.v1.MemberName
-	33,  // 94: fedsim.fedpro.v1.Call.get_attribute_name:type_name -> fedsim.fedpro.v1.Member
-	28,  // 95: fedsim.fedpro.v1.Call.get_update_rate_value:type_name -> fedsim.fedpro.v1.Text
-	33,  // 96: fedsim.fedpro.v1.Call.get_update_rate_value_for_attribute:type_name -> fedsim.fedpro.v1.Member
-	28,  // 97: fedsim.fedpro.v1.Call.get_interaction_class_handle:type_name -> fedsim.fedpro.v1.Text
-	30,  // 98: fedsim.fedpro.v1.Call.get_interaction_class_name:type_name -> fedsim.fedpro.v1.Subject
-	22,  // 99: fedsim.fedpro.v1.Call.get_parameter_handle:type_name -> fedsim.fedpro.v1.MemberName
-	33,  // 100: fedsim.fedpro.v1.Call.get_parameter_name:type_name -> fedsim.fedpro.v1.Member
-	28,  // 101: fedsim.fedpro.v1.Call.get_order_type:type_name -> fedsim.fedpro.v1.Text
-	23,  // 102: fedsim.fedpro.v1.Call.get_order_name:type_name -> fedsim.fedpro.v1.Number
-	28,  // 103: fedsim.fedpro.v1.Call.get_transportation_type_handle:type_name -> fedsim.fedpro.v1.Text
-	30,  // 104: fedsim.fedpro.v1.Call.get_transportation_type_name:type_name -> fedsim.fedpro.v1.Subject
-	30,  // 105: fedsim.fedpro.v1.Call.get_available_dimensions_for_object_class:type_name -> fedsim.fedpro.v1.Subject
-	30,  // 106: fedsim.fedpro.v1.Call.get_available_dimensions_for_interaction_class:type_name -> fedsim.fedpro.v1.Subject
-	28,  // 107: fedsim.fedpro.v1.Call.get_dimension_handle:type_name -> fedsim.fedpro.v1.Text
-	30,  // 108: fedsim.fedpro.v1.Call.get_dimension_name:type_name -> fedsim.fedpro.v1.Subject
-	30,  // 109: fedsim.fedpro.v1.Call.get_dimension_upper_bound:type_name -> fedsim.fedpro.v1.Subject
-	23,  // 110: fedsim.fedpro.v1.Call.normalize_service_group:type_name -> fedsim.fedpro.v1.Number
-	30,  // 111: fedsim.fedpro.v1.Call.normalize_federate_handle:type_name -> fedsim.fedpro.v1.Subject
-	30,  // 112: fedsim.fedpro.v1.Call.normalize_object_class_handle:type_name -> fedsim.fedpro.v1.Subject
-	30,  // 113: fedsim.fedpro.v1.Call.normalize_interaction_class_handle:type_name -> fedsim.fedpro.v1.Subject
-	30,  // 114: fedsim.fedpro.v1.Call.normalize_object_instance_handle:type_name -> fedsim.fedpro.v1.Subject
-	27,  // 115: fedsim.fedpro.v1.Call.get_object_class_relevance_advisory_switch:type_name -> fedsim.fedpro.v1.Nothing
-	24,  // 116: fedsim.fedpro.v1.Call.set_object_class_relevance_advisory_switch:type_name -> fedsim.fedpro.v1.Switch
-	27,  // 117: fedsim.fedpro.v1.Call.get_attribute_relevance_advisory_switch:type_name -> fedsim.fedpro.v1.Nothing
-	24,  // 118: fedsim.fedpro.v1.Call.set_attribute_relevance_advisory_switch:type_name -> fedsim.fedpro.v1.Switch
-	27,  // 119: fedsim.fedpro.v1.Call.get_attribute_scope_advisory_switch:type_name -> fedsim.fedpro.v1.Nothing
-	24,  // 120: fedsim.fedpro.v1.Call.set_attribute_scope_advisory_switch:type_name -> fedsim.fedpro.v1.Switch
-	27,  // 121: fedsim.fedpro.v1.Call.get_interaction_relevance_advisory_switch:type_name -> fedsim.fedpro.v1.Nothing
-	24,  // 122: fedsim.fedpro.v1.Call.set_interaction_relevance_advisory_switch:type_name -> fedsim.fedpro.v1.Switch
-	27,  // 123: fedsim.fedpro.v1.Call.get_convey_region_designator_sets_switch:type_name -> fedsim.fedpro.v1.Nothing
-	24,  // 124: fedsim.fedpro.v1.Call.set_convey_region_designator_sets_switch:type_name -> fedsim.fedpro.v1.Switch
-	27,  // 125: fedsim.fedpro.v1.Call.get_automatic_resign_directive:type_name -> fedsim.fedpro.v1.Nothing
-	11,  // 126: fedsim.fedpro.v1.Call.set_automatic_resign_directive:type_name -> fedsim.fedpro.v1.Resign
-	27,  // 127: fedsim.fedpro.v1.Call.get_service_reporting_switch:type_name -> fedsim.fedpro.v1.Nothing
-	24,  // 128: fedsim.fedpro.v1.Call.set_service_reporting_switch:type_name -> fedsim.fedpro.v1.Switch
-	27,  // 129: fedsim.fedpro.v1.Call.get_exception_reporting_switch:type_name -> fedsim.fedpro.v1.Nothing
-	24,  // 130: fedsim.fedpro.v1.Call.set_exception_reporting_switch:type_name -> fedsim.fedpro.v1.Switch
-	27,  // 131: fedsim.fedpro.v1.Call.get_send_service_reports_to_file_switch:type_name -> fedsim.fedpro.v1.Nothing
-	24,  // 132: fedsim.fedpro.v1.Call.set_send_service_reports_to_file_switch:type_name -> fedsim.fedpro.v1.Switch
-	27,  // 133: fedsim.fedpro.v1.Call.get_auto_provide_switch:type_name -> fedsim.fedpro.v1.Nothing
-	27,  // 134: fedsim.fedpro.v1.Call.get_delay_subscription_evaluation_switch:type_name -> fedsim.fedpro.v1.Nothing
-	27,  // 135: fedsim.fedpro.v1.Call.get_advisories_use_known_class_switch:type_name -> fedsim.fedpro.v1.Nothing
-	27,  // 136: fedsim.fedpro.v1.Call.get_allow_relaxed_ddm_switch:type_name -> fedsim.fedpro.v1.Nothing
-	27,  // 137: fedsim.fedpro.v1.Call.get_non_regulated_grant_switch:type_name -> fedsim.fedpro.v1.Nothing
-	1,   // 138: fedsim.fedpro.v1.ConnectWithCredentials.credentials:type_name -> fedsim.fedpro.v1.Credentials
-	25,  // 139: fedsim.fedpro.v1.Connect.configuration:type_name -> fedsim.fedpro.v1.Connect.Configuration
-	1,   // 140: fedsim.fedpro.v1.Connect.credentials:type_name -> fedsim.fedpro.v1.Credentials
-	26,  // 141: fedsim.fedpro.v1.Module.file:type_name -> fedsim.fedpro.v1.Module.File
-	4,   // 142: fedsim.fedpro.v1.Modules.modules:type_name -> fedsim.fedpro.v1.Module
-	4,   // 143: fedsim.fedpro.v1.CreateWithModule.module:type_name -> fedsim.fedpro.v1.Module
-	5,   // 144: fedsim.fedpro.v1.CreateWithModules.modules:type_name -> fedsim.fedpro.v1.Modules
-	5,   // 145: fedsim.fedpro.v1.CreateWithMIM.modules:type_name -> fedsim.fedpro.v1.Modules
-	4,   // 146: fedsim.fedpro.v1.CreateWithMIM.mim:type_name -> fedsim.fedpro.v1.Module
-	5,   // 147: fedsim.fedpro.v1.Join.modules:type_name -> fedsim.fedpro.v1.Modules
-	5,   // 148: fedsim.fedpro.v1.JoinWithName.modules:type_name -> fedsim.fedpro.v1.Modules
-	36,  // 149: fedsim.fedpro.v1.Resign.action:type_name -> fedsim.fedpro.v1.ResignAction
-	37,  // 150: fedsim.fedpro.v1.RegisterPoint.federates:type_name -> fedsim.fedpro.v1.HandleSet
-	38,  // 151: fedsim.fedpro.v1.Subscribe.class:type_name -> fedsim.fedpro.v1.Handle
-	37,  // 152: fedsim.fedpro.v1.Subscribe.attributes:type_name -> fedsim.fedpro.v1.HandleSet
-	38,  // 153: fedsim.fedpro.v1.Register.class:type_name -> fedsim.fedpro.v1.Handle
-	38,  // 154: fedsim.fedpro.v1.Send.of:type_name -> fedsim.fedpro.v1.Handle
-	39,  // 155: fedsim.fedpro.v1.Send.values:type_name -> fedsim.fedpro.v1.Values
-	40,  // 156: fedsim.fedpro.v1.Send.time:type_name -> fedsim.fedpro.v1.Time
-	38,  // 157: fedsim.fedpro.v1.Delete.object:type_name -> fedsim.fedpro.v1.Handle
-	40,  // 158: fedsim.fedpro.v1.Delete.time:type_name -> fedsim.fedpro.v1.Time
-	38,  // 159: fedsim.fedpro.v1.FederateInteraction.federate:type_name -> fedsim.fedpro.v1.Handle
-	38,  // 160: fedsim.fedpro.v1.FederateInteraction.class:type_name -> fedsim.fedpro.v1.Handle
-	40,  // 161: fedsim.fedpro.v1.Lookahead.interval:type_name -> fedsim.fedpro.v1.Time
-	38,  // 162: fedsim.fedpro.v1.AttributeOrder.of:type_name -> fedsim.fedpro.v1.Handle
-	37,  // 163: fedsim.fedpro.v1.AttributeOrder.attributes:type_name -> fedsim.fedpro.v1.HandleSet
-	41,  // 164: fedsim.fedpro.v1.AttributeOrder.order:type_name -> fedsim.fedpro.v1.Order
-	38,  // 165: fedsim.fedpro.v1.InteractionOrder.class:type_name -> fedsim.fedpro.v1.Handle
-	41,  // 166: fedsim.fedpro.v1.InteractionOrder.order:type_name -> fedsim.fedpro.v1.Order
-	38,  // 167: fedsim.fedpro.v1.MemberName.class:type_name -> fedsim.fedpro.v1.Handle
-	168, // [168:168] is the sub-list for method output_type
-	168, // [168:168] is the sub-list for method input_type
-	168, // [168:168] is the sub-list for extension type_name
-	168, // [168:168] is the sub-list for extension extendee
-	0,   // [0:168] is the sub-list for field type_name
+	31,  // 22: fedsim.fedpro.v1.Call.publish_object_class_attributes:type_name -> fedsim.fedpro.v1.Attributes
+	32,  // 23: fedsim.fedpro.v1.Call.unpublish_object_class:type_name -> fedsim.fedpro.v1.Subject
+	31,  // 24: fedsim.fedpro.v1.Call.unpublish_object_class_attributes:type_name -> fedsim.fedpro.v1.Attributes
+	32,  // 25: fedsim.fedpro.v1.Call.publish_interaction_class:type_name -> fedsim.fedpro.v1.Subject
+	32,  // 26: fedsim.fedpro.v1.Call.unpublish_interaction_class:type_name -> fedsim.fedpro.v1.Subject
+	17,  // 27: fedsim.fedpro.v1.Call.publish_object_class_directed_interactions:type_name -> fedsim.fedpro.v1.DirectedClasses
+	32,  // 28: fedsim.fedpro.v1.Call.unpublish_object_class_directed_interactions:type_name -> fedsim.fedpro.v1.Subject
+	17,  // 29: fedsim.fedpro.v1.Call.unpublish_object_class_directed_interactions_with_set:type_name -> fedsim.fedpro.v1.DirectedClasses
+	14,  // 30: fedsim.fedpro.v1.Call.subscribe_object_class_attributes:type_name -> fedsim.fedpro.v1.Subscribe
+	14,  // 31: fedsim.fedpro.v1.Call.subscribe_object_class_attributes_with_rate:type_name -> fedsim.fedpro.v1.Subscribe
+	14,  // 32: fedsim.fedpro.v1.Call.subscribe_object_class_attributes_passively:type_name -> fedsim.fedpro.v1.Subscribe
+	14,  // 33: fedsim.fedpro.v1.Call.subscribe_object_class_attributes_passively_with_rate:type_name -> fedsim.fedpro.v1.Subscribe
+	32,  // 34: fedsim.fedpro.v1.Call.unsubscribe_object_class:type_name -> fedsim.fedpro.v1.Subject
+	31,  // 35: fedsim.fedpro.v1.Call.unsubscribe_object_class_attributes:type_name -> fedsim.fedpro.v1.Attributes
+	32,  // 36: fedsim.fedpro.v1.Call.subscribe_interaction_class:type_name -> fedsim.fedpro.v1.Subject
+	32,  // 37: fedsim.fedpro.v1.Call.subscribe_interaction_class_passively:type_name -> fedsim.fedpro.v1.Subject
+	32,  // 38: fedsim.fedpro.v1.Call.unsubscribe_interaction_class:type_name -> fedsim.fedpro.v1.Subject
+	17,  // 39: fedsim.fedpro.v1.Call.subscribe_object_class_directed_interactions:type_name -> fedsim.fedpro.v1.DirectedClasses
+	17,  // 40: fedsim.fedpro.v1.Call.subscribe_object_class_directed_interactions_universally:type_name -> fedsim.fedpro.v1.DirectedClasses
+	32,  // 41: fedsim.fedpro.v1.Call.unsubscribe_object_class_directed_interactions:type_name -> fedsim.fedpro.v1.Subject
+	17,  // 42: fedsim.fedpro.v1.Call.unsubscribe_object_class_directed_interactions_with_set:type_name -> fedsim.fedpro.v1.DirectedClasses
+	30,  // 43: fedsim.fedpro.v1.Call.reserve_object_instance_name:type_name -> fedsim.fedpro.v1.Text
+	30,  // 44: fedsim.fedpro.v1.Call.release_object_instance_name:type_name -> fedsim.fedpro.v1.Text
+	33,  // 45: fedsim.fedpro.v1.Call.reserve_multiple_object_instance_names:type_name -> fedsim.fedpro.v1.Names
+	33,  // 46: fedsim.fedpro.v1.Call.release_multiple_object_instance_names:type_name -> fedsim.fedpro.v1.Names
+	15,  // 47: fedsim.fedpro.v1.Call.register_object_instance:type_name -> fedsim.fedpro.v1.Register
+	15,  // 48: fedsim.fedpro.v1.Call.register_object_instance_with_name:type_name -> fedsim.fedpro.v1.Register
+	16,  // 49: fedsim.fedpro.v1.Call.update_attribute_values:type_name -> fedsim.fedpro.v1.Send
+	16,  // 50: fedsim.fedpro.v1.Call.update_attribute_values_with_time:type_name -> fedsim.fedpro.v1.Send
+	16,  // 51: fedsim.fedpro.v1.Call.send_interaction:type_name -> fedsim.fedpro.v1.Send
+	16,  // 52: fedsim.fedpro.v1.Call.send_interaction_with_time:type_name -> fedsim.fedpro.v1.Send
+	18,  // 53: fedsim.fedpro.v1.Call.send_directed_interaction:type_name -> fedsim.fedpro.v1.SendDirected
+	18,  // 54: fedsim.fedpro.v1.Call.send_directed_interaction_with_time:type_name -> fedsim.fedpro.v1.SendDirected
+	19,  // 55: fedsim.fedpro.v1.Call.delete_object_instance:type_name -> fedsim.fedpro.v1.Delete
+	19,  // 56: fedsim.fedpro.v1.Call.delete_object_instance_with_time:type_name -> fedsim.fedpro.v1.Delete
+	32,  // 57: fedsim.fedpro.v1.Call.local_delete_object_instance:type_name -> fedsim.fedpro.v1.Subject
+	31,  // 58: fedsim.fedpro.v1.Call.request_instance_attribute_value_update:type_name -> fedsim.fedpro.v1.Attributes
+	31,  // 59: fedsim.fedpro.v1.Call.request_class_attribute_value_update:type_name -> fedsim.fedpro.v1.Attributes
+	34,  // 60: fedsim.fedpro.v1.Call.request_attribute_transportation_type_change:type_name -> fedsim.fedpro.v1.AttributeTransportation
+	34,  // 61: fedsim.fedpro.v1.Call.change_default_attribute_transportation_type:type_name -> fedsim.fedpro.v1.AttributeTransportation
+	35,  // 62: fedsim.fedpro.v1.Call.query_attribute_transportation_type:type_name -> fedsim.fedpro.v1.Member
+	36,  // 63: fedsim.fedpro.v1.Call.request_interaction_transportation_type_change:type_name -> fedsim.fedpro.v1.InteractionTransportation
+	20,  // 64: fedsim.fedpro.v1.Call.query_interaction_transportation_type:type_name -> fedsim.fedpro.v1.FederateInteraction
+	31,  // 65: fedsim.fedpro.v1.Call.unconditional_attribute_ownership_divestiture:type_name -> fedsim.fedpro.v1.Attributes
+	31,  // 66: fedsim.fedpro.v1.Call.negotiated_attribute_ownership_divestiture:type_name -> fedsim.fedpro.v1.Attributes
+	31,  // 67: fedsim.fedpro.v1.Call.confirm_divestiture:type_name -> fedsim.fedpro.v1.Attributes
+	31,  // 68: fedsim.fedpro.v1.Call.attribute_ownership_acquisition:type_name -> fedsim.fedpro.v1.Attributes
+	31,  // 69: fedsim.fedpro.v1.Call.attribute_ownership_acquisition_if_available:type_name -> fedsim.fedpro.v1.Attributes
+	31,  // 70: fedsim.fedpro.v1.Call.attribute_ownership_release_denied:type_name -> fedsim.fedpro.v1.Attributes
+	31,  // 71: fedsim.fedpro.v1.Call.attribute_ownership_divestiture_if_wanted:type_name -> fedsim.fedpro.v1.Attributes
+	31,  // 72: fedsim.fedpro.v1.Call.cancel_negotiated_attribute_ownership_divestiture:type_name -> fedsim.fedpro.v1.Attributes
+	31,  // 73: fedsim.fedpro.v1.Call.cancel_attribute_ownership_acquisition:type_name -> fedsim.fedpro.v1.Attributes
+	31,  // 74: fedsim.fedpro.v1.Call.query_attribute_ownership:type_name -> fedsim.fedpro.v1.Attributes
+	35,  // 75: fedsim.fedpro.v1.Call.is_attribute_owned_by_federate:type_name -> fedsim.fedpro.v1.Member
+	21,  // 76: fedsim.fedpro.v1.Call.enable_time_regulation:type_name -> fedsim.fedpro.v1.Lookahead
+	29,  // 77: fedsim.fedpro.v1.Call.disable_time_regulation:type_name -> fedsim.fedpro.v1.Nothing
+	29,  // 78: fedsim.fedpro.v1.Call.enable_time_constrained:type_name -> fedsim.fedpro.v1.Nothing
+	29,  // 79: fedsim.fedpro.v1.Call.disable_time_constrained:type_name -> fedsim.fedpro.v1.Nothing
+	37,  // 80: fedsim.fedpro.v1.Call.time_advance_request:type_name -> fedsim.fedpro.v1.Moment
+	37,  // 81: fedsim.fedpro.v1.Call.time_advance_request_available:type_name -> fedsim.fedpro.v1.Moment
+	37,  // 82: fedsim.fedpro.v1.Call.next_message_request:type_name -> fedsim.fedpro.v1.Moment
+	37,  // 83: fedsim.fedpro.v1.Call.next_message_request_available:type_name -> fedsim.fedpro.v1.Moment
+	37,  // 84: fedsim.fedpro.v1.Call.flush_queue_request:type_name -> fedsim.fedpro.v1.Moment
+	29,  // 85: fedsim.fedpro.v1.Call.enable_asynchronous_delivery:type_name -> fedsim.fedpro.v1.Nothing
+	29,  // 86: fedsim.fedpro.v1.Call.disable_asynchronous_delivery:type_name -> fedsim.fedpro.v1.Nothing
+	29,  // 87: fedsim.fedpro.v1.Call.query_galt:type_name -> fedsim.fedpro.v1.Nothing
+	29,  // 88: fedsim.fedpro.v1.Call.query_logical_time:type_name -> fedsim.fedpro.v1.Nothing
+	29,  // 89: fedsim.fedpro.v1.Call.query_lits:type_name -> fedsim.fedpro.v1.Nothing
+	21,  // 90: fedsim.fedpro.v1.Call.modify_lookahead:type_name -> fedsim.fedpro.v1.Lookahead
+	29,  // 91: fedsim.fedpro.v1.Call.query_lookahead:type_name -> fedsim.fedpro.v1.Nothing
+	22,  // 92: fedsim.fedpro.v1.Call.change_attribute_order_type:type_name -> fedsim.fedpro.v1.AttributeOrder
+	22,  // 93: fedsim.fedpro.v1.Call.change_default_attribute_order_type:type_name -> fedsim.fedpro.v1.AttributeOrder
+	23,  // 94: fedsim.fedpro.v1.Call.change_interaction_order_type:type_name -> fedsim.fedpro.v1.InteractionOrder
+	30,  // 95: fedsim.fedpro.v1.Call.get_federate_handle:type_name -> fedsim.fedpro.v1.Text
+	32,  // 96: fedsim.fedpro.v1.Call.get_federate_name:type_name -> fedsim.fedpro.v1.Subject
+	30,  // 97: fedsim.fedpro.v1.Call.get_object_class_handle:type_name -> fedsim.fedpro.v1.Text
+	32,  // 98: fedsim.fedpro.v1.Call.get_object_class_name:type_name -> fedsim.fedpro.v1.Subject
+	32,  // 99: fedsim.fedpro.v1.Call.get_known_object_class_handle:type_name -> fedsim.fedpro.v1.Subject
+	30,  // 100: fedsim.fedpro.v1.Call.get_object_instance_handle:type_name -> fedsim.fedpro.v1.Text
+	32,  // 101: fedsim.fedpro.v1.Call.get_object_instance_name:type_name -> fedsim.fedpro.v1.Subject
+	24,  // 102: fedsim.fedpro.v1.Call.get_attribute_handle:type_name -> fedsim.fedpro.v1.MemberName
+	35,  // 103: fedsim.fedpro.v1.Call.get_attribute_name:type_name -> fedsim.fedpro.v1.Member
+	30,  // 104: fedsim.fedpro.v1.Call.get_update_rate_value:type_name -> fedsim.fedpro.v1.Text
+	35,  // 105: fedsim.fedpro.v1.Call.get_update_rate_value_for_attribute:type_name -> fedsim.fedpro.v1.Member
+	30,  // 106: fedsim.fedpro.v1.Call.get_interaction_class_handle:type_name -> fedsim.fedpro.v1.Text
+	32,  // 107: fedsim.fedpro.v1.Call.get_interaction_class_name:type_name -> fedsim.fedpro.v1.Subject
+	24,  // 108: fedsim.fedpro.v1.Call.get_parameter_handle:type_name -> fedsim.fedpro.v1.MemberName
+	35,  // 109: fedsim.fedpro.v1.Call.get_parameter_name:type_name -> fedsim.fedpro.v1.Member
+	30,  // 110: fedsim.fedpro.v1.Call.get_order_type:type_name -> fedsim.fedpro.v1.Text
+	25,  // 111: fedsim.fedpro.v1.Call.get_order_name:type_name -> fedsim.fedpro.v1.Number
+	30,  // 112: fedsim.fedpro.v1.Call.get_transportation_type_handle:type_name -> fedsim.fedpro.v1.Text
+	32,  // 113: fedsim.fedpro.v1.Call.get_transportation_type_name:type_name -> fedsim.fedpro.v1.Subject
+	32,  // 114: fedsim.fedpro.v1.Call.get_available_dimensions_for_object_class:type_name -> fedsim.fedpro.v1.Subject
+	32,  // 115: fedsim.fedpro.v1.Call.get_available_dimensions_for_interaction_class:type_name -> fedsim.fedpro.v1.Subject
+	30,  // 116: fedsim.fedpro.v1.Call.get_dimension_handle:type_name -> fedsim.fedpro.v1.Text
+	32,  // 117: fedsim.fedpro.v1.Call.get_dimension_name:type_name -> fedsim.fedpro.v1.Subject
+	32,  // 118: fedsim.fedpro.v1.Call.get_dimension_upper_bound:type_name -> fedsim.fedpro.v1.Subject
+	25,  // 119: fedsim.fedpro.v1.Call.normalize_service_group:type_name -> fedsim.fedpro.v1.Number
+	32,  // 120: fedsim.fedpro.v1.Call.normalize_federate_handle:type_name -> fedsim.fedpro.v1.Subject
+	32,  // 121: fedsim.fedpro.v1.Call.normalize_object_class_handle:type_name -> fedsim.fedpro.v1.Subject
+	32,  // 122: fedsim.fedpro.v1.Call.normalize_interaction_class_handle:type_name -> fedsim.fedpro.v1.Subject
+	32,  // 123: fedsim.fedpro.v1.Call.normalize_object_instance_handle:type_name -> fedsim.fedpro.v1.Subject
+	29,  // 124: fedsim.fedpro.v1.Call.get_object_class_relevance_advisory_switch:type_name -> fedsim.fedpro.v1.Nothing
+	26,  // 125: fedsim.fedpro.v1.Call.set_object_class_relevance_advisory_switch:type_name -> fedsim.fedpro.v1.Switch
+	29,  // 126: fedsim.fedpro.v1.Call.get_attribute_relevance_advisory_switch:type_name -> fedsim.fedpro.v1.Nothing
+	26,  // 127: fedsim.fedpro.v1.Call.set_attribute_relevance_advisory_switch:type_name -> fedsim.fedpro.v1.Switch
+	29,  // 128: fedsim.fedpro.v1.Call.get_attribute_scope_advisory_switch:type_name -> fedsim.fedpro.v1.Nothing
+	26,  // 129: fedsim.fedpro.v1.Call.set_attribute_scope_advisory_switch:type_name -> fedsim.fedpro.v1.Switch
+	29,  // 130: fedsim.fedpro.v1.Call.get_interaction_relevance_advisory_switch:type_name -> fedsim.fedpro.v1.Nothing
+	26,  // 131: fedsim.fedpro.v1.Call.set_interaction_relevance_advisory_switch:type_name -> fedsim.fedpro.v1.Switch
+	29,  // 132: fedsim.fedpro.v1.Call.get_convey_region_designator_sets_switch:type_name -> fedsim.fedpro.v1.Nothing
+	26,  // 133: fedsim.fedpro.v1.Call.set_convey_region_designator_sets_switch:type_name -> fedsim.fedpro.v1.Switch
+	29,  // 134: fedsim.fedpro.v1.Call.get_automatic_resign_directive:type_name -> fedsim.fedpro.v1.Nothing
+	11,  // 135: fedsim.fedpro.v1.Call.set_automatic_resign_directive:type_name -> fedsim.fedpro.v1.Resign
+	29,  // 136: fedsim.fedpro.v1.Call.get_service_reporting_switch:type_name -> fedsim.fedpro.v1.Nothing
+	26,  // 137: fedsim.fedpro.v1.Call.set_service_reporting_switch:type_name -> fedsim.fedpro.v1.Switch
+	29,  // 138: fedsim.fedpro.v1.Call.get_exception_reporting_switch:type_name -> fedsim.fedpro.v1.Nothing
+	26,  // 139: fedsim.fedpro.v1.Call.set_exception_reporting_switch:type_name -> fedsim.fedpro.v1.Switch
+	29,  // 140: fedsim.fedpro.v1.Call.get_send_service_reports_to_file_switch:type_name -> fedsim.fedpro.v1.Nothing
+	26,  // 141: fedsim.fedpro.v1.Call.set_send_service_reports_to_file_switch:type_name -> fedsim.fedpro.v1.Switch
+	29,  // 142: fedsim.fedpro.v1.Call.get_auto_provide_switch:type_name -> fedsim.fedpro.v1.Nothing
+	29,  // 143: fedsim.fedpro.v1.Call.get_delay_subscription_evaluation_switch:type_name -> fedsim.fedpro.v1.Nothing
+	29,  // 144: fedsim.fedpro.v1.Call.get_advisories_use_known_class_switch:type_name -> fedsim.fedpro.v1.Nothing
+	29,  // 145: fedsim.fedpro.v1.Call.get_allow_relaxed_ddm_switch:type_name -> fedsim.fedpro.v1.Nothing
+	29,  // 146: fedsim.fedpro.v1.Call.get_non_regulated_grant_switch:type_name -> fedsim.fedpro.v1.Nothing
+	1,   // 147: fedsim.fedpro.v1.ConnectWithCredentials.credentials:type_name -> fedsim.fedpro.v1.Credentials
+	27,  // 148: fedsim.fedpro.v1.Connect.configuration:type_name -> fedsim.fedpro.v1.Connect.Configuration
+	1,   // 149: fedsim.fedpro.v1.Connect.credentials:type_name -> fedsim.fedpro.v1.Credentials
+	28,  // 150: fedsim.fedpro.v1.Module.file:type_name -> fedsim.fedpro.v1.Module.File
+	4,   // 151: fedsim.fedpro.v1.Modules.modules:type_name -> fedsim.fedpro.v1.Module
+	4,   // 152: fedsim.fedpro.v1.CreateWithModule.module:type_name -> fedsim.fedpro.v1.Module
+	5,   // 153: fedsim.fedpro.v1.CreateWithModules.modules:type_name -> fedsim.fedpro.v1.Modules
+	5,   // 154: fedsim.fedpro.v1.CreateWithMIM.modules:type_name -> fedsim.fedpro.v1.Modules
+	4,   // 155: fedsim.fedpro.v1.CreateWithMIM.mim:type_name -> fedsim.fedpro.v1.Module
+	5,   // 156: fedsim.fedpro.v1.Join.modules:type_name -> fedsim.fedpro.v1.Modules
+	5,   // 157: fedsim.fedpro.v1.JoinWithName.modules:type_name -> fedsim.fedpro.v1.Modules
+	38,  // 158: fedsim.fedpro.v1.Resign.action:type_name -> fedsim.fedpro.v1.ResignAction
+	39,  // 159: fedsim.fedpro.v1.RegisterPoint.federates:type_name -> fedsim.fedpro.v1.HandleSet
+	40,  // 160: fedsim.fedpro.v1.Subscribe.class:type_name -> fedsim.fedpro.v1.Handle
+	39,  // 161: fedsim.fedpro.v1.Subscribe.attributes:type_name -> fedsim.fedpro.v1.HandleSet
+	40,  // 162: fedsim.fedpro.v1.Register.class:type_name -> fedsim.fedpro.v1.Handle
+	40,  // 163: fedsim.fedpro.v1.Send.of:type_name -> fedsim.fedpro.v1.Handle
+	41,  // 164: fedsim.fedpro.v1.Send.values:type_name -> fedsim.fedpro.v1.Values
+	42,  // 165: fedsim.fedpro.v1.Send.time:type_name -> fedsim.fedpro.v1.Time
+	40,  // 166: fedsim.fedpro.v1.DirectedClasses.object_class:type_name -> fedsim.fedpro.v1.Handle
+	39,  // 167: fedsim.fedpro.v1.DirectedClasses.interactions:type_name -> fedsim.fedpro.v1.HandleSet
+	40,  // 168: fedsim.fedpro.v1.SendDirected.class:type_name -> fedsim.fedpro.v1.Handle
+	40,  // 169: fedsim.fedpro.v1.SendDirected.object:type_name -> fedsim.fedpro.v1.Handle
+	41,  // 170: fedsim.fedpro.v1.SendDirected.values:type_name -> fedsim.fedpro.v1.Values
+	42,  // 171: fedsim.fedpro.v1.SendDirected.time:type_name -> fedsim.fedpro.v1.Time
+	40,  // 172: fedsim.fedpro.v1.Delete.object:type_name -> fedsim.fedpro.v1.Handle
+	42,  // 173: fedsim.fedpro.v1.Delete.time:type_name -> fedsim.fedpro.v1.Time
+	40,  // 174: fedsim.fedpro.v1.FederateInteraction.federate:type_name -> fedsim.fedpro.v1.Handle
+	40,  // 175: fedsim.fedpro.v1.FederateInteraction.class:type_name -> fedsim.fedpro.v1.Handle
+	42,  // 176: fedsim.fedpro.v1.Lookahead.interval:type_name -> fedsim.fedpro.v1.Time
+	40,  // 177: fedsim.fedpro.v1.AttributeOrder.of:type_name -> fedsim.fedpro.v1.Handle
+	39,  // 178: fedsim.fedpro.v1.AttributeOrder.attributes:type_name -> fedsim.fedpro.v1.HandleSet
+	43,  // 179: fedsim.fedpro.v1.AttributeOrder.order:type_name -> fedsim.fedpro.v1.Order
+	40,  // 180: fedsim.fedpro.v1.InteractionOrder.class:type_name -> fedsim.fedpro.v1.Handle
+	43,  // 181: fedsim.fedpro.v1.InteractionOrder.order:type_name -> fedsim.fedpro.v1.Order
+	40,  // 182: fedsim.fedpro.v1.MemberName.class:type_name -> fedsim.fedpro.v1.Handle
+	183, // [183:183] is the sub-list for method output_type
+	183, // [183:183] is the sub-list for method input_type
+	183, // [183:183] is the sub-list for extension type_name
+	183, // [183:183] is the sub-list for extension extendee
+	0,   // [0:183] is the sub-list for field type_name
 }
 
 func init() { file_fedsim_fedpro_v1_calls_proto_init() }
@@ -4282,6 +4590,9 @@ func file_fedsim_fedpro_v1_calls_proto_init() {
 		(*Call_UnpublishObjectClassAttributes)(nil),
 		(*Call_PublishInteractionClass)(nil),
 		(*Call_UnpublishInteractionClass)(nil),
+		(*Call_PublishObjectClassDirectedInteractions)(nil),
+		(*Call_UnpublishObjectClassDirectedInteractions)(nil),
+		(*Call_UnpublishObjectClassDirectedInteractionsWithSet)(nil),
 		(*Call_SubscribeObjectClassAttributes)(nil),
 		(*Call_SubscribeObjectClassAttributesWithRate)(nil),
 		(*Call_SubscribeObjectClassAttributesPassively)(nil),
@@ -4291,6 +4602,10 @@ func file_fedsim_fedpro_v1_calls_proto_init() {
 		(*Call_SubscribeInteractionClass)(nil),
 		(*Call_SubscribeInteractionClassPassively)(nil),
 		(*Call_UnsubscribeInteractionClass)(nil),
+		(*Call_SubscribeObjectClassDirectedInteractions)(nil),
+		(*Call_SubscribeObjectClassDirectedInteractionsUniversally)(nil),
+		(*Call_UnsubscribeObjectClassDirectedInteractions)(nil),
+		(*Call_UnsubscribeObjectClassDirectedInteractionsWithSet)(nil),
 		(*Call_ReserveObjectInstanceName)(nil),
 		(*Call_ReleaseObjectInstanceName)(nil),
 		(*Call_ReserveMultipleObjectInstanceNames)(nil),
@@ -4301,6 +4616,8 @@ func file_fedsim_fedpro_v1_calls_proto_init() {
 		(*Call_UpdateAttributeValuesWithTime)(nil),
 		(*Call_SendInteraction)(nil),
 		(*Call_SendInteractionWithTime)(nil),
+		(*Call_SendDirectedInteraction)(nil),
+		(*Call_SendDirectedInteractionWithTime)(nil),
 		(*Call_DeleteObjectInstance)(nil),
 		(*Call_DeleteObjectInstanceWithTime)(nil),
 		(*Call_LocalDeleteObjectInstance)(nil),
@@ -4405,7 +4722,7 @@ func file_fedsim_fedpro_v1_calls_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fedsim_fedpro_v1_calls_proto_rawDesc), len(file_fedsim_fedpro_v1_calls_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   27,
+			NumMessages:   29,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

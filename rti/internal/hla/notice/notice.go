@@ -25,7 +25,7 @@ const (
 // Notice is published on the topic of the class that the interaction was sent as, or the object registered as.
 type Notice struct {
 	Kind Kind
-	// Object is a name, which may be used again. Registrar and Serial tell its bearers apart.
+	// Object is a name, which may be used again. Registrar and Serial tell its bearers apart. An interaction has one if it is directed.
 	Object     string
 	Registrar  string
 	Serial     uint64
@@ -66,7 +66,7 @@ func (n *Notice) Encode() []byte {
 		size += len(v.Name) + len(v.Data) + 8
 	}
 	b := appendNumber(make([]byte, 0, size), fieldKind, uint64(n.Kind))
-	if n.Kind != Interaction {
+	if n.Kind != Interaction || n.Object != "" {
 		b = appendNumber(appendText(appendText(b, fieldObject, n.Object), fieldRegistrar, n.Registrar), fieldSerial, n.Serial)
 	}
 	for _, v := range n.Values {
