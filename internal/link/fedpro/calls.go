@@ -17,7 +17,7 @@ const maxStranger = 16 << 10
 
 // serve reads one connection of the session, until that breaks or is replaced.
 func (s *Session) serve(conn net.Conn, frames frameReader) {
-	defer s.watch(conn)()
+	defer s.watch(conn, s.server.options.Timeout, max(standardSilence, s.server.options.Timeout))()
 	for {
 		if !frames.ready() {
 			s.out.uncork()
@@ -121,10 +121,10 @@ func (s *Session) noteOutcome(data []byte) {
 }
 
 // watch drops a connection that is silent, or takes nothing that is written. Counting spares each frame a deadline.
-func (s *Session) watch(conn net.Conn) (stop func()) {
-	options, done := s.server.options, make(chan struct{})
+func (s *Session) watch(conn net.Conn, timeout, silence time.Duration) (stop func()) {
+	done := make(chan struct{})
 	go func() {
-		tick := options.Timeout / 4
+		tick := timeout / 4
 		ticker := time.NewTicker(tick)
 		defer ticker.Stop()
 		var heard, written uint64
@@ -142,10 +142,10 @@ func (s *Session) watch(conn net.Conn) (stop func()) {
 			if silent += tick; s.busy.Load() || s.heard.Load() != heard {
 				silent, heard = 0, s.heard.Load()
 			}
-			if stuck >= options.Timeout {
-				s.drop(conn, fmt.Errorf("it read nothing for %v", options.Timeout))
-			} else if silent >= options.Silence {
-				s.drop(conn, fmt.Errorf("it sent nothing for %v, not even a heartbeat", options.Silence))
+			if stuck >= timeout {
+				s.drop(conn, fmt.Errorf("it read nothing for %v", timeout))
+			} else if silent >= silence {
+				s.drop(conn, fmt.Errorf("it sent nothing for %v, not even a heartbeat", silence))
 			}
 		}
 	}()

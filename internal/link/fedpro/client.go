@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	heartbeatEvery = defaultSilence / 3
+	heartbeatEvery = standardSilence / 3
 	redialEvery    = 20 * time.Millisecond
 	// maxUnread is how many callbacks may wait for a federate to take them, before its session fails.
 	maxUnread = 1 << 22

@@ -264,15 +264,9 @@ func (o *outbox) state() (conn net.Conn, writing bool, writes uint64) {
 	return o.conn, o.writing, o.writes
 }
 
-// numbers gives those of the latest kept frame from the other end, and of the first kept one that is still here.
+// numbers gives that of the latest kept frame from the other end, and that from which all our own are still here.
 func (o *outbox) numbers() (lastReceived, oldest sequence) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	for rest := o.frames[o.start:]; len(rest) > 0; {
-		h := parseHeader(rest)
-		if rest = rest[h.size:]; h.kind.kept() {
-			return o.received, h.number
-		}
-	}
-	return o.received, noSequence
+	return o.received, o.forgotten.next()
 }

@@ -21,8 +21,8 @@ import (
 
 const (
 	defaultTimeout = 30 * time.Second
-	// defaultSilence is the standard's: three of a client's heartbeats.
-	defaultSilence = 180 * time.Second
+	// standardSilence is how long a client may send nothing: three of its heartbeats.
+	standardSilence = 180 * time.Second
 	// strangersLogged is how many lines of one kind are logged in a minute, so that strangers can't fill a disk.
 	strangersLogged = 20
 )
@@ -39,8 +39,6 @@ type Options struct {
 	Count func(ctx context.Context) error
 	// Timeout is how long a client has to open its session, to connect, to resume, and to read what is written.
 	Timeout time.Duration
-	// Silence is how long a client may send nothing, before its connection counts as broken.
-	Silence time.Duration
 	Logger  *zap.Logger
 }
 
@@ -49,6 +47,7 @@ type Server struct {
 	options   Options
 	strangers *zap.Logger
 	maxQueued int
+	linger    time.Duration
 	running   sync.WaitGroup // connections and sessions
 
 	mu       sync.Mutex
@@ -60,12 +59,11 @@ type Server struct {
 // NewServer returns a server that has no listener yet.
 func NewServer(options Options) *Server {
 	options.Timeout = cmp.Or(options.Timeout, defaultTimeout)
-	options.Silence = cmp.Or(options.Silence, max(defaultSilence, options.Timeout))
 	options.Logger = cmp.Or(options.Logger, zap.NewNop())
 	strangers := options.Logger.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
 		return zapcore.NewSamplerWithOptions(core, time.Minute, strangersLogged, 0)
 	}))
-	return &Server{options: options, strangers: strangers, maxQueued: maxQueued, sessions: map[uint64]*Session{}, waiting: map[io.Closer]bool{}}
+	return &Server{options: options, strangers: strangers, maxQueued: maxQueued, linger: linger, sessions: map[uint64]*Session{}, waiting: map[io.Closer]bool{}}
 }
 
 // Serve takes a listener over. It returns nil after Close.
@@ -209,7 +207,7 @@ func (s *Server) open(conn net.Conn, state *tls.ConnectionState, f frame) (*Sess
 	if version := f.word(0); version != protocolVersion {
 		return refuse(openBadVersion, fmt.Errorf("it asks for version %d of the protocol, and the daemon has %d", version, protocolVersion))
 	}
-	session := &Session{server: s, state: state, from: fmt.Sprint(conn.RemoteAddr())}
+	session := &Session{server: s, state: state, patience: s.options.Timeout, from: fmt.Sprint(conn.RemoteAddr())}
 	session.log = s.strangers.With(zap.String("from", session.from))
 	session.ctx, session.cancel = context.WithCancel(context.Background())
 	var err error

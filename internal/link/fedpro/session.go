@@ -51,8 +51,9 @@ type Session struct {
 	// highest is the number of the latest frame of any kind.
 	highest atomic.Uint32
 
-	mu      sync.Mutex
-	dropped *time.Timer // runs while there is no connection
+	mu       sync.Mutex
+	patience time.Duration // how long it has to resume
+	dropped  *time.Timer   // runs while there is no connection
 }
 
 // Context ends with the session. From the call that connects on, it also has what [Options.Admit] put in it.
@@ -115,7 +116,7 @@ func (s *Session) Abort(reason error) {
 	go func() {
 		s.log.Info("lost an HLA session", zap.String("reason", reason.Error()))
 		s.finish(reason)
-		s.hangUp(written, linger)
+		s.hangUp(written, s.server.linger)
 	}()
 }
 
@@ -165,13 +166,14 @@ func (s *Session) hangUp(written <-chan struct{}, linger time.Duration) {
 	}
 }
 
+var errBug = errors.New("the daemon met a bug, and its log has the details")
+
 // contain keeps a handler's bug from the other sessions.
 func (s *Session) contain(failure *error) {
 	if bug := recover(); bug != nil {
 		s.log.Error("an HLA service met a bug", zap.Any("panic", bug), zap.Stack("stack"))
-		err := errors.New("the daemon met a bug, and its log has the details")
-		if s.Abort(err); failure != nil {
-			*failure = err
+		if s.Abort(errBug); failure != nil {
+			*failure = errBug
 		}
 	}
 }
@@ -183,7 +185,7 @@ func (s *Session) drop(conn net.Conn, cause error) {
 	if !s.out.detach(conn) || s.ended.Load() {
 		return
 	}
-	timeout := s.server.options.Timeout
+	timeout := s.patience
 	s.log.Debug("an HLA connection broke", zap.Error(cause))
 	s.dropped = time.AfterFunc(timeout, func() {
 		s.Abort(fmt.Errorf("its connection broke (%w), and it did not resume within %v", cause, timeout))

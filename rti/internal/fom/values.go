@@ -145,10 +145,10 @@ func isASCII(data []byte) bool {
 // a number is rounded to 32 bits. An enumeration also takes the name of an enumerator.
 func (t *Type) Encode(v *pb.Value) ([]byte, error) {
 	conversion, err := unit.Between(v.GetUnit(), t.Unit)
-	var elements []byte
-	if err == nil {
-		elements, err = t.encode(v, conversion)
+	if err != nil {
+		return nil, fmt.Errorf("the value is in %q, and %s in %q: %w", v.GetUnit(), t.Name, t.Unit, err)
 	}
+	elements, err := t.encode(v, conversion)
 	if err == nil {
 		elements, err = t.enclose(elements)
 	}
