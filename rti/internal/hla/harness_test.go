@@ -39,7 +39,11 @@ func newWorld(t testing.TB, options ...rti.Option) *world {
 	if err != nil {
 		t.Fatal(err)
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Minute)
+	patience := 2 * time.Minute
+	if _, measures := t.(*testing.B); measures {
+		patience = time.Hour
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	w := &world{
 		TB: t, ctx: ctx, server: rti.NewServer(nil, options...), address: listener.Addr().String(), clients: map[string]*fedpro.Client{},
 		handles: map[string][]byte{"root": {0, 0, 0, 1}, "privilege": {0, 0, 0, 1}, "reliable": {0, 0, 0, 1}, "bestEffort": {0, 0, 0, 2}, "unknown": {0, 9, 9, 9}},
