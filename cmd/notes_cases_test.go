@@ -86,6 +86,10 @@ var notesBeforeTheRun = []noteCase{
 	{note.NoEffect, "diamond", "changes=[{from: x, to: p, weight: 2}]", "routing.metric is not weight", "routing.metric=weight"},
 	{note.NoEffect, "line", "duration=1s; changes=[{from: a, to: r, at: 2s, delay: 1ms}]", "changes at 2 s", "changes.0.at=1ms"},
 	{note.NoEffect, "voice", "changes=[{from: b, to: a, one_way: true, delay: 2ms}]", "in a direction that changes", "changes.0.one_way=false"},
+	{
+		note.NeverMarks, "line", "topology.defaults={discipline: codel, queue: 30}", "less than codel_target",
+		"changes=[{from: r, to: b, at: 0s, bandwidth: 10Mbps}]",
+	},
 	{note.NoLookahead, "pair", "federates.a.lookahead=0s", `"a" and "b" form a loop`, "federates.b.lookahead=1ms"},
 	{note.Unpublished, "pair", "federates.a.subscribes=[weather/wind]", `no other federate is called "weather"`, "federates.a.subscribes=[b/x]"},
 	{note.NoEdition, "line", "edition=null", "edition 1", "edition=2"},

@@ -110,11 +110,12 @@ func pieceOf[T any](steps []Step[T], period time.Duration, value func(T) uint64)
 // deliveryCurve offers each delivery in the nanosecond before its time, so that it takes only what was waiting.
 // Nothing waits before 0, and deliveries at that time count only in later periods, beside the last of the one before.
 func (t *LinkTrace) deliveryCurve() *curve {
-	k := &curve{period: t.Period, deliveries: true}
+	steps := 2*len(t.Deliveries) + 1 // at most
+	k := &curve{times: make([]time.Duration, 0, steps), values: make([]uint64, 0, steps), period: t.Period, deliveries: true}
 	k.add(0, 0)
 	first, _ := slices.BinarySearch(t.Deliveries, 1)
 	times := t.Deliveries[first:]
-	if t.Period > 0 {
+	if t.Period > 0 && first > 0 {
 		times = slices.Concat(times, slices.Repeat([]time.Duration{t.Period}, first))
 	}
 	var burst uint64

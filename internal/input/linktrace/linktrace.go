@@ -14,10 +14,10 @@ import (
 // Limits on a trace.
 const (
 	MaxBytes = 1 << 30
-	MaxRows  = 50_000_000
+	MaxRows  = 10_000_000
 	MaxTime  = 100_000 * time.Hour
 	// bytesPerRow is about what a row takes, with what the model makes of it.
-	bytesPerRow = 100
+	bytesPerRow = 250
 )
 
 // Bandwidths are those that a link may have for a time.

@@ -60,9 +60,10 @@ func TestDemandsAreReadFromEachKindOfFile(t *testing.T) {
 		"SNDlib XML": `<?xml version="1.0" encoding="ISO-8859-1"?><network xmlns="http://sndlib.zib.de/network"><meta><unit>KBITPERSEC</unit></meta><demands>
 			<demand><source>a</source><target>c</target><demandValue> 1500 </demandValue></demand>
 			<demand><source>c</source><target>b</target><demandValue>250.0</demandValue></demand></demands></network>`,
-		"REPETITA": "DEMANDS 3\nlabel src dest bw\nd0 0 2 1500\nd1 2 1 250\nd2 1 1 9\n",
-		"a list":   "Source;Target;Demand (Mbps)\na;c;1,5\nc;b;0,25\n",
-		"a square": ",a,b,c\na,0,,1.5Mbps\nb,0,0,0\nc,0,250 kbps,0\n",
+		"REPETITA":                    "DEMANDS 3\nlabel src dest bw\nd0 0 2 1500\nd1 2 1 250\nd2 1 1 9\n",
+		"a list":                      "Source;Target;Demand (Mbps)\na;c;1,5\nc;b;0,25\n",
+		"a square from a spreadsheet": "Monday\n\nfrom;c;b;\na;1,5 Mbps;-;\nc;;0,250Mbps;\n",
+		"a square":                    ",a,b,c\na,0,,1.5Mbps\nb,0,0,0\nc,0,250 kbps,0\n",
 	} {
 		s, err := loadWith(t, file, "topology.hosts=1", "traffic=[{demands: {file: f}, scale: 2, protocol: udp, start: 1s, until: 3s}]")
 		if err != nil {
@@ -132,6 +133,7 @@ func TestMistakesInControlsAreExplained(t *testing.T) {
 		{"DEMANDS (\n d ( a c ) 1 2 3\n)\n", demands, "f:2: the demand \"2\" has no unit"},
 		{"DEMANDS 2\nlabel src dest bw\nd 0 1 5\n", demands, "the first line counts 2"},
 		{"DEMANDS 1\nlabel src dest bw\nd 0 3 5\n", demands, "f:3: the topology has no node number"},
+		{"a,b\nb,1Mbps\n", demands, "f:2: the header names 2 nodes"},
 		{"1,2\n3,4\n", demands, "f:1: the file is no demand matrix"},
 	} {
 		if _, err := loadWith(t, c[0], strings.Split(c[1], ";")...); err == nil || !strings.Contains(err.Error(), c[2]) {

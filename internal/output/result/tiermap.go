@@ -38,4 +38,6 @@ type TierEdge struct {
 	Bandwidth float64 `json:"bits_per_second"` // of all together
 	Up        Load    `json:"up"`
 	Down      Load    `json:"down"`
+	// ExtraDown is how much more than Bandwidth they have downwards, where links change in one direction. It may be negative.
+	ExtraDown float64 `json:"extra_down_bits_per_second,omitempty"`
 }

@@ -28,13 +28,25 @@ func (r *Review) idleChanges() (notes []string) {
 func changingArcs(network *netsim.Config) map[uint32]bool {
 	arcs := map[uint32]bool{}
 	for _, c := range network.Changes {
-		arc := 2 * uint32(c.Link)
-		if c.Reverse {
-			arc++
-		}
-		arcs[arc] = arcs[arc] || len(c.Trace.Loss) > 0
+		arcs[arcOf(c)] = arcs[arcOf(c)] || len(c.Trace.Loss) > 0
 	}
 	return arcs
+}
+
+func arcOf(c netsim.Change) uint32 {
+	if c.Reverse {
+		return 2*uint32(c.Link) + 1
+	}
+	return 2 * uint32(c.Link)
+}
+
+// variableLinks has those whose own bandwidth does not always hold.
+func variableLinks(network *netsim.Config) map[int]bool {
+	links := map[int]bool{}
+	for _, c := range network.Changes {
+		links[c.Link] = links[c.Link] || len(c.Trace.Bandwidth)+len(c.Trace.Deliveries) > 0
+	}
+	return links
 }
 
 func (f *sampledFlow) meetChanges(arcs map[uint32]bool) {

@@ -27,6 +27,7 @@ func (r *Review) disciplines() []string {
 func (r *Review) shortCoDels() []string {
 	var short some
 	var target time.Duration
+	variable := variableLinks(r.network)
 	for i := range r.network.Links {
 		link := &r.network.Links[i]
 		p := r.policy(link)
@@ -34,7 +35,7 @@ func (r *Review) shortCoDels() []string {
 			continue
 		}
 		own, packet := cmp.Or(p.CoDel.Target, 5*time.Millisecond), int64(r.network.TCP.MSS+40)
-		if r.room(link) >= netsim.BytesAt(link.Bandwidth, own)/packet {
+		if variable[i] || r.room(link) >= netsim.BytesAt(link.Bandwidth, own)/packet {
 			return nil
 		}
 		if short.add(i); short.count == 1 {

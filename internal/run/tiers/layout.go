@@ -147,13 +147,15 @@ func (l *Layout) Describe(loads map[[2]uint32]result.Load, span time.Duration) *
 	}
 	means := l.network.MeanBandwidths(span)
 	for i, link := range l.network.Links {
-		e, bandwidth := edgeOf(i), float64(link.Bandwidth)
-		for _, reverse := range [2]bool{false, true} { // an edge has one figure for both directions
+		bandwidth := func(reverse bool) float64 {
 			if mean, changes := means[netsim.Direction{Link: i, Reverse: reverse}]; changes {
-				bandwidth += (mean - float64(link.Bandwidth)) / 2
+				return mean
 			}
+			return float64(link.Bandwidth)
 		}
-		e.Links, e.Bandwidth = e.Links+1, e.Bandwidth+bandwidth
+		e, downwards := edgeOf(i), l.pointOf[link.From] > l.pointOf[link.To]
+		up, down := bandwidth(downwards), bandwidth(!downwards)
+		e.Links, e.Bandwidth, e.ExtraDown = e.Links+1, e.Bandwidth+up, e.ExtraDown+(down-up)
 	}
 	counted := map[int]bool{}
 	for _, f := range l.network.Failures {

@@ -216,21 +216,21 @@ func (d *tierDrawing) table(seconds float64) table {
 		var all result.TierEdge
 		for _, e := range d.Edges {
 			if d.Points[e.Lower].Tier == tier {
-				all.Links, all.Bandwidth = all.Links+e.Links, all.Bandwidth+e.Bandwidth
+				all.Links, all.Bandwidth, all.ExtraDown = all.Links+e.Links, all.Bandwidth+e.Bandwidth, all.ExtraDown+e.ExtraDown
 				all.Up.Add(e.Up)
 				all.Down.Add(e.Down)
 			}
 		}
-		add := func(from, to int, l result.Load) {
-			mean := min(8*float64(l.Bytes)/max(all.Bandwidth*seconds, 1e-9), l.Utilization)
+		add := func(from, to int, l result.Load, bandwidth float64) {
+			mean := min(8*float64(l.Bytes)/max(bandwidth*seconds, 1e-9), l.Utilization)
 			t.Rows = append(t.Rows, []string{
-				d.rows[from].name + " → " + d.rows[to].name, text.Count(all.Links), chart.Rounded(all.Bandwidth), percent(mean),
+				d.rows[from].name + " → " + d.rows[to].name, text.Count(all.Links), chart.Rounded(bandwidth), percent(mean),
 				percent(l.Utilization), percent(l.Paused), text.Count(l.Marks), text.Count(l.Trims), text.Count(l.Drops),
 			})
 		}
 		if all.Links > 0 {
-			add(tier, tier+1, all.Up)
-			add(tier+1, tier, all.Down)
+			add(tier, tier+1, all.Up, all.Bandwidth)
+			add(tier+1, tier, all.Down, all.Bandwidth+all.ExtraDown)
 		}
 	}
 	return t

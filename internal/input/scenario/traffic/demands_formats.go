@@ -2,14 +2,12 @@ package traffic
 
 import (
 	"cmp"
-	"encoding/csv"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -207,49 +205,4 @@ func (r *matrixReader) readTable(text string) error {
 	}
 	r.Notes = rows.Notes()
 	return rows.Err()
-}
-
-// readSquare reads a table whose header names the receivers, after one cell, and whose rows each start with a sender.
-func (r *matrixReader) readSquare(text string) error {
-	var targets []string
-	var separator rune
-	return eachLine(r.name, text, func(_ int, line string) error {
-		if line[0] == '#' || strings.Trim(line, ",;\t ") == "" {
-			return nil
-		}
-		if targets == nil {
-			separator = slices.MaxFunc([]rune(",;\t"), func(a, b rune) int { return strings.Count(line, string(a)) - strings.Count(line, string(b)) })
-		}
-		reader := csv.NewReader(strings.NewReader(line))
-		reader.Comma, reader.TrimLeadingSpace = separator, separator != '\t'
-		cells, err := reader.Read()
-		if err != nil {
-			return errors.New("a quotation mark is misplaced or never closed: quote the whole cell")
-		}
-		if targets == nil {
-			if targets = cells; !r.site.Network.HasNode(table.Tidy(cells[0])) {
-				targets = cells[1:]
-			}
-			if len(targets) == 0 || !r.site.Network.HasNode(table.Tidy(targets[0])) {
-				return errors.New("the file is no demand matrix of SNDlib's or REPETITA's, and has no header: start it with the line from,to,rate, or with an empty cell and the nodes' names")
-			}
-			return nil
-		}
-		return r.addRow(cells[0], targets, cells[1:])
-	})
-}
-
-func (r *matrixReader) addRow(source string, targets, values []string) error {
-	for i, value := range values {
-		switch value = strings.TrimSpace(value); {
-		case value == "" || value == "-":
-		case i >= len(targets):
-			return fmt.Errorf("the row has more demands than the header has nodes, which is %d: start each row with its sender", len(targets))
-		default:
-			if err := r.addNamed(source, targets[i], value, ""); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
 }
