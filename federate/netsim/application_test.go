@@ -264,6 +264,7 @@ func TestMisuseIsAnErrorThatNamesTheApplicationAndItsLine(t *testing.T) {
 func TestBadPlacementsAreRefused(t *testing.T) {
 	for want, p := range map[string]Placement{
 		"none has that name":   {Application: "worm", Hosts: []uint32{0, 1}},
+		"can pick from only 1": {Application: "request-response", Hosts: []uint32{0, 1}, Parameters: requestParameters{FanOut: 2}},
 		"it has no hosts":      {Application: "puppet"},
 		"has no peer":          {Application: "puppet", Hosts: []uint32{0}},
 		"there is no node 9":   {Application: "puppet", Hosts: []uint32{0}, Peers: []uint32{9}},

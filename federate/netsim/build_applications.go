@@ -115,19 +115,32 @@ func (b *builder) planPlacement(p *Placement, reach *route.Reach) (plan placemen
 	for address, node := range plan.nodes {
 		plan.starts[address] = starts[node]
 	}
-	parameters := p.Parameters
-	if parameters == nil {
-		parameters = entry.ParametersIn(b.cfg.Parameters)
+	if p.Parameters == nil {
+		return plan, plan.initialize(entry, entry.ParametersIn(b.cfg.Parameters))
 	}
+	return plan, plan.initialize(entry, p.Parameters)
+}
+
+// initialize makes the state with which each host begins.
+func (p *placementPlan) initialize(entry *extension.Entry, parameters any) error {
 	if reflect.TypeOf(parameters) != entry.Parameters {
-		return plan, fmt.Errorf("its parameters are a %T: give a %v", parameters, entry.Parameters)
+		return fmt.Errorf("its parameters are a %T: give a %v", parameters, entry.Parameters)
 	}
-	plan.first = make([]uint64, plan.code.words)
-	return plan, extension.Guard("during set-up", func() error {
+	if builtIn, ok := parameters.(requestParameters); ok {
+		others := p.peers
+		if slices.Contains(p.starts[:p.peers], true) {
+			others--
+		}
+		if err := builtIn.CheckPlacement(others, p.like.Protocol); err != nil {
+			return err
+		}
+	}
+	p.first = make([]uint64, p.code.words)
+	return extension.Guard("during set-up", func() error {
 		if err := extension.Validate(parameters); err != nil {
 			return err
 		}
-		plan.code.initialize(parameters, unsafe.Pointer(&plan.first[0]))
+		p.code.initialize(parameters, unsafe.Pointer(&p.first[0]))
 		return nil
 	})
 }

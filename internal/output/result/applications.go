@@ -65,6 +65,9 @@ func (a *Application) Words() string {
 	if a.Retransmits > 0 {
 		parts = append(parts, text.Plural(a.Retransmits, "packet")+" sent again")
 	}
+	if a.Timeouts > 0 {
+		parts = append(parts, text.Plural(a.Timeouts, "timeout"))
+	}
 	if a.DatagramsSent > 0 {
 		parts = append(parts, fmt.Sprintf("%s of %s arrived", text.Count(a.DatagramsArrived), text.Plural(a.DatagramsSent, "datagram")))
 	}

@@ -85,6 +85,7 @@ func (s *Summary) printModel(r *rows) {
 		return
 	}
 	s.printApplications(r)
+	s.printRequests(r)
 	if s.Workloads.print(r); s.Flows > 0 || len(s.Collectives)+len(s.Applications) == 0 {
 		r.add("flows", "%s", s.flows())
 	}
@@ -113,7 +114,11 @@ func (s *Summary) printModel(r *rows) {
 
 func (s *Summary) printRecorded(r *rows) {
 	var figures []string
+	requests := s.Requests()
 	for _, name := range slices.Sorted(maps.Keys(s.Figures)) {
+		if slices.ContainsFunc(requests, func(q Requests) bool { return q.covers(name) }) {
+			continue
+		}
 		figures = append(figures, strings.TrimSpace(fmt.Sprintf("%s %.6g %s", name, float64(s.Figures[name]), s.FigureUnits[name])))
 	}
 	if figures != nil {

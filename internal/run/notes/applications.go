@@ -1,8 +1,6 @@
 package notes
 
 import (
-	"fmt"
-
 	"github.com/fedsim-rti/fedsim/internal/input/note"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	"github.com/fedsim-rti/fedsim/internal/text"
@@ -18,37 +16,22 @@ func (r *Review) lateApplications() (notes []string) {
 	return notes
 }
 
-func (o *Outcome) applications(s *result.Summary) (notes []string) {
-	noted := map[string]bool{} // placements of one name share their figures
+func applicationNotes(s *result.Summary) (notes []string) {
 	for i := range s.Applications {
-		a := &s.Applications[i]
-		if a.MessagesFailed > 0 {
+		if a := &s.Applications[i]; a.MessagesFailed > 0 {
 			notes = append(notes, note.GaveUp.Sprintf("%s gave up on %s after too many timeouts in a row: look for failures that leave no path, or for heavy loss",
 				a.Title(), text.Plural(a.MessagesFailed, "message")))
 		}
-		if a.Application == "request-response" && !noted[a.Name] {
-			notes, noted[a.Name] = append(notes, unfinishedRequests(a, s)...), true
+	}
+	for _, r := range s.Requests() {
+		remedy := "lengthen duration, or look for a server or link that is overloaded"
+		if r.Failed > 0 {
+			remedy = "look for loss, failures or overload, or raise timeout; a client can have 256 requests in progress"
+		} else if 100*r.InProgress <= r.All { // the end of any run cuts off a few
+			continue
 		}
+		notes = append(notes, note.PartialMean.Sprintf("%slatency_s covers only %s of %s (%s), and may look better than it is: %s",
+			r.Prefix, text.Count(r.Done()), text.Plural(r.All, "request"), note.List(r.Unfinished(), 2), remedy))
 	}
 	return notes
-}
-
-// unfinishedRequests allows for those that the end of any run cuts off, while they are too few to move the 99th percentile far.
-func unfinishedRequests(a *result.Application, s *result.Summary) []string {
-	figure := func(name string) int64 { return int64(s.Figures[a.Figure(name)]) }
-	all, failed, open := figure("requests"), figure("requests_failed"), figure("requests_in_progress")
-	if failed == 0 && 100*open <= all {
-		return nil
-	}
-	var parts []string
-	remedy := "lengthen duration, or look for a server or link that is overloaded"
-	if failed > 0 {
-		parts = append(parts, text.Count(failed)+" failed")
-		remedy = "look for loss, failures or overload, or raise timeout; a client can have 256 requests in progress"
-	}
-	if open > 0 {
-		parts = append(parts, text.Count(open)+" in progress at the end")
-	}
-	covered := fmt.Sprintf("%s of %s (%s)", text.Count(all-failed-open), text.Plural(all, "request"), note.List(parts, len(parts)))
-	return []string{note.PartialMean.Sprintf("%s covers only %s, and may look better than it is: %s", a.Figure("latency_s"), covered, remedy)}
 }
