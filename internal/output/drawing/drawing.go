@@ -10,7 +10,8 @@ import (
 
 // The widths of pictures. Two narrow ones stand side by side.
 const (
-	Narrow, Wide = 500, 1000
+	Narrow = 500
+	Wide   = 1000
 
 	narrowHeight, wideHeight = 380, 680 // at most
 	margin                   = 26
