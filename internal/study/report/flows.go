@@ -78,6 +78,9 @@ func (p *Page) showFlows(r *stored.Run) error {
 	if err != nil {
 		return err
 	}
+	if read+r.Flows == 0 && len(r.Applications) > 0 { // whose messages are no flows
+		return nil
+	}
 	s := p.section("flows", "Flow durations")
 	s.notef("%s of %s completed.", text.Count(d.count), text.Plural(read, "flow"))
 	if read != r.Flows {
