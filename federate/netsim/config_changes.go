@@ -106,7 +106,7 @@ func (t *LinkTrace) check() error {
 
 func checkSteps[T int64 | time.Duration | float64](name string, steps []Step[T], most T, end time.Duration) error {
 	for i, s := range steps {
-		if !(s.Value >= 0 && s.Value <= most) {
+		if inRange := s.Value >= 0 && s.Value <= most; !inRange { // which NaN is not
 			return fmt.Errorf("the %s at %v is %v: it must be 0 to %v", name, s.Time, s.Value, most)
 		}
 		if s.Time < 0 || s.Time >= end || i > 0 && s.Time <= steps[i-1].Time {

@@ -19,7 +19,7 @@ var (
 	failureUp = key.New(outageKeys, "up", key.Or(startTimes, "never", never), key.Default("never"),
 		"When it works again, which must be after `down`.")
 
-	linkFailureKeys = failureList.Keys.Variant("from", "A link that fails",
+	_ = failureList.Keys.Variant("from", "A link that fails",
 		"For example, `{from: paris, to: london, down: 2s, up: 5s}`.").Include(linkChoiceKeys, outageKeys)
 	nodeFailureKeys = failureList.Keys.Variant("node", "A node that fails",
 		"For example, `{node: spine0, down: 2s}`.").Include(outageKeys)
