@@ -211,4 +211,12 @@ func TestThe2010APIGetsItsOwnCallbacksAndExceptions(t *testing.T) {
 	connect := &fp.Connect{Configuration: &fp.Connect_Configuration{Settings: "API.version=IEEE 1516-2010\n"}}
 	w.must(c.Call(w.ctx, &fp.Call{Service: &fp.Call_ConnectWithConfiguration{ConnectWithConfiguration: connect}}, nil))
 	w.play("join a\na: flushQueueRequest 3\na< timeAdvanceGrant 3\na: getTransportationTypeName unknown ! InvalidTransportationType")
+	w.handles["nobody"] = []byte{0, 0, 0, 0}
+	w.play(`join b c
+		a: subscribeObjectClassAttributes Vehicle fuel
+		c: subscribeObjectClassAttributes Vehicle fuel
+		b: publishObjectClassAttributes Vehicle fuel
+		b: registerObjectInstance Vehicle = handle car
+		a< discoverObjectInstance car Vehicle _ nobody
+		c< discoverObjectInstance car Vehicle _ b`)
 }

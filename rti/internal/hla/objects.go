@@ -26,9 +26,10 @@ type objects struct {
 	lingering, swept int // how many there are, and were after the last sweep
 
 	// The last discovery that was encoded, since all subscribers get the same.
-	discovered   *object
-	discoveredAs *class
-	discovery    []byte
+	discovered     *object
+	discoveredAs   *class
+	discoveredFrom handle
+	discovery      []byte
 }
 
 // objectKey is the same in every run, and is never used again.
@@ -207,16 +208,25 @@ func (m *member) discover(o *object) {
 	}
 	m.learn(o, c)
 	m.counts.discovered++
-	m.callEncoded(m.execution.objects.encodeDiscovery(o, c))
+	m.callEncoded(m.execution.objects.encodeDiscovery(o, c, m.producerShown(o)))
 	if m.autoProvide && !o.deleted {
 		m.requestValues(o, wanted, nil)
 	}
 }
 
-func (s *objects) encodeDiscovery(o *object, as *class) []byte {
-	if s.discovered != o || s.discoveredAs != as {
-		discover := &fp.Discover{Object: o.handle.wire(), Class: as.handle.wire(), Name: o.name, Producer: o.producer.wire()}
-		s.discovered, s.discoveredAs = o, as
+// producerShown is zero where the 2010 API has a discovery without one. Given a producer, the Java client calls
+// another overload, which most federates don't implement.
+func (m *member) producerShown(o *object) handle {
+	if m.connection.evolved && !m.execution.catalog.model.Switches["conveyProducingFederate"] {
+		return 0
+	}
+	return o.producer
+}
+
+func (s *objects) encodeDiscovery(o *object, as *class, producer handle) []byte {
+	if s.discovered != o || s.discoveredAs != as || s.discoveredFrom != producer {
+		discover := &fp.Discover{Object: o.handle.wire(), Class: as.handle.wire(), Name: o.name, Producer: producer.wire()}
+		s.discovered, s.discoveredAs, s.discoveredFrom = o, as, producer
 		s.discovery, _ = proto.MarshalOptions{}.MarshalAppend(s.discovery[:0], // its name came in a call, so it is UTF-8
 			&fp.Callback{Service: &fp.Callback_DiscoverObjectInstance{DiscoverObjectInstance: discover}})
 	}
