@@ -113,17 +113,7 @@ func (s *Summary) printModel(r *rows) {
 }
 
 func (s *Summary) printRecorded(r *rows) {
-	var figures []string
-	requests := s.Requests()
-	for _, name := range slices.Sorted(maps.Keys(s.Figures)) {
-		if slices.ContainsFunc(requests, func(q Requests) bool { return q.covers(name) }) {
-			continue
-		}
-		figures = append(figures, strings.TrimSpace(fmt.Sprintf("%s %.6g %s", name, float64(s.Figures[name]), s.FigureUnits[name])))
-	}
-	if figures != nil {
-		r.addLong("figures", strings.Join(figures, ", "))
-	}
+	s.printFigures(r)
 	if s.Recording != nil {
 		r.add("recorded", "%s, with the digest %s", text.Plural(s.Recording.Rows, "message"), s.Recording.Digest)
 	}
