@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"text/tabwriter"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -86,9 +87,14 @@ func (l load) cost(ctx context.Context, fedsim peers.Fedsim, dir string, size in
 	if err == nil {
 		status, err = federate.Status(ctx, "unix:"+socket, "")
 	}
-	_ = daemon.Process.Signal(os.Interrupt) // if it has died, the federates have said so
-	_ = daemon.Wait()
-	c := peers.Cost{CPU: daemon.ProcessState.UserTime() + daemon.ProcessState.SystemTime()}
+	c := peers.Cost{CPU: stopDaemon(daemon)}
 	c.PeakRSS = status.GetPeakRssBytes()
 	return c, err
+}
+
+// stopDaemon returns the CPU time that it has used.
+func stopDaemon(daemon *exec.Cmd) time.Duration {
+	_ = daemon.Process.Signal(os.Interrupt) // if it has died, the federates have said so
+	_ = daemon.Wait()
+	return daemon.ProcessState.UserTime() + daemon.ProcessState.SystemTime()
 }

@@ -57,6 +57,10 @@ func main() {
 		exitOn(stepAsFederate(os.Args[2:], os.Stdout), 1)
 		return
 	}
+	if len(os.Args) > 1 && os.Args[1] == hlaCommand {
+		exitOn(stepAsHLAFederate(os.Args[2:], os.Stdout), 1)
+		return
+	}
 	if len(os.Args) > 1 && os.Args[1] == meshCommand {
 		exitOn(runMesh(os.Args[2:], os.Stdout), 1)
 		return
@@ -72,7 +76,7 @@ func main() {
 	names := flag.String("cases", strings.Join(caseNames(defaultCases), ","),
 		"the cases to run, separated by commas; there are also "+strings.Join(caseNames(otherCases), ", "))
 	repeats := flag.Int("repeats", 3, "runs of each contender")
-	slowRepeats := flag.Int("slow-repeats", 0, "runs of those that take long: ns-2, ns-3, UNISON, ROSS and 280 campuses (default: as -repeats)")
+	slowRepeats := flag.Int("slow-repeats", 0, "runs of those that take long: ns-2, ns-3, UNISON, ROSS, 280 campuses and HLA objects (default: as -repeats)")
 	binary := flag.String("fedsim", "", "the binary to measure (default: build this module's)")
 	flag.Parse()
 	cases, err := chooseCases(*names)

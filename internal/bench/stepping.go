@@ -25,10 +25,7 @@ func stepping(u unit, work peers.Stepping, targets ...target) preparation {
 	return func(_ context.Context, s *session, _ string) (comparison, error) {
 		c := comparison{unit: u, targets: targets}
 		enter := func(name string, stepper peers.Stepper) {
-			c.contenders = append(c.contenders, contender{name: name, run: forASecond(func(ctx context.Context, steps int) (peers.Result, error) {
-				work.Steps = steps
-				return work.Run(ctx, stepper, s.drivers)
-			})})
+			c.contenders = append(c.contenders, s.stepper(name, work, stepper))
 		}
 		self, err := os.Executable()
 		for _, link := range []string{"hosted", "unix", "tcp", "shm", "default"} {
@@ -48,6 +45,13 @@ func stepping(u unit, work peers.Stepping, targets ...target) preparation {
 		}
 		return c, err
 	}
+}
+
+func (s *session) stepper(name string, work peers.Stepping, stepper peers.Stepper) contender {
+	return contender{name: name, run: forASecond(func(ctx context.Context, steps int) (peers.Result, error) {
+		work.Steps = steps
+		return work.Run(ctx, stepper, s.drivers)
+	})}
 }
 
 // forASecond finds how many steps take about a second. Runs too short to time are thrown away.

@@ -46,9 +46,17 @@ const (
 
 // Publishing has each federate publish a step's messages on as many topics, and subscribe to those of the next.
 func (s Stepper) Publishing(content Content) Stepper {
+	return s.with(ContentVariable + "=" + string(content))
+}
+
+// Querying has each of OpenRTI's federates ask for GALT and its own time in every step, and check the answers.
+func (s Stepper) Querying() Stepper { return s.with("BENCH_QUERIES=1") }
+
+// with sets a variable for the federates.
+func (s Stepper) with(variable string) Stepper {
 	return func(ctx context.Context, dir string, federates int) ([]string, []string, error) {
 		server, federate, err := s(ctx, dir, federates)
-		return server, append([]string{"env", ContentVariable + "=" + string(content)}, federate...), err
+		return server, append([]string{"env", variable}, federate...), err
 	}
 }
 
@@ -119,6 +127,19 @@ func (f Fedsim) Stepper(federate ...string) Stepper {
 	return func(_ context.Context, dir string, _ int) ([]string, []string, error) {
 		address := "unix:" + filepath.Join(dir, "rti")
 		return []string{string(f), "rti", "--listen", address, "--log-level=warn"}, append(slices.Clip(federate), address), nil
+	}
+}
+
+// HLAStepper is Stepper with the Federate Protocol too, on loopback TCP, and the federate gets that address.
+func (f Fedsim) HLAStepper(federate ...string) Stepper {
+	return func(ctx context.Context, dir string, federates int) ([]string, []string, error) {
+		server, _, err := f.Stepper()(ctx, dir, federates)
+		if err != nil {
+			return nil, nil, err
+		}
+		port, err := freePort()
+		address := "127.0.0.1:" + port
+		return append(server, "--hla", address), append(slices.Clip(federate), address), err
 	}
 }
 

@@ -1,5 +1,5 @@
 // An IEEE 1516-2010 federate that takes time steps, as Stepper in stepping.go describes. Its messages
-// go to all the others, which is the same thing when there are two.
+// go to all the others, which is the same thing when there are two. With BENCH_QUERIES set, it queries in every step.
 //
 //   openrti OBJECT_MODEL URL RANK FEDERATES STEPS MESSAGES
 #include <RTI/NullFederateAmbassador.h>
@@ -9,6 +9,7 @@
 
 #include <chrono>
 #include <cstdio>
+#include <cstdlib>
 #include <cstring>
 #include <iostream>
 #include <string>
@@ -58,6 +59,16 @@ class Stepper : public NullFederateAmbassador {
     for (int i = 0; i < messages; i++) rti->sendInteraction(message, payload, VariableLengthData(), time);
     rti->timeAdvanceRequest(time);
     Await([&] { return now == due; });
+  }
+
+  // Query checks the answers. The others have asked for this step, or for the next.
+  void Query() {
+    HLAinteger64Time galt, own;
+    const bool defined = rti->queryGALT(galt);
+    rti->queryLogicalTime(own);
+    if (!defined || own.getTime() != now || galt.getTime() <= now || galt.getTime() > now + 2) {
+      throw RTIinternalError(L"at " + std::to_wstring(now) + L", its time was " + own.toString() + L" and GALT " + galt.toString());
+    }
   }
 
   void Leave() {
@@ -124,12 +135,16 @@ int main(int argc, char** argv) try {
   const size_t federates = std::stoul(argv[4]);
   const long steps = std::stol(argv[5]);
   const int messages = std::stoi(argv[6]);
+  const bool queries = std::getenv("BENCH_QUERIES") != nullptr;
   Stepper stepper;
   stepper.Join(Widen(argv[1]), Widen(argv[2]));
   stepper.Meet(L"start " + rank, federates);
   stepper.Step(0);
   const auto began = Clock::now();
-  for (long i = 0; i < steps; i++) stepper.Step(messages);
+  for (long i = 0; i < steps; i++) {
+    if (queries) stepper.Query();
+    stepper.Step(messages);
+  }
   std::printf("%.6f %ld %ld\n", std::chrono::duration<double>(Clock::now() - began).count(), stepper.now - 1, stepper.received);
   stepper.Meet(L"end " + rank, federates);  // messages of one that has resigned may not be delivered
   stepper.Leave();
