@@ -29,10 +29,16 @@ func (l *messageHeap) earliest() time.Duration {
 	return (*l)[0].time()
 }
 
-// allBefore reports whether every message is for a time before due, and they lie in delivery order.
-// They do when one federate sends a step's messages in time order, and then none need be sifted.
-func (l *messageHeap) allBefore(due time.Duration) bool {
-	return len(*l) > 0 && (*l)[len(*l)-1].time() < due && slices.IsSortedFunc(*l, deliveryOrder)
+// sortIfAllBefore reports whether every message is for a time before due, and if so puts them in delivery order.
+// That costs less than sifting each, and next to nothing when one federate has sent them in time order.
+func (l *messageHeap) sortIfAllBefore(due time.Duration) bool {
+	if len(*l) == 0 || slices.ContainsFunc(*l, func(m queuedMessage) bool { return m.time() >= due }) {
+		return false
+	}
+	if !slices.IsSortedFunc(*l, deliveryOrder) {
+		slices.SortFunc(*l, deliveryOrder)
+	}
+	return true
 }
 
 // push and pop go round container/heap's own, which would allocate for each message.

@@ -150,7 +150,7 @@ func (h *Host) orphan(removals []topics.Entry) {
 		h.store.Post(removal, nil)
 		for _, s := range h.subscriptionsTo(removal.Message.GetTopic()) {
 			if e := s.endpoint; (reader{e, map[*topics.Audience]bool{}}).Hears(removal.Audience) {
-				e.inbox.put(queuedMessage{removal.Message, s, removal.Number, nobody})
+				e.inbox.put(queuedMessage{removal.Message, s, removal.Number, nobody, 0})
 			}
 		}
 	}

@@ -39,7 +39,10 @@ type queuedMessage struct {
 	subscription *subscription // nil unless it is published
 	number       uint64        // links are FIFO, so among one sender's messages this is the send order
 	sender       uint32
+	rebate       uint32 // bytes of its overhead that count for its other receivers
 }
+
+func (l queuedMessage) overhead() int { return topics.Overhead(l.message) - int(l.rebate) }
 
 func (l queuedMessage) time() time.Duration { return time.Duration(l.message.GetTimeNs()) }
 
@@ -51,7 +54,7 @@ func (in *inbox) put(l queuedMessage) {
 		in.taken(l, false) // it has been told that nothing more will come
 		return
 	}
-	in.bytes, in.overhead = in.bytes+l.message.Weight(), in.overhead+topics.Overhead(l.message)
+	in.bytes, in.overhead = in.bytes+l.message.Weight(), in.overhead+l.overhead()
 	if l.subscription != nil {
 		l.subscription.queued++
 	}
@@ -64,7 +67,7 @@ func (in *inbox) put(l queuedMessage) {
 
 // remove accounts for a message that has left its queue.
 func (in *inbox) remove(l queuedMessage, delivered bool) {
-	in.bytes, in.overhead = in.bytes-l.message.Weight(), in.overhead-topics.Overhead(l.message)
+	in.bytes, in.overhead = in.bytes-l.message.Weight(), in.overhead-l.overhead()
 	if l.isStale() {
 		in.stale--
 	} else if l.subscription != nil {
@@ -124,7 +127,7 @@ func (in *inbox) take(due time.Duration, horizon tm.Bound) []*pb.Message {
 		}
 		messages = append(messages, m)
 	}
-	if in.stale == 0 && in.timed.allBefore(due) {
+	if in.stale == 0 && in.timed.sortIfAllBefore(due) {
 		messages = slices.Grow(messages, len(in.timed))
 		for _, l := range in.timed {
 			deliver(l)

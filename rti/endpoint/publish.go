@@ -78,11 +78,12 @@ func (e *Endpoint) publish(m *pb.Message, group *bundles) {
 	for _, to := range e.audience.elsewhere {
 		group.add(to, m)
 	}
-	for _, s := range e.subscribers(m.GetTopic()) {
+	subscribers := e.subscribers(m.GetTopic())
+	for _, s := range subscribers {
 		if to := s.endpoint; to != e && (e.audience.beside == nil || e.audience.beside[to.self]) {
 			group.add(to.self, m)
 			e.charge(to, m)
-			to.inbox.put(queuedMessage{m, s, number, e.id})
+			to.inbox.put(queuedMessage{m, s, number, e.id, to.rebate(len(subscribers))})
 		}
 	}
 	if !e.publishes && !m.GetReceiveOrder() {

@@ -134,7 +134,7 @@ func (e *Endpoint) resubscribe(step *pb.Step) {
 	}
 	e.inbox.discover(found.Objects)
 	for _, entry := range found.Ahead {
-		e.inbox.put(queuedMessage{entry.Message, e.subscriptions.covering(entry.Message.GetTopic()), entry.Number, nobody})
+		e.inbox.put(queuedMessage{entry.Message, e.subscriptions.covering(entry.Message.GetTopic()), entry.Number, nobody, 0})
 	}
 	until, _ := e.gap()
 	e.subscriptions.start = max(e.subscriptions.start, until)
@@ -205,7 +205,7 @@ func (h *Host) unsubscribe(name string, s *subscription) {
 // takeIn puts a message in the inbox if it is wanted, and a published one in the endpoint's own store.
 // While an unwanted one is needed there, its weight is in account, unless that is nil.
 func (e *Endpoint) takeIn(m *pb.Message, sender uint32, number uint64, account *int) {
-	l := queuedMessage{m, e.subscriptions.covering(m.GetTopic()), number, sender}
+	l := queuedMessage{m, e.subscriptions.covering(m.GetTopic()), number, sender, 0}
 	if m.GetTopic() == "" || l.subscription != nil {
 		e.inbox.put(l)
 		account = nil

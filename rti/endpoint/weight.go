@@ -13,6 +13,8 @@ const (
 	channelWeight = 256
 	// accountWeight covers what is counted for each federate that it has exchanged messages with.
 	accountWeight = 160
+	// sharedWeight is the part of a message's footprint that is neither its contents nor its place in a queue.
+	sharedWeight = 192
 )
 
 // Weight estimates the bytes that the endpoint holds for its federate.
@@ -20,6 +22,15 @@ func (e *Endpoint) Weight() int {
 	in := &e.inbox
 	return in.bytes + in.overhead + 32*len(in.ahead) + 64*len(in.flushed.numbers) + e.earlyWeight + e.subscriptions.store.Weight() + e.rules.Weight() +
 		e.converter.Weight() + accountWeight*len(e.flowControl.accounts)
+}
+
+// rebate spreads a published message's sharedWeight over its receivers. Their endpoints share the message,
+// and an asynchronous federate is given only its contents.
+func (e *Endpoint) rebate(receivers int) uint32 {
+	if !e.rules.Asynchronous {
+		return 0
+	}
+	return uint32(sharedWeight - sharedWeight/receivers)
 }
 
 // WeighSends is what a step's messages count for in all of their receivers' inboxes.
