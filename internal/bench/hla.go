@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -22,15 +23,16 @@ import (
 const hlaCommand = "hla"
 
 // stepAsHLAFederate is the federate of a [peers.Stepper]. Its first argument is "blocking" or "pipelined",
-// and its second the daemon's address.
+// its second "polling" or "sleeping", and its third the daemon's address.
 func stepAsHLAFederate(args []string, out io.Writer) error {
-	var calls, address string
+	var calls, waits, address string
 	var rank, messages int
 	var work hlaload.Steps
-	if _, err := fmt.Sscanln(strings.Join(args, " "), &calls, &address, &rank, &work.Federates, &work.Steps, &messages); err != nil {
-		return fmt.Errorf("an HLA federate needs a way to call, an address, its rank and the numbers of federates, steps and messages, but got %q", args)
+	if _, err := fmt.Sscanln(strings.Join(args, " "), &calls, &waits, &address, &rank, &work.Federates, &work.Steps, &messages); err != nil {
+		return fmt.Errorf("an HLA federate needs ways to call and to wait, an address, its rank and the numbers of federates, steps and messages, but got %q", args)
 	}
-	work.Pipelined = calls == "pipelined"
+	runtime.GOMAXPROCS(1) // it does one thing at a time, and a second thread would only be woken to find that out
+	work.Pipelined, work.Polling = calls == "pipelined", waits == "polling"
 	took, granted, err := work.Take(context.Background(), address, rank)
 	if err == nil {
 		fmt.Fprintln(out, took.Seconds(), granted, 0)
@@ -43,7 +45,10 @@ func hlaStepsBesideOpenRTI(_ context.Context, s *session, _ string) (comparison,
 	work := peers.Stepping{Federates: 2}
 	self, err := os.Executable()
 	for _, calls := range []string{"blocking", "pipelined"} {
-		c.contenders = append(c.contenders, s.stepper("fedsim, "+calls, work, s.fedsim.HLAStepper(self, hlaCommand, calls)))
+		for _, waits := range []string{"polling", "sleeping"} {
+			name := "fedsim, " + calls + ", " + waits
+			c.contenders = append(c.contenders, s.stepper(name, work, s.fedsim.HLAStepper(self, hlaCommand, calls, waits)))
+		}
 		c.targets = append(c.targets, target{"fedsim, " + calls, 1, "OpenRTI"})
 	}
 	c.contenders = append(c.contenders, s.stepper("OpenRTI, tcp", work, peers.OpenRTI("tcp").Querying()))

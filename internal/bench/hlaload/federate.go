@@ -33,12 +33,13 @@ type federate struct {
 	discovered, reflected, removed int
 }
 
-func join(ctx context.Context, address string) (*federate, error) {
-	client, err := connect(ctx, address)
+func join(ctx context.Context, dial fedpro.Dialer) (*federate, error) {
+	client, err := open(ctx, dial)
 	if err != nil {
 		return nil, err
 	}
 	f := &federate{ctx: ctx, client: client}
+	f.call(&fp.Call{Service: &fp.Call_Connect{Connect: &fp.Nothing{}}}, nil)
 	module := &fp.Module{Source: &fp.Module_File_{File: &fp.Module_File{Name: "model.xml", Content: model}}}
 	f.call(&fp.Call{Service: &fp.Call_CreateFederationExecutionWithTime{
 		CreateFederationExecutionWithTime: &fp.CreateWithModule{Federation: federation, Module: module, TimeImplementation: "HLAinteger64Time"},
@@ -57,10 +58,10 @@ func join(ctx context.Context, address string) (*federate, error) {
 	return f, nil
 }
 
-// connect gives the daemon 10 s to start.
-func connect(ctx context.Context, address string) (*fedpro.Client, error) {
+// open gives the daemon 10 s to start.
+func open(ctx context.Context, dial fedpro.Dialer) (*fedpro.Client, error) {
 	for tries := 1; ; tries++ {
-		client, err := fedpro.Connect(ctx, address)
+		client, err := fedpro.Open(ctx, dial)
 		if !errors.Is(err, syscall.ECONNREFUSED) || tries == 500 {
 			return client, err
 		}

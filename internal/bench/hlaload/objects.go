@@ -28,7 +28,7 @@ func (o Objects) Run(ctx context.Context, address string) error {
 	group, ctx := errgroup.WithContext(ctx)
 	var federates []*federate
 	for range o.Federates { // before any advances, so that all start at 0
-		f, err := join(ctx, address)
+		f, err := join(ctx, fedpro.TCP(address))
 		if err != nil {
 			return err
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/fedsim-rti/fedsim/internal/link/fedpro"
 	fp "github.com/fedsim-rti/fedsim/internal/link/fedpro/fedpropb"
 )
 
@@ -18,11 +19,17 @@ type Steps struct {
 	Federates, Steps int
 	// Pipelined sends a step's three calls together. Otherwise each waits for its answer, as in the standard's API.
 	Pipelined bool
+	// Polling looks for an answer for a while, before it sleeps.
+	Polling bool
 }
 
 // Take is one of the federates. It returns how long its steps took after the first, and how many it was granted.
 func (s Steps) Take(ctx context.Context, address string, rank int) (took time.Duration, granted int, err error) {
-	f, err := join(ctx, address)
+	dial := fedpro.TCP(address)
+	if s.Polling {
+		dial = polling(dial)
+	}
+	f, err := join(ctx, dial)
 	if err != nil {
 		return 0, 0, err
 	}
@@ -54,10 +61,11 @@ func (f *federate) queryAndAdvance(pipelined bool) {
 	var own fp.TimeResult
 	now := f.now
 	if pipelined {
-		first, second := f.start(queryGALT), f.start(queryTime)
-		f.advance()
+		first, second, third := f.start(queryGALT), f.start(queryTime), f.start(advanceTo(now+1))
 		f.wait(first, &galt)
 		f.wait(second, &own)
+		f.wait(third, nil)
+		f.await(func() bool { return f.now == now+1 })
 	} else {
 		f.call(queryGALT, &galt)
 		f.call(queryTime, &own)
