@@ -115,7 +115,7 @@ check-predict:
 manual:
 	$(GO) test ./internal/input/schema -run TestTheGeneratedFilesAreCurrent -update
 	$(GO) test ./cmd -run 'TestCommandsPageIsCurrent|TestReadme|TestTutorial|TestGuides' -update
-	$(GO) test -tags interop ./interop -run '(TestManual|TestExampleScripts)/(tutorial|gateways|federation|python-simpy|fmu-control)' -update
+	$(GO) test -tags interop ./interop -run '(TestManual|TestExampleScripts)/(tutorial|gateways|federation|python-simpy|fmu-control|hla-network)' -update
 
 # Needs root. COMPARE takes the flags of interop/linux, as in COMPARE='-save times.json'.
 compare-linux: build

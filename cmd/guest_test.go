@@ -33,6 +33,8 @@ func playGuest(role string) error {
 	switch role {
 	case "member":
 		return playMember()
+	case "hla":
+		return playHLA()
 	case "absent":
 		return nil
 	case "broken":

@@ -53,7 +53,7 @@ func TestGuideToWatching(t *testing.T) {
 
 func TestEveryGuideIsFollowed(t *testing.T) {
 	// The last ones need Python or a compiler, and are followed in interop.
-	elsewhere := []string{"README.md", "watching.md", "connect-a-simulator.md", "gateways.md", "federation.md", "own-build.md", "own-algorithm.md", "own-application.md", "own-model.md", "own-module.md", "own-queue.md", "installing.md"}
+	elsewhere := []string{"README.md", "watching.md", "connect-a-simulator.md", "gateways.md", "federation.md", "own-build.md", "own-algorithm.md", "own-application.md", "own-model.md", "own-module.md", "own-queue.md", "installing.md", "hla.md"}
 	for _, name := range manual(t) {
 		folder, file := path.Split(name)
 		if _, followed := guides[file]; folder == "docs/guides/" && !followed && !slices.Contains(elsewhere, file) {

@@ -119,6 +119,9 @@ func (s *Simulation) nextToAsk(now, until time.Duration) time.Duration {
 	if s.End != Forever {
 		next = min(next, s.End-1) // it must see the last instant to know that nothing more comes
 	}
+	if driver := extension.InKernel(s.Kernel).Driver; driver != nil {
+		next = min(next, max(driver.Next(), now))
+	}
 	return min(edge, next)
 }
 
@@ -151,7 +154,12 @@ func (f *Federate) deliver(s Simulation, messages []Message, ranks map[string]bo
 }
 
 func (f *Federate) runWindow(ctx context.Context, s Simulation, grant Grant) (sent []sim.Batch, err error) {
-	if err := s.Kernel.Run(min(grant.Until, s.End)); err != nil {
+	if driver := extension.InKernel(s.Kernel).Driver; driver != nil {
+		err = driver.Run(ctx, min(grant.Until, s.End))
+	} else {
+		err = s.Kernel.Run(min(grant.Until, s.End))
+	}
+	if err != nil {
 		return nil, err
 	}
 	sent = s.Kernel.TakeBatches()

@@ -28,7 +28,7 @@ func TestExampleScripts(t *testing.T) {
 			}
 			printed := outputOf(t, ".", script)
 			t.Log(printed)
-			if readme := filepath.Join(filepath.Dir(script), "README.md"); example == "python-simpy" || example == "fmu-control" {
+			if readme := filepath.Join(filepath.Dir(script), "README.md"); example == "python-simpy" || example == "fmu-control" || example == "hla-network" {
 				if err := excerpt.Check(readme, fenced(t, readme, "text"), printed, *update); err != nil {
 					t.Error(err)
 				}

@@ -23,7 +23,7 @@ func (s *Server) guard() {
 	s.diversion = bidi.NewDiversion(pb.RTIService_Session_FullMethodName, func(call *bidi.Call) error {
 		return s.serve(bidi.Typed[pb.SessionResponse, pb.SessionRequest]{Call: call})
 	})
-	s.grpc, s.health = options.NewLimitedServer(s.admission.openStream, s.diversion, grpc.MaxHeaderListSize(maxHeaders)), health.NewServer()
+	s.grpc, s.health = options.NewLimitedServer(s.admission.openStream, s.diversion, grpc.MaxHeaderListSize(maxHeaders), grpc.UnknownServiceHandler(s.serveUnlisted)), health.NewServer()
 	s.health.SetServingStatus(pb.RTIService_ServiceDesc.ServiceName, healthpb.HealthCheckResponse_SERVING)
 	healthpb.RegisterHealthServer(s.grpc, s.health)
 	reflection.Register(s.grpc)

@@ -68,6 +68,9 @@ func (n *Network) appendCaptured(packets []Captured, o *observed) []Captured {
 		switch {
 		case p.kind() == kindOutside:
 			h, _, payload := readOutside(cargo)
+			if h.protocol == ipUDP { // one of extension.InjectSized may have more than it has room for
+				payload = payload[:min(len(payload), int(p.size())-udpHeader)]
+			}
 			c.Outside, c.Packet = true, h.packet(p.size(), payload)
 		case p.socket().ofApplication():
 			c.describeApplication(p, seen.to, cargo, n.clusters[0].tcp.MSS)

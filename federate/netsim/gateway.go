@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
+	"github.com/fedsim-rti/fedsim/internal/extension"
 )
 
 // gatewayRouter is what a federate with a gateway needs to route packets from outside.
@@ -82,11 +83,24 @@ func (e *gatewayRouter) hasGatewayIn(cluster uint32) bool {
 // its link and comes back. One with no route is dropped and counted.
 // An error leaves the network as it was.
 func (n *Network) Inject(gateway int, at time.Duration, p Packet) error {
+	return n.inject(gateway, at, p, p)
+}
+
+func init() {
+	extension.InjectSized = func(network any, gateway int, at time.Duration, packet any) error {
+		outline := packet.(Packet)
+		outline.Payload = nil
+		return network.(*Network).inject(gateway, at, packet.(Packet), outline)
+	}
+}
+
+// inject checks the outline in the packet's place.
+func (n *Network) inject(gateway int, at time.Duration, p, outline Packet) error {
 	e := n.gatewayRouter
 	if err := e.check(gateway); err != nil {
 		return err
 	}
-	if err := p.check(); err != nil {
+	if err := outline.check(); err != nil {
 		return fmt.Errorf("gateway %d was given a bad packet: %w", gateway, err)
 	}
 	g := &e.gateways[gateway]

@@ -26,6 +26,7 @@ func (r *rank) openRecorder() {
 		}
 	}
 	r.recorder = recorder.New(terms)
+	r.recorder.SpeaksHLA = func(name string) bool { return s.Listed(name) != nil && s.Listed(name).HLA }
 	awaited, warned := r.job.awaitedOutside(), false
 	r.config.Recording, r.config.TakeRecords = terms, func(records *pb.Records) error {
 		// Which of any other federate's figures come before the result is written would be luck.

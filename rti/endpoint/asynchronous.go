@@ -19,7 +19,7 @@ func (e *Endpoint) Interject(request rules.Interjection) (Output, error) {
 	if request.Kind == rules.Flush {
 		return e.flush(request.Time)
 	}
-	step := &pb.Step{Subscribe: request.Subscribe, Unsubscribe: request.Unsubscribe}
+	step := &pb.Step{Subscribe: request.Subscribe, Unsubscribe: request.Unsubscribe, SubscribeMatching: request.Match, UnsubscribeMatching: request.Unmatch}
 	if err := e.rules.Check(step); err != nil {
 		return Output{}, err
 	}

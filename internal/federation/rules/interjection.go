@@ -12,6 +12,7 @@ import (
 type Interjection struct {
 	Kind                   InterjectionKind
 	Subscribe, Unsubscribe []string      // for Resubscribe
+	Match, Unmatch         []string      // the same, for patterns
 	Time                   time.Duration // for Flush
 }
 

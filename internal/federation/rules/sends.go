@@ -73,7 +73,9 @@ func (r *Rules) checkForm(m *pb.Message) error {
 }
 
 func (r *Rules) mayRelay(m *pb.Message) bool {
-	return m.GetTo() != "" && m.GetFrom() != "" && m.GetFrom() != r.name && pb.ValidName(m.GetRelayed().GetFrom()) && pb.ValidName(m.GetRelayed().GetTopic())
+	// The daemon itself passes a placed HLA federate's receive-order messages round the network.
+	sender := m.GetFrom() != "" && m.GetFrom() != r.name || r.Asynchronous && m.GetReceiveOrder()
+	return m.GetTo() != "" && sender && pb.ValidName(m.GetRelayed().GetFrom()) && pb.ValidName(m.GetRelayed().GetTopic())
 }
 
 // sendingClock is the clock that sends are measured from: the requested one while an advance waits.

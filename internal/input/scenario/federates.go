@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/classes"
 	"github.com/fedsim-rti/fedsim/internal/federation/topics"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/key"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/settings"
@@ -31,6 +32,8 @@ type Federate struct {
 	Observer, Iterates    bool
 	// At is the node of the network at which it is placed, or empty.
 	At string
+	// HLA says that it speaks the Federate Protocol, and HoldsTime that time waits for its first advance.
+	HLA, HoldsTime bool
 
 	item *key.Section
 }
@@ -59,6 +62,9 @@ func (f *Federate) Runs() string {
 
 // Topics has all that the scenario says it subscribes to.
 func (f *Federate) Topics() []string {
+	if f.HLA && len(f.Subscribes) == 0 {
+		return classes.All()
+	}
 	all := slices.Clone(f.Subscribes)
 	for _, input := range f.Inputs {
 		all = append(all, input.Text)
@@ -94,6 +100,9 @@ func (s *Scenario) federatesText() string {
 	var b strings.Builder
 	for _, f := range s.Federates {
 		fmt.Fprintf(&b, "%q %t %t %d %d %q %t %q", f.Name, f.FMU != "", f.Replay != "", f.Step, f.Lookahead, f.Subscribes, f.Observer, f.At)
+		if f.HLA || f.HoldsTime {
+			fmt.Fprintf(&b, " hla %t %t", f.HLA, f.HoldsTime)
+		}
 		for _, pairs := range [][]settings.Pair{f.Env, f.Start, f.Inputs} {
 			for _, p := range pairs {
 				fmt.Fprintf(&b, " %q=%q", p.Name, p.Text)

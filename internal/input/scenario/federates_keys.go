@@ -53,6 +53,10 @@ var (
 		"Whether it repeats an instant until it has converged. A loop of such programs needs no lookahead.")
 	federateAt = key.New(federateList.Keys, "at", key.Name(), key.Optional,
 		"The node at which it is placed. What it publishes then crosses the network to other placed federates. The node must have exactly one link, with a delay above 0.")
+	federateHLA = key.New(federateList.Keys, "hla", key.Bool(), key.Default("false"),
+		"Whether the program was written for the HLA, and joins through HLA 4's Federate Protocol. It then asks for its own steps and lookahead.")
+	federateHoldsTime = key.New(federateList.Keys, "holds_time", key.Bool(), key.Default("true"),
+		"Whether time waits at 0 until an HLA federate first asks to advance. Turn it off for one that never does.")
 	outputRecord = key.New(outputsSection.Keys, "record", key.Bool(), key.Default("false"),
 		"Whether to write each message that an outside federate gets to `messages.csv`.")
 )
@@ -111,6 +115,7 @@ func (s *Scenario) readFederates(root *key.Section) {
 		}
 		f.readProgram()
 		f.readTiming()
+		f.readHLA()
 		if f.FMU != "" && s.Duration == sim.Forever {
 			root.Failf(runDuration, "federate %q is an FMU, which would step for ever: give the scenario a duration", f.Name)
 		}

@@ -90,8 +90,8 @@ func (s *Scenario) planGateways(root *key.Section) step {
 		case f == nil:
 		case gateway.Command != nil:
 			item.Failf(gatewayCommand, "%q is among the federates: give its command there", f.Name)
-		case f.FMU != "" || f.Observer || f.At != "":
-			item.Failf(gatewayFederate, "%q is an FMU, an observer or placed with at, and so sends no packets: remove this gateway", f.Name)
+		case f.FMU != "" || f.Observer || f.At != "" || f.HLA:
+			item.Failf(gatewayFederate, "%q is an FMU, an HLA federate, an observer or placed with at, and so sends no packets: remove this gateway", f.Name)
 		}
 		taken = append(taken, networks...)
 		add(gatewayItem{item, gatewayNode}, gateway, networks)

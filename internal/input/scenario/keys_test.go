@@ -90,6 +90,7 @@ var keyNeeds = [][]string{
 	{`^(changes\.0|topology\.links\.0)\.weight|^routing\.weights`, "routing.metric=weight"},
 	{`^gateways`, "gateways=[{node: g, federate: f, command: [x]}]"},
 	{`^federates|^outputs\.record`, "federates=[{name: f}]", "duration=1s"},
+	{`^federates\.0\.holds_time`, "federates.0.hla=true"},
 	{`^federates\.0\.directory`, "federates.0.command=[x]"},
 	{`^federates\.0\.(start|inputs)`, "federates.0.fmu=x"},
 	{`^outputs\.series`, "outputs.series={flows: [0], links: [{from: r, to: s}]}"},

@@ -30,7 +30,7 @@ func (s *Session) serve(conn net.Conn, frames frameReader) {
 		if err == nil {
 			err = s.take(conn, f)
 		}
-		if errors.Is(err, errProtocol) {
+		if errors.Is(err, errProtocol) || errors.Is(err, ErrHungUp) {
 			s.Abort(err)
 			return
 		} else if err != nil {

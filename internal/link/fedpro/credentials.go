@@ -44,7 +44,9 @@ func (s *Session) checkCredentials(call *pb.Call) error {
 		return nil
 	}
 	ctx := s.ctx
-	if admit := s.server.options.Admit; err == nil && admit != nil {
+	if s.voucher != nil { // whatever it shows was meant for some other RTI
+		ctx, err = withValues{ctx, s.voucher}, nil
+	} else if admit := s.server.options.Admit; err == nil && admit != nil {
 		if ctx, err = admit(ctx, s.from, s.state, token); err != nil {
 			err = Raise("Unauthorized", "the daemon refuses this federate: %v", err)
 		}

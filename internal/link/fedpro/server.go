@@ -129,7 +129,7 @@ func (s *Server) serveConn(plain net.Conn) {
 	session, conn, frames, err := s.greet(plain)
 	slow.Stop()
 	if s.leave(plain); err != nil {
-		if !errors.Is(err, io.EOF) { // which is all that a probe of the port does
+		if !errors.Is(err, io.EOF) && voucherOf(plain) == nil { // which is all that a probe of the port does
 			s.strangers.Warn("refused an HLA connection", zap.Stringer("from", plain.RemoteAddr()), zap.String("reason", fmt.Sprintf("%.200s", err)))
 		}
 		_ = plain.Close()
@@ -162,7 +162,7 @@ func (s *Server) greet(plain net.Conn) (session *Session, conn net.Conn, frames 
 const tlsHandshake = 22
 
 func (s *Server) secure(plain net.Conn) (net.Conn, *tls.ConnectionState, error) {
-	if s.options.TLS == nil {
+	if s.options.TLS == nil || voucherOf(plain) != nil {
 		return plain, nil, nil
 	}
 	first := make([]byte, 1)
@@ -207,7 +207,7 @@ func (s *Server) open(conn net.Conn, state *tls.ConnectionState, f frame) (*Sess
 	if version := f.word(0); version != protocolVersion {
 		return refuse(openBadVersion, fmt.Errorf("it asks for version %d of the protocol, and the daemon has %d", version, protocolVersion))
 	}
-	session := &Session{server: s, state: state, patience: s.options.Timeout, from: fmt.Sprint(conn.RemoteAddr())}
+	session := &Session{server: s, state: state, patience: s.options.Timeout, from: fmt.Sprint(conn.RemoteAddr()), voucher: voucherOf(conn)}
 	session.log = s.strangers.With(zap.String("from", session.from))
 	session.ctx, session.cancel = context.WithCancel(context.Background())
 	var err error

@@ -36,6 +36,7 @@ type Session struct {
 	log     *zap.Logger
 	state   *tls.ConnectionState // of the first connection
 	from    string
+	voucher context.Context // nil unless it came by ServeVouched
 	ctx     context.Context
 	cancel  context.CancelFunc
 	granted atomic.Pointer[context.Context] // nil until its credentials are accepted
@@ -117,6 +118,15 @@ func (s *Session) Abort(reason error) {
 		s.log.Info("lost an HLA session", zap.String("reason", reason.Error()))
 		s.finish(reason)
 		s.hangUp(written, s.server.linger)
+	}()
+}
+
+// AbortAfterCall is Abort, once any call that is in progress has its answer.
+func (s *Session) AbortAfterCall(reason error) {
+	go func() {
+		s.calling.Lock()
+		defer s.calling.Unlock()
+		s.Abort(reason)
 	}()
 }
 

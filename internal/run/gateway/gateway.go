@@ -47,6 +47,7 @@ type Border struct {
 	timeline *result.Timeline
 	strays   uint64
 	beyond   []*pb.Message
+	carrier  *carrier // nil unless the scenario places an HLA federate
 }
 
 // NewBorder takes those of a scenario's gateways whose nodes the rank owns.
@@ -91,11 +92,14 @@ func (b *Border) Declare(config *federate.Config) {
 // Attach makes a simulation of the network exchange packets with the outside. The timeline gets the digests of those that enter.
 func (b *Border) Attach(s *federate.Simulation, fed *federate.Federate, network *netsim.Network, timeline *result.Timeline) {
 	b.timeline = timeline
+	b.addCarrier(s.Kernel, fed, network)
 	s.Receive = func(m federate.Message) error {
 		if m.Time >= b.scenario.Duration && !m.ReceiveOrder { // whether the last window reaches it depends on the partition
 			b.beyond = append(b.beyond, &pb.Message{
 				From: m.From, To: m.To, Topic: m.Topic, TimeNs: int64(m.Time), Payload: m.Payload, Value: m.Value.Proto(),
 			})
+		} else if m.Topic != "" && b.carrier != nil {
+			return b.carrier.take(m)
 		} else if m.Topic != "" {
 			return b.carry(network, m)
 		} else {
@@ -173,6 +177,12 @@ func worthLogging(n uint64) bool {
 
 func (b *Border) send(ctx context.Context, fed *federate.Federate, packets []netsim.Outbound) error {
 	for _, out := range packets {
+		if b.carrier.carried(out) {
+			if err := b.carrier.arrive(ctx, out); err != nil {
+				return err
+			}
+			continue
+		}
 		counts := b.counts[out.Gateway]
 		m := federate.Message{From: b.peers[out.Gateway], To: counts.Federate, Time: out.Time}
 		var err error

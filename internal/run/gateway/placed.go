@@ -12,6 +12,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate"
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/internal/federation/classes"
 	"github.com/fedsim-rti/fedsim/internal/federation/topics"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
@@ -75,6 +76,11 @@ func (r routes) unpack(p netsim.Packet, into *federate.Message) bool {
 func (b *Border) Subscribe(ctx context.Context, fed *federate.Federate) error {
 	if b == nil || len(b.placed) == 0 {
 		return nil
+	}
+	if placesHLA(b.scenario) { // an HLA federate's values travel together, on the topic of their class
+		if err := fed.SubscribeMatching(ctx, classes.All()...); err != nil {
+			return err
+		}
 	}
 	if err := fed.Subscribe(ctx, slices.Sorted(maps.Keys(b.routes.byTopic))...); err != nil || len(b.routes.byPattern) == 0 {
 		return err

@@ -41,7 +41,10 @@ func (group *Group) Attend(ctx context.Context, daemon Daemon, rank func(context
 			}
 		}
 	}
-	return s.awaitByHand(ctx)
+	if err := s.awaitByHand(ctx); err != nil {
+		return err
+	}
+	return s.awaitPorts(ctx)
 }
 
 // awaitByHand keeps the files that the user's own programs were told of, until those have joined.

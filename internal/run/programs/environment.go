@@ -49,7 +49,7 @@ func (s *supervisor) environment(o *outsider) ([]string, error) {
 		own, err = s.variable(entry.Variable, o.entry)
 		variables = append(variables, own, "PYTHONUNBUFFERED=1") // or its lines would come only at its end
 	}
-	return slices.Concat(variables, s.Credentials, o.env), err
+	return slices.Concat(variables, s.Credentials, o.hla.variables(), o.env), err
 }
 
 // variable holds a value as JSON or, if that is too long, @ and the path of a file with it.

@@ -49,6 +49,7 @@ type outsider struct {
 	entry *entry.Entry
 	env   []string
 	runs  string
+	hla   *hlaPort // nil unless it speaks the HLA
 }
 
 // NewGroup takes the federates with some names, or all if there is none. It keeps nothing large of the
@@ -80,6 +81,7 @@ func NewGroup(s *scenario.Scenario, results string, out io.Writer, names ...stri
 			if err := o.list(f, entries.of(f, o.gateways)); err != nil {
 				return nil, fmt.Errorf("can't start federate %q: %w", f.Name, err)
 			}
+			o.hla = entries.hlaPort(f, o.entry)
 		}
 	}
 	return group, nil

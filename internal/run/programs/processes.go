@@ -55,6 +55,9 @@ func (ps *programs) start(o *outsider, environment []string) error {
 		return fmt.Errorf("can't start federate %q in %s: %w", o.name, o.dir, err)
 	}
 	ps.all = append(ps.all, p)
+	if p.hla != nil {
+		go p.stopAfterEnd()
+	}
 	ps.output.Go(func() { ps.console.repeat(o.name, p.output) })
 	go func() {
 		_ = p.cmd.Wait() // ProcessState says how it ended
@@ -99,7 +102,7 @@ func (p *program) running() bool {
 
 // failure is nil for a program that still runs, has ended well or is excused.
 func (p *program) failure() error {
-	if p.running() || p.excused || p.cmd.ProcessState.Success() {
+	if p.running() || p.excused || p.hla.hasEnded() || p.cmd.ProcessState.Success() {
 		return nil
 	}
 	return fmt.Errorf("federate %q (%s) failed: %s", p.name, p.describe(), p.cmd.ProcessState)

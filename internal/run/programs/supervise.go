@@ -12,6 +12,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate"
 	"github.com/fedsim-rti/fedsim/internal/input/note"
+	"github.com/fedsim-rti/fedsim/internal/input/scenario"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
@@ -42,6 +43,7 @@ func (group *Group) supervisor(daemon Daemon, withRank bool) *supervisor {
 
 func (s *supervisor) close() {
 	s.programs.stop()
+	s.closePorts()
 	for _, path := range s.lists {
 		_ = os.Remove(path)
 	}
@@ -74,6 +76,9 @@ func (s *supervisor) open(ctx context.Context) error {
 // start starts each program, or says how to.
 func (s *supervisor) start() error {
 	for _, o := range s.outsiders {
+		if err := s.openPort(o); err != nil {
+			return fmt.Errorf("can't listen for federate %q: %w", o.name, err)
+		}
 		environment, err := s.environment(o)
 		if err != nil {
 			return fmt.Errorf("can't write what federate %q needs to know: %w", o.name, err)
@@ -164,6 +169,10 @@ func (group *Group) lateness(status *pb.FederationStatus) string {
 }
 
 func (s *supervisor) neverJoined(p *program) error {
+	if p.hla != nil {
+		return fmt.Errorf("federate %q (%s) exited before it joined: it must use a client of the Federate Protocol, and connect to the address in %s",
+			p.name, p.describe(), scenario.HLAVariable)
+	}
 	return fmt.Errorf("federate %q (%s) exited before it joined: it must join federation %q at the address in FEDSIM_RTI, under that name",
 		p.name, p.describe(), s.Federation)
 }

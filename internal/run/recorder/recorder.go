@@ -31,6 +31,9 @@ const (
 
 // Recorder may be used from several goroutines. A nil one has nothing.
 type Recorder struct {
+	// SpeaksHLA, if not nil, reports whether a federate does.
+	SpeaksHLA func(name string) bool
+
 	terms *pb.Recording
 
 	mu      sync.Mutex

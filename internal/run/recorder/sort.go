@@ -50,7 +50,7 @@ func (r *Recorder) Sort(ctx context.Context, end time.Duration, summary *result.
 		}
 		addFigures(summary, records.GetFigures())
 		maps.Copy(s.owners, records.GetOwners())
-		for _, d := range records.GetDeliveries() {
+		for _, d := range r.readable(records.GetDeliveries()) {
 			if err := s.add(d, end); err != nil {
 				return err
 			}

@@ -29,7 +29,7 @@ func After(s *scenario.Scenario, log *pb.TopicLog) (notes []string) {
 			matching = slices.DeleteFunc(slices.Clone(published), func(p *pb.TopicUse) bool { return !topics.Match(use.GetTopic(), p.GetTopic()) })
 		}
 		for _, subscriber := range use.GetSubscribers() {
-			if len(notes) == mostNotes || s.Listed(subscriber) == nil {
+			if len(notes) == mostNotes || s.Listed(subscriber) == nil || s.Listed(subscriber).HLA { // a class brings all its subclasses
 				continue
 			}
 			if served, why := review(s, subscriber, matching); why != "" {

@@ -3,6 +3,7 @@ package wiring
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -20,6 +21,8 @@ func (w *Wiring) FederateLines() []string {
 		lookahead := text.Seconds(f.Lookahead.Seconds())
 		if f.listed.Observer {
 			lookahead = "observer"
+		} else if f.HLA {
+			lookahead = "by HLA"
 		} else if f.Lookahead == 0 {
 			lookahead = "0"
 		}
@@ -46,7 +49,9 @@ func (w *Wiring) WireLines() []string {
 		arrow := "--- " + wire.Topic + " " + strings.Repeat("-", 2+max(longest-len([]rune(wire.Topic)), 0)) + ">"
 		rows = append(rows, []string{cmp.Or(wire.From, "?"), arrow, wire.To, wire.remarks()})
 	}
-	if rows == nil {
+	if rows == nil && slices.ContainsFunc(w.Federates, func(f *Federate) bool { return f.HLA }) {
+		return []string{"the scenario does not say: HLA federates publish and subscribe as they run"}
+	} else if rows == nil {
 		return []string{"the scenario does not say: list each program's topics under publishes and subscribes"}
 	}
 	return align(rows)

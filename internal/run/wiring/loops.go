@@ -18,7 +18,7 @@ func (w *Wiring) noteLoops() {
 		ids[f.Name] = simple.Node(i)
 	}
 	for _, wire := range w.Wires {
-		if from := w.scenario.Listed(wire.From); from != nil && from.Lookahead == 0 && from.FMU+from.Replay == "" && !wire.Network {
+		if from := w.scenario.Listed(wire.From); from != nil && from.Lookahead == 0 && !from.HLA && from.FMU+from.Replay == "" && !wire.Network {
 			instant.SetEdge(instant.NewEdge(ids[wire.From], ids[wire.To]))
 		}
 	}

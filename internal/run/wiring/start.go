@@ -52,8 +52,11 @@ func (w *Wiring) checkPlace(f *Federate, crossings []replay.Crossing) error {
 	return nil
 }
 
-// CheckSaving refuses an FMU that can't take part in checkpoints.
+// CheckSaving refuses a federate that can't take part in checkpoints.
 func (f *Federate) CheckSaving() error {
+	if f.HLA {
+		return f.listed.Errorf("hla", "federate %q speaks the HLA, whose save and restore are not served: run without checkpoints", f.Name)
+	}
 	if f.unit == nil || f.unit.CanSave {
 		return nil
 	}

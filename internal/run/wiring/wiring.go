@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/classes"
 	"github.com/fedsim-rti/fedsim/internal/federation/topics"
 	"github.com/fedsim-rti/fedsim/internal/federation/unit"
 	"github.com/fedsim-rti/fedsim/internal/input/fmu"
@@ -39,6 +40,7 @@ type Federate struct {
 	Step      time.Duration `json:"step_ns,omitempty"`
 	Lookahead time.Duration `json:"lookahead_ns"`
 	At        string        `json:"at,omitempty"`
+	HLA       bool          `json:"hla,omitempty"`
 
 	listed *scenario.Federate
 	// publishes has each declared topic's unit, and is nil if they are not known. So has inputs, by variable.
@@ -108,12 +110,18 @@ func (w *Wiring) add(f *Federate) {
 }
 
 func describe(listed *scenario.Federate) (*Federate, error) {
-	f := &Federate{Name: listed.Name, Runs: listed.Runs(), Step: listed.Step, Lookahead: listed.Lookahead, At: listed.At, listed: listed}
+	f := &Federate{Name: listed.Name, Runs: listed.Runs(), Step: listed.Step, Lookahead: listed.Lookahead, At: listed.At, HLA: listed.HLA, listed: listed}
 	if listed.Publishes != nil {
 		f.publishes = map[string]string{}
 	}
 	for _, topic := range listed.Publishes {
 		f.publishes[topic] = ""
+	}
+	if listed.HLA && listed.Publishes == nil {
+		f.publishes = map[string]string{}
+		for _, pattern := range classes.All() {
+			f.publishes[pattern] = ""
+		}
 	}
 	if listed.FMU == "" {
 		return f, nil
@@ -156,6 +164,10 @@ func blame(listed *scenario.Federate, err error) error {
 func (w *Wiring) connect(wire Wire) error {
 	found := w.publications(wire.Topic)
 	others := slices.DeleteFunc(slices.Clone(found), func(p publication) bool { return p.by.Name == wire.To })
+	if len(others) == 0 && len(w.unlisted) > 0 && classes.Covers(wire.Topic) { // its name says nothing of its publisher
+		w.Wires = append(w.Wires, wire)
+		return nil
+	}
 	if len(others) == 0 {
 		if len(found) > 0 && !topics.IsPattern(wire.Topic) {
 			return fmt.Errorf("only %q itself publishes %q, and no federate gets its own messages: take it from another", wire.To, wire.Topic)

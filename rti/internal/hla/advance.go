@@ -46,10 +46,12 @@ func (m *member) advance(a *fp.Moment, kind pb.AdvanceKind, flush bool) error {
 		return fedpro.Raise("InvalidLogicalTime", "federate %q is at %s, and the RTI's time ends at %s: use a larger unit, or start nearer to 0",
 			m.name, m.scale.Show(m.time), m.scale.Show(m.scale.Floor(tm.Forever-1)))
 	}
+	m.begin()
 	at := max(m.scale.Duration(to), m.clock.Time)
 	m.allowForRounding(to)
 	r := &request{errand{advance: &pb.Advance{Kind: kind, TimeNs: int64(at)}, flush: flush}, to}
 	r.granted = m.advanced
+	m.stopAtEnd(r)
 	m.request, m.errands = r, append(m.errands, &r.errand)
 	m.release()
 	m.CatchUp()

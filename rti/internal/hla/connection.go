@@ -32,6 +32,7 @@ type connection struct {
 	connected bool
 	evolved   bool
 	member    *member // nil unless it has joined
+	listing
 }
 
 // Call implements fedpro.Handler.
@@ -94,7 +95,9 @@ func (c *connection) End(lost error) {
 	var directive fp.ResignAction
 	m.seat.Locked(c.session.Context(), func() {
 		directive = m.directive
-		m.seat.Lose(cmp.Or(lost, errors.New("it ended its session without resigning")).Error())
+		if !m.excuse() {
+			m.seat.Lose(cmp.Or(lost, errors.New("it ended its session without resigning")).Error())
+		}
 	})
 	m.depart(directive)
 }
@@ -117,7 +120,12 @@ func (c *connection) disconnect(*fp.Nothing) error {
 	return nil
 }
 
-func (c *connection) caller() transport.Caller { return transport.CallerOf(c.session.Context()) }
+func (c *connection) caller() transport.Caller {
+	if c.role != nil {
+		return transport.Caller{} // it sees only what its own scenario has created
+	}
+	return transport.CallerOf(c.session.Context())
+}
 
 func (c *connection) unauthorized(verb, federation string) error {
 	return fedpro.Raise("Unauthorized", "credentials for %v can't %s federation %.255q", c.caller(), verb, federation)

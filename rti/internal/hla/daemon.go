@@ -38,6 +38,9 @@ type Seat interface {
 	// Lose says that the federate's session is gone. That vacates the seat only if the federation fails with it.
 	Lose(reason string)
 	Resign()
+	// Fail ends the federation, and Report adds a figure to a scenario's result.
+	Fail(reason string)
+	Report(name string, value float64, unit string)
 }
 
 // Occupant is a federate as the daemon calls it, under the federation's lock. Only CatchUp may use the endpoint.

@@ -225,6 +225,7 @@ func (m *member) resubscribe(top *class) {
 	}
 	if len(request.Subscribe)+len(request.Unsubscribe) > 0 {
 		m.must(m.seat.Interject(request))
+		m.followValues()
 	}
 }
 

@@ -22,10 +22,11 @@ const (
 
 // Execution is what the HLA federates of one run of a federation share.
 type Execution struct {
-	log    *zap.Logger
-	room   int64    // bytes
-	names  []string // of the federates that don't speak the HLA
-	*state          // nil until the first has joined
+	log   *zap.Logger
+	room  int64    // bytes
+	names []string // of the federates that don't speak the HLA
+	arrivalsInScenario
+	*state // nil until the first has joined
 }
 
 // state is dropped if the federation is destroyed and created anew while others keep it going.
@@ -42,8 +43,10 @@ type state struct {
 	points   map[string]*point
 	serial   uint64 // orders what is held, and the points
 
-	federation *object // its management object
-	garbled    bool    // the log has said so
+	federation *object  // its management object
+	garbled    bool     // the log has said so
+	warned     []string // the other kinds of warning that it has had
+	foreign    map[foreignKey]*object
 }
 
 // peer is any federate of the federation.
@@ -58,6 +61,7 @@ type peer struct {
 type record struct {
 	handle     handle // of its latest bearer
 	registered uint64
+	speaksHLA  bool
 }
 
 // NewExecution returns one whose objects and names take at most about room bytes.
@@ -99,6 +103,9 @@ func (x *Execution) SetOthers(names []string) {
 	}
 	for _, m := range x.members {
 		m.adviseWhere(func(*class) bool { return true })
+		if m.patterns == nil {
+			m.seat.Remind() // to follow their values
+		}
 	}
 }
 
@@ -120,6 +127,7 @@ func (x *Execution) enrol(p *peer) {
 	}
 	p.handle = handle(x.definition.federates.Add(1))
 	x.peers[p.handle], x.records[p.name].handle = p, p.handle
+	x.records[p.name].speaksHLA = p.member != nil
 	p.described = x.manage(fom.FederateClass, "HLAfederate."+strconv.Itoa(int(p.handle)), p)
 	x.report(x.federation, "HLAfederatesInFederation")
 }

@@ -35,13 +35,19 @@ func (c *connection) create(a *fp.CreateWithMIM) error {
 	if err != nil {
 		return err
 	}
-	return c.server.add(&definition{name: name, scale: scale, model: model})
+	if err = c.server.add(&definition{name: name, scale: scale, model: model}); err == nil {
+		c.noteCreation()
+	}
+	return err
 }
 
 // destroy can harm no run, since it fails while any HLA federate is joined.
 func (c *connection) destroy(a *fp.Text) error {
 	if !c.caller().MaySee(a.GetText()) {
 		return c.unauthorized("destroy", a.GetText())
+	}
+	if err := c.checkDestruction(a.GetText()); err != nil {
+		return err
 	}
 	return c.server.destroy(a.GetText())
 }
@@ -70,7 +76,7 @@ func (c *connection) listMembers(a *fp.Text) error {
 	if m := c.server.anyMember(d); m != nil {
 		m.seat.Locked(c.session.Context(), func() {
 			for _, p := range m.execution.listPeers() {
-				report.List.Federates = append(report.List.Federates, &fp.MemberReport_Federate{Name: p.name, Type: p.kind})
+				report.List.Federates = append(report.List.Federates, &fp.MemberReport_Federate{Name: p.title(), Type: p.kind})
 			}
 		})
 	}

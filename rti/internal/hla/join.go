@@ -16,6 +16,9 @@ import (
 
 func (c *connection) joinUnnamed(a *fp.Join) (proto.Message, error) {
 	request := &fp.JoinWithName{Type: a.GetType(), Federation: a.GetFederation(), Modules: a.GetModules()}
+	if c.role != nil {
+		return c.join(request)
+	}
 	if allowed := c.caller().Federates; len(allowed) == 1 {
 		request.Name = allowed[0]
 		return c.join(request)
@@ -45,6 +48,9 @@ func (c *connection) join(a *fp.JoinWithName) (proto.Message, error) {
 		peer: peer{name: a.GetName(), kind: a.GetType()}, connection: c, declarations: newDeclarations(),
 		stakes: map[*object]bool{}, reserved: map[string]bool{}, reports: map[*object]attributeSet{},
 	}
+	if err := c.list(m, a.GetFederation()); err != nil {
+		return nil, err
+	}
 	d, err := c.server.reserve(a.GetFederation(), m)
 	if err != nil {
 		return nil, err
@@ -54,6 +60,7 @@ func (c *connection) join(a *fp.JoinWithName) (proto.Message, error) {
 		return nil, err
 	}
 	c.member = m
+	m.awaitArrivals(c.session.Context())
 	return &fp.JoinResult{Joined: &fp.JoinResult_Joined{Federate: m.handle.wire(), TimeImplementation: d.scale.Name()}}, nil
 }
 
@@ -71,6 +78,7 @@ func (m *member) join(d *definition, sources *fp.Modules) error {
 		ProtocolVersion: pb.ProtocolVersion, Federation: d.name, Name: m.name, NotRegulating: true, NotConstrained: true, NotSynchronizing: true,
 		Capabilities: []string{pb.CapabilityValues, pb.CapabilitySubscriptionStart},
 	}
+	m.followEntry(join)
 	if m.seat, err = m.connection.server.admit(ctx, join, m); err != nil {
 		if refusal, ok := errors.AsType[*pb.Error](err); ok && refusal.GetCode() == pb.ErrorCode_ERROR_CODE_NAME_TAKEN {
 			return fedpro.Raise("FederateNameAlreadyInUse", "%v", err)
@@ -94,6 +102,9 @@ func (m *member) enter(d *definition, modules []*fom.Module) error {
 		return errors.New(m.dismissal)
 	}
 	x := m.seat.Execution()
+	if err := m.arrive(x); err != nil {
+		return err
+	}
 	x.define(d)
 	if err := cmp.Or(x.charge(0), m.seat.Interject(rules.Interjection{Kind: rules.DeliverWhileAdvancing})); err != nil {
 		return err
@@ -107,6 +118,7 @@ func (m *member) enter(d *definition, modules []*fom.Module) error {
 	x.members = append(x.members, m)
 	x.enrol(&m.peer)
 	x.announcePoints(m)
+	m.listen()
 	return nil
 }
 

@@ -34,7 +34,7 @@ var federationValues = map[string]func(*Execution) []byte{
 
 var peerValues = map[string]func(*peer) []byte{
 	"HLAfederateHandle": (*peer).encodeHandle,
-	"HLAfederateName":   func(p *peer) []byte { return encodeText(p.name) },
+	"HLAfederateName":   func(p *peer) []byte { return encodeText(p.title()) },
 	"HLAfederateType":   func(p *peer) []byte { return encodeText(p.kind) },
 	"HLARTIversion":     func(*peer) []byte { return encodeVersion() },
 	"HLAfederateState":  func(*peer) []byte { return encodeCount(1) }, // active, as there is no saving

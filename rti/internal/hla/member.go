@@ -26,6 +26,8 @@ type member struct {
 	timing
 	declarations
 	switches
+	inScenario
+	patterns map[string]bool // of the typed values that its endpoint subscribes to
 
 	// known has, by an object's slot, one more than the depth of the class that it is known as. At two bytes
 	// each, every federate can know every object.

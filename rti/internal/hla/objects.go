@@ -56,6 +56,7 @@ type object struct {
 	last    time.Duration // of its timestamped updates and removal
 	deleted bool
 	deleter handle
+	ending  ending
 
 	managed bool  // the RTI owns it
 	about   *peer // if it is a federate's management object
@@ -118,7 +119,7 @@ func (x *Execution) retire(o *object, by handle) {
 	}
 	passed := tm.Forever
 	for _, m := range x.members {
-		if m.constrained || m.constraining {
+		if m.constrained || m.constraining || m.heldBack {
 			passed = min(passed, m.clock.First())
 		}
 	}
@@ -186,7 +187,7 @@ func (m *member) discoverAll(top *class) {
 	var found []*object
 	for c := range top.family {
 		for _, o := range c.instances {
-			if !o.deleted && m.knownAs(o) == nil {
+			if (!o.deleted || m.expects(o)) && m.knownAs(o) == nil {
 				found = append(found, o)
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/fedsim-rti/fedsim/internal/federation/classes"
 	fp "github.com/fedsim-rti/fedsim/internal/link/fedpro/fedpropb"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti/internal/hla/notice"
@@ -16,6 +17,9 @@ type arrival struct {
 	producer       handle
 	at             time.Duration
 	inOrder        bool // it is received in timestamp order
+	from           string
+	foreign        bool              // it was made of typed values
+	manifest       *classes.Manifest // nil unless its sender is placed
 }
 
 // Delivered implements Occupant.
@@ -33,23 +37,41 @@ func (m *member) Delivered(messages []*pb.Message) {
 func (m *member) decode(messages []*pb.Message) []arrival {
 	x, arrivals := m.execution, make([]arrival, 0, len(messages))
 	for _, message := range messages {
-		n, err := notice.Decode(message.GetPayload())
+		if message.GetValue() != nil && classes.Covers(message.GetTopic()) {
+			arrivals = m.addValue(arrivals, message)
+			continue
+		}
+		manifest, payload := classes.Unwrap(message.GetPayload())
+		n, err := notice.Decode(payload)
+		if manifest != nil && manifest.Fence {
+			n, err = &notice.Notice{}, nil
+		}
 		c := x.catalog.byTopic[message.GetTopic()]
 		if err != nil || c == nil || c.interaction != (n.Kind == notice.Interaction) {
 			x.warnOfGarbled(message, m)
 			continue
 		}
-		a := arrival{Notice: n, class: c, at: time.Duration(message.GetTimeNs()), inOrder: !message.GetReceiveOrder()}
-		if sender := x.records[message.GetFrom()]; sender != nil {
-			a.producer = sender.handle
-		}
-		// The sender's own bits are kept, unless the time has moved on the way.
-		if a.inOrder && !n.Ordered || n.Ordered && m.scale.Duration(n.Time) != a.at {
-			n.Stamped, n.Ordered, n.Time = true, true, m.scale.Ceil(a.at)
-		}
+		a := m.arrivalOf(message, n, c)
+		a.manifest = manifest
 		arrivals = append(arrivals, a)
 	}
 	return arrivals
+}
+
+func (m *member) arrivalOf(message *pb.Message, n *notice.Notice, c *class) arrival {
+	a := arrival{Notice: n, class: c, from: message.GetFrom(), at: time.Duration(message.GetTimeNs()), inOrder: !message.GetReceiveOrder()}
+	if sender := m.execution.records[a.from]; sender != nil {
+		a.producer = sender.handle
+	}
+	hidden := n.Ordered && n.Parting // see orderRemoval
+	// The sender's own bits are kept, unless the time has moved on the way.
+	if a.inOrder && !n.Ordered || n.Ordered && m.scale.Duration(n.Time) != a.at {
+		n.Stamped, n.Ordered, n.Time = true, true, m.scale.Ceil(a.at)
+	}
+	if hidden {
+		n.Stamped, n.Parting = false, false
+	}
+	return a
 }
 
 func (x *Execution) warnOfGarbled(message *pb.Message, to *member) {
@@ -62,10 +84,17 @@ func (x *Execution) warnOfGarbled(message *pb.Message, to *member) {
 
 // receive reports whether the federate has been given anything.
 func (m *member) receive(a arrival) bool {
-	if a.Kind == notice.Interaction && a.Object != "" {
+	switch {
+	case a.Kind == notice.Interaction && a.Object != "":
 		return m.receiveDirected(a)
-	} else if a.Kind == notice.Interaction {
+	case a.Kind == notice.Interaction:
 		return m.receiveInteraction(a)
+	case a.foreign:
+		return m.receiveForeign(a)
+	case a.manifest != nil && a.manifest.Fence:
+		return m.passFence(a.from)
+	case m.isBlocked(a):
+		return false
 	}
 	o := m.execution.objects.byKey[objectKey{a.Registrar, a.Serial}]
 	switch {

@@ -145,8 +145,10 @@ func (m *member) deleteObject(a *fp.Delete, n notice.Notice) error {
 
 func (m *member) publishRemoval(o *object, n *notice.Notice) error {
 	n.Kind, n.Object, n.Registrar, n.Serial = notice.Removal, o.name, o.registrar, o.serial
+	m.orderRemoval(o, n)
 	at, err := m.publish(o.class, n)
 	if err != nil {
+		o.ending = 0
 		return err
 	}
 	if !n.Parting {
@@ -173,11 +175,12 @@ func (m *member) publish(c *class, notices ...*notice.Notice) (time.Duration, er
 		if n.Stamped {
 			message.TimeNs = int64(m.scale.Duration(n.Time))
 		}
-		if step.Sends = append(step.Sends, message); n.Ordered {
-			ordered = append(ordered, message)
+		messages := m.accompany(c, n, message)
+		if step.Sends = append(step.Sends, messages...); n.Ordered {
+			ordered = append(ordered, messages...)
 		}
 	}
-	err := m.seat.Step(step)
+	err := m.send(step)
 	if len(ordered) == 0 {
 		return atOnce, err
 	}
@@ -185,7 +188,7 @@ func (m *member) publish(c *class, notices ...*notice.Notice) (time.Duration, er
 		for _, message := range ordered {
 			message.Earliest = true
 		}
-		err = m.seat.Step(step)
+		err = m.send(step)
 	}
 	if isTooEarly(err) {
 		return 0, fedpro.Raise("InvalidLogicalTime", "federate %q sent for %s, and has promised nothing before %s: send later, or lessen its lookahead",

@@ -19,6 +19,7 @@ type Server struct {
 
 	mu          sync.Mutex // may be taken under a federation's lock, but not the reverse
 	definitions map[string]*definition
+	scenarios   map[[2]string]*scenario // by federation and fingerprint
 }
 
 // definition is a federation from its creation to its destruction, however often it runs in between.
@@ -41,6 +42,9 @@ func NewServer(admit Admit, most int) *Server {
 
 // NewHandler serves a session.
 func (s *Server) NewHandler(session *fedpro.Session) fedpro.Handler {
+	if listed := s.inScenario(session); listed != nil {
+		return listed
+	}
 	return &connection{server: s, session: session}
 }
 

@@ -22,7 +22,7 @@ func notFound(what, name string) error {
 }
 
 func (m *member) federateHandle(a *fp.Text) (proto.Message, error) {
-	if p := m.execution.peerNamed(a.GetText()); p != nil {
+	if p := m.execution.peerTitled(a.GetText()); p != nil {
 		return p.handle.result(), nil
 	}
 	return nil, notFound("federate", a.GetText())
@@ -38,7 +38,7 @@ func (m *member) checkFederateHandle(h handle) error {
 func (m *member) federateName(a *fp.Subject) (proto.Message, error) {
 	h := handleOf(a.GetHandle())
 	if p := m.execution.peers[h]; p != nil {
-		return text(p.name), nil
+		return text(p.title()), nil
 	}
 	return nil, cmp.Or(m.checkFederateHandle(h), fedpro.Raise("FederateHandleNotKnown", "the federate with handle %d has left", h))
 }

@@ -63,6 +63,9 @@ func (e *errand) kind() pb.AdvanceKind {
 
 // CatchUp implements Occupant.
 func (m *member) CatchUp() {
+	if m.patterns == nil {
+		m.followValues()
+	}
 	for m.present && m.asked == nil && len(m.errands) > 0 {
 		m.asked = m.errands[0]
 		m.errands = slices.Delete(m.errands, 0, 1)
@@ -150,6 +153,7 @@ func (m *member) enableRegulation(a *fp.Lookahead) error {
 	if err := cmp.Or(invalid, m.checkNotAdvancing(), m.checkNotEnabling()); err != nil {
 		return err
 	}
+	m.holding = false
 	m.enabling, m.lookahead, m.promised, m.earlier = true, lookahead, m.scale.Lookahead(lookahead), 0
 	m.retime(&pb.Retime{Regulating: new(true), LookaheadNs: new(int64(m.promised))}, func() {
 		m.enabling, m.regulating = false, true
@@ -164,6 +168,7 @@ func (m *member) disableRegulation(*fp.Nothing) error {
 	if err := m.checkRegulating(); err != nil {
 		return err
 	}
+	m.sendFence()
 	m.regulating = false
 	m.execution.report(m.described, "HLAtimeRegulating")
 	return m.seat.Interject(rules.Interjection{Kind: rules.StopRegulating})
@@ -176,7 +181,8 @@ func (m *member) enableConstraint(*fp.Nothing) error {
 	if err := cmp.Or(m.checkNotAdvancing(), m.checkNotConstraining()); err != nil {
 		return err
 	}
-	m.constraining = true
+	m.constraining, m.heldBack = true, false
+	m.listen()
 	m.retime(&pb.Retime{Constrained: new(true)}, func() {
 		m.release()
 		m.constraining, m.constrained = false, true
@@ -215,6 +221,7 @@ func (m *member) disableAsynchronousDelivery(*fp.Nothing) error {
 func (m *member) setAnyTime(on bool, kind rules.InterjectionKind) error {
 	m.anyTime = on
 	err := m.seat.Interject(rules.Interjection{Kind: kind})
+	m.listen()
 	m.release()
 	m.execution.report(m.described, "HLAasynchronousDelivery")
 	return err

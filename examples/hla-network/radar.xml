@@ -1,0 +1,29 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<objectModel xmlns="http://standards.ieee.org/IEEE1516-2010">
+  <objects>
+    <objectClass>
+      <name>HLAobjectRoot</name>
+      <objectClass>
+        <name>Track</name>
+        <attribute><name>Range</name><dataType>Metres</dataType><transportation>HLAbestEffort</transportation><order>TimeStamp</order></attribute>
+      </objectClass>
+    </objectClass>
+  </objects>
+  <interactions>
+    <interactionClass>
+      <name>HLAinteractionRoot</name>
+      <interactionClass>
+        <name>Steer</name>
+        <transportation>HLAreliable</transportation>
+        <order>TimeStamp</order>
+        <parameter><name>Number</name><dataType>HLAinteger32BE</dataType></parameter>
+        <parameter><name>Gate</name><dataType>Metres</dataType></parameter>
+      </interactionClass>
+    </interactionClass>
+  </interactions>
+  <dataTypes>
+    <simpleDataTypes>
+      <simpleData><name>Metres</name><representation>HLAfloat64BE</representation><units>m</units></simpleData>
+    </simpleDataTypes>
+  </dataTypes>
+</objectModel>
