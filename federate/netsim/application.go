@@ -73,6 +73,7 @@ func applicationSpec[P, S any, A interface {
 	state := reflect.TypeFor[S]()
 	return extension.Spec{
 		Kind: extension.Application, Name: name, Parameters: reflect.TypeFor[P](), State: []reflect.Type{state}, Blamed: []any{newApplication},
+		Methods: reflect.TypeFor[Application](),
 		Code: applicationCode{
 			words:      max(int(state.Size()+wordBytes-1)/wordBytes, 1),
 			initialize: func(parameters any, state unsafe.Pointer) { *(*S)(state) = newApplication(parameters.(P)) },

@@ -29,7 +29,7 @@ func RegisterBalancer[P, S any, B interface {
 	Balancer
 }](name string, newBalancer func(P) S) {
 	extension.Register(extension.Spec{
-		Kind: extension.NextHop, Name: name, Reserved: []string{"hash", "packet", "adaptive"},
+		Kind: extension.NextHop, Name: name, Reserved: []string{"hash", "packet", "adaptive"}, Methods: reflect.TypeFor[Balancer](),
 		Parameters: reflect.TypeFor[P](), State: []reflect.Type{reflect.TypeFor[S]()}, Blamed: []any{newBalancer},
 		Code: func(parameters any) plugIn[Balancer] {
 			return plugIn[Balancer]{first: imageOf(newBalancer(parameters.(P))), bind: func(state unsafe.Pointer) Balancer { return B(state) }}

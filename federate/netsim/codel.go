@@ -72,7 +72,7 @@ type codelState struct {
 // take also reports whether packets have waited too long, for long enough.
 func (k *codelState) take(q *Queue, bucket uint64, r *codelRule) (p *QueuedPacket, standing bool) {
 	switch p = q.Take(bucket); {
-	case p == nil || q.Now()-p.Arrived() < r.target || q.Bytes() <= int(r.mtu):
+	case p == nil || q.Now()-p.Arrived() < r.target || q.Bytes() <= int64(r.mtu):
 		k.firstAbove = 0
 	case k.firstAbove == 0:
 		k.firstAbove = q.Now() + r.interval

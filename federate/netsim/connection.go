@@ -176,6 +176,7 @@ func (t *connection) news(s *clusterState, now time.Duration) *Sender {
 func (t *connection) lend(s *clusterState, a *Sender) {
 	if a.window, a.pace = t.window, t.pace; t.control >= firstRegistered {
 		s.cards.meters.items[t.controlSlot].describe(t, a)
+		a.baseRTT = s.cards.settings.baseRTT
 	}
 }
 

@@ -46,10 +46,21 @@ func RegisterCongestion[P, S any, C interface {
 		panic(fmt.Sprintf("fedsim: can't register the congestion control %q: its name has the same hash as %q: choose another", name, other.entry.Name))
 	}
 	code.entry = extension.Register(extension.Spec{
-		Kind: extension.Congestion, Name: name, Reserved: controlNames,
+		Kind: extension.Congestion, Name: name, Reserved: controlNames, Methods: reflect.TypeFor[Controller](), Traits: describeNeeds(needs),
 		Parameters: reflect.TypeFor[P](), State: []reflect.Type{reflect.TypeFor[S]()}, Blamed: []any{start}, Code: code,
 	})
 	return code.control
+}
+
+// describeNeeds is for checkpoints, since needs decide which tables and headers a flow has.
+func describeNeeds(needs []Need) (words string) {
+	if slices.Contains(needs, NeedMarks) {
+		words += " with NeedMarks"
+	}
+	if slices.Contains(needs, NeedTelemetry) {
+		words += " with NeedTelemetry"
+	}
+	return words
 }
 
 // controlNumber depends on the name alone, so that an image means the same to a build with other controls.

@@ -42,8 +42,9 @@ type BitsPerSecond float64
 type Sender struct {
 	window
 	acknowledgement
-	pace    byteTime // or 0 for none
-	reduced bool     // the controller has left a reduction to the sender
+	pace    byteTime      // or 0 for none
+	reduced bool          // the controller has left a reduction to the sender
+	baseRTT time.Duration // only on a card
 	// It has no pointer into the cluster's state, which would keep that in memory when it is paged out.
 	cluster *sim.Cluster
 	hops    []hopRecord // from the switches on the data's path
@@ -93,6 +94,15 @@ func (s *Sender) SmoothedRTT() time.Duration { return s.srtt }
 
 // MinRTT is the least round trip so far, or 0 before the first.
 func (s *Sender) MinRTT() time.Duration { return s.minRTT }
+
+// BaseRTT is the round trip between the network's furthest nodes, with empty queues, by which HPCC and NSCC
+// scale. It is known from the start, and is the same for all flows of RoCE and Ultra Ethernet. For TCP it is 0.
+func (s *Sender) BaseRTT() time.Duration {
+	if !s.onCard {
+		return 0
+	}
+	return s.baseRTT
+}
 
 // PacketBytes is the size of a full packet.
 func (s *Sender) PacketBytes() int64 { return int64(s.segmentBytes) }

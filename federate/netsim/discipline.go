@@ -33,7 +33,7 @@ func RegisterDiscipline[P, S any, D interface {
 	QueueDiscipline
 }](name string, newDiscipline func(P) S) {
 	extension.Register(extension.Spec{
-		Kind: extension.Discipline, Name: name,
+		Kind: extension.Discipline, Name: name, Methods: reflect.TypeFor[QueueDiscipline](),
 		Reserved:   []string{"drop-tail", "droptail", "drop_tail", "fifo", "red", "threshold", "ecn", "codel", "fq-codel", "fq_codel", "fqcodel"},
 		Parameters: reflect.TypeFor[P](), State: []reflect.Type{reflect.TypeFor[S]()}, Blamed: []any{newDiscipline},
 		Code: func(parameters any) plugIn[QueueDiscipline] { return disciplineOf[S, D](newDiscipline(parameters.(P))) },
@@ -47,7 +47,7 @@ func disciplineOf[S any, D interface {
 	return plugIn[QueueDiscipline]{first: imageOf(first), bind: func(state unsafe.Pointer) QueueDiscipline { return D(state) }}
 }
 
-// QueuedPacket is a packet in the hands of a [QueueDiscipline].
+// QueuedPacket is a packet in the hands of a [QueueDiscipline]. It has the methods of a [PacketView] too.
 type QueuedPacket struct {
 	waitingPacket
 	inHand   bool
@@ -86,18 +86,18 @@ func (q *Queue) Measure(name string, value float64) { q.c.Measure(name, value) }
 func (q *Queue) Len() int { return int(q.packets) }
 
 // Bytes is their size.
-func (q *Queue) Bytes() int { return int(q.bytes) }
+func (q *Queue) Bytes() int64 { return int64(q.bytes) }
 
 // Idle reports whether the packet that has just arrived found the link free, so that Dequeue follows at once.
 func (q *Queue) Idle() bool { return q.passing }
 
 // Buckets yields each bucket that has packets, lowest first, with their bytes. The loop may put and take packets.
-func (q *Queue) Buckets() iter.Seq2[uint64, int] {
-	return func(yield func(uint64, int) bool) {
+func (q *Queue) Buckets() iter.Seq2[uint64, int64] {
+	return func(yield func(uint64, int64) bool) {
 		all := &q.s.queues.buckets
 		for at := all.atLeast(q.buckets, treeKey{}); at != 0; {
 			number := all.nodes[at].key.number
-			if !yield(number, int(all.nodes[at].value.bytes)) || number == math.MaxUint64 {
+			if !yield(number, int64(all.nodes[at].value.bytes)) || number == math.MaxUint64 {
 				return
 			}
 			at = all.atLeast(q.buckets, treeKey{number: number + 1})

@@ -73,7 +73,7 @@ func (k *restless) Enqueue(q *Queue, p *QueuedPacket) {
 	for key := range uint64(3) { // which must not move sum
 		k.wide.At(q, k.turn%7+key)[4]++
 	}
-	*sum += uint64(p.Size() + p.Remaining() + p.Flow() + int(p.Protocol()))
+	*sum += uint64(int(p.Size()) + p.Remaining() + p.Flow() + int(p.Protocol()))
 	if k.turn++; k.turn%3 == 0 {
 		q.Mark(p)
 		k.wide.Delete(q, k.turn%7)

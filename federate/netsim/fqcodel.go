@@ -47,7 +47,7 @@ func (f *fqCoDel) Enqueue(q *Queue, p *QueuedPacket) {
 }
 
 // shed drops half of the fattest bucket from its head. It reports false if that has only the packet which is arriving.
-func (f *fqCoDel) shed(q *Queue, arriving uint64, size int) bool {
+func (f *fqCoDel) shed(q *Queue, arriving uint64, size int64) bool {
 	fattest, most := arriving, size
 	for number, bytes := range q.Buckets() {
 		if number == arriving {
@@ -57,7 +57,7 @@ func (f *fqCoDel) shed(q *Queue, arriving uint64, size int) bool {
 			fattest, most = number, bytes
 		}
 	}
-	dropped := 0
+	dropped := int64(0)
 	for range dropBatch {
 		p := q.Take(fattest)
 		if p == nil {

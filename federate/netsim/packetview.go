@@ -11,7 +11,7 @@ type PacketView struct {
 }
 
 // Size is the packet's bytes, with its headers.
-func (p PacketView) Size() int { return int(p.packet.size()) }
+func (p PacketView) Size() int64 { return int64(p.packet.size()) }
 
 // Flow is the id of the packet's flow, or -1 if the packet came through a gateway.
 // An application's message has an id from 2^31 on, which only tells it from its sender's others.

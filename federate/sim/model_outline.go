@@ -24,7 +24,10 @@ func (m *madeModel[S]) Outline(seed uint64) (extension.Outline, error) {
 	alone := max(m.Lookahead, 1)
 	if o.Linked {
 		alone = maxDeclaredDelay
-		if err := m.EachLink(func(_, _ uint32, delay time.Duration) { alone = min(alone, delay) }); err != nil {
+		if err := m.EachLink(func(from, to uint32, delay time.Duration) {
+			mixed := NewStream(uint64(from)<<32|uint64(to), uint64(delay))
+			alone, o.LinksHash = min(alone, delay), o.LinksHash+uint32(mixed.Uint64())
+		}); err != nil {
 			return o, err
 		}
 	}

@@ -18,6 +18,9 @@ func symbolsOf(spec Spec) (symbols []string, err error) {
 	for _, t := range spec.State {
 		blamed = append(blamed, t)
 	}
+	if spec.Parameters != nil {
+		blamed = append(blamed, spec.Parameters) // for its Validate
+	}
 	for _, code := range blamed {
 		if t, isType := code.(reflect.Type); isType {
 			if t.Kind() == reflect.Pointer {

@@ -25,6 +25,7 @@ type Outline struct {
 	// Lookahead is the least delay between any two entities, unless the model is Linked.
 	Lookahead time.Duration
 	Linked    bool
+	LinksHash uint32 // of all links and their delays
 
 	// These are guesses from a sample, and affect only speed.
 	Population int           // events that are pending for each entity, at least 1

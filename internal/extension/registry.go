@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/fedsim-rti/fedsim/internal/input/spelling"
 )
 
 // Kind is what some code is, as messages say it.
@@ -40,6 +42,10 @@ type Spec struct {
 	Parameters reflect.Type
 	// State has the types that are kept in images. They must hold no pointers, and be none.
 	State []reflect.Type
+	// Methods, if not nil, is the interface through which the code changes the first of those.
+	Methods reflect.Type
+	// Traits is whatever else decides what an image has for this code. It joins the layout.
+	Traits string
 	// Blamed has the user's functions, and any reflect.Type with methods beside those in State.
 	// A panic below one of them is reported with this code's name.
 	Blamed []any
@@ -102,11 +108,14 @@ func (e *Entry) prepare() (err error) {
 	if e.Layout, err = layoutOf(e.State); err != nil {
 		return err
 	}
-	if e.symbols, err = symbolsOf(e.Spec); err != nil {
-		return err
+	if e.Layout += e.Traits; e.Methods != nil && e.State[0].Size() > 0 && e.State[0].Implements(e.Methods) {
+		return fmt.Errorf("the methods of %v work on a copy of it, so any change would be lost: give them pointer receivers", e.State[0])
 	}
 	if e.Parameters == nil {
 		e.Parameters = reflect.TypeFor[struct{}]()
+	}
+	if e.symbols, err = symbolsOf(e.Spec); err != nil {
+		return err
 	}
 	e.Keys, e.defaults, err = parametersOf(e.Parameters)
 	return err
@@ -136,6 +145,17 @@ func Names(kind Kind) (names []string) {
 		}
 	}
 	return names
+}
+
+// OrOwnBuild ends the advice on a name that this program does not know.
+const OrOwnBuild = "; if it is your own code, run the build that registers it"
+
+// Advice is [spelling.Advice] for a word that may name code of another build.
+func Advice(word string, known []string) string {
+	if _, misspelt := spelling.Nearest(word, known); misspelt {
+		return spelling.Advice(word, known)
+	}
+	return spelling.Advice(word, known) + OrOwnBuild
 }
 
 // Watch calls a function for all code that is registered, now and later. It may not use the registry.

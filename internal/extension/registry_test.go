@@ -59,6 +59,7 @@ func TestUnfitCodeIsRefused(t *testing.T) {
 		".at.loc is a *time.Location": state(struct{ at time.Time }{}),
 		"the limit is 1048576":        state([1 << 21]byte{}),
 		"make them a struct":          parameters(7),
+		"pointer receivers":           {Name: "x", State: []reflect.Type{reflect.TypeFor[time.Month]()}, Methods: reflect.TypeFor[fmt.Stringer]()},
 		"with a capital":              parameters(struct{ low int }{}),
 		"it is a []int":               parameters(struct{ L []int }{}),
 		"low must be below high":      parameters(crossed{}),

@@ -17,17 +17,30 @@ import (
 func (j *Job) layouts() map[string]string {
 	layouts := map[string]string{}
 	for _, e := range j.Scenario.Code() {
-		layouts[e.Name] = e.Layout
+		layouts[e.Name] = j.layoutOf(e)
 	}
 	return layouts
+}
+
+// layoutOf adds a model's entities and links, which a checkpoint has too, and which an edit of its code may change.
+func (j *Job) layoutOf(e *extension.Entry) string {
+	if e.Kind != extension.Model {
+		return e.Layout
+	}
+	outline := j.Scenario.Outline()
+	layout := fmt.Sprintf("%s in %d entities", e.Layout, outline.Entities)
+	if outline.Linked {
+		layout += fmt.Sprintf(" with links of hash %08x", outline.LinksHash)
+	}
+	return layout
 }
 
 // checkLayouts keeps edited code from misreading its state in a checkpoint.
 func (j *Job) checkLayouts(from *checkpoint.Checkpoint) error {
 	for _, e := range j.Scenario.Code() {
-		if saved, ok := from.Layouts[e.Name]; ok && saved != e.Layout {
+		if saved, ok := from.Layouts[e.Name]; ok && saved != j.layoutOf(e) {
 			return fmt.Errorf("checkpoint %q is of another version of %s, whose state was %s and is now %s: use the build that saved it, or start anew",
-				from.Path, e, saved, e.Layout)
+				from.Path, e, saved, j.layoutOf(e))
 		}
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
@@ -24,7 +25,7 @@ var (
 func Parse(module, nulls string) (*pb.TimeManagement, error) {
 	m, err := number("time-management module", cmp.Or(module, Auto), Modules())
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w%s", err, extension.OrOwnBuild)
 	}
 	p, err := number("null-message policy", cmp.Or(nulls, Auto), policies)
 	if err != nil {

@@ -3,7 +3,6 @@ package scenario
 import (
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/federate/sim"
-	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/key"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/traffic"
 	"github.com/fedsim-rti/fedsim/internal/input/textfile"
@@ -55,11 +54,6 @@ func (s *Scenario) buildNetwork(layout topologyPlan, steps []step) error {
 	s.Network.Nodes, s.Network.NodeName = network.Nodes, network.Names.Name
 	s.places = network.Places
 	s.Network.Links, s.Network.Policies = network.Links, network.Policies
-	for _, p := range network.Policies {
-		if e := extension.Find(extension.Discipline, p.Name); e != nil {
-			s.use(e)
-		}
-	}
 	for _, step := range steps {
 		if err := step(network); err != nil {
 			return err

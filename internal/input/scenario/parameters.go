@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/input/note"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/key"
-	"github.com/fedsim-rti/fedsim/internal/input/scenario/settings"
 )
 
 // codeKeys are the keys of one piece of registered code.
@@ -22,6 +22,7 @@ type codeKeys struct {
 var declaredCode = map[string]*codeKeys{}
 
 func init() {
+	parametersSection.Keys.Advice = extension.Advice
 	extension.Watch(func(e *extension.Entry) {
 		keys := &codeKeys{}
 		set := key.NewSet("", "")
@@ -37,6 +38,7 @@ func init() {
 
 // orRegistered adds the names of all code of a kind to the words of a [key.Choice], also those that are registered later.
 func orRegistered(kind extension.Kind, choice key.Type[string]) key.Type[string] {
+	choice.Advice = extension.Advice
 	extension.Watch(func(e *extension.Entry) {
 		if e.Kind == kind && !slices.Contains(choice.Words, e.Name) {
 			choice.Words = append(slices.Clone(choice.Words), e.Name)
@@ -77,7 +79,7 @@ func readParameters(section *key.Section, e *extension.Entry, inherited any) any
 	for i, read := range declaredCode[e.Name].readers {
 		read(section, values.Field(i))
 	}
-	if err := extension.Validate(values.Interface()); err != nil {
+	if err := extension.Guard("as its parameters were checked", func() error { return extension.Validate(values.Interface()) }); err != nil {
 		section.Failf(nil, "%w", err)
 	}
 	return values.Interface()
@@ -97,31 +99,47 @@ func (s *Scenario) readGivenParameters(root *key.Section) {
 	}
 }
 
-// use records that the scenario runs some code. It is needed only where no key names that, as when a file does.
-func (s *Scenario) use(e *extension.Entry) {
-	if !slices.Contains(s.code, e) {
-		s.code = append(s.code, e)
+// findCode looks at what was built, since a file may name code as well as a key.
+func (s *Scenario) findCode() []*extension.Entry {
+	used := map[*extension.Entry]bool{extension.Find(extension.Model, s.Model): true}
+	if n := s.Network; n != nil {
+		used[extension.Find(extension.NextHop, n.Routing.Balancer)] = true
+		for _, p := range n.Policies {
+			used[extension.Find(extension.Discipline, p.Name)] = true
+		}
+		for _, p := range n.Applications {
+			used[extension.Find(extension.Application, p.Application)] = true
+		}
+		for control := range controlsOf(n) {
+			used[extension.Find(extension.Congestion, control.String())] = true
+		}
 	}
+	return slices.DeleteFunc(slices.Clone(extension.All()), func(e *extension.Entry) bool { return !used[e] })
 }
 
-// namingKeys end the keys whose values name code.
-var namingKeys = map[extension.Kind][]string{
-	extension.Congestion: {".congestion"}, extension.Discipline: {".discipline"}, extension.NextHop: {".balance"}, extension.Model: {".model"},
-	extension.Application: {".application"},
+// controlsOf has at least the registered congestion controls of a network.
+func controlsOf(n *netsim.Config) map[netsim.Control]bool {
+	if n.Flows == nil || len(extension.Names(extension.Congestion)) == 0 { // which saves a pass over the flows
+		return nil
+	}
+	controls := map[netsim.Control]bool{n.TCP.Usual(): true}
+	for _, p := range n.Applications {
+		controls[p.Like.Congestion] = true
+	}
+	for i := range n.Workloads {
+		controls[n.Workloads[i].Like.Congestion] = true
+	}
+	for flow := range n.Flows {
+		if flow.Congestion != netsim.ControlUsual {
+			controls[flow.Congestion] = true
+		}
+	}
+	return controls
 }
 
 // settleCode finds the code that the scenario uses, and adds the defaults of its parameters to the resolved scenario.
-func (s *Scenario) settleCode(doc *settings.Document, root *key.Section) {
-	doc.Leaves(func(path, value string) {
-		for kind, ends := range namingKeys {
-			e := extension.Find(kind, strings.ToLower(value))
-			if e != nil && (kind != extension.Application || strings.HasPrefix(path, "applications.")) &&
-				slices.ContainsFunc(ends, func(end string) bool { return strings.HasSuffix("."+path, end) }) {
-				s.use(e)
-			}
-		}
-	})
-	slices.SortFunc(s.code, func(a, b *extension.Entry) int { return cmp.Compare(a.Name, b.Name) })
+func (s *Scenario) settleCode(root *key.Section) {
+	s.code = s.findCode()
 	for _, e := range extension.All() {
 		switch _, given := s.parameters[e.Name]; {
 		case e.Kind == extension.Module: // which a flag chooses

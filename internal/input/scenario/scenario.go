@@ -131,7 +131,7 @@ func (s *Scenario) load(name string, doc *settings.Document, overrides []string)
 	if err := build(); err != nil {
 		return nil, err
 	}
-	s.settleCode(doc, root)
+	s.settleCode(root)
 	if err := doc.Err(); err != nil {
 		return nil, err
 	}

@@ -75,7 +75,6 @@ func (s *Scenario) planTraffic(root *key.Section, layout topologyPlan) step {
 			s.Notes = append(s.Notes, hosts)
 		}
 		s.GuessedHosts, s.Network.Flows = site.GuessedHosts(), traffic.Concat(sources)
-		s.useControlsOf(s.Network.Flows)
 		return nil
 	}
 }

@@ -1,7 +1,6 @@
 package scenario
 
 import (
-	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -34,6 +33,7 @@ var (
 // controlsAmong is a choice among some built-in congestion controls, and all that are registered.
 func controlsAmong(builtIn []netsim.Control) key.Type[netsim.Control] {
 	choice := key.Choice(named(builtIn).Words...)
+	choice.Advice = extension.Advice
 	parse := func(text string) (netsim.Control, error) {
 		if err := choice.Check(text); err != nil {
 			return builtIn[0], err
@@ -48,22 +48,6 @@ func controlsAmong(builtIn []netsim.Control) key.Type[netsim.Control] {
 		}
 	})
 	return t
-}
-
-// useControlsOf finds the registered controls that only a file names.
-func (s *Scenario) useControlsOf(flows iter.Seq[netsim.Flow]) {
-	if len(extension.Names(extension.Congestion)) == 0 {
-		return
-	}
-	seen := map[netsim.Control]bool{}
-	for flow := range flows {
-		seen[flow.Congestion] = true
-	}
-	for control := range seen {
-		if e := extension.Find(extension.Congestion, control.String()); e != nil {
-			s.use(e)
-		}
-	}
 }
 
 // named is a choice among values, by their own names.

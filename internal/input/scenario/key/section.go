@@ -96,7 +96,7 @@ func (s *Section) Allow(set *Set) {
 		s.given.Failf(set.refused, "%s", set.refusal)
 	}
 	s.keys = set.All()
-	s.given.Allow(Names(s.keys)...)
+	s.given.AllowWith(set.Advice.of, Names(s.keys))
 }
 
 func (s *Section) beginRead(d *Declaration) {

@@ -18,6 +18,8 @@ type Set struct {
 	Selector, Word string
 	// Columns lets an item of a list be written as a row of values, which stand for these keys.
 	Columns []string
+	// Advice is for a key that is unknown.
+	Advice Advice
 
 	refused, refusal string // an included key that this set does not take, and why
 }

@@ -23,6 +23,18 @@ type Form struct {
 	Bounds []Bound
 	// Check returns the parser's error for a text, for tests that hold the schema to it.
 	Check func(text string) error
+	// Advice is for a word that a choice does not have.
+	Advice Advice
+}
+
+// Advice tells someone who wrote a word what to do instead. Nil stands for [spelling.Advice].
+type Advice func(word string, known []string) string
+
+func (a Advice) of(word string, known []string) string {
+	if a == nil {
+		return spelling.Advice(word, known)
+	}
+	return a(word, known)
 }
 
 // The kinds of value, beside those that package units names.
@@ -87,7 +99,7 @@ func Choice(words ...string) (t Type[string]) {
 		if word := strings.ToLower(text); slices.Contains(t.Words, word) {
 			return word, nil
 		}
-		return "", fmt.Errorf("%q is not supported: %s", text, spelling.Advice(text, t.Words))
+		return "", fmt.Errorf("%q is not supported: %s", text, t.Advice.of(text, t.Words))
 	}
 	return Custom(Form{Kind: KindChoice, Words: words}, parse, func(word string) string { return word })
 }

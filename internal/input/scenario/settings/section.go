@@ -74,12 +74,15 @@ func blame(at *node, name string, cause error) error {
 func (s *Section) name(key string) string { return strings.Trim(s.path+"."+key, ".") }
 
 // Allow makes every key but these a mistake.
-func (s *Section) Allow(keys ...string) {
+func (s *Section) Allow(keys ...string) { s.AllowWith(spelling.Advice, keys) }
+
+// AllowWith is [Section.Allow] with other advice for such a mistake.
+func (s *Section) AllowWith(advise func(word string, keys []string) string, keys []string) {
 	for _, child := range s.given.children {
 		if slices.Contains(keys, child.key) {
 			continue
 		}
-		advice := spelling.Advice(child.key, keys)
+		advice := advise(child.key, keys)
 		if before, _, found := strings.Cut(child.key, ":"); found && slices.Contains(keys, before) {
 			advice = "put a space after the colon"
 		}
@@ -108,7 +111,11 @@ func (s *Section) Section(key string) *Section {
 	if given == nil {
 		given = &node{origin: s.given.origin}
 	}
-	return &Section{s.doc, s.name(key), given, s.resolved.add(&node{key: key, shape: mapping})}
+	resolved := s.resolved.child(key) // if it is opened again, to add defaults
+	if resolved == nil {
+		resolved = s.resolved.add(&node{key: key, shape: mapping})
+	}
+	return &Section{s.doc, s.name(key), given, resolved}
 }
 
 // List returns the sections listed under a key. If the key is not given, the list has one

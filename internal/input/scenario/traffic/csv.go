@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/input/table"
 	"github.com/fedsim-rti/fedsim/internal/input/topology"
 	"github.com/fedsim-rti/fedsim/internal/input/units"
@@ -115,7 +116,11 @@ func readWord[T fmt.Stringer](rows *table.Table, column int, values []T, usual T
 			return value
 		}
 	}
-	rows.Failf("%s: %q is not supported: use %s", flowColumns[column].Name, text, either(values))
+	advice := "use " + either(values)
+	if column == columnCongestion {
+		advice += extension.OrOwnBuild
+	}
+	rows.Failf("%s: %q is not supported: %s", flowColumns[column].Name, text, advice)
 	return usual
 }
 
