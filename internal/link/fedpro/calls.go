@@ -75,11 +75,7 @@ func (s *Session) take(conn net.Conn, f frame) error {
 }
 
 func (s *Session) accept(conn net.Conn, f frame) bool {
-	if s.ended.Load() || !s.out.accept(conn, f.header) {
-		return false
-	}
-	s.highest.Store(uint32(f.number))
-	return true
+	return !s.ended.Load() && s.out.accept(conn, f.header)
 }
 
 func (s *Session) answerCall(f frame) {

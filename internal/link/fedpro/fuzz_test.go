@@ -7,6 +7,7 @@ import (
 	"errors"
 	"net"
 	"testing"
+	"time"
 
 	"google.golang.org/protobuf/proto"
 )
@@ -45,7 +46,7 @@ func FuzzFederateProtocol(f *testing.F) {
 		}})
 		server.linger = 0
 		if stranger := (replay{in: bytes.NewReader(data)}); server.enter(stranger) {
-			server.serveConn(stranger)
+			server.serveConn(stranger, time.Now())
 		}
 		data = bytes.Clone(data)
 		conn := replay{in: bytes.NewReader(data)}

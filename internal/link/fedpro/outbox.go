@@ -32,6 +32,7 @@ type outbox struct {
 	last        sequence // of the latest frame
 	forgotten   sequence // of the latest kept frame that is no longer here
 	received    sequence // of the latest kept frame from the other end
+	heard       sequence // of the latest frame of any kind from there
 	writing     bool     // a goroutine may be reading frames, so they must not move
 	writes      uint64
 	corked      bool // someone will call uncork soon
@@ -163,6 +164,9 @@ func (o *outbox) accept(conn net.Conn, h header) bool {
 	if o.conn != conn || o.closed {
 		return false
 	}
+	if h.number.after(o.heard) {
+		o.heard = h.number
+	}
 	if o.forget(h.received); !h.kind.kept() {
 		return true
 	}
@@ -171,6 +175,13 @@ func (o *outbox) accept(conn net.Conn, h header) bool {
 		o.received = h.number
 	}
 	return fresh
+}
+
+// misses reports whether frames may be lost, if the other end has only those from oldest on.
+func (o *outbox) misses(oldest sequence) bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return oldest.after(o.heard.next())
 }
 
 // detach closes the connection. It reports whether that was the one in use.

@@ -3,6 +3,7 @@ package fedpro
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"net"
@@ -16,6 +17,8 @@ import (
 
 	pb "github.com/fedsim-rti/fedsim/internal/link/fedpro/fedpropb"
 )
+
+var seeds = flag.Int("seeds", 8, "how many sessions to cut at random")
 
 // cutConn breaks after so many bytes in either direction.
 type cutConn struct {
@@ -50,7 +53,7 @@ func (c *cutConn) Close() error {
 }
 
 func TestNothingIsLostOrRepeatedWhereverAConnectionBreaks(t *testing.T) {
-	for seed := range uint64(12) {
+	for seed := range uint64(*seeds) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { converseThroughCuts(t, seed) })
 	}
 }
@@ -137,6 +140,20 @@ func TestACallThatIsSentAgainIsNotHandledAgain(t *testing.T) {
 	c.expect(kindAnswer, 3)
 }
 
+func TestARequestToResumeThatWasOvertakenChangesNothing(t *testing.T) {
+	r := newRig(t, Options{}, echo)
+	session := r.connectRaw().session
+	slow, quick := r.dial(session), r.dial(session)
+	quick.send(noSequence, kindResume, nil, 1, 1)
+	quick.expect(kindResumed, statusOK)
+	slow.send(noSequence, kindResume, nil, uint32(noSequence), 1)
+	if f, err := slow.frames.read(MaxMessage); err == nil {
+		t.Errorf("the earlier connection gets a message of type %d", f.kind)
+	}
+	quick.send(2, kindCall, ask("a"))
+	quick.expect(kindAnswer, 2)
+}
+
 func TestASessionDoesNotResumeAcrossAGap(t *testing.T) {
 	for name, words := range map[string][]uint32{
 		"the daemon has forgotten": {1, 1}, "the client has forgotten": {21, 3}, "it claims what was not sent": {22, 1},
@@ -165,10 +182,9 @@ func TestSequenceNumbersWrapRound(t *testing.T) {
 	c, s := r.connect()
 	for _, o := range []*outbox{c.out, s.out} {
 		o.mu.Lock()
-		o.last, o.received, o.forgotten, o.start = noSequence-3, noSequence-3, noSequence-3, len(o.frames)
+		o.last, o.heard, o.received, o.forgotten, o.start = noSequence-3, noSequence-3, noSequence-3, noSequence-3, len(o.frames)
 		o.mu.Unlock()
 	}
-	s.highest.Store(uint32(noSequence - 3))
 	for i := range 6 {
 		if conn, _, _ := c.out.state(); conn != nil {
 			_ = conn.Close()

@@ -76,7 +76,7 @@ func (s *Server) Serve(listener net.Listener) error {
 		conn, err := listener.Accept()
 		if err == nil {
 			if s.enter(conn) {
-				go s.serveConn(conn)
+				go s.serveConn(conn, time.Now())
 			}
 		} else if passing, ok := err.(interface{ Temporary() bool }); ok && passing.Temporary() {
 			time.Sleep(50 * time.Millisecond) // as when descriptors run out
@@ -123,10 +123,10 @@ func (s *Server) Close(reason error) {
 	s.running.Wait()
 }
 
-func (s *Server) serveConn(plain net.Conn) {
+func (s *Server) serveConn(plain net.Conn, accepted time.Time) {
 	defer s.running.Done()
 	slow := time.AfterFunc(s.options.Timeout, func() { _ = plain.Close() })
-	session, conn, frames, err := s.greet(plain)
+	session, conn, frames, err := s.greet(plain, accepted)
 	slow.Stop()
 	if s.leave(plain); err != nil {
 		if !errors.Is(err, io.EOF) && voucherOf(plain) == nil { // which is all that a probe of the port does
@@ -139,7 +139,7 @@ func (s *Server) serveConn(plain net.Conn) {
 }
 
 // greet reads a connection's first frame, which opens a session or resumes one.
-func (s *Server) greet(plain net.Conn) (session *Session, conn net.Conn, frames frameReader, err error) {
+func (s *Server) greet(plain net.Conn, accepted time.Time) (session *Session, conn net.Conn, frames frameReader, err error) {
 	conn, state, err := s.secure(plain)
 	if err != nil {
 		return nil, nil, frames, err
@@ -153,7 +153,7 @@ func (s *Server) greet(plain net.Conn) (session *Session, conn net.Conn, frames 
 	case f.kind == kindOpen:
 		session, err = s.open(conn, state, f)
 	default:
-		session, err = s.resume(conn, state, f)
+		session, err = s.resume(conn, state, accepted, f)
 	}
 	return session, conn, frames, err
 }
@@ -258,16 +258,16 @@ func (s *Server) remove(session *Session) {
 	delete(s.sessions, session.out.session)
 }
 
-func (s *Server) resume(conn net.Conn, state *tls.ConnectionState, f frame) (*Session, error) {
+func (s *Server) resume(conn net.Conn, state *tls.ConnectionState, accepted time.Time, f frame) (*Session, error) {
 	s.mu.Lock()
 	session := s.sessions[f.session]
 	s.mu.Unlock()
 	status, err := uint32(resumeNoSession), errors.New("it asks to resume a session that has ended, or is not its own")
 	if session != nil && !session.ended.Load() && sameClient(session.state, state) {
-		if session.resume(conn, sequence(f.word(0)), sequence(f.word(1))) {
-			return session, nil
+		if err = session.resume(conn, accepted, sequence(f.word(0)), sequence(f.word(1))); !errors.Is(err, errForgotten) {
+			return session, err
 		}
-		status, err = resumeForgotten, errors.New("it can't resume without messages that are no longer kept")
+		status = resumeForgotten
 	}
 	refusal := header{number: noSequence, session: f.session, received: noSequence, kind: kindResumed}
 	_, _ = conn.Write(appendFrame(nil, refusal, nil, status, uint32(noSequence))) // it is closed next

@@ -49,12 +49,11 @@ type Session struct {
 	ended atomic.Bool
 	heard atomic.Uint64 // frames
 	busy  atomic.Bool   // in a call, so the client's silence is not its own
-	// highest is the number of the latest frame of any kind.
-	highest atomic.Uint32
 
 	mu       sync.Mutex
 	patience time.Duration // how long it has to resume
 	dropped  *time.Timer   // runs while there is no connection
+	resumed  time.Time     // when the connection that it last resumed on was accepted
 }
 
 // Context ends with the session. From the call that connects on, it also has what [Options.Admit] put in it.
@@ -210,17 +209,24 @@ func (s *Session) stopTimer() {
 	}
 }
 
+var errForgotten = errors.New("it could not resume, as messages that it needs are no longer kept")
+
 // resume takes the two words of a request to resume.
-func (s *Session) resume(conn net.Conn, arrived, oldest sequence) bool {
+func (s *Session) resume(conn net.Conn, accepted time.Time, arrived, oldest sequence) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	resumed := !oldest.after(sequence(s.highest.Load()).next()) && s.out.attach(conn, arrived, func(received sequence) []byte {
+	if accepted.Before(s.resumed) { // a request that its client gave up on, whose numbers are out of date
+		return errors.New("its session has resumed on a later connection")
+	}
+	confirm := func(received sequence) []byte {
 		return appendFrame(nil, header{number: noSequence, session: s.out.session, received: received, kind: kindResumed}, nil, statusOK, uint32(received))
-	})
-	if !resumed {
-		s.Abort(errors.New("it could not resume, as messages that it needs are no longer kept"))
-	} else if s.dropped != nil {
+	}
+	if s.out.misses(oldest) || !s.out.attach(conn, arrived, confirm) {
+		s.Abort(errForgotten)
+		return errForgotten
+	}
+	if s.resumed = accepted; s.dropped != nil {
 		s.dropped.Stop()
 	}
-	return resumed
+	return nil
 }

@@ -130,9 +130,7 @@ func TestEveryWaitForAClientEnds(t *testing.T) {
 		"did not resume": func(c *raw, _ *Session) { _ = c.conn.Close() },
 		"sent nothing":   func(*raw, *Session) {},
 		"read nothing": func(c *raw, s *Session) {
-			for s.Callback(tell(strings.Repeat("x", 1<<20))) {
-			}
-			for range 8 { // more than the sockets can still take
+			for range 24 { // more than the sockets take
 				s.Callback(tell(strings.Repeat("x", 1<<20)))
 			}
 			s.AwaitRoom(c.ctx)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net"
+	"time"
 )
 
 // ErrHungUp is what a vouched connection's Read returns once its client is gone for good. The session then ends at once.
@@ -19,7 +20,7 @@ type vouched struct {
 // If it opens a session, that one's context has the values in place of what [Options.Admit] would add.
 func (s *Server) ServeVouched(values context.Context, conn net.Conn) {
 	if conn := (&vouched{conn, context.WithoutCancel(values)}); s.enter(conn) {
-		s.serveConn(conn)
+		s.serveConn(conn, time.Now())
 	}
 }
 

@@ -21,7 +21,7 @@ type Error struct {
 	cause string
 }
 
-func (e *Error) Error() string { return e.place.String() + ": " + e.cause }
+func (e *Error) Error() string { return e.String() + ": " + e.cause }
 
 // place is where something is declared.
 type place struct {
