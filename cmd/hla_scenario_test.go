@@ -108,8 +108,9 @@ func TestARemovalWaitsForTheNetworkAfterItsSenderHasStoppedRegulating(t *testing
 func TestPlacedHLAFederatesTalkInReceiveOrderWhileTimeStands(t *testing.T) {
 	t.Parallel()
 	m := federationMachine(t, hlaNetwork)
-	m.runFederation("--in-process", "--set=federates.a.env.DO=register; meet ready; Level 6; Depth 7; meet done",
+	p := m.runFederation("--in-process", "--set=federates.a.env.DO=register; meet ready; Level 6; Depth 7; meet done",
 		"--set=federates.b.env.DO=subscribe; meet ready; await interaction; meet done").exits(0)
+	p.await(&p.stderr, `"a" sent HLAobjectRoot.Tank in receive order`)
 	if got := m.heardBy("b"); !strings.HasPrefix(got, "discovered HLAobject.a.1\nLevel=6\nDepth=7\n") {
 		t.Errorf("b heard\n%s", got)
 	}

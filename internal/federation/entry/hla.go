@@ -15,6 +15,8 @@ type HLA struct {
 	// HoldsTime keeps time at 0 until it first asks to advance.
 	HoldsTime bool `json:"holds_time,omitempty"`
 	Placed    bool `json:"placed,omitempty"`
+	// Overheard says that some federate has no node, and so gets what it publishes directly.
+	Overheard bool `json:"overheard,omitempty"`
 	// Across has the other placed federates, if it is placed.
 	Across []Placed `json:"across,omitempty"`
 }

@@ -30,6 +30,9 @@ func (s *Session) serve(conn net.Conn, frames frameReader) {
 		if err == nil {
 			err = s.take(conn, f)
 		}
+		if errors.Is(err, ErrHungUp) {
+			s.out.detach(conn) // nobody is there to read a farewell
+		}
 		if errors.Is(err, errProtocol) || errors.Is(err, ErrHungUp) {
 			s.Abort(err)
 			return

@@ -49,6 +49,7 @@ func (all entries) hlaPort(f *scenario.Federate, e *entry.Entry) *hlaPort {
 	}
 	role := entry.HLA{Entry: e, HoldsTime: f.HoldsTime, Placed: f.At != ""}
 	for _, other := range all.scenario.Federates {
+		role.Overheard = role.Overheard || !all.scenario.OnNetwork(other.Name)
 		if other.HLA {
 			role.All = append(role.All, other.Name)
 		}

@@ -47,6 +47,10 @@ func (m *member) cross(n *notice.Notice, message *pb.Message, values []*pb.Messa
 		m.sentUntil = max(m.sentUntil, min(time.Duration(message.GetTimeNs()), tm.Forever-2)+1)
 		return nil
 	}
+	if n.Kind != notice.Removal && len(m.role.Across) > 0 {
+		m.execution.warnOnce("uncarried", "%q sent %s in receive order, which arrives at once and is never lost: to cross the network, "+
+			"it needs a sender that regulates, a timestamp, and the order TimeStamp in the object model", m.name, message.GetTopic())
+	}
 	for _, to := range m.role.Across {
 		wanted := slices.DeleteFunc(slices.Clone(values), func(v *pb.Message) bool { return !wants(to, v) })
 		if to.HLA && (len(wanted) > 0 || manifest.Everyone || wants(to, message)) {

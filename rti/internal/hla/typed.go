@@ -46,10 +46,14 @@ func (m *member) accompany(c *class, n *notice.Notice, message *pb.Message) []*p
 	} else if len(n.Values) == 0 {
 		add(classes.Sent, yes)
 	}
-	if m.isPlaced() {
-		all = append(all, m.cross(n, message, all[1:])...)
+	if !m.isPlaced() {
+		return all
 	}
-	return all
+	copies := m.cross(n, message, all[1:])
+	if !n.Ordered && !m.role.Overheard { // only its rank would get them, and hold them for as long as time stands
+		return copies
+	}
+	return append(all, copies...)
 }
 
 // send is Step. A federate of the first release that runs its own endpoint can't be sent values, and must not stop the rest.
