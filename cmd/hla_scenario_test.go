@@ -252,3 +252,15 @@ func TestALateFederateTradesValuesWithAnHLAFederateOutsideAScenario(t *testing.T
 		t.Errorf("the other got %+v, and the error %v", got, err)
 	}
 }
+
+func TestTheScenariosOfTheGuideToHLAFederatesAreValid(t *testing.T) {
+	t.Parallel()
+	blocks := regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllStringSubmatch(string(contentOf(t, "..", "docs", "guides", "hla.md")), -1)
+	if len(blocks) == 0 {
+		t.Fatal("the guide has no scenario")
+	}
+	for _, block := range blocks {
+		p := federationMachine(t, block[1]).start("check", "s.yaml").exits(0)
+		p.await(&p.stdout, `(?s)radar +- +by HLA.*radar +--- HLAobjectRoot\S* -+> +centre`)
+	}
+}
