@@ -1,4 +1,4 @@
-"""Follows the radar's track, and tells the radar where to look. It knows nothing of the HLA but the names of two classes."""
+"""Follows the radar's track, and tells it where to look. Of the HLA it knows only the names of two classes."""
 
 import os
 

@@ -34,7 +34,8 @@ def require(holds: bool, what: str) -> None:
 
 
 ranges, steers = logged("centre.csv"), logged("radar.csv")
-require([time for time, _ in ranges] == [time for time, _ in packets("desk", "city", BEST_EFFORT)], "each range came with its packet")
+captured = [time for time, _ in packets("desk", "city", BEST_EFFORT)]
+require([time for time, _ in ranges] == captured, "each range came with its packet")
 delays = [time - round((9000 - metres) / 5) * 20_000_000 for time, [metres] in ranges]
 
 # A reliable message is delivered with its first copy, or with the last of those that were sent before it.
@@ -51,5 +52,6 @@ waits = [time - round(number) * 100_000_000 for time, [number, _] in steers]
 
 sent = len(list(packets("mast", "site", BEST_EFFORT)))
 require(len(ranges) < sent and max(waits) > 200_000_000, "both ways lost packets")
-print(f"best effort: {len(ranges)} of {sent} ranges arrived, after {min(delays) / 1e6:.1f} to {max(delays) / 1e6:.1f} ms")
+print(f"best effort: {len(ranges)} of {sent} ranges arrived, "
+      f"after {min(delays) / 1e6:.1f} to {max(delays) / 1e6:.1f} ms")
 print(f"reliable: all {len(steers)} orders arrived, after {min(waits) / 1e6:.1f} to {max(waits) / 1e6:.1f} ms")

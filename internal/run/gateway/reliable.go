@@ -154,16 +154,16 @@ func (s *stream) transmit(at time.Duration, d datagram) error {
 
 // carried reports whether a packet is from one placed federate's carrier to another's. A nil carrier has none.
 func (c *carrier) carried(out netsim.Outbound) bool {
-	return c != nil && out.Packet.DestinationPort == hlaPort && c.scenario.Gateways[out.Gateway].Placed && c.routes.names[out.Packet.Source] != ""
+	return c != nil && out.DestinationPort == hlaPort && c.scenario.Gateways[out.Gateway].Placed && c.routes.names[out.Source] != ""
 }
 
 // arrive delivers a reliable message once all before it have come, and at that time.
 func (c *carrier) arrive(ctx context.Context, out netsim.Outbound) error {
-	d, ok := decodeDatagram(out.Packet.Payload)
+	d, ok := decodeDatagram(out.Payload)
 	if !ok {
 		return nil
 	}
-	s := c.stream(out.Gateway, c.byName[c.routes.names[out.Packet.Source]])
+	s := c.stream(out.Gateway, c.byName[c.routes.names[out.Source]])
 	switch c.counts[s.near].Out++; d.kind {
 	case once:
 		return c.deliver(ctx, s.far, s.near, out.Time, d)

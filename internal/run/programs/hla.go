@@ -128,7 +128,7 @@ func (p *hlaPort) accept(ctx context.Context, daemon *grpc.ClientConn, running *
 			if open > mostConnections {
 				return
 			}
-			switch err := p.tunnel(ctx, daemon, conn); status.Code(err) {
+			switch err := p.tunnel(ctx, daemon, conn, console); status.Code(err) {
 			case codes.OK, codes.Canceled, codes.Unavailable: // the program resumes, or is told
 			case codes.Unimplemented:
 				p.complain.Do(func() {
@@ -144,7 +144,7 @@ func (p *hlaPort) accept(ctx context.Context, daemon *grpc.ClientConn, running *
 }
 
 // tunnel returns when the daemon ends the call.
-func (p *hlaPort) tunnel(ctx context.Context, daemon *grpc.ClientConn, conn net.Conn) error {
+func (p *hlaPort) tunnel(ctx context.Context, daemon *grpc.ClientConn, conn net.Conn, console *console) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
@@ -162,7 +162,10 @@ func (p *hlaPort) tunnel(ctx context.Context, daemon *grpc.ClientConn, conn net.
 		case err != nil:
 			return err
 		case len(piece.GetValue()) == 0:
-			p.end.Do(func() { close(p.ended) })
+			p.end.Do(func() {
+				console.say(fmt.Sprintf("federate %q asked for a time after the scenario's duration, and is disconnected: it may complain of that", p.role.Name))
+				close(p.ended)
+			})
 		default:
 			_, _ = conn.Write(piece.GetValue()) // if the program is gone, forward says so
 		}
