@@ -149,3 +149,16 @@ func TestASenderWaitsForItsOwnCoDel(t *testing.T) {
 		}
 	}
 }
+
+func TestALinksTotalsLeaveOutWhatItsDisciplineDropped(t *testing.T) {
+	for _, discipline := range []Discipline{DisciplineCoDel, DisciplineFQCoDel} {
+		for _, classes := range [][]Class{nil, {{}}} {
+			cfg := overload(Policy{Discipline: discipline}, stream(0, ms/2, 1000))
+			cfg.Links[0].Queue, cfg.Switches.Classes = 100, classes
+			o := run(t, cfg)
+			if got, arrived := o.links[0], 1000-o.flows[0].Lost; got.Packets != arrived || got.Bytes != 1000*arrived || arrived > 610 {
+				t.Errorf("discipline %d in %d classes carried %d packets, and its totals are %+v", discipline, len(classes), arrived, got)
+			}
+		}
+	}
+}

@@ -195,12 +195,20 @@ func (q *Queue) countOut(p *QueuedPacket) {
 	}
 }
 
-func (q *Queue) discard(p *QueuedPacket, mayTrim bool) {
+// discard leaves a packet that the discipline has refused out of the link's totals, as drop-tail does. Otherwise a link
+// that drops from the head would seem to carry all that it is offered.
+func (q *Queue) discard(p *QueuedPacket, refused bool) {
 	s, d, h := q.s, q.detail(), p.held()
-	if p.inHand = false; p.accepted {
+	switch p.inHand = false; {
+	case !p.accepted:
+	case !refused:
 		d.flushed += uint64(p.Size())
+	case s.holds():
+		s.fabric.ports[q.link].accepted--
+	default:
+		d.totals.Packets, d.totals.Bytes = d.totals.Packets-1, d.totals.Bytes-uint64(p.Size())
 	}
-	if mayTrim && s.holds() && s.trim(q.c, q.link, &h.packet, h.from) {
+	if refused && s.holds() && s.trim(q.c, q.link, &h.packet, h.from) {
 		s.fabric.ports[q.link].accepted++
 		s.holdPacked(q.link, h)
 		return
