@@ -37,7 +37,7 @@ func (s *clusterState) admit(c *sim.Cluster, i uint32, p *packet, attached []byt
 	}
 	idle := l.free <= now && o.ready()|o.paused&(1<<p.class()) == 0
 	if o.general && s.disciplinedClass(i, p.class()) {
-		s.admitDisciplined(c, i, s.arrival(c, *p, attached, from, late), idle)
+		s.admitDisciplined(c, i, p, attached, from, late, idle)
 		return
 	}
 	if idle {

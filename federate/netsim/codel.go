@@ -105,6 +105,9 @@ func (k *codelState) dequeue(q *Queue, bucket uint64, r *codelRule) *QueuedPacke
 	return p
 }
 
+// rest is what dequeue does if the bucket is empty, or its packet has not waited.
+func (k *codelState) rest() { k.firstAbove, k.dropping = 0, false }
+
 // recalls reports whether the last spell of dropping could set the rate of the next.
 func (k *codelState) recalls() bool { return k.count-k.lastCount > 1 }
 

@@ -1,6 +1,8 @@
 package netsim
 
 import (
+	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 	"time"
@@ -158,6 +160,37 @@ func TestALinksTotalsLeaveOutWhatItsDisciplineDropped(t *testing.T) {
 			o := run(t, cfg)
 			if got, arrived := o.links[0], 1000-o.flows[0].Lost; got.Packets != arrived || got.Bytes != 1000*arrived || arrived > 610 {
 				t.Errorf("discipline %d in %d classes carried %d packets, and its totals are %+v", discipline, len(classes), arrived, got)
+			}
+		}
+	}
+}
+
+// Registered, CoDel and FQ-CoDel have no short way over an idle link.
+func init() {
+	RegisterDiscipline("long-codel", func(struct{}) codel { return codel{rule: newCoDelRule(hastyCoDel, 1500)} })
+	RegisterDiscipline("long-fq-codel", func(struct{}) fqCoDel { return newFQCoDel(hastyCoDel, 1500) })
+}
+
+var hastyCoDel = CoDel{Target: 100 * us, Interval: 2 * ms, Flows: 4, Quantum: 600}
+
+func TestTheShortWayOverAnIdleLinkChangesNothing(t *testing.T) {
+	for discipline, name := range map[Discipline]string{DisciplineCoDel: "long-codel", DisciplineFQCoDel: "long-fq-codel"} {
+		for seed := range seeds(10) {
+			r := rand.New(rand.NewPCG(seed, 34))
+			var flows []Flow
+			for range 60 { // bursts that now overlap, and now leave the link idle
+				f := stream(time.Duration(r.IntN(1e6))*us, pick(r, ms/4, ms, 3*ms), 1+r.Int64N(30))
+				if r.IntN(2) == 0 {
+					f.DatagramSize = 200
+				}
+				flows = append(flows, f)
+			}
+			cfg := overload(Policy{Discipline: discipline, CoDel: hastyCoDel}, flows...)
+			cfg.TCP.MSS, cfg.Jitter = 1460, seed%2 == 0
+			got := run(t, cfg)
+			cfg.Policies[0] = Policy{Discipline: DisciplineRegistered, Name: name}
+			if want := run(t, cfg); !reflect.DeepEqual(got, want) || want.counters.PacketsDropped == 0 {
+				t.Fatalf("%s, seed %d: got %+v, want %+v", name, seed, got.counters, want.counters)
 			}
 		}
 	}

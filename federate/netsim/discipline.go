@@ -140,7 +140,8 @@ func (q *Queue) Take(bucket uint64) *QueuedPacket {
 		return nil
 	}
 	b := &all.buckets.nodes[at].value
-	p := q.deal(&all.waiting.cells[b.head].value, true)
+	p := q.deal(true)
+	p.waitingPacket = all.waiting.cells[b.head].value
 	b.bytes -= uint64(p.Size())
 	if all.waiting.remove(&b.chain, 0); b.head == 0 {
 		all.buckets.remove(&q.buckets, key)

@@ -27,11 +27,13 @@ func newFQCoDel(k CoDel, mtu int) fqCoDel {
 	return fqCoDel{rule: newCoDelRule(k, mtu), flows: cmp.Or(k.Flows, 1024), quantum: cmp.Or(k.Quantum, uint32(max(mtu, minQuantum)))}
 }
 
+func (f *fqCoDel) bucketOf(hash uint32) uint32 { return 1 + uint32(uint64(hash)*uint64(f.flows)>>32) }
+
 func (f *fqCoDel) Enqueue(q *Queue, p *QueuedPacket) {
 	if q.Idle() { // a real link would have asked for a packet when it became free, and so have emptied the lists
 		f.Dequeue(q)
 	}
-	number := 1 + uint32(uint64(p.Hash())*uint64(f.flows)>>32)
+	number := f.bucketOf(p.Hash())
 	for !q.Fits(p) {
 		if !f.shed(q, uint64(number), p.Size()) {
 			break
@@ -103,4 +105,25 @@ func (f *fqCoDel) push(q *Queue, list *bucketList, number uint32, b *fqBucket) {
 		f.buckets.At(q, uint64(list.tail)).next = number
 	}
 	list.tail, b.next = number, 0
+}
+
+// pass is Enqueue and Dequeue for a packet that finds the link idle, when every listed bucket is empty.
+func (f *fqCoDel) pass(q *Queue, hash uint32, size int32) {
+	own := f.bucketOf(hash)
+	for _, number := range [2]uint32{f.fresh.head, f.old.head} {
+		for number != 0 {
+			b, key := f.buckets.At(q, uint64(number)), uint64(number)
+			b.rest()
+			switch number, b.listed = b.next, false; {
+			case b.recalls():
+			case key == uint64(own):
+				*b = fqBucket{}
+			default:
+				f.buckets.Delete(q, key)
+			}
+		}
+	}
+	b := f.buckets.At(q, uint64(own))
+	b.listed, b.credit, b.next = true, int32(f.quantum)-size, 0
+	f.fresh, f.old = bucketList{own, own}, bucketList{}
 }

@@ -77,12 +77,13 @@ func (q *Queue) end(method string) {
 	}
 }
 
-func (q *Queue) deal(w *waitingPacket, accepted bool) *QueuedPacket {
+// deal returns a place in the hand, for the caller to fill in.
+func (q *Queue) deal(accepted bool) *QueuedPacket {
 	if q.dealt == len(q.hand) {
 		q.hand = append(q.hand, new(QueuedPacket))
 	}
 	p := q.hand[q.dealt]
-	p.waitingPacket, p.inHand, p.accepted = *w, true, accepted
+	p.inHand, p.accepted = true, accepted
 	q.dealt++
 	return p
 }
@@ -95,20 +96,16 @@ func (q *Queue) has(p *QueuedPacket) bool {
 	return true
 }
 
-// arrival is a packet as it would wait.
-func (s *clusterState) arrival(c *sim.Cluster, p packet, attached []byte, from origin, late time.Duration) waitingPacket {
-	w := waitingPacket{PacketView: s.plugIns.view(c.Entity(), p, attached), from: from, arrived: c.Now()}
-	if len(attached) > 0 || late != 0 {
-		w.parcel = s.fabric.pack(attached, late)
-	}
-	return w
-}
-
 // enqueue shows the discipline a packet. If the link is idle, it returns what to send now, if anything.
-func (q *Queue) enqueue(w *waitingPacket, idle bool) *QueuedPacket {
+func (q *Queue) enqueue(p *packet, attached []byte, from origin, late time.Duration, idle bool) *QueuedPacket {
 	q.passing = idle
-	discipline := q.begin()
-	discipline.Enqueue(q, q.deal(w, false))
+	discipline, w := q.begin(), q.deal(false)
+	w.packet, w.from, w.parcel, w.arrived = *p, from, 0, q.c.Now()
+	if len(attached) > 0 || late != 0 {
+		w.parcel = q.s.fabric.pack(attached, late)
+	}
+	q.s.plugIns.describe(&w.PacketView, q.c.Entity(), attached)
+	discipline.Enqueue(q, w)
 	if q.end("Enqueue"); !idle || q.packets == 0 {
 		return nil
 	}

@@ -33,10 +33,30 @@ func (s *clusterState) crossHeld(c *sim.Cluster, d *linkDetail, p packet, attach
 		s.drop(c.Now(), d, p)
 		return
 	}
-	w := s.arrival(c, p, attached, from, late)
-	q := s.openQueue(c, d.link, 0)
-	s.sendHeld(q, q.enqueue(&w, s.links[d.link].free <= c.Now()), failure)
+	q, idle := s.openQueue(c, d.link, 0), s.links[d.link].free <= c.Now()
+	if idle && q.letsPass(&p, attached) {
+		d.totals.Packets, d.totals.Bytes = d.totals.Packets+1, d.totals.Bytes+uint64(p.size())
+		q.send(&p, attached, late, failure)
+		return
+	}
+	s.sendHeld(q, q.enqueue(&p, attached, from, late, idle), failure)
 	s.awaitHeld(q, failure)
+}
+
+// letsPass spares a packet at an idle link the way into a bucket and out again, since neither CoDel would drop it.
+// It leaves their state as Enqueue and Dequeue would, and reports false for a user's discipline.
+func (q *Queue) letsPass(p *packet, attached []byte) bool {
+	if q.plugIn().title != "" {
+		return false
+	}
+	switch discipline := q.begin().(type) {
+	case *codel:
+		discipline.state.rest()
+	case *fqCoDel:
+		discipline.pass(q, q.s.plugIns.hash(q.c.Entity(), p, attached), int32(p.size()))
+	}
+	q.end("Enqueue")
+	return true
 }
 
 // onHeldLinkFree runs a kindLinkFree, whose sequence number is the link's port.
@@ -78,9 +98,19 @@ func (s *clusterState) sendHeld(q *Queue, p *QueuedPacket, failure time.Duration
 		return
 	}
 	attached, late := s.fabric.open(p.parcel)
-	if arrival, arrives := s.putOnWire(q.c, &s.links[q.link], q.detail(), p.packet, attached, min(failure, horizon)); arrives {
-		q.c.SendWith(s.links[q.link].far, q.inOrder(p.packet, arrival, late), sim.Data(p.packet), attached)
+	q.send(&p.packet, attached, late, failure)
+}
+
+func (q *Queue) send(p *packet, attached []byte, late, failure time.Duration) {
+	l := &q.s.links[q.link]
+	arrival, arrives := q.s.putOnWire(q.c, l, q.detail(), *p, attached, min(failure, horizon))
+	if !arrives {
+		return
 	}
+	if late != 0 || q.jittered != 0 {
+		arrival = q.inOrder(*p, arrival, late)
+	}
+	q.c.SendWith(l.far, arrival, sim.Data(*p), attached)
 }
 
 // inOrder adds a packet's jitter, and keeps it behind those of its flow. The sender could only guess when it would start.
@@ -106,9 +136,9 @@ func (s *clusterState) disciplinedClass(i uint32, class uint8) bool {
 }
 
 // admitDisciplined is the end of admit for such a class.
-func (s *clusterState) admitDisciplined(c *sim.Cluster, i uint32, w waitingPacket, idle bool) {
-	if p := s.openQueue(c, i, w.packet.class()).enqueue(&w, idle); p != nil {
-		h := p.held()
+func (s *clusterState) admitDisciplined(c *sim.Cluster, i uint32, p *packet, attached []byte, from origin, late time.Duration, idle bool) {
+	if leaving := s.openQueue(c, i, p.class()).enqueue(p, attached, from, late, idle); leaving != nil {
+		h := leaving.held()
 		attached, late := s.fabric.open(h.parcel)
 		s.launch(c, i, &h.packet, attached, h.from, late)
 	}

@@ -74,19 +74,37 @@ func endsOf(p packet, attached []byte) uint64 {
 	return ends.Uint64()
 }
 
-func (v *viewer) view(node uint32, p packet, attached []byte) PacketView {
-	seen, tuple := PacketView{packet: p}, uint64(p.flow())
+func (v *viewer) hash(node uint32, p *packet, attached []byte) uint32 {
+	tuple := uint64(p.flow())
 	if p.returns() {
 		tuple |= 1 << 32
 	}
 	if p.socket().ofApplication() {
-		tuple ^= endsOf(p, attached)
+		tuple ^= endsOf(*p, attached)
 	}
+	if p.kind() == kindOutside {
+		_, cargo := p.split(attached)
+		h, _, _ := readOutside(cargo)
+		tuple = h.hash()
+	}
+	stream := sim.NewStream(v.salt+uint64(node), tuple)
+	return uint32(stream.Uint64() >> 32)
+}
+
+func (v *viewer) view(node uint32, p packet, attached []byte) PacketView {
+	seen := PacketView{packet: p}
+	v.describe(&seen, node, attached)
+	return seen
+}
+
+// describe fills in the rest of a view that has its packet. It works in place, since copies of a view are slow.
+func (v *viewer) describe(seen *PacketView, node uint32, attached []byte) {
+	p := &seen.packet
+	seen.hash, seen.remaining, seen.protocol = v.hash(node, p, attached), 0, ProtocolTCP
 	switch k := p.kind(); k {
 	case kindOutside:
 		_, cargo := p.split(attached)
-		h, _, _ := readOutside(cargo)
-		if tuple = h.hash(); h.protocol != ipTCP {
+		if h, _, _ := readOutside(cargo); h.protocol != ipTCP {
 			seen.protocol = ProtocolUDP
 		}
 	case kindRoCE, kindRoCEAck, kindUET, kindUETAck:
@@ -100,7 +118,7 @@ func (v *viewer) view(node uint32, p packet, attached []byte) PacketView {
 		if k == kindDatagram {
 			seen.protocol = ProtocolUDP
 		}
-		if f := v.factsOf(p); f != nil {
+		if f := v.factsOf(*p); f != nil {
 			seen.remaining = f.data.packets - p.sequence()
 		} else if p.socket().ofApplication() {
 			if seen.remaining = 1; k == kindSegment && !p.has(flagCargo) {
@@ -108,7 +126,4 @@ func (v *viewer) view(node uint32, p packet, attached []byte) PacketView {
 			}
 		}
 	}
-	stream := sim.NewStream(v.salt+uint64(node), tuple)
-	seen.hash = uint32(stream.Uint64() >> 32)
-	return seen
 }

@@ -11,7 +11,7 @@ import (
 
 // plugIn is a discipline or a balancer, with the parameters of a run.
 type plugIn[I any] struct {
-	title string   // for errors
+	title string   // for errors; empty if it is built in
 	first []uint64 // the state with which each link or switch starts
 	bind  func(state unsafe.Pointer) I
 }
