@@ -7,6 +7,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/internal/input/note"
+	"github.com/fedsim-rti/fedsim/internal/text"
 )
 
 // decidesAtDeparture reports whether a link has CoDel, FQ-CoDel or a user's discipline.
@@ -47,6 +48,28 @@ func (r *Review) shortCoDels() []string {
 	}
 	return []string{note.NeverMarks.Sprintf("%s can send a full queue in less than codel_target, %s, so only overflows will drop packets: "+
 		"lower codel_target, or raise queue", r.links(short), seconds(target))}
+}
+
+// usualQueue is that of a link whose scenario gives none.
+const usualQueue = 100
+
+// overflowingCoDel finds drops at a CoDel that was left with the usual queue, where that can fill before CoDel first acts.
+func (o *Outcome) overflowingCoDel() []string {
+	if len(o.queues.mostDrops) == 0 || len(o.shortCoDels()) > 0 {
+		return nil
+	}
+	worst := o.queues.mostDrops[0]
+	i := o.queues.nodes[worst.Node].links[worst.Port]
+	link := &o.network.Links[i]
+	p := o.policy(link)
+	linux := map[netsim.Discipline]int{netsim.DisciplineCoDel: 1000, netsim.DisciplineFQCoDel: 10_240}[p.Discipline]
+	interval := cmp.Or(p.CoDel.Interval, 100*time.Millisecond)
+	if linux == 0 || p.Loss > 0 || p.QueueBytes > 0 || o.room(link) != usualQueue || o.failsOrChanges(i) ||
+		usualQueue*int64(o.network.TCP.MSS+40) >= netsim.BytesAt(link.Bandwidth, interval) {
+		return nil
+	}
+	return []string{note.NeverMarks.Sprintf("the link %s dropped %s, and its queue of %d can overflow before CoDel acts, where Linux's holds %s: raise queue",
+		o.linkName(i), text.Plural(worst.Drops, "packet"), usualQueue, text.Count(linux))}
 }
 
 func (r *Review) undisciplinedClasses() (notes []string) {

@@ -90,7 +90,8 @@ func (o *Outcome) lifetime(flow netsim.Flow, ended netsim.FlowResult) time.Durat
 // Notes follows the last Add, and needs the summary's counts. It includes the notes of the [Review].
 func (o *Outcome) Notes(s *result.Summary) []string {
 	later := slices.Concat(pfcNotes(s), o.unfinishedWorkloads(s), applicationNotes(s), o.unfinished(s), o.lateFailures(s), o.window(),
-		o.ownQueue(), o.forwardingSender(), o.unmarkedBottleneck(s), o.timeouts(s), o.timeoutsOfCards(s.PacketsDropped), o.delayedAcks(), o.lockOut(s))
+		o.ownQueue(), o.forwardingSender(), o.unmarkedBottleneck(s), o.overflowingCoDel(),
+		o.timeouts(s), o.timeoutsOfCards(s.PacketsDropped), o.delayedAcks(), o.lockOut(s))
 	return o.arrange(slices.Concat(o.notes, o.withoutFutile(later, s)))
 }
 

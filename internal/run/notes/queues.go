@@ -128,9 +128,12 @@ func (o *Outcome) unmarkedBottleneck(s *result.Summary) []string {
 // onlyOverflows reports whether a link has no other way to lose a packet.
 func (r *Review) onlyOverflows(link int) bool {
 	p := r.policy(&r.network.Links[link])
-	return p.Loss == 0 && p.Discipline != netsim.DisciplineRED && !decidesAtDeparture(p) &&
-		!slices.ContainsFunc(r.network.Changes, func(c netsim.Change) bool { return c.Link == link }) &&
-		!slices.ContainsFunc(r.network.Failures, func(f netsim.Failure) bool { return f.Link == link })
+	return p.Loss == 0 && p.Discipline != netsim.DisciplineRED && !decidesAtDeparture(p) && !r.failsOrChanges(link)
+}
+
+func (r *Review) failsOrChanges(link int) bool {
+	return slices.ContainsFunc(r.network.Changes, func(c netsim.Change) bool { return c.Link == link }) ||
+		slices.ContainsFunc(r.network.Failures, func(f netsim.Failure) bool { return f.Link == link })
 }
 
 // A flow is locked out if a like one delivers lockOutRatio times as much, and at least lockOutPackets,
