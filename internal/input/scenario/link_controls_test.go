@@ -61,11 +61,16 @@ func TestDemandsAreReadFromEachKindOfFile(t *testing.T) {
 			<demand><source>a</source><target>c</target><demandValue> 1500 </demandValue></demand>
 			<demand><source>c</source><target>b</target><demandValue>250.0</demandValue></demand></demands></network>`,
 		"REPETITA":                    "DEMANDS 3\nlabel src dest bw\nd0 0 2 1500\nd1 2 1 250\nd2 1 1 9\n",
+		"TopoHub's JSON":              `{"graph": {"demands": {"10": {"b": "0.25"}, "2": {"10": 15e-1}}}, "nodes": [{"id": 2, "name": "a"}, {"id": "b"}, {"id": 10, "name": "c"}]}`,
 		"a list":                      "Source;Target;Demand (Mbps)\na;c;1,5\nc;b;0,25\n",
 		"a square from a spreadsheet": "Monday\n\nfrom;c;b;\na;1,5 Mbps;-;\nc;;0,250Mbps;\n",
 		"a square":                    ",a,b,c\na,0,,1.5Mbps\nb,0,0,0\nc,0,250 kbps,0\n",
 	} {
-		s, err := loadWith(t, file, "topology.hosts=1", "traffic=[{demands: {file: f}, scale: 2, protocol: udp, start: 1s, until: 3s}]")
+		overrides := []string{"topology.hosts=1", "traffic=[{demands: {file: f}, scale: 2, protocol: udp, start: 1s, until: 3s}]"}
+		if file[0] == '{' {
+			overrides = append(overrides, "traffic.0.demands.unit=Mbps")
+		}
+		s, err := loadWith(t, file, overrides...)
 		if err != nil {
 			t.Fatal(name, err)
 		}
@@ -134,6 +139,9 @@ func TestMistakesInControlsAreExplained(t *testing.T) {
 		{"DEMANDS 2\nlabel src dest bw\nd 0 1 5\n", demands, "the first line counts 2"},
 		{"DEMANDS 1\nlabel src dest bw\nd 0 3 5\n", demands, "f:3: the topology has no node number"},
 		{"a,b\nb,1Mbps\n", demands, "f:2: the header names 2 nodes"},
+		{`{"graph": {"name": "x"}}`, demands, "f:1: the graph has no demands"},
+		{"{\"graph\":\n{\"demands\": [1]}}", demands, "f:2: the JSON is damaged"},
+		{"{\"nodes\": [{\"id\": \"a\"}],\n\"graph\": {\"demands\": {\"a\": {\"a\": 0,\n\"b\": 1}}}}", demands, `f:3: from "a" to "b": one of these ids`},
 		{"1,2\n3,4\n", demands, "f:1: the file is no demand matrix"},
 	} {
 		if _, err := loadWith(t, c[0], strings.Split(c[1], ";")...); err == nil || !strings.Contains(err.Error(), c[2]) {

@@ -21,7 +21,7 @@ var (
 		}})
 	demandSection = key.NewGroup(demandKeys, "demands", key.NewSet("", ""), key.Required, "The matrix.")
 	demandFile    = key.New(demandSection.Keys, "file", key.Path(), key.Required,
-		"A file of SNDlib's, native or XML, or of REPETITA's; a table with the columns `from`, `to` and `rate`; or a square table with a row for each sender.")
+		"A file of SNDlib's, native or XML, of REPETITA's or of TopoHub's; a table with the columns `from`, `to` and `rate`; or a square table with a row for each sender.")
 	demandUnit = key.New(demandSection.Keys, "unit", unitNames(units.Rate, "rate", "Mbps"), key.Computed("the file's, if it has one"),
 		"The unit of the file's bare numbers, such as `Mbps`.")
 	demandScale = key.New(demandKeys, "scale", key.Number(1e-12, 1e12, 0.5), key.Default("1"),

@@ -25,6 +25,7 @@ var demandFormats = []struct {
 	{"SNDlib XML", regexp.MustCompile(`^<[?!a-zA-Z]`), (*matrixReader).readSNDlibXML},
 	{"SNDlib native", regexp.MustCompile(`^(?i)(\?SNDlib|(META|NODES|DEMANDS)\s*\()`), (*matrixReader).readSNDlib},
 	{"REPETITA", regexp.MustCompile(`^(?i)DEMANDS([ \t]+\d+)?[ \t]*\n`), (*matrixReader).readREPETITA},
+	{"TopoHub's JSON", regexp.MustCompile(`^\{\s*"`), (*matrixReader).readTopoHub},
 	{"a table", regexp.MustCompile(``), (*matrixReader).readTable},
 }
 
