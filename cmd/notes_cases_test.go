@@ -100,7 +100,6 @@ var notesBeforeTheRun = []noteCase{
 	{note.NoEffect, "line", "tcp.congestion=newreno; traffic.0.congestion=bbr", "names another control", "traffic.0.congestion=newreno"},
 	{note.NoEffect, "line", "tcp.sack=false; traffic.0.congestion=bbr", "always have SACK", "traffic.0.congestion=cubic"},
 	{note.NeverMarks, "dctcp", "topology.bottleneck={discipline: fq-codel, bandwidth: 1Gbps}", "in less than codel_target, 5 ms", "topology.bottleneck.codel_target=1ms"},
-	{note.NeverMarks, "line", "traffic.0.size=1MB; topology.defaults.discipline=fq-codel", "can overflow before CoDel acts", "topology.defaults.queue=10240"},
 	{note.NoEffect, "dctcp", "topology.bottleneck={discipline: codel, queue: 1000}", "set codel_ecn to true", "topology.bottleneck.codel_ecn=true"},
 	{note.NoEffect, "line", "traffic.0.protocol=roce; topology.defaults.discipline=codel", "class 3 is lossless", "switch.class3.pfc=false"},
 	{note.REDDrops, "dctcp", "topology.bottleneck.discipline=red", "red_max, 60 of 100", "topology.bottleneck.discipline=threshold"},
@@ -144,6 +143,7 @@ var notesBeforeTheRun = []noteCase{
 }
 
 var notesAfterTheRun = []noteCase{
+	{note.CoDelOverflow, "line", "traffic.0.size=1MB; topology.defaults.discipline=fq-codel", "can overflow before CoDel acts", "topology.defaults.queue=10240"},
 	{note.UnfinishedWorkload, "training", "duration=5us", "there is no total time", "duration=none"},
 	{note.Deadlock, "pentagon", "switch.pause_above=20kB", `"a" -> "b" -> "c" -> "d" -> "e" -> "a"`, "traffic.0.to=hb"},
 	{note.Headroom, "line", "traffic.0.protocol=roce; switch={pause_above: 5kB, headroom: 5kB}", "found the headroom full", "switch.headroom=auto"},

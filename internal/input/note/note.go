@@ -42,6 +42,7 @@ const (
 	Timeouts         Kind = "timeouts"
 	NeedlessTimeouts Kind = "needless-timeouts"
 	OwnQueue         Kind = "own-queue"
+	CoDelOverflow    Kind = "codel-overflow"
 	SenderForwards   Kind = "sender-forwards"
 	DelayedAck       Kind = "delayed-ack"
 	LockOut          Kind = "lock-out"
@@ -61,7 +62,7 @@ var Kinds = []Kind{
 	NoEdition, NoEffect, NeverMarks, REDDrops, SharedTCP, UnusedPaths, FixedHash, DownFromStart, GuessedHosts, DatagramSize, NotStarted, UnreadValues, MixedReleases,
 	Reordering, NoLookahead, Unpublished,
 	RemoteTriggers, UnlistedFlows, UnfinishedWorkload,
-	GaveUp, CutOff, PartialMean, WindowLimited, Timeouts, NeedlessTimeouts, OwnQueue, SenderForwards, DelayedAck, LockOut,
+	GaveUp, CutOff, PartialMean, WindowLimited, Timeouts, NeedlessTimeouts, OwnQueue, CoDelOverflow, SenderForwards, DelayedAck, LockOut,
 	Deadlock, Headroom,
 }
 

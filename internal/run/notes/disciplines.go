@@ -68,7 +68,7 @@ func (o *Outcome) overflowingCoDel() []string {
 		usualQueue*int64(o.network.TCP.MSS+40) >= netsim.BytesAt(link.Bandwidth, interval) {
 		return nil
 	}
-	return []string{note.NeverMarks.Sprintf("the link %s dropped %s, and its queue of %d can overflow before CoDel acts, where Linux's holds %s: raise queue",
+	return []string{note.CoDelOverflow.Sprintf("the link %s dropped %s, and its queue of %d can overflow before CoDel acts, where Linux's holds %s: raise queue",
 		o.linkName(i), text.Plural(worst.Drops, "packet"), usualQueue, text.Count(linux))}
 }
 
