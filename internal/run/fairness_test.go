@@ -29,6 +29,8 @@ func TestFairnessIsOverTheTimeThatFlowsShare(t *testing.T) {
 		from, until, slack, jain, share float64
 	}{
 		{"seed=1", "flow", "a", 1, 5, 4.0 / 32, 36.0 / 42, 0.5},
+		// Flow 1 goes on sending when all fall silent after 2 s.
+		{"failures=[{node: b, down: 2s}]", "flow", "a", 1, 5, 4.0 / 32, 36.0 / 42, 0.5},
 		{"outputs.fairness={from: 2s, until: 3s, group_by: receiver}", "until", "b", 2, 3, 0, 36.0 / 42, 0.5},
 		{"outputs.fairness={groups: [{name: slow, flows: [0]}, {name: fast, flows: [2]}]}", "run", "slow", 0, 20, 0, 16.0 / 20, 0.25},
 	} {

@@ -113,7 +113,23 @@ func (c *Contest) Decide(flows iter.Seq2[netsim.Flow, netsim.FlowResult], end ti
 
 // finishOf is when a flow had no more to deliver. One that gave up, or of which nothing arrived, was starved, and goes on counting.
 func (c *Contest) finishOf(flow netsim.Flow, r netsim.FlowResult, end time.Duration) (time.Duration, bool) {
-	return r.End, r.Done || r.Delivered > 0 && StatusOf(c.network, end, flow, r) == Lossy
+	if r.Done || r.Delivered == 0 || StatusOf(c.network, end, flow, r) != Lossy {
+		return r.End, r.Done
+	}
+	return max(r.End, lastSent(flow, flow.Payload(c.network.TCP.MSS))), true // it may have sent long after its last arrival
+}
+
+// lastSent is when a UDP flow sends its last datagram. It is 0 unless the flow's own settings tell.
+func lastSent(flow netsim.Flow, payload int) time.Duration {
+	if flow.Rate <= 0 || flow.Exponential {
+		return 0
+	}
+	earlier := (flow.Size - 1) / int64(payload) * int64(payload)
+	sending := time.Duration(8e9 * float64(earlier) / float64(flow.Rate))
+	if flow.On > 0 {
+		sending += sending / flow.On * flow.Off
+	}
+	return flow.Start + sending
 }
 
 func (c *Contest) deliveredAt(flow uint32, mark time.Duration, final int64) int64 {
