@@ -158,6 +158,9 @@ func (h *hierarchyMerger) define(module *Module, c *Class, d *classDeclaration) 
 		if what, this, that := d.differs(first.delivery); what != "" {
 			return d.errorf(Inconsistent, "the %s of %s is %s, but %v has %s", what, c.Name, this, first.place, that)
 		}
+		if filled := first.or(d.delivery); filled != first.delivery {
+			draft.delivered = &classDeclaration{place: d.place, delivery: filled}
+		}
 	}
 	// The standard's own classes may be added to in either format.
 	if len(d.members) > 0 && !module.extends && draft.first != standard {
@@ -201,6 +204,11 @@ func (d delivery) differs(other delivery) (what, this, that string) {
 	return "", "", ""
 }
 
+// or fills in what d leaves out.
+func (d delivery) or(other delivery) delivery {
+	return delivery{cmp.Or(d.order, other.order), cmp.Or(d.transportation, other.transportation)}
+}
+
 func conflict(a, b string) bool { return a != b && a != "" && b != "" }
 
 func (h *hierarchyMerger) addMember(c *Class, d *memberDeclaration) error {
@@ -215,8 +223,13 @@ func (h *hierarchyMerger) addMember(c *Class, d *memberDeclaration) error {
 	if conflict(d.dataType, first.dataType) {
 		what, this, that = "type", d.dataType, first.dataType
 	}
-	if what != "" && first.place != standard {
+	if first.place == standard {
+		return nil
+	} else if what != "" {
 		return d.errorf(Inconsistent, "the %s of the %s %q of %s is %s, but %v has %s", what, h.member, d.name, c.Name, this, first.place, that)
+	}
+	if filled := (memberDeclaration{first.place, d.name, cmp.Or(first.dataType, d.dataType), first.or(d.delivery)}); filled != *first {
+		filled.place, m.declaration = d.place, &filled // a copy, since models share their modules
 	}
 	return nil
 }

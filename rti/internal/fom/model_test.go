@@ -208,3 +208,16 @@ func TestWhatTheStandardLetsModulesRepeat(t *testing.T) {
 		t.Error("a module changed the standard's attribute")
 	}
 }
+
+func TestAModuleGivesWhatAnEarlierOneLeftOut(t *testing.T) {
+	bare := of(2010, objects(class("Vehicle", attribute("fuel"))), ping("transportation=HLAbestEffort"))
+	full := of(2010, objects(class("Vehicle", fuel)), ping("order=TimeStamp"))
+	want := Delivery{fedpropb.Order_ORDER_TIMESTAMP, BestEffort}
+	for _, m := range []*Model{mustLoad(t, bare, full), mustLoad(t, full, bare)} {
+		if f, ping := m.Objects.Named("Vehicle").Named("fuel"), m.Interactions.Named("Ping"); f.Delivery != want || f.Type.Kind != Number || ping.Delivery != want {
+			t.Errorf("after %v, fuel is %+v, and Ping has %+v", m.Modules(), f, ping.Delivery)
+		}
+	}
+	_, err := load(bare, full, of(2010, objects(class("Vehicle", attribute("fuel", "order=Receive")))))
+	wantFault(t, err, Inconsistent, "but b.xml:2 has TimeStamp")
+}

@@ -78,8 +78,10 @@ func (c *catalog) follow(model *fom.Model) []*class {
 
 func (h *hierarchy) follow(declared *fom.Hierarchy, model *fom.Model) []*class {
 	for next := fom.Handle(len(h.fields) + 1); declared.Member(next) != nil; next++ {
-		member := declared.Member(next)
-		h.fields = append(h.fields, &field{handle(next), member.Name, deliveryOf(member.Delivery, model)})
+		h.fields = append(h.fields, &field{handle: handle(next), name: declared.Member(next).Name})
+	}
+	for _, f := range h.fields { // a new module may give what the others left out
+		f.delivery = deliveryOf(declared.Member(fom.Handle(f.handle)).Delivery, model)
 	}
 	before := len(h.classes)
 	for _, d := range declared.Classes[before:] {
