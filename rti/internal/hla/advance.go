@@ -48,7 +48,9 @@ func (m *member) advance(a *fp.Moment, kind pb.AdvanceKind, flush bool) error {
 	}
 	m.begin()
 	at := max(m.scale.Duration(to), m.clock.Time)
-	m.allowForRounding(to)
+	if m.allowForRounding(to); flush || rules.StopsAtMessages(kind) {
+		m.allowForAnyRounding()
+	}
 	r := &request{errand{advance: &pb.Advance{Kind: kind, TimeNs: int64(at)}, flush: flush}, to}
 	r.granted = m.advanced
 	m.stopAtEnd(r)
@@ -63,6 +65,14 @@ func (m *member) advance(a *fp.Moment, kind pb.AdvanceKind, flush bool) error {
 func (m *member) allowForRounding(to logical.Time) {
 	if sum := m.scale.Duration(m.scale.Add(to, m.lookahead)); m.regulating && sum != tm.Forever && sum-m.scale.Duration(to) < m.promised {
 		m.setPromised(sum - m.scale.Duration(to))
+	}
+}
+
+// allowForAnyRounding is for a request that may end at any time. Round times spare a federate that, and keep its GALT exact.
+func (m *member) allowForAnyRounding() {
+	lessened := m.scale.Lookahead(m.lookahead) - m.scale.Slack(m.time)
+	if m.regulating && lessened > 0 && lessened < m.promised && !m.scale.IsRound(m.time, m.lookahead) {
+		m.setPromised(lessened)
 	}
 }
 

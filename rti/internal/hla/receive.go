@@ -7,6 +7,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/federation/classes"
 	fp "github.com/fedsim-rti/fedsim/internal/link/fedpro/fedpropb"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
+	"github.com/fedsim-rti/fedsim/rti/internal/hla/logical"
 	"github.com/fedsim-rti/fedsim/rti/internal/hla/notice"
 )
 
@@ -51,11 +52,20 @@ func (m *member) decode(messages []*pb.Message) []arrival {
 			x.warnOfGarbled(message, m)
 			continue
 		}
+		sent, ordered := n.Time, n.Ordered
 		a := m.arrivalOf(message, n, c)
-		a.manifest = manifest
+		if a.manifest = manifest; ordered && manifest == nil && m.wasNudged(sent, a.at) {
+			a.Time = sent
+		}
 		arrivals = append(arrivals, a)
 	}
 	return arrivals
+}
+
+// wasNudged reports whether only rounding has put a message off, and its own timestamp is still to come.
+func (m *member) wasNudged(sent logical.Time, at time.Duration) bool {
+	delay := at - m.scale.Duration(sent)
+	return delay > 0 && delay <= 2*m.scale.Slack(sent) && sent > m.time
 }
 
 func (m *member) arrivalOf(message *pb.Message, n *notice.Notice, c *class) arrival {

@@ -234,6 +234,7 @@ func (m *member) modifyLookahead(a *fp.Lookahead) error {
 	}
 	m.earlier, m.lookahead = m.promise(), lookahead
 	m.setPromised(m.scale.Lookahead(lookahead))
+	m.allowForRounding(m.time)
 	m.CatchUp()
 	return nil
 }

@@ -110,6 +110,20 @@ func (s Scale) Lookahead(interval Time) time.Duration {
 	return d
 }
 
+// Slack is the most by which rounding can put a sum off, at times of up to twice t. It is zero for integers.
+func (s Scale) Slack(t Time) time.Duration {
+	if s.Tick > 0 {
+		return 0
+	}
+	t = min(t, s.nearest(tm.Forever-1))
+	return 1 + time.Duration(math.Round(2e9*((t+1).float()-t.float())))
+}
+
+// IsRound reports whether t is a whole number of nanoseconds, to which the interval adds with no error that shows.
+func (s Scale) IsRound(t, interval Time) bool {
+	return s.nearest(s.Duration(t)) == t && (s.Slack(t) <= 1 || s.Sub(s.Add(t, interval), t) == interval)
+}
+
 func (s Scale) nearest(d time.Duration) Time {
 	switch {
 	case s.Tick > 0 && d == tm.Forever:
