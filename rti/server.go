@@ -56,7 +56,7 @@ func NewServer(log *zap.Logger, options ...Option) *Server {
 		option(s)
 	}
 	s.admission, s.transport.Idle = &admission{limits: s.limits, log: log}, s.limits.Idle
-	s.hlaServices = hla.NewServer(s.admitHLA, s.limits.Federations)
+	s.hlaServices = hla.NewServer(s.admitHLA, s.limits.Federations, s.limits.FederationMemory/2)
 	s.guard()
 	pb.RegisterRTIServiceServer(s.grpc, service{server: s})
 	s.hlaSessions = s.newHLASessions()

@@ -10,7 +10,7 @@ import (
 	"github.com/fedsim-rti/fedsim/rti/tm"
 )
 
-// Interject is for the daemon. It is Step for what only a hosted federate that does not take turns may ask.
+// Interject is for the daemon, and not for federates' authors. It is Step for what only a hosted federate that does not take turns may ask.
 func (e *Endpoint) Interject(request rules.Interjection) (Output, error) {
 	if e.cut != nil && request.Kind > rules.Resubscribe {
 		panic("endpoint: a change of timing during a cut")
@@ -32,8 +32,8 @@ func (e *Endpoint) Interject(request rules.Interjection) (Output, error) {
 	return e.end(), nil
 }
 
-// Bounds is for the daemon. It gives GALT and LITS without a cut, and changes no result. They are exact
-// if every member is hosted. Otherwise they may lag, and asking twice between steps gets a cut at the next tick.
+// Bounds is for the daemon, and not for federates' authors. It gives GALT and LITS without a cut, and changes no result. They are
+// exact if every member is hosted. Otherwise they may lag, and asking twice between steps gets a cut at the next tick.
 func (e *Endpoint) Bounds() (galt, lits tm.Bound) {
 	galt = e.galt()
 	e.stall.queries++

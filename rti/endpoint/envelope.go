@@ -52,7 +52,7 @@ func weigh(messages []*pb.Message) int {
 // Send is valid until the endpoint's next call.
 type Output struct {
 	Send       []Envelope
-	Deliveries []*pb.Message // for a federate that does not take turns, in receive order
+	Deliveries []*pb.Message // for the daemon's HLA services, and not for federates' authors: in receive order, with no grant
 	Snapshot   *pb.Snapshot  // for the federate, at a checkpoint
 	Grant      *pb.Grant     // for the federate, if its advance is now granted
 	WantCut    bool          // for the daemon

@@ -9,6 +9,7 @@ import (
 
 const (
 	maxDeclared = 1 << 18 // classes, members, types, enumerators and rows in all of a model's modules
+	maxClasses  = 1 << 16 // of both kinds; a federate that subscribes to the roots has a topic for each
 	maxListed   = 1 << 22 // members of a hierarchy, counted in every class that has them
 	maxDotted   = 2 << 10 // bytes of a class's full name
 )
@@ -58,6 +59,9 @@ func merge(modules []*Module, founding int) (*Model, error) {
 		}
 		if err := m.add(module); err != nil {
 			return nil, err
+		}
+		if len(m.Objects.Classes)+len(m.Interactions.Classes) > maxClasses {
+			return nil, place{module: module.Name}.errorf(Unreadable, "with it the object model has over %d classes, which is the limit", maxClasses)
 		}
 	}
 	m.AutomaticResign = fedpropb.ResignAction_RESIGN_ACTION_CANCEL_THEN_DELETE_THEN_DIVEST

@@ -147,6 +147,16 @@ func (x *Execution) charge(bytes int) error {
 	return nil
 }
 
+// mostCopied bounds what one call may copy into callbacks. A federate is lost if too many wait for it, and not by its own fault.
+const mostCopied = 256 << 20
+
+func checkCopies(bytes, copies int) error {
+	if int64(bytes)*int64(copies) > mostCopied {
+		return fmt.Errorf("%d bytes of tag, label or name in each of %d callbacks are over the limit of %d MiB for one call: give a shorter one", bytes, copies, mostCopied>>20)
+	}
+	return nil
+}
+
 func (x *Execution) refund(bytes int) { x.weight -= int64(bytes) }
 
 func (x *Execution) nextSerial() uint64 {

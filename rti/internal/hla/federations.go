@@ -35,7 +35,11 @@ func (c *connection) create(a *fp.CreateWithMIM) error {
 	if err != nil {
 		return err
 	}
-	if err = c.server.add(&definition{name: name, scale: scale, model: model}); err == nil {
+	d := &definition{name: name, scale: scale, room: c.server.room, model: model}
+	if err := d.checkRoom(model); err != nil {
+		return err
+	}
+	if err = c.server.add(d); err == nil {
 		c.noteCreation()
 	}
 	return err

@@ -71,7 +71,7 @@ func (m *member) join(d *definition, sources *fp.Modules) error {
 	if err != nil {
 		return err
 	}
-	if _, err := merged(d.current(), modules); err != nil { // before the others have to stop for it
+	if _, err := d.merged(d.current(), modules); err != nil { // before the others have to stop for it
 		return err
 	}
 	join := &pb.Join{
@@ -129,7 +129,7 @@ func (x *Execution) extend(modules []*fom.Module) error {
 	}
 	d := x.definition
 	d.mu.Lock()
-	model, err := merged(d.model, modules)
+	model, err := d.merged(d.model, modules)
 	if err == nil {
 		d.model = model
 	}

@@ -2,6 +2,7 @@ package hla
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/fedsim-rti/fedsim/internal/link/fedpro"
 	fp "github.com/fedsim-rti/fedsim/internal/link/fedpro/fedpropb"
@@ -43,9 +44,19 @@ func newModel(mim *fp.Module, sent *fp.Modules) (*fom.Model, error) {
 	return model, asException(err, moduleExceptions)
 }
 
-func merged(model *fom.Model, modules []*fom.Module) (*fom.Model, error) {
+func (d *definition) merged(model *fom.Model, modules []*fom.Module) (*fom.Model, error) {
 	model, err := model.Extend(modules...)
-	return model, asException(err, moduleExceptions)
+	if err != nil {
+		return nil, asException(err, moduleExceptions)
+	}
+	return model, d.checkRoom(model)
+}
+
+func (d *definition) checkRoom(model *fom.Model) error {
+	if model.Memory() > d.room {
+		return fmt.Errorf("the object model would take about %d kB, which is over half of the daemon's --max-federation-memory: give fewer modules, or raise that", model.Memory()/1000)
+	}
+	return nil
 }
 
 func moduleNames(modules []*fom.Module) (names []string) {

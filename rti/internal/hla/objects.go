@@ -160,6 +160,9 @@ func (m *member) register(a *fp.Register) (proto.Message, error) {
 	if o.name == "" {
 		o.name = "HLAobject." + m.name + "." + strconv.FormatUint(o.serial, 10)
 	}
+	if err := checkCopies(len(o.name), len(x.members)); err != nil {
+		return nil, err
+	}
 	if err := x.charge(o.weight()); err != nil {
 		return nil, err
 	}
@@ -266,6 +269,9 @@ func (m *member) requestClassValues(a *fp.Attributes) error {
 	var all []*object
 	for c := range top.family {
 		all = append(all, c.instances...)
+	}
+	if err := checkCopies(len(a.GetTag()), len(all)); err != nil {
+		return err
 	}
 	for _, o := range inOrder(all) {
 		m.requestValues(o, attributes, a.GetTag())

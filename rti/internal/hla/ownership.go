@@ -1,6 +1,7 @@
 package hla
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -153,7 +154,7 @@ func (m *member) divestible(a *fp.Attributes) (*object, attributeSet, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	return o, attributes, o.checkAlive()
+	return o, attributes, cmp.Or(o.checkAlive(), checkCopies(len(a.GetTag()), len(m.execution.members)))
 }
 
 func (o *object) checkAlive() error {

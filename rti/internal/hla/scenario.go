@@ -70,7 +70,7 @@ func (s *Server) inScenario(session *fedpro.Session) fedpro.Handler {
 		s.scenarios = map[[2]string]*scenario{}
 	}
 	if s.scenarios[key] == nil {
-		s.scenarios[key] = &scenario{Server: NewServer(s.admit, mostInScenario), waiting: map[string]bool{}, news: make(chan struct{})}
+		s.scenarios[key] = &scenario{Server: NewServer(s.admit, mostInScenario, s.room), waiting: map[string]bool{}, news: make(chan struct{})}
 	}
 	own := s.scenarios[key]
 	own.sessions++

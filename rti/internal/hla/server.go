@@ -16,6 +16,7 @@ import (
 type Server struct {
 	admit Admit
 	most  int
+	room  int64 // bytes for each one's object model
 
 	mu          sync.Mutex // may be taken under a federation's lock, but not the reverse
 	definitions map[string]*definition
@@ -26,6 +27,7 @@ type Server struct {
 type definition struct {
 	name  string
 	scale logical.Scale
+	room  int64 // bytes for its model
 	// These count up for good, so that a handle from an earlier run is never taken for a new one.
 	federates, objects, unnamed atomic.Uint32
 
@@ -35,9 +37,9 @@ type definition struct {
 	model *fom.Model
 }
 
-// NewServer returns one on which up to most federations may exist.
-func NewServer(admit Admit, most int) *Server {
-	return &Server{admit: admit, most: most, definitions: map[string]*definition{}}
+// NewServer returns one on which up to most federations may exist, each with an object model of up to room bytes.
+func NewServer(admit Admit, most int, room int64) *Server {
+	return &Server{admit: admit, most: most, room: room, definitions: map[string]*definition{}}
 }
 
 // NewHandler serves a session.

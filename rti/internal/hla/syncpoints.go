@@ -50,6 +50,9 @@ func (m *member) registerPoint(a *fp.RegisterPoint) error {
 	if x.points[label] != nil {
 		return refuse(fp.PointRefusal_POINT_REFUSAL_LABEL_NOT_UNIQUE)
 	}
+	if err := checkCopies(len(label)+len(p.tag), len(x.members)); err != nil {
+		return err
+	}
 	if err := x.charge(p.weight()); err != nil {
 		return err
 	}

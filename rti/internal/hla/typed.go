@@ -81,7 +81,9 @@ func (m *member) followValues() {
 	}
 	wanted := map[string]bool{}
 	for c := range m.followed {
-		wanted[c.topic+"/*"] = true
+		if pattern := c.topic + "/*"; pb.ValidName(pattern) { // or no topic has room for its values
+			wanted[pattern] = true
+		}
 	}
 	if len(wanted) > pb.MaxPatterns {
 		wanted = map[string]bool{classes.ObjectRoot + "*/*": true, classes.InteractionRoot + "*/*": true}
