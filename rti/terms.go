@@ -86,7 +86,7 @@ func (t *terms) check(o offer, chosen *pb.TimeManagement) error {
 	case clash(o.GetFederates(), t.federates):
 		return fmt.Errorf("it expects %d federates, and the federation %d", o.GetFederates(), t.federates)
 	case clash(o.GetFingerprint(), t.fingerprint):
-		return fmt.Errorf("it has another scenario or release (fingerprint %.16q) than the federation (%.16q): give all the same files, settings and release",
+		return fmt.Errorf("it has another scenario or release (fingerprint %.16q) than the federation (%.16q): give all the same files, settings and release, and one build of any code of your own",
 			o.GetFingerprint(), t.fingerprint)
 	case clash(scenarioOf(o), t.scenario):
 		return errors.New("it was started from another scenario than those before it: give all the same files and --set values")
