@@ -156,7 +156,7 @@ func (q *Queue) reserve(p *QueuedPacket) bool {
 // unreserve undoes reserve. No lossless class has a discipline, so only a shared buffer has changed.
 func (q *Queue) unreserve(p *QueuedPacket) {
 	if f := &q.s.fabric; !q.passing && q.s.holds() && p.from >= 0 && f.Buffer > 0 {
-		f.buffers[q.c.Self().Index].used -= int64(p.Size())
+		f.buffers[q.c.Self().Index].used -= p.Size()
 	}
 }
 

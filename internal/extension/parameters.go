@@ -114,9 +114,10 @@ func (p *Parameter) asInteger(tag reflect.StructTag, value reflect.Value) (err e
 	}
 	read := func(name string, r units.Range, absent int64) (number int64) {
 		text := tag.Get(name)
-		if text == "" {
+		switch text {
+		case "":
 			text = kind.Format(absent)
-		} else if text == "0" {
+		case "0":
 			text = kind.Format(0)
 		}
 		number, bad := r.Parse(text)

@@ -12,8 +12,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-
-	"github.com/fedsim-rti/fedsim/internal/input/spelling"
 )
 
 // Kind is what some code is, as messages say it.
@@ -149,14 +147,6 @@ func Names(kind Kind) (names []string) {
 
 // OrOwnBuild ends the advice on a name that this program does not know.
 const OrOwnBuild = "; if it is your own code, run the build that registers it"
-
-// Advice is [spelling.Advice] for a word that may name code of another build.
-func Advice(word string, known []string) string {
-	if _, misspelt := spelling.Nearest(word, known); misspelt {
-		return spelling.Advice(word, known)
-	}
-	return spelling.Advice(word, known) + OrOwnBuild
-}
 
 // Watch calls a function for all code that is registered, now and later. It may not use the registry.
 func Watch(watch func(*Entry)) {

@@ -32,8 +32,11 @@ func Registered(t *pb.TimeManagement) (e *extension.Entry, parameters any, err e
 	if err = decoder.Decode(values.Interface()); err == nil {
 		err = extension.Validate(values.Elem().Interface())
 	}
-	if err != nil || len(t.GetParameters()) > maxParameters {
-		return nil, nil, fmt.Errorf("the parameters of %s must be JSON of up to %d bytes that fits its struct: %v", e, maxParameters, err)
+	if len(t.GetParameters()) > maxParameters {
+		err = fmt.Errorf("they have %d", len(t.GetParameters()))
+	}
+	if err != nil {
+		return nil, nil, fmt.Errorf("the parameters of %s must be JSON of up to %d bytes that fits its struct: %w", e, maxParameters, err)
 	}
 	return e, values.Elem().Interface(), nil
 }

@@ -41,7 +41,7 @@ var (
 
 // declareApplication lets a placement name some code, and give it parameters.
 func declareApplication(e *extension.Entry) {
-	placementApplication.Value.Advice = extension.Advice
+	placementApplication.Value.Advice = adviceOnCode
 	variant := placementApplication.Add(e.Name, "")
 	placementParameters[e.Name] = key.NewGroup(variant, "parameters", parameterKeys(e), key.Optional,
 		"The application's parameters here. One that is left out is as the top-level `parameters` has it.")

@@ -11,6 +11,7 @@ import (
 	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/input/note"
 	"github.com/fedsim-rti/fedsim/internal/input/scenario/key"
+	"github.com/fedsim-rti/fedsim/internal/input/spelling"
 )
 
 // codeKeys are the keys of one piece of registered code.
@@ -21,8 +22,11 @@ type codeKeys struct {
 
 var declaredCode = map[string]*codeKeys{}
 
+// adviceOnCode is for a word that may name code of another build.
+var adviceOnCode = spelling.AdviceEnding(extension.OrOwnBuild)
+
 func init() {
-	parametersSection.Keys.Advice = extension.Advice
+	parametersSection.Keys.Advice = adviceOnCode
 	extension.Watch(func(e *extension.Entry) {
 		keys := &codeKeys{}
 		set := key.NewSet("", "")
@@ -38,7 +42,7 @@ func init() {
 
 // orRegistered adds the names of all code of a kind to the words of a [key.Choice], also those that are registered later.
 func orRegistered(kind extension.Kind, choice key.Type[string]) key.Type[string] {
-	choice.Advice = extension.Advice
+	choice.Advice = adviceOnCode
 	extension.Watch(func(e *extension.Entry) {
 		if e.Kind == kind && !slices.Contains(choice.Words, e.Name) {
 			choice.Words = append(slices.Clone(choice.Words), e.Name)

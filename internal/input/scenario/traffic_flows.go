@@ -33,7 +33,7 @@ var (
 // controlsAmong is a choice among some built-in congestion controls, and all that are registered.
 func controlsAmong(builtIn []netsim.Control) key.Type[netsim.Control] {
 	choice := key.Choice(named(builtIn).Words...)
-	choice.Advice = extension.Advice
+	choice.Advice = adviceOnCode
 	parse := func(text string) (netsim.Control, error) {
 		if err := choice.Check(text); err != nil {
 			return builtIn[0], err

@@ -48,6 +48,16 @@ func Advice(word string, candidates []string) string {
 	return all
 }
 
+// AdviceEnding is [Advice] with more to say on a word that is no slip of the hand.
+func AdviceEnding(ending string) func(word string, candidates []string) string {
+	return func(word string, candidates []string) string {
+		if _, slip := Nearest(word, candidates); slip {
+			return Advice(word, candidates)
+		}
+		return Advice(word, candidates) + ending
+	}
+}
+
 // distance counts insertions, deletions, substitutions and swaps of neighbours.
 func distance(a, b []rune) int {
 	older, previous, current := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)

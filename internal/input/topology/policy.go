@@ -61,7 +61,7 @@ func parseDiscipline(text string) (int64, error) {
 	if i := slices.Index(names, word); i >= 0 {
 		return int64(i), nil
 	}
-	return 0, fmt.Errorf("%.60q is not a queue discipline: %s", text, extension.Advice(text, names))
+	return 0, fmt.Errorf("%.60q is not a queue discipline: %s", text, spelling.AdviceEnding(extension.OrOwnBuild)(text, names))
 }
 
 // What RED may do to an ECN-capable packet above its upper threshold.
