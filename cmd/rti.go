@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/rti"
 	"github.com/fedsim-rti/fedsim/rti/transport"
 )
@@ -93,7 +94,7 @@ func (a *app) serve(ctx context.Context, d daemon, announce func(what, address s
 	}
 	limitDaemonCores(listeners)
 	server := rti.NewServer(a.log, rti.WithTransport(d.options), rti.WithLimits(d.limits), rti.WithStallAfter(d.watch.stallAfter),
-		rti.WithNetworkStatus(d.watch.http != "" || d.watch.byParent))
+		extension.NetworkStatus(d.watch.http != "" || d.watch.byParent).(rti.Option))
 	d.options.Logger = a.log
 	page, err := d.watch.listen(d.options)
 	if err != nil {

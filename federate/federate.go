@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/federation/entry"
 	"github.com/fedsim-rti/fedsim/internal/federation/pace"
 	"github.com/fedsim-rti/fedsim/internal/federation/rules"
@@ -138,8 +139,9 @@ func (f *Federate) checkTurn(verb string) error {
 	return f.Err()
 }
 
-// Watched reports whether the daemon wants [pb.Progress.Network], for its live page.
-func (f *Federate) Watched() bool { return f.joined.GetWatched() }
+func init() {
+	extension.Watched = func(f any) bool { return f.(*Federate).joined.GetWatched() }
+}
 
 // Progress tells the daemon how far this federate is, for its status. Work is in any unit.
 func (f *Federate) Progress(now time.Duration, work uint64) {

@@ -8,6 +8,7 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/federation/stall"
 	"github.com/fedsim-rti/fedsim/internal/machine/rss"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
@@ -38,10 +39,8 @@ func WithStallAfter(d time.Duration) Option {
 	return func(s *Server) { s.statusStore.stallAfter = d }
 }
 
-// WithNetworkStatus asks the ranks of a simulated network for its load and its flows, which
-// [Server.Inspect] then gives with detail. That takes up to 1% of their time.
-func WithNetworkStatus(wanted bool) Option {
-	return func(s *Server) { s.statusStore.watched = wanted }
+func init() {
+	extension.NetworkStatus = func(wanted bool) any { return Option(func(s *Server) { s.statusStore.watched = wanted }) }
 }
 
 // open starts to watch a new federation.

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
+	"github.com/fedsim-rti/fedsim/internal/extension"
 )
 
 // LinkLoad is what one direction of a link has been given. Every link counts it, observed or not.
@@ -28,19 +29,16 @@ func (n *Network) LoadsAt(now time.Duration) iter.Seq[LinkLoad] {
 	return n.loads(func(*sim.Cluster) time.Duration { return now })
 }
 
-// LoadsSoFar is [Network.LoadsAt] in the midst of a run. A cluster that has gone beyond now is
-// taken at its own time. The order is the same in every call.
-func (n *Network) LoadsSoFar(now time.Duration) iter.Seq[LinkLoad] {
-	return n.loads(func(c *sim.Cluster) time.Duration { return max(now, c.Now()) })
-}
-
-// Completed counts the results of [Network.Flows] that are Done, in time proportional to the number of clusters.
-// It lacks those from before a checkpoint of the first release.
-func (n *Network) Completed() (flows uint64) {
-	for _, s := range n.clusters {
-		flows += s.completed
+func init() {
+	extension.LoadsSoFar = func(network any, now time.Duration) any {
+		return network.(*Network).loads(func(c *sim.Cluster) time.Duration { return max(now, c.Now()) })
 	}
-	return flows
+	extension.CompletedFlows = func(network any) (flows uint64) {
+		for _, s := range network.(*Network).clusters {
+			flows += s.completed
+		}
+		return flows
+	}
 }
 
 func (n *Network) loads(timeOf func(*sim.Cluster) time.Duration) iter.Seq[LinkLoad] {

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/fedsim-rti/fedsim/federate"
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/output/result"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti"
@@ -27,7 +28,7 @@ func InProcess(ctx context.Context, j *Job, config federate.Config, folder *resu
 // privateDaemon serves one run. It has no other federation to protect, and so no limit on memory.
 func privateDaemon(log *zap.Logger, j *Job, options ...rti.Option) *rti.Server {
 	options = append(options, rti.WithLimits(rti.Limits{FederationMemory: math.MaxInt64}), rti.WithStallAfter(j.Watching.StallAfter),
-		rti.WithNetworkStatus(j.Watching.Page != nil))
+		extension.NetworkStatus(j.Watching.Page != nil).(rti.Option))
 	return rti.NewServer(log, options...)
 }
 

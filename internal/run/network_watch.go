@@ -2,6 +2,7 @@ package run
 
 import (
 	"cmp"
+	"iter"
 	"maps"
 	"slices"
 	"time"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/fedsim-rti/fedsim/federate/netsim"
 	"github.com/fedsim-rti/fedsim/federate/sim"
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/federation/netview"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
@@ -90,7 +92,7 @@ func (s *surveyor) report(settled time.Duration, last bool) *pb.NetworkProgress 
 	}
 	p := proto.CloneOf(s.latest)
 	p.TimeNs, p.DeliveredBitsPerSecond = int64(s.settled), rate
-	p.Flows, p.FlowsCompleted, p.PacketsDropped = uint64(s.flows), s.network.Completed(), s.counters().PacketsDropped
+	p.Flows, p.FlowsCompleted, p.PacketsDropped = uint64(s.flows), extension.CompletedFlows(s.network), s.counters().PacketsDropped
 	if s.simulator.rank == 0 && s.points != nil {
 		p.Down = s.points.linesDown(s.model.Scenario.Network, s.settled)
 	}
@@ -132,7 +134,7 @@ func (s *surveyor) survey() {
 	var cluster *surveyedCluster
 	var id uint32
 	var span time.Duration
-	for load = range s.network.LoadsSoFar(s.settled) {
+	for load = range extension.LoadsSoFar(s.network, s.settled).(iter.Seq[netsim.LinkLoad]) {
 		if i++; i == len(s.busy) {
 			s.busy, s.utilization = append(s.busy, load.Busy), append(s.utilization, 0)
 		}

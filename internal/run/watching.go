@@ -7,6 +7,7 @@ import (
 	"go.uber.org/zap/zapcore"
 
 	"github.com/fedsim-rti/fedsim/federate"
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 )
 
@@ -30,7 +31,7 @@ func (w Watching) Follow(inspect func(*pb.StatusRequest) *pb.StatusResponse) (st
 }
 
 func (r *rank) startWatching() (err error) {
-	if r.fed.Watched() {
+	if extension.Watched(r.fed) {
 		r.watcher, err = r.simulator.instance.watch(r.fed.Now())
 	}
 	return err
