@@ -107,6 +107,12 @@ func (m *member) advanced(at tm.Bound, arrivals []arrival) {
 		m.errands = append(m.errands, &r.errand)
 		return
 	}
+	// Others' messages, and packets, come at any nanosecond. All that round up to the granted time must come with the grant.
+	if end := m.scale.Duration(granted); early && r.isOpen() && !r.flush && end > at.Time && end != tm.Forever {
+		rest := &request{errand{advance: &pb.Advance{Kind: pb.AdvanceKind_ADVANCE_KIND_TIME, TimeNs: int64(end)}, granted: m.advanced}, granted}
+		m.request, m.errands = rest, append(m.errands, &rest.errand)
+		return
+	}
 	if m.time, m.request = granted, nil; r.flush && !m.connection.evolved {
 		m.call(&fp.Callback{Service: &fp.Callback_FlushQueueGrant{FlushQueueGrant: &fp.FlushGrant{Time: wireTime(granted), Optimistic: wireTime(optimistic)}}})
 	} else {

@@ -220,3 +220,22 @@ func TestThe2010APIGetsItsOwnCallbacksAndExceptions(t *testing.T) {
 		a< discoverObjectInstance car Vehicle _ nobody
 		c< discoverObjectInstance car Vehicle _ b`)
 }
+
+func TestANextMessageGrantHasAllOfItsMicrosecond(t *testing.T) {
+	w := newWorld(t)
+	w.do("a", "createFederationExecutionWithTime town vehicles.xml HLAinteger64Time", nil)
+	w.join("a")
+	w.takeRoles(1, "a")
+	other := w.joinOther(federate.Config{Name: "go", Lookahead: time.Microsecond})
+	for _, at := range []time.Duration{5200, 5700, 6001} {
+		w.must(other.Send(w.ctx, federate.Message{Topic: signalTopic, Time: at, Payload: (&notice.Notice{Kind: notice.Interaction}).Encode()}))
+	}
+	w.must(other.Resign(w.ctx))
+	w.play(`a: nextMessageRequest 100
+		a< receiveInteractionWithTime Signal _ _ _ _ 6
+		a< receiveInteractionWithTime Signal _ _ _ _ 6
+		a< timeAdvanceGrant 6
+		a: nextMessageRequest 100
+		a< receiveInteractionWithTime Signal _ _ _ _ 7
+		a< timeAdvanceGrant 7`)
+}
