@@ -157,6 +157,7 @@ func TestErrorsSayWhereAndWhy(t *testing.T) {
 	write(t, "typo.yaml", "topology:\n  generator: campus-ring\n  campusses: 2\n")
 	write(t, "bare.yaml", "seed: 1\n\nduration: 25\n")
 	write(t, "none.yaml", "seed: 1\n")
+	write(t, "java.yaml", "duration: 1s\nfederates:\n  - {name: a, hla: true, command: [java, -cp, a.jar:b.jar]}\n")
 	write(t, "lost.yaml", "seed: 1\ntopology:\n  file: gone.csv\n")
 	for command, want := range map[string]string{
 		"basline":   `did you mean "baseline"?`,
@@ -164,6 +165,7 @@ func TestErrorsSayWhereAndWhy(t *testing.T) {
 		"typo.yaml": `typo.yaml:3: topology: unknown key "campusses": did you mean "campuses"?`,
 		"bare.yaml": `bare.yaml:3: duration: "25" has no unit`,
 		"none.yaml": `none.yaml:1: the key "topology" is missing`,
+		"java.yaml": "federates.0.command.2: it is a set of keys: give it a single value, in quotes if it has a colon",
 		"lost.yaml": `lost.yaml:3: topology.file: cannot read "gone.csv"`,
 
 		"study/flows.csv":                                 `flows.csv:1: unknown column "size"`,

@@ -175,7 +175,11 @@ func (s *Section) Texts(key string) []string {
 	var texts, quoted []string
 	for i, item := range given.children {
 		if item.shape != scalar {
-			s.Fail(blame(item, s.name(key)+"."+strconv.Itoa(i), fmt.Errorf("it is %v: give it %v", item.shape, scalar)))
+			advice := ""
+			if item.shape == mapping { // within braces, the parser takes any colon for a key's
+				advice = ", in quotes if it has a colon"
+			}
+			s.Fail(blame(item, s.name(key)+"."+strconv.Itoa(i), fmt.Errorf("it is %v: give it %v%s", item.shape, scalar, advice)))
 		}
 		texts, quoted = append(texts, item.text), append(quoted, strconv.Quote(item.text))
 	}
