@@ -141,6 +141,10 @@ func (m *madeModel[S]) initCluster(c *Cluster, outline extension.Outline, where 
 	const bucketEvents = 512
 	buckets := time.Duration(len(ids)*outline.Population/bucketEvents + 1)
 	setup.ShortDelay, setup.LongDelay = min(outline.Delay/buckets, max(setup.Lookahead, outline.Delay/16)), 4*outline.Delay
+	// Going entity by entity pays only if most entities have an event in each lookahead.
+	if float64(setup.Lookahead)*float64(outline.Population) < float64(outline.Delay)/2 {
+		setup.Lookahead = 0
+	}
 	return h, c.Init(setup)
 }
 

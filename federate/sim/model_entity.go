@@ -54,6 +54,22 @@ func (e *Entity) Attachment(event *Event) []byte { return e.cluster.Attachment(e
 // Send schedules an event at an entity, after a delay. A send that the model's Lookahead or Links
 // don't allow fails the run, however that is split.
 func (e *Entity) Send(to uint32, delay time.Duration, data Data) {
+	// This is Cluster.Send's short path again, since a second call would cost a tenth of a small event.
+	c, index := e.cluster, to-e.first
+	if at := c.now + delay; index < e.size && delay >= e.lookahead && at >= c.next && delay >= c.leastDelay {
+		if bucket := c.queue.bucketOf(at); c.queue.inRing(bucket) {
+			if l := c.queue.listFor(bucket, index); *l%chunkEvents != 0 && uint(c.current) < uint(len(c.entities)) {
+				*l++
+				c.fill(c.kernel.pool.at(uint32(*l-1)), index, at, data)
+				return
+			}
+		}
+	}
+	e.sendFurther(to, delay, data)
+}
+
+//go:noinline
+func (e *Entity) sendFurther(to uint32, delay time.Duration, data Data) {
 	if c, index := e.cluster, to-e.first; index < e.size && delay >= e.lookahead {
 		c.Send(Address{c.id, index}, later(c.now, delay), data)
 	} else if at, allowed := e.address(to, delay); allowed {
