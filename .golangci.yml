@@ -61,7 +61,7 @@ linters:
             - "!$test"
             - "!${base-path}/cmd/**"
             - "!${base-path}/internal/{bench,study,run,watch,output,plan,input}/**"
-            - "!${base-path}/internal/extension/parameters.go" # its tags have units
+            - "!${base-path}/internal/extension/{parameters,registry}.go" # for units and spelling, which import nothing of ours
           deny:
             - *study
             - *run

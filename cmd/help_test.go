@@ -52,7 +52,7 @@ func TestCompletionOffersTheWordsThatFlagsTake(t *testing.T) {
 	m := newMachine(t)
 	for name, offered := range flagWords {
 		p := m.start("run", "baseline", "--"+name, "nonsense").exits(exitBadInput)
-		taken := regexp.MustCompile(`, | or `).Split(p.await(&p.stderr, `use (?:one of )?(.*)`)[1], -1)
+		taken := regexp.MustCompile(`, | or `).Split(p.await(&p.stderr, `use (?:one of )?([^;\n]*)`)[1], -1)
 		if !slices.Equal(offered, taken) {
 			t.Errorf("completion offers %q for --%s, which takes %q", offered, name, taken)
 		}

@@ -126,6 +126,12 @@ func newFrameReader(from io.Reader) frameReader {
 	return frameReader{bufio.NewReaderSize(from, readBuffer)}
 }
 
+// from goes on with another reader of the same connection.
+func (r frameReader) from(rest io.Reader) frameReader {
+	early, _ := r.in.Peek(r.in.Buffered()) // they are there
+	return newFrameReader(io.MultiReader(bytes.NewReader(bytes.Clone(early)), rest))
+}
+
 // ready reports whether a whole frame can be read without waiting.
 func (r frameReader) ready() bool {
 	if r.in.Buffered() < headerSize {

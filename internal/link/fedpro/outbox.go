@@ -4,6 +4,8 @@ import (
 	"context"
 	"net"
 	"sync"
+
+	"github.com/fedsim-rti/fedsim/internal/link/socket"
 )
 
 const (
@@ -47,6 +49,11 @@ func newOutbox(session uint64) *outbox {
 
 // add returns the frame's number, and the bytes that are now unwritten. It never waits.
 func (o *outbox) add(k kind, body []byte, words ...uint32) (sequence, int) {
+	return o.addAndWrite(false, k, body, words...)
+}
+
+// addAndWrite, if urgent, writes what a plain socket takes at once. That spares waking a goroutine.
+func (o *outbox) addAndWrite(urgent bool, k kind, body []byte, words ...uint32) (sequence, int) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if o.closed {
@@ -55,6 +62,10 @@ func (o *outbox) add(k kind, body []byte, words ...uint32) (sequence, int) {
 	o.reserve(frameSize(body, words))
 	o.last = o.last.next()
 	o.frames = appendFrame(o.frames, header{number: o.last, session: o.session, received: o.received, kind: k}, body, words...)
+	if plain, ok := o.conn.(*socket.Conn); urgent && ok && !o.corked && !o.writing {
+		n, _ := plain.TryWrite(o.frames[o.sent:]) // the writer meets any error again
+		o.sent += n
+	}
 	if !o.corked || o.unwritten() >= corkLimit {
 		o.writeLater()
 	}

@@ -48,6 +48,7 @@ type Server struct {
 	strangers *zap.Logger
 	maxQueued int
 	linger    time.Duration
+	lookout   lookout
 	running   sync.WaitGroup // connections and sessions
 
 	mu       sync.Mutex
@@ -135,7 +136,9 @@ func (s *Server) serveConn(plain net.Conn, accepted time.Time) {
 		_ = plain.Close()
 		return
 	}
-	session.serve(conn, frames)
+	reader, stop := s.lookout.watch(conn)
+	defer stop()
+	session.serve(conn, frames.from(reader))
 }
 
 // greet reads a connection's first frame, which opens a session or resumes one.

@@ -70,14 +70,19 @@ func (s *Session) From() string { return s.from }
 // Callback queues a callback, which is encoded before it returns. It reports whether there is room for more.
 // If not, whoever caused it should call AwaitRoom once it holds no lock. A session that has 1 GiB waiting is lost.
 // After the end, callbacks are dropped.
-func (s *Session) Callback(callback *pb.Callback) (room bool) {
+func (s *Session) Callback(callback *pb.Callback) (room bool) { return s.callback(callback, false) }
+
+// CallbackNow is Callback for one that the federate waits for, and that no other follows soon. It may take a system call.
+func (s *Session) CallbackNow(callback *pb.Callback) (room bool) { return s.callback(callback, true) }
+
+func (s *Session) callback(callback *pb.Callback, urgent bool) (room bool) {
 	buffer := buffers.Get().(*[]byte)
 	data, err := proto.MarshalOptions{}.MarshalAppend((*buffer)[:0], callback)
 	if err != nil {
 		s.Abort(fmt.Errorf("a callback can't be encoded: %w", err))
 		return true
 	}
-	room = s.CallbackEncoded(data)
+	room = s.queue(data, urgent)
 	if cap(data) <= idleBuffer {
 		*buffer = data
 	}
@@ -88,8 +93,10 @@ func (s *Session) Callback(callback *pb.Callback) (room bool) {
 var buffers = sync.Pool{New: func() any { return new([]byte) }}
 
 // CallbackEncoded is Callback for one that has been encoded once for many sessions. It copies the data.
-func (s *Session) CallbackEncoded(data []byte) (room bool) {
-	_, unwritten := s.out.add(kindCallback, data)
+func (s *Session) CallbackEncoded(data []byte) (room bool) { return s.queue(data, false) }
+
+func (s *Session) queue(data []byte, urgent bool) (room bool) {
+	_, unwritten := s.out.addAndWrite(urgent, kindCallback, data)
 	if unwritten > s.server.maxQueued {
 		s.Abort(fmt.Errorf("over %d MiB of callbacks were waiting for it, which is the limit", s.server.maxQueued>>20))
 	}

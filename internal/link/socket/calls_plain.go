@@ -18,3 +18,9 @@ func awaitData(fd int, patience time.Duration) bool {
 	n, err := unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}, int((patience+time.Millisecond-1)/time.Millisecond))
 	return err == nil && n > 0
 }
+
+// AnyReady reports whether any socket is ready, without waiting.
+func AnyReady(sockets []unix.PollFd) bool {
+	n, err := unix.Poll(sockets, 0)
+	return err != nil || n > 0
+}

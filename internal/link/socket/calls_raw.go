@@ -41,3 +41,10 @@ func awaitData(fd int, patience time.Duration) bool {
 	n, _, errno := syscall.RawSyscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&poll)), 1, uintptr(unsafe.Pointer(&timeout)), 0, 0, 0)
 	return errno == 0 && n > 0
 }
+
+// AnyReady reports whether any socket is ready, without waiting.
+func AnyReady(sockets []unix.PollFd) bool {
+	var now unix.Timespec
+	n, _, errno := unix.RawSyscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(unsafe.SliceData(sockets))), uintptr(len(sockets)), uintptr(unsafe.Pointer(&now)), 0, 0, 0)
+	return errno != 0 || n > 0
+}

@@ -16,7 +16,7 @@ func TestAListTooLongForAVariableGoesInAFile(t *testing.T) {
 	for over, inFile := range []bool{false, true} {
 		o := &outsider{gateways: []gateway.Gateway{{Node: strings.Repeat("n", maxVariable-len(gatewaysVariable+"=\x00")-len(empty)+over)}}}
 		want, _ := json.Marshal(o.gateways)
-		var s supervisor
+		s := supervisor{Group: &Group{}}
 		value, err := s.variable(gatewaysVariable, o.gateways)
 		if err != nil {
 			t.Fatal(err)

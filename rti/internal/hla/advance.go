@@ -116,7 +116,7 @@ func (m *member) advanced(at tm.Bound, arrivals []arrival) {
 	if m.time, m.request = granted, nil; r.flush && !m.connection.evolved {
 		m.call(&fp.Callback{Service: &fp.Callback_FlushQueueGrant{FlushQueueGrant: &fp.FlushGrant{Time: wireTime(granted), Optimistic: wireTime(optimistic)}}})
 	} else {
-		m.call(&fp.Callback{Service: &fp.Callback_TimeAdvanceGrant{TimeAdvanceGrant: &fp.Moment{Time: wireTime(granted)}}})
+		m.callNow(&fp.Callback{Service: &fp.Callback_TimeAdvanceGrant{TimeAdvanceGrant: &fp.Moment{Time: wireTime(granted)}}})
 	}
 }
 

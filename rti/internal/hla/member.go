@@ -52,6 +52,17 @@ func (m *member) call(callback *fp.Callback) {
 	}
 }
 
+// mostPrompt is the most federates whose grants are written one after another, under the federation's lock.
+const mostPrompt = 8
+
+func (m *member) callNow(callback *fp.Callback) {
+	if len(m.execution.members) > mostPrompt {
+		m.call(callback)
+	} else if !m.connection.session.CallbackNow(callback) {
+		m.seat.Crowded()
+	}
+}
+
 func (m *member) callEncoded(callback []byte) {
 	if !m.connection.session.CallbackEncoded(callback) {
 		m.seat.Crowded()
