@@ -80,6 +80,7 @@ func (s *hlaSeat) Locked(ctx context.Context, do func()) {
 }
 
 func (s *hlaSeat) Crowded() {
+	s.federation.reweigh(&s.federate.usage.callbacks, s.occupant.Unwritten())
 	if p, out := &s.federation.deliveryQueue, s.federate.out; !slices.Contains(p.filled, out) {
 		p.filled = append(p.filled, out)
 	}

@@ -22,10 +22,11 @@ type memory struct {
 type usage struct {
 	join, frozen, endpoint int
 	request                int // that waits for the endpoint to be ready
+	callbacks              int // that wait in an HLA federate's session
 }
 
 func (m *federate) weight() int64 {
-	return int64(m.usage.join) + int64(m.usage.frozen) + int64(m.usage.endpoint) + int64(m.usage.request) + int64(m.out.Weight())
+	return int64(m.usage.join) + int64(m.usage.frozen) + int64(m.usage.endpoint) + int64(m.usage.request) + int64(m.usage.callbacks) + int64(m.out.Weight())
 }
 
 // weighJoin allows for the lists and maps that each of a Join's names ends up in.
@@ -100,6 +101,9 @@ func (f *federation) countMemory() (heaviest *federate) {
 		}
 		if m.endpoint != nil {
 			m.usage.endpoint = m.endpoint.Weight()
+		}
+		if m.hla != nil {
+			m.usage.callbacks = m.hla.occupant.Unwritten()
 		}
 		if f.memory.atMost += m.weight(); heaviest == nil || m.observes() && !heaviest.observes() ||
 			m.observes() == heaviest.observes() && m.weight() > heaviest.weight() {

@@ -85,13 +85,6 @@ func (o *outbox) reserve(size int) {
 	o.frames, o.start, o.sent = append(into, live...), 0, o.sent-o.start
 }
 
-// held is the memory that the frames take.
-func (o *outbox) held() int {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	return len(o.frames) - o.start
-}
-
 func (o *outbox) claim() bool {
 	if o.writing || o.conn == nil || o.unwritten() == 0 {
 		return false

@@ -107,8 +107,12 @@ func (s *Session) queue(data []byte, urgent bool) (room bool) {
 // client's reading, so sessions may wait for each other. A client that reads nothing is lost after two timeouts.
 func (s *Session) AwaitRoom(ctx context.Context) { s.out.awaitRoom(ctx) }
 
-// Held is the bytes of callbacks and answers that are waiting, or are kept in case the connection breaks.
-func (s *Session) Held() int { return s.out.held() }
+// Unwritten is the bytes of callbacks and answers that wait to be written.
+func (s *Session) Unwritten() int {
+	s.out.mu.Lock()
+	defer s.out.mu.Unlock()
+	return s.out.unwritten()
+}
 
 // Abort ends the session as lost. The federate gets what is queued, and then connectionLost with the reason.
 func (s *Session) Abort(reason error) {

@@ -189,8 +189,8 @@ func TestASenderWaitsForRoomAndAFullQueueLosesTheSession(t *testing.T) {
 	}
 	await(r, room)
 	for s.Context().Err() == nil && !s.ended.Load() {
-		if s.Callback(large); s.Held() > history+5*crowded {
-			t.Fatalf("it holds %d bytes", s.Held())
+		if s.Callback(large); s.out.held() > history+5*crowded {
+			t.Fatalf("it holds %d bytes", s.out.held())
 		}
 	}
 	_ = c.conn.Close()
@@ -246,4 +246,11 @@ func BenchmarkCall(b *testing.B) {
 	for b.Loop() {
 		r.must(c.Call(r.ctx, ask("a"), nil))
 	}
+}
+
+// held is the memory that the frames take.
+func (o *outbox) held() int {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return len(o.frames) - o.start
 }

@@ -48,6 +48,8 @@ type Occupant interface {
 	Delivered(messages []*pb.Message)
 	Granted(grant *pb.Grant)
 	CatchUp()
+	// Unwritten is the bytes that wait to be written to it.
+	Unwritten() int
 	// AwaitRoom is called without the lock.
 	AwaitRoom(ctx context.Context)
 	// Dismissed says that the seat is gone.

@@ -1,14 +1,20 @@
 package hla_test
 
 import (
+	"context"
 	"fmt"
+	"net"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/fedsim-rti/fedsim/federate"
 	"github.com/fedsim-rti/fedsim/internal/link/fedpro"
 	fp "github.com/fedsim-rti/fedsim/internal/link/fedpro/fedpropb"
+	pb "github.com/fedsim-rti/fedsim/proto/fedsim/v1"
 	"github.com/fedsim-rti/fedsim/rti"
+	"github.com/fedsim-rti/fedsim/rti/transport"
 )
 
 // subclasses is a module with subclasses of Vehicle.
@@ -64,4 +70,42 @@ func TestALargeTagEndsNobodysSession(t *testing.T) {
 	request.GetRequestClassAttributeValueUpdate().Tag = make([]byte, 1<<20)
 	w.wantRefusal(w.client("b").Call(w.ctx, request, nil), "RTIinternalError", "256 MiB")
 	w.play("a: queryLogicalTime = time 0")
+}
+
+// deaf reads nothing more once it is told, until the test ends.
+type deaf struct {
+	net.Conn
+	stopped *atomic.Bool
+	ended   <-chan struct{}
+}
+
+func (d deaf) Read(into []byte) (int, error) {
+	if d.stopped.Load() {
+		<-d.ended
+	}
+	return d.Conn.Read(into)
+}
+
+func TestCallbacksThatWaitCountTowardsTheLimitOnMemory(t *testing.T) {
+	patient := rti.WithTransport(transport.Options{Timeout: time.Hour}) // so that only the limit can end the federate
+	w, stopped := newWorld(t, patient, rti.WithLimits(rti.Limits{FederationMemory: 8 << 20})), &atomic.Bool{}
+	c, err := fedpro.Open(w.ctx, func(ctx context.Context) (net.Conn, error) {
+		conn, err := fedpro.TCP(w.address)(ctx)
+		return deaf{conn, stopped, t.Context().Done()}, err
+	})
+	w.must(err)
+	w.clients["b"] = c
+	w.do("b", "connect", nil)
+	w.join("a", "b")
+	w.do("a", "publishInteractionClass Alarm", nil)
+	w.do("b", "subscribeInteractionClass Alarm", nil)
+	stopped.Store(true)
+	send := w.call("sendInteraction Alarm level=3")
+	send.GetSendInteraction().Tag = make([]byte, 1<<20)
+	for range 64 {
+		w.must(w.client("a").Call(w.ctx, send, nil))
+	}
+	w.until(func(s *pb.FederationStatus) bool {
+		return len(s.GetFederates()) == 1 && s.GetFederates()[0].GetName() == "a"
+	})
 }

@@ -69,6 +69,9 @@ func (m *member) callEncoded(callback []byte) {
 	}
 }
 
+// Unwritten implements Occupant.
+func (m *member) Unwritten() int { return m.connection.session.Unwritten() }
+
 // AwaitRoom implements Occupant.
 func (m *member) AwaitRoom(ctx context.Context) { m.connection.session.AwaitRoom(ctx) }
 
