@@ -22,8 +22,10 @@ type codeKeys struct {
 
 var declaredCode = map[string]*codeKeys{}
 
-// adviceOnCode is for a word that may name code of another build.
-var adviceOnCode = spelling.AdviceEnding(extension.OrOwnBuild)
+// adviceOnCode is for a word that may name code of another build. As a variable, it would put off the declaration of the key model.
+func adviceOnCode(word string, words []string) string {
+	return spelling.AdviceEnding(extension.OrOwnBuild)(word, words)
+}
 
 func init() {
 	parametersSection.Keys.Advice = adviceOnCode
