@@ -8,6 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"go.uber.org/zap"
+	"go.uber.org/zap/zaptest/observer"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/fedsim-rti/fedsim/internal/bench/hlaload"
@@ -15,11 +17,15 @@ import (
 )
 
 func serve(t *testing.T, limits rti.Limits) (ctx context.Context, address string) {
+	return serveLogging(t, limits, nil)
+}
+
+func serveLogging(t *testing.T, limits rti.Limits, log *zap.Logger) (ctx context.Context, address string) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
 	}
-	server := rti.NewServer(nil, rti.WithLimits(limits))
+	server := rti.NewServer(log, rti.WithLimits(limits))
 	go func() { _ = server.ServeHLA(listener) }()
 	t.Cleanup(server.Stop)
 	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
@@ -51,7 +57,10 @@ func TestUpdatesThatAllReflectFitTheLimitOnMemory(t *testing.T) {
 	if err := work.Run(serve(t, rti.Limits{FederationMemory: 217 * deliveries})); err != nil {
 		t.Fatal(err)
 	}
-	if err := work.Run(serve(t, rti.Limits{FederationMemory: 100 * deliveries})); err == nil || !strings.Contains(err.Error(), "--max-federation-memory") {
-		t.Fatalf("with under half of that, the error is %v", err)
+	// Which federate complains first is luck, so the daemon's log must name the cause.
+	core, logged := observer.New(zap.WarnLevel)
+	err := work.Run(serveLogging(t, rti.Limits{FederationMemory: 100 * deliveries}, zap.New(core)))
+	if err == nil || !strings.Contains(fmt.Sprint(logged.All()), "--max-federation-memory") {
+		t.Fatalf("with under half of that, the error is %v, and the log has %v", err, logged.All())
 	}
 }

@@ -109,6 +109,12 @@ func (s *Server) leave(c io.Closer) (closed bool) {
 	return s.closed
 }
 
+func (s *Server) isClosed() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.closed
+}
+
 // Close closes the listeners, and aborts every session with the reason. It waits for their handlers to end.
 func (s *Server) Close(reason error) {
 	s.mu.Lock()

@@ -169,7 +169,8 @@ func (s *Session) finish(lost error) {
 const (
 	// farewell is how long the last frames have to be written.
 	farewell = 2 * time.Second
-	// Closing a socket that has unread data resets it, which can cost the client the last frames. So it has this long to read them.
+	// Closing a socket that has unread data resets it, which can cost the client the last frames. So a client that is lost has
+	// another farewell to hang up first, checked this often. A stranger, or any client of a daemon that stops, has only this long.
 	linger = 100 * time.Millisecond
 )
 
@@ -180,9 +181,12 @@ func (s *Session) hangUp(written <-chan struct{}, linger time.Duration) {
 	case <-written:
 	case <-time.After(farewell):
 	}
-	if conn, _, _ := s.out.state(); conn != nil {
-		time.Sleep(linger)
-		s.out.detach(conn)
+	conn, _, _ := s.out.state()
+	for open, deadline := conn, time.Now().Add(farewell); open != nil; open, _, _ = s.out.state() {
+		if time.Sleep(linger); linger == 0 || !s.admitted() || s.server.isClosed() || time.Now().After(deadline) {
+			s.out.detach(conn)
+			return
+		}
 	}
 }
 
