@@ -212,6 +212,7 @@ func TestTheStatusNamesAnHLAFederateThatHoldsTime(t *testing.T) {
 	held.await(&held.stderr, `"b", at 0s, waits for "a", .*"a", at 0s, has not asked to advance`)
 	held.signal(syscall.SIGINT)
 	held.exits(exitInterrupted)
+	_ = os.Remove(filepath.Join(m.dir, "out", "b.txt")) // b may have run to the end once the signal had ended a
 	free := m.runFederation("--set=federates.a.holds_time=false")
 	eventually(t, "b has reached the end", func() bool {
 		heard, _ := os.ReadFile(filepath.Join(m.dir, "out", "b.txt"))
