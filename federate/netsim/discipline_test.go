@@ -285,6 +285,8 @@ func TestBuildRefusesPlugInsThatCannotRun(t *testing.T) {
 	for want, change := range map[string]func(*Config){
 		`no queue discipline is registered as "x"`:   func(c *Config) { c.Policies = []Policy{{Discipline: DisciplineRegistered, Name: "x"}} },
 		`no choice of next hop is registered as "x"`: func(c *Config) { c.Routing.Balance, c.Routing.Balancer = BalanceRegistered, "x" },
+		"a name that is not registered":              func(c *Config) { c.Parameters = map[string]any{"absent": flaw{}} },
+		"are a int: give a netsim.flaw":              func(c *Config) { c.Parameters = map[string]any{"fallible": 7} },
 		"no other has one":                           func(c *Config) { c.Policies = []Policy{{Name: "fallible"}} },
 		"needs a name and ECMP":                      func(c *Config) { c.Routing = Routing{Balance: BalanceRegistered, Balancer: "in-turn"} },
 		"quantum is 1 bytes":                         func(c *Config) { c.Policies = []Policy{{CoDel: CoDel{Quantum: 1}}} },

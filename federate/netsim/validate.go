@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/fedsim-rti/fedsim/federate/sim"
+	"github.com/fedsim-rti/fedsim/internal/extension"
 	"github.com/fedsim-rti/fedsim/internal/model/route"
 )
 
@@ -29,6 +30,9 @@ func (cfg *Config) check() error {
 		return fmt.Errorf("the network has %d nodes: it may have 0 to %d", cfg.Nodes, sim.MaxEntities)
 	case len(cfg.Links) > maxLinks:
 		return fmt.Errorf("the network has %d links: the limit is %d", len(cfg.Links), maxLinks)
+	}
+	if err := extension.CheckParameters(cfg.Parameters); err != nil {
+		return err
 	}
 	for i, l := range cfg.Links {
 		if err := cfg.checkEnds(l.From, l.To); err != nil {
