@@ -13,13 +13,15 @@ import (
 
 const noFiles = cobra.ShellCompDirectiveNoFileComp
 
-// flagWords has the values of the flags that take one of a few.
-var flagWords = map[string][]string{
-	"tm":         auto.Modules(),
-	"nulls":      {"auto", "lazy", "periodic", "eager", "demand"},
-	"transport":  transports,
-	"log-level":  {"debug", "info", "warn", "error"},
-	"log-format": {"text", "json"},
+// flagWords has the values of the flags that take one of a few. It is a function, since main may register modules.
+func flagWords() map[string][]string {
+	return map[string][]string{
+		"tm":         auto.Modules(),
+		"nulls":      {"auto", "lazy", "periodic", "eager", "demand"},
+		"transport":  transports,
+		"log-level":  {"debug", "info", "warn", "error"},
+		"log-format": {"text", "json"},
+	}
 }
 
 // addCompletion must follow the last AddCommand. It goes by flags' names and by the words in usage
@@ -79,11 +81,10 @@ func completeScenario(typed string) ([]string, cobra.ShellCompDirective) {
 }
 
 func completeFlag(flag *pflag.Flag) cobra.CompletionFunc {
+	words := flagWords()[flag.Name]
 	switch placeholder, _ := pflag.UnquoteUsage(flag); {
-	case flag.Name == "tm": // with those that have been registered since
-		return cobra.FixedCompletions(auto.Modules(), noFiles)
-	case flagWords[flag.Name] != nil:
-		return cobra.FixedCompletions(flagWords[flag.Name], noFiles)
+	case words != nil:
+		return cobra.FixedCompletions(words, noFiles)
 	case flag.Name == "set":
 		return completeKey
 	case placeholder == "FILE":

@@ -50,7 +50,7 @@ func TestEveryCommandHasExamplesThatParse(t *testing.T) {
 
 func TestCompletionOffersTheWordsThatFlagsTake(t *testing.T) {
 	m := newMachine(t)
-	for name, offered := range flagWords {
+	for name, offered := range flagWords() {
 		p := m.start("run", "baseline", "--"+name, "nonsense").exits(exitBadInput)
 		taken := regexp.MustCompile(`, | or `).Split(p.await(&p.stderr, `use (?:one of )?([^;\n]*)`)[1], -1)
 		if !slices.Equal(offered, taken) {

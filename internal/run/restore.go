@@ -35,8 +35,7 @@ func (r *rank) restore(ctx context.Context) (err error) {
 		return nil
 	}
 	into, s := &restorer{rank: r}, r.simulator
-	s.kernel.TakeBatches()    // set-up's events have run, or are in the checkpoint
-	clear(s.figures().ByName) // and so is what it counted
+	clear(s.figures().ByName) // what set-up counted is in the checkpoint
 	if r.id == 0 {
 		err = into.distribute(ctx, from)
 	} else {

@@ -21,24 +21,35 @@ func BuildFedsim(ctx context.Context, dir string, flags ...string) (Fedsim, erro
 	return build(ctx, ".", filepath.Join(dir, "fedsim"), flags...)
 }
 
+const module = "github.com/fedsim-rti/fedsim"
+
+// moduleRoot is the folder of fedsim's source.
+func moduleRoot(ctx context.Context) (string, error) {
+	root, _, err := execute(ctx, "go", "list", "-m", "-f", "{{.Dir}}", module)
+	if err != nil {
+		return "", err
+	}
+	return strings.TrimSpace(root.String()), nil
+}
+
 // BuildOwn compiles a main package of this module as a user's own build would be, with fedsim's profile.
 func BuildOwn(ctx context.Context, dir, path string) (Fedsim, error) {
-	root, _, err := execute(ctx, "go", "list", "-m", "-f", "{{.Dir}}")
+	root, err := moduleRoot(ctx)
 	if err != nil {
 		return "", err
 	}
 	binary := filepath.Join(dir, filepath.Base(path))
-	_, _, err = execute(ctx, "go", "build", "-C", strings.TrimSpace(root.String()), "-pgo=cmd/fedsim/default.pgo", "-o", binary, "./"+path)
+	_, _, err = execute(ctx, "go", "build", "-C", root, "-pgo=cmd/fedsim/default.pgo", "-o", binary, "./"+path)
 	return Fedsim(binary), err
 }
 
 // BuildExample compiles an example that is a module of its own, and also returns its folder.
 func BuildExample(ctx context.Context, dir, name string) (_ Fedsim, source string, err error) {
-	root, _, err := execute(ctx, "go", "list", "-m", "-f", "{{.Dir}}")
+	root, err := moduleRoot(ctx)
 	if err != nil {
 		return "", "", err
 	}
-	binary, source := filepath.Join(dir, name), filepath.Join(strings.TrimSpace(root.String()), "examples", name)
+	binary, source := filepath.Join(dir, name), filepath.Join(root, "examples", name)
 	_, _, err = execute(ctx, "env", "-C", source, "../with-fedsim.sh", "go", "build", "-pgo=../../cmd/fedsim/default.pgo", "-o", binary, ".")
 	return Fedsim(binary), source, err
 }

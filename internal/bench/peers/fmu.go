@@ -4,16 +4,14 @@ import (
 	"context"
 	"os/exec"
 	"path/filepath"
-	"strings"
 )
 
 // BuildPlant builds the example's FMU in dir, and the program that runs it unless fedsim will find one.
 func (f Fedsim) BuildPlant(ctx context.Context, dir string) (fmu string, err error) {
-	const module = "github.com/fedsim-rti/fedsim"
 	if _, err := exec.LookPath("cc"); err != nil {
 		return "", Absent("install a C compiler")
 	}
-	root, _, err := execute(ctx, "go", "list", "-m", "-f", "{{.Dir}}", module)
+	root, err := moduleRoot(ctx)
 	if err != nil {
 		return "", err
 	}
@@ -23,6 +21,6 @@ func (f Fedsim) BuildPlant(ctx context.Context, dir string) (fmu string, err err
 		}
 	}
 	fmu = filepath.Join(dir, "plant.fmu")
-	_, _, err = execute(ctx, filepath.Join(strings.TrimSpace(root.String()), "examples/fmu-control/plant/build.sh"), fmu)
+	_, _, err = execute(ctx, filepath.Join(root, "examples/fmu-control/plant/build.sh"), fmu)
 	return fmu, err
 }

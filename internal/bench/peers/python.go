@@ -5,17 +5,16 @@ import (
 	"context"
 	"os"
 	"path/filepath"
-	"strings"
 )
 
 // PythonStepper has federates that use this module's Python client.
 func (f Fedsim) PythonStepper() Stepper {
 	return func(ctx context.Context, dir string, federates int) ([]string, []string, error) {
-		source, _, err := execute(ctx, "go", "list", "-m", "-f", "{{.Dir}}", "github.com/fedsim-rti/fedsim")
+		source, err := moduleRoot(ctx)
 		if err != nil {
 			return nil, nil, err
 		}
-		return f.pythonCommands(ctx, strings.TrimSpace(source.String()), dir, federates)
+		return f.pythonCommands(ctx, source, dir, federates)
 	}
 }
 
